@@ -1,0 +1,178 @@
+//! Linear forms over integer variables.
+
+use std::fmt;
+use std::ops::{Add, Neg, Sub};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Rational, sparse};
+
+/// An integer variable.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) struct Var(pub u32);
+
+impl Var {
+    pub(crate) fn new(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// `a·x + b·y + … + c`. Cheap to clone and to shift.
+///
+/// Forms sort by their terms first, so those that differ only in the constant stand together.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(from = "Parts", into = "Parts")]
+pub(crate) struct Linear {
+    terms: Arc<[(Var, Rational)]>,
+    constant: Rational,
+}
+
+type Parts = (Vec<(Var, Rational)>, Rational);
+
+impl Linear {
+    /// The terms may come in any order, and repeat a variable.
+    pub(crate) fn new(terms: Vec<(Var, Rational)>, constant: Rational) -> Self {
+        Self { terms: sparse::normalize(terms).into(), constant }
+    }
+
+    pub(crate) fn constant(value: impl Into<Rational>) -> Self {
+        Self { terms: Arc::default(), constant: value.into() }
+    }
+
+    pub(crate) fn terms(&self) -> &[(Var, Rational)] {
+        &self.terms
+    }
+
+    /// The constant term.
+    pub(crate) fn offset(&self) -> &Rational {
+        &self.constant
+    }
+
+    pub(crate) fn as_constant(&self) -> Option<&Rational> {
+        self.terms.is_empty().then_some(&self.constant)
+    }
+
+    pub(crate) fn is_constant(&self) -> bool {
+        self.terms.is_empty()
+    }
+
+    pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + '_ {
+        self.terms.iter().map(|term| term.0)
+    }
+
+    pub(crate) fn coefficient(&self, var: Var) -> Option<&Rational> {
+        sparse::get(&self.terms, &var)
+    }
+
+    pub(crate) fn mentions(&self, var: Var) -> bool {
+        self.coefficient(var).is_some()
+    }
+
+    pub(crate) fn with_offset(&self, constant: Rational) -> Self {
+        Self { terms: self.terms.clone(), constant }
+    }
+
+    pub(crate) fn shifted(&self, amount: impl Into<Rational>) -> Self {
+        self.with_offset(&self.constant + amount.into())
+    }
+
+    pub(crate) fn scaled(&self, factor: &Rational) -> Self {
+        if factor.is_zero() {
+            return Self::default();
+        }
+        let terms = self.terms.iter().map(|(var, value)| (*var, value * factor)).collect();
+        Self { terms, constant: &self.constant * factor }
+    }
+
+    /// `self + factor * other`.
+    pub(crate) fn add_scaled(&self, factor: &Rational, other: &Self) -> Self {
+        let constant = &self.constant + factor * &other.constant;
+        if other.is_constant() {
+            return self.with_offset(constant);
+        }
+        Self { terms: sparse::add_scaled(&self.terms, factor, &other.terms).into(), constant }
+    }
+
+    /// Replaces all variables at once; those that `value` maps to `None` stay.
+    pub(crate) fn substitute(&self, value: &impl Fn(Var) -> Option<Linear>) -> Self {
+        let (mut terms, mut constant) = (Vec::new(), self.constant.clone());
+        let mut changed = false;
+        for (var, factor) in self.terms() {
+            if let Some(form) = value(*var) {
+                terms.extend(form.terms.iter().map(|(var, inner)| (*var, inner * factor)));
+                terms.push((*var, -factor));
+                constant += &(factor * &form.constant);
+                changed = true;
+            }
+        }
+        if !changed {
+            return self.clone();
+        }
+        terms.extend_from_slice(&self.terms);
+        Self::new(terms, constant)
+    }
+}
+
+impl From<Var> for Linear {
+    fn from(var: Var) -> Self {
+        Self { terms: Arc::new([(var, Rational::ONE)]), constant: Rational::ZERO }
+    }
+}
+
+impl From<Parts> for Linear {
+    fn from((terms, constant): Parts) -> Self {
+        Self::new(terms, constant)
+    }
+}
+
+impl From<Linear> for Parts {
+    fn from(form: Linear) -> Self {
+        (form.terms.to_vec(), form.constant)
+    }
+}
+
+impl Add for &Linear {
+    type Output = Linear;
+
+    fn add(self, other: Self) -> Linear {
+        self.add_scaled(&Rational::ONE, other)
+    }
+}
+
+impl Sub for &Linear {
+    type Output = Linear;
+
+    fn sub(self, other: Self) -> Linear {
+        self.add_scaled(&-Rational::ONE, other)
+    }
+}
+
+impl Neg for &Linear {
+    type Output = Linear;
+
+    fn neg(self) -> Linear {
+        self.scaled(&-Rational::ONE)
+    }
+}
+
+by_value!(Linear: Add add, Sub sub);
+
+impl fmt::Debug for Var {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "v{}", self.0)
+    }
+}
+
+impl fmt::Debug for Linear {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (var, factor) in self.terms() {
+            write!(f, "{factor}*{var:?} + ")?;
+        }
+        write!(f, "{}", self.constant)
+    }
+}

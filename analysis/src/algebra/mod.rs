@@ -1,0 +1,36 @@
+//! Exact arithmetic: numbers, linear forms and polynomials. Knows nothing of programs.
+
+/// Extends operators on references, and negation, to owned operands.
+macro_rules! by_value {
+    ($type:ty: $($trait:ident $method:ident),*) => {
+        impl Neg for $type {
+            type Output = $type;
+            #[inline]
+            fn neg(self) -> $type { -&self }
+        }
+        $(
+            impl $trait for $type {
+                type Output = $type;
+                #[inline]
+                fn $method(self, other: $type) -> $type { (&self).$method(&other) }
+            }
+            impl $trait<&$type> for $type {
+                type Output = $type;
+                #[inline]
+                fn $method(self, other: &$type) -> $type { (&self).$method(other) }
+            }
+            impl $trait<$type> for &$type {
+                type Output = $type;
+                #[inline]
+                fn $method(self, other: $type) -> $type { self.$method(&other) }
+            }
+        )*
+    };
+}
+
+mod linear;
+mod rational;
+mod sparse;
+
+pub(crate) use linear::{Linear, Var};
+pub use rational::Rational;

@@ -1,0 +1,363 @@
+//! Rational numbers of any size, with a fast path for those that fit machine words.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
+use std::str::FromStr;
+use std::sync::Arc;
+
+use dashu_base::{BitTest, Gcd, UnsignedAbs};
+use dashu_int::{IBig, UBig};
+use dashu_ratio::RBig;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+/// An exact rational number. It prints and parses as `-3` or `5/4`.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Rational(Repr);
+
+/// Each number has one representation, so the derived equality and hash are right.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Repr {
+    /// In lowest terms, with a positive denominator and a numerator above `i64::MIN`.
+    Small(i64, i64),
+    Big(Arc<RBig>),
+}
+
+use Repr::{Big, Small};
+
+impl Rational {
+    pub(crate) const ZERO: Self = Self(Small(0, 1));
+    pub(crate) const ONE: Self = Self(Small(1, 1));
+
+    pub(crate) fn new(numerator: i64, denominator: i64) -> Self {
+        Self::from(numerator) / Self::from(denominator)
+    }
+
+    /// The fraction must be in lowest terms, with a positive denominator.
+    #[inline]
+    fn reduced(numerator: i128, denominator: i128) -> Self {
+        match (i64::try_from(numerator), i64::try_from(denominator)) {
+            (Ok(n), Ok(d)) if n != i64::MIN => Self(Small(n, d)),
+            _ => Self::wide(numerator, denominator),
+        }
+    }
+
+    #[cold]
+    fn wide(numerator: i128, denominator: i128) -> Self {
+        RBig::from_parts(numerator.into(), denominator.unsigned_abs().into()).into()
+    }
+
+    pub(crate) fn to_big(&self) -> RBig {
+        match &self.0 {
+            Small(n, d) => RBig::from_parts((*n).into(), d.unsigned_abs().into()),
+            Big(big) => RBig::clone(big),
+        }
+    }
+
+    #[cold]
+    fn slowly(&self, other: &Self, operation: fn(RBig, RBig) -> RBig) -> Self {
+        operation(self.to_big(), other.to_big()).into()
+    }
+
+    /// The nearest floating-point number.
+    pub fn to_f64(&self) -> f64 {
+        match &self.0 {
+            Small(n, d) => *n as f64 / *d as f64,
+            Big(big) => big.to_f64().value(),
+        }
+    }
+
+    pub(crate) fn to_i64(&self) -> Option<i64> {
+        match self.0 {
+            Small(n, 1) => Some(n),
+            _ => None,
+        }
+    }
+
+    /// Whether the number is whole.
+    pub fn is_integer(&self) -> bool {
+        match &self.0 {
+            Small(_, d) => *d == 1,
+            Big(big) => big.denominator().is_one(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_zero(&self) -> bool {
+        matches!(self.0, Small(0, _))
+    }
+
+    #[inline]
+    pub(crate) fn is_one(&self) -> bool {
+        matches!(self.0, Small(1, 1))
+    }
+
+    #[inline]
+    pub(crate) fn is_negative(&self) -> bool {
+        match &self.0 {
+            Small(n, _) => *n < 0,
+            Big(big) => *big.numerator() < IBig::ZERO,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_positive(&self) -> bool {
+        !self.is_zero() && !self.is_negative()
+    }
+
+    /// How many machine words the number fills: a measure of what arithmetic on it costs.
+    pub(crate) fn words(&self) -> usize {
+        match &self.0 {
+            Small(..) => 1,
+            Big(big) => 2 + (big.numerator().bit_len() + big.denominator().bit_len()) / 64,
+        }
+    }
+
+    pub(crate) fn abs(&self) -> Self {
+        if self.is_negative() { -self } else { self.clone() }
+    }
+
+    /// Panics on zero.
+    pub(crate) fn recip(&self) -> Self {
+        match self.0 {
+            Small(n, d) if n != 0 => Self(Small(d * n.signum(), n.abs())),
+            _ => (RBig::ONE / self.to_big()).into(),
+        }
+    }
+
+    pub(crate) fn floor(&self) -> Self {
+        match &self.0 {
+            Small(n, d) => Self(Small(n.div_euclid(*d), 1)),
+            Big(big) => big.floor().into(),
+        }
+    }
+
+    pub(crate) fn ceil(&self) -> Self {
+        -(-self).floor()
+    }
+
+    /// Rounds toward zero.
+    pub(crate) fn trunc(&self) -> Self {
+        if self.is_negative() { self.ceil() } else { self.floor() }
+    }
+
+    pub(crate) fn denominator(&self) -> Self {
+        match &self.0 {
+            Small(_, d) => Self(Small(*d, 1)),
+            Big(big) => IBig::from(big.denominator().clone()).into(),
+        }
+    }
+
+    pub(crate) fn pow(&self, exponent: u32) -> Self {
+        (0..exponent).fold(Self::ONE, |power, _| power * self)
+    }
+
+    /// The greatest number of which both are whole multiples; zero only if both are.
+    pub(crate) fn gcd(&self, other: &Self) -> Self {
+        match (&self.0, &other.0) {
+            (Small(a, 1), Small(b, 1)) => Self(Small(gcd(*a, *b), 1)),
+            (Small(0, _), _) => other.abs(),
+            _ => self.slowly(other, |a, b| {
+                let numerator = a.numerator().unsigned_abs().gcd(b.numerator().unsigned_abs());
+                let shared: UBig = a.denominator().gcd(b.denominator());
+                RBig::from_parts(numerator.into(), a.denominator() * b.denominator() / shared)
+            }),
+        }
+    }
+}
+
+#[inline]
+fn gcd(a: i64, b: i64) -> i64 {
+    match (a.unsigned_abs(), b.unsigned_abs()) {
+        (1, _) | (_, 1) => 1,
+        (0, other) | (other, 0) => other as i64,
+        (a, b) => a.gcd(b) as i64,
+    }
+}
+
+impl Add for &Rational {
+    type Output = Rational;
+
+    #[inline]
+    fn add(self, other: Self) -> Rational {
+        match (&self.0, &other.0) {
+            (&Small(a, 1), &Small(c, 1)) => Rational::reduced(a as i128 + c as i128, 1),
+            (&Small(a, b), &Small(c, d)) => {
+                let shared = gcd(b, d);
+                let sum = a as i128 * (d / shared) as i128 + c as i128 * (b / shared) as i128;
+                let Ok(sum @ -0x7fff_ffff_ffff_ffff..) = i64::try_from(sum) else {
+                    return Rational::wide(sum, (b / shared) as i128 * d as i128);
+                };
+                let rest = gcd(sum, shared);
+                Rational::reduced((sum / rest) as i128, (b / shared) as i128 * (d / rest) as i128)
+            }
+            _ => self.slowly(other, Add::add),
+        }
+    }
+}
+
+impl Mul for &Rational {
+    type Output = Rational;
+
+    #[inline]
+    fn mul(self, other: Self) -> Rational {
+        match (&self.0, &other.0) {
+            (&Small(a, 1), &Small(c, 1)) => Rational::reduced(a as i128 * c as i128, 1),
+            (&Small(a, b), &Small(c, d)) => {
+                let (ad, cb) = (gcd(a, d), gcd(c, b));
+                let numerator = (a / ad) as i128 * (c / cb) as i128;
+                Rational::reduced(numerator, (b / cb) as i128 * (d / ad) as i128)
+            }
+            _ => self.slowly(other, Mul::mul),
+        }
+    }
+}
+
+impl Sub for &Rational {
+    type Output = Rational;
+
+    #[inline]
+    fn sub(self, other: Self) -> Rational {
+        self + &-other
+    }
+}
+
+impl Div for &Rational {
+    type Output = Rational;
+
+    #[inline]
+    fn div(self, other: Self) -> Rational {
+        self.mul(&other.recip())
+    }
+}
+
+impl Neg for &Rational {
+    type Output = Rational;
+
+    #[inline]
+    fn neg(self) -> Rational {
+        match &self.0 {
+            Small(n, d) => Rational(Small(-n, *d)),
+            Big(big) => (-RBig::clone(big)).into(),
+        }
+    }
+}
+
+by_value!(Rational: Add add, Sub sub, Mul mul, Div div);
+
+impl AddAssign<&Rational> for Rational {
+    #[inline]
+    fn add_assign(&mut self, other: &Rational) {
+        *self = &*self + other;
+    }
+}
+
+impl Ord for Rational {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        match (&self.0, &other.0) {
+            (&Small(a, b), &Small(c, d)) => (a as i128 * d as i128).cmp(&(c as i128 * b as i128)),
+            _ => self.to_big().cmp(&other.to_big()),
+        }
+    }
+}
+
+impl PartialOrd for Rational {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Default for Rational {
+    fn default() -> Self {
+        Self::ZERO
+    }
+}
+
+impl From<i64> for Rational {
+    #[inline]
+    fn from(value: i64) -> Self {
+        Self::reduced(value.into(), 1)
+    }
+}
+
+impl From<IBig> for Rational {
+    fn from(value: IBig) -> Self {
+        RBig::from(value).into()
+    }
+}
+
+impl From<RBig> for Rational {
+    fn from(value: RBig) -> Self {
+        match (i64::try_from(value.numerator()), i64::try_from(value.denominator())) {
+            (Ok(n), Ok(d)) if n != i64::MIN => Self(Small(n, d)),
+            _ => Self(Big(Arc::new(value))),
+        }
+    }
+}
+
+impl FromStr for Rational {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+        match (numerator.parse::<IBig>(), denominator.parse::<UBig>()) {
+            (Ok(n), Ok(d)) if !d.is_zero() => Ok(RBig::from_parts(n, d).into()),
+            _ => Err(format!("`{text}` is not an integer or a fraction")),
+        }
+    }
+}
+
+impl fmt::Display for Rational {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Small(n, 1) => write!(f, "{n}"),
+            Small(n, d) => write!(f, "{n}/{d}"),
+            Big(big) => write!(f, "{big}"),
+        }
+    }
+}
+
+impl fmt::Debug for Rational {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl Serialize for Rational {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Rational {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn rational() -> impl Strategy<Value = Rational> {
+        let edge = prop_oneof![-12..12i64, any::<i64>(), Just(i64::MIN), Just(i64::MAX)];
+        (edge.clone(), edge).prop_map(|(n, d)| Rational::new(n, if d == 0 { 1 } else { d }))
+    }
+
+    proptest! {
+        #[test]
+        fn the_fast_path_agrees_with_big_numbers(a in rational(), b in rational()) {
+            let (x, y) = (a.to_big(), b.to_big());
+            prop_assert_eq!(&a + &b, (&x + &y).into());
+            prop_assert_eq!(&a - &b, (&x - &y).into());
+            prop_assert_eq!(&a * &b, (&x * &y).into());
+            prop_assert_eq!(a.floor(), x.floor().into());
+            prop_assert_eq!(a.cmp(&b), x.cmp(&y));
+            prop_assert_eq!(a.to_string().parse(), Ok(a));
+        }
+    }
+}

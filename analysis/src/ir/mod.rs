@@ -1,0 +1,163 @@
+//! Procedures as control-flow graphs, free of source positions.
+//!
+//! Every operand is a linear form; lowering names anything else with a temporary. Lowering also
+//! makes each run-time check explicit, so the conditions stated on a node hold whenever a run
+//! reaches it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::algebra::{Linear, Rational, Var};
+
+/// The name of a procedure or a variable.
+pub(crate) type Name = Arc<str>;
+
+/// A program point: the moment before one node of a procedure's graph runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct NodeId(pub(crate) u32);
+
+/// A loop of the source, counted from the top of its procedure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct LoopId(pub(crate) u32);
+
+/// One procedure, with its cost model and worst-case mode already applied.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Body {
+    /// Indexed by [`Var`]. The parameters come first, in order. Only globals that the body
+    /// mentions are listed.
+    pub variables: Vec<Variable>,
+    /// Indexed by [`NodeId`].
+    pub nodes: Vec<Node>,
+    /// No edge leads here.
+    pub entry: NodeId,
+    /// Indexed by [`LoopId`].
+    pub loops: Vec<Loop>,
+    /// The linear forms inside `hint` directives and `focus` lines.
+    pub hints: Vec<Linear>,
+    /// The highest degree to try.
+    pub degree: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Variable {
+    pub name: Name,
+    pub kind: VariableKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum VariableKind {
+    Parameter,
+    /// The same variable in every procedure that lists a global of this name.
+    Global,
+    /// A local declared without a value at the top of its procedure. If it is read before it is
+    /// written it is an input of the procedure, and the adversary's choice to a caller.
+    Open,
+    /// Written before it is read, on every path.
+    Local,
+    /// A local that the source does not name. Never live between two statements.
+    Temporary,
+}
+
+/// A loop as the user wrote it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Loop {
+    /// Where the loop is entered, before the initialiser of a `for`. No back edge leads here.
+    pub entry: NodeId,
+    /// Where each iteration starts, and the invariant holds.
+    pub head: NodeId,
+    /// The nodes of the header and the body, and no others.
+    pub nodes: Range<NodeId>,
+}
+
+/// One step of a run. Operands have integer coefficients, unless stated otherwise.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Node {
+    Skip { next: NodeId },
+    Assign { target: Var, value: Linear, next: NodeId },
+    /// Neither factor is a constant.
+    Multiply { target: Var, left: Linear, right: Linear, next: NodeId },
+    /// Division that rounds toward zero. The divisor is at least 1. The quotient and the
+    /// remainder are two temporaries that the operands do not mention.
+    Divide { quotient: Var, remainder: Var, dividend: Linear, divisor: Linear, next: NodeId },
+    /// The adversary picks any integer.
+    Havoc { target: Var, next: NodeId },
+    /// The adversary picks a value for every global of the program, listed in this body or not.
+    HavocGlobals { next: NodeId },
+    /// The target is a temporary that the distribution does not mention.
+    Sample { target: Var, distribution: Distribution, next: NodeId },
+    /// Goes to `then` if `form >= 0`. The form is not a constant.
+    Test { form: Linear, then: NodeId, otherwise: NodeId },
+    /// The adversary picks a side.
+    Choice { left: NodeId, right: NodeId },
+    /// Goes to `left` with probability `chance`, which lies strictly between 0 and 1.
+    Coin { chance: Ratio, left: NodeId, right: NodeId },
+    /// Costs `max(0, amount)`.
+    Tick { amount: Ratio, next: NodeId },
+    /// There is one argument for each parameter. The result is a temporary, and is `None` where
+    /// the caller ignores it.
+    Call { callee: Name, arguments: Vec<Linear>, result: Option<Var>, next: NodeId },
+    /// Without a value, the caller's result is the adversary's choice.
+    Return { value: Option<Linear> },
+    /// Ends the whole run at no further cost.
+    Abort,
+}
+
+/// An exact quotient. The numerator may have fractions as coefficients. The denominator is the
+/// constant 1, or else it has variables and integer coefficients and is at least 1.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Ratio {
+    pub numerator: Linear,
+    pub denominator: Linear,
+}
+
+/// A distribution whose arguments are possible. `ber` lowers to a coin and `geo` to a loop
+/// around one.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Distribution {
+    /// `low <= high`.
+    Uniform { low: Linear, high: Linear },
+    /// `tries >= 0` and `0 <= chance <= 1`.
+    Binomial { tries: Linear, chance: Ratio },
+    /// `0 <= marked <= population` and `0 <= drawn <= population`.
+    Hypergeometric { population: Linear, marked: Linear, drawn: Linear },
+}
+
+/// A formula as a `budget` directive writes it, over the names of a procedure's inputs.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Expression {
+    Number(Rational),
+    Input(Name),
+    Sum(Vec<Expression>),
+    Product(Vec<Expression>),
+    Quotient(Box<Expression>, Box<Expression>),
+    Power(Box<Expression>, u32),
+    Max(Vec<Expression>),
+    Min(Vec<Expression>),
+    Log2(Box<Expression>),
+}
+
+impl NodeId {
+    pub(crate) fn new(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl std::ops::Index<NodeId> for Body {
+    type Output = Node;
+
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id.index()]
+    }
+}
+
+impl Ratio {
+    pub(crate) fn whole(numerator: Linear) -> Self {
+        Self { numerator, denominator: Linear::constant(1) }
+    }
+}

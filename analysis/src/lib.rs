@@ -1,0 +1,4 @@
+//! From syntax trees to checked bounds on expected cost.
+
+mod algebra;
+mod ir;
