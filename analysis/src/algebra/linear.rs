@@ -32,6 +32,9 @@ pub(crate) struct Linear {
     constant: Rational,
 }
 
+/// Maps the variables to replace to their new values.
+pub(crate) type Substitution<'a> = dyn Fn(Var) -> Option<Linear> + 'a;
+
 type Parts = (Vec<(Var, Rational)>, Rational);
 
 impl Linear {
@@ -98,8 +101,60 @@ impl Linear {
         Self { terms: sparse::add_scaled(&self.terms, factor, &other.terms).into(), constant }
     }
 
+    /// The greatest number that divides all coefficients, the constant aside; zero for a constant.
+    pub(crate) fn content(&self) -> Rational {
+        self.terms.iter().fold(Rational::ZERO, |gcd, (_, value)| gcd.gcd(value))
+    }
+
+    /// The normal form of `self >= 0` over the integers: coprime integer coefficients, and the
+    /// constant rounded down.
+    pub(crate) fn tightened(&self) -> Self {
+        let content = self.content();
+        if content.is_zero() {
+            return Self::constant(if self.constant.is_negative() { -1 } else { 0 });
+        }
+        let form = if content.is_one() { self.clone() } else { self.scaled(&content.recip()) };
+        Self { constant: form.constant.floor(), terms: form.terms }
+    }
+
+    /// The form that is non-negative at exactly the integer points where this one is negative.
+    pub(crate) fn complement(&self) -> Self {
+        (-self.tightened()).shifted(-1)
+    }
+
+    /// Whether the two forms differ by a constant.
+    pub(crate) fn is_parallel(&self, other: &Self) -> bool {
+        self.terms == other.terms
+    }
+
+    /// Whether the two forms add up to a constant.
+    pub(crate) fn is_opposite(&self, other: &Self) -> bool {
+        self.terms.len() == other.terms.len()
+            && self.terms.iter().zip(other.terms()).all(|(a, b)| a.0 == b.0 && a.1 == -&b.1)
+    }
+
+    /// What `var` equals where this form is zero.
+    pub(crate) fn solved_for(&self, var: Var) -> Option<Self> {
+        Some(Self::from(var).add_scaled(&-self.coefficient(var)?.recip(), self))
+    }
+
+    /// Adds the positive multiple of `other` that cancels `var`, if there is one. Where
+    /// `other >= 0`, the result is at least this form.
+    pub(crate) fn cancel(&self, var: Var, other: &Self) -> Option<Self> {
+        let factor = -(self.coefficient(var)? / other.coefficient(var)?);
+        factor.is_positive().then(|| self.add_scaled(&factor, other))
+    }
+
+    pub(crate) fn evaluate(&self, value: impl Fn(Var) -> Rational) -> Rational {
+        self.terms.iter().fold(self.constant.clone(), |sum, (var, by)| sum + by * value(*var))
+    }
+
+    pub(crate) fn replace(&self, var: Var, value: &Self) -> Self {
+        self.substitute(&|other| (other == var).then(|| value.clone()))
+    }
+
     /// Replaces all variables at once; those that `value` maps to `None` stay.
-    pub(crate) fn substitute(&self, value: &impl Fn(Var) -> Option<Linear>) -> Self {
+    pub(crate) fn substitute(&self, value: &Substitution<'_>) -> Self {
         let (mut terms, mut constant) = (Vec::new(), self.constant.clone());
         let mut changed = false;
         for (var, factor) in self.terms() {

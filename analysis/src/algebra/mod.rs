@@ -28,9 +28,15 @@ macro_rules! by_value {
     };
 }
 
+mod atom;
+mod context;
 mod linear;
+mod poly;
 mod rational;
-mod sparse;
+pub(crate) mod sparse;
 
-pub(crate) use linear::{Linear, Var};
+pub(crate) use atom::{Atom, Logarithm};
+pub(crate) use context::Context;
+pub(crate) use linear::{Linear, Substitution, Var};
+pub(crate) use poly::{Monomial, Poly};
 pub use rational::Rational;

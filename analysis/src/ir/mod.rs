@@ -4,11 +4,17 @@
 //! makes each run-time check explicit, so the conditions stated on a node hold whenever a run
 //! reaches it.
 
+mod graph;
+mod parts;
+mod step;
+
 use std::ops::Range;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::graph::{CallSite, Graph, Interface};
+pub(crate) use self::step::{Law, Step};
 use crate::algebra::{Linear, Rational, Var};
 
 /// The name of a procedure or a variable.

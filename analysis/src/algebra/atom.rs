@@ -1,0 +1,127 @@
+//! Atoms: the factors that base functions and polynomials are made of.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Context, Linear, Poly, Rational, Substitution, Var};
+
+/// A function of the variables. All but [`Atom::Var`] are non-negative everywhere.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Atom {
+    /// A non-negative coefficient that a linear program is yet to choose.
+    #[serde(skip)]
+    Unknown(Var),
+    Var(Var),
+    /// `max(0, form)`.
+    Max(Arc<Linear>),
+    /// 1 where `form >= 0`, else 0.
+    Step(Arc<Linear>),
+    /// 1 where the form is a whole number, else 0: `x/2` tells whether `x` is even.
+    Whole(Arc<Linear>),
+    Log(Arc<Logarithm>),
+}
+
+/// `log2(max(1, above / max(1, below)))`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) struct Logarithm {
+    pub above: Linear,
+    pub below: Linear,
+}
+
+impl Logarithm {
+    pub(crate) fn of(above: Linear) -> Self {
+        Self { above, below: Linear::constant(1) }
+    }
+}
+
+impl Atom {
+    /// The linear forms inside.
+    pub(crate) fn forms(&self) -> impl Iterator<Item = &Linear> {
+        let forms = match self {
+            Self::Unknown(_) | Self::Var(_) => [None, None],
+            Self::Max(form) | Self::Step(form) | Self::Whole(form) => [Some(&**form), None],
+            Self::Log(log) => [Some(&log.above), Some(&log.below)],
+        };
+        forms.into_iter().flatten()
+    }
+
+    pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + '_ {
+        let bare = if let Self::Var(var) = self { Some(*var) } else { None };
+        bare.into_iter().chain(self.forms().flat_map(Linear::vars))
+    }
+
+    pub(crate) fn mentions(&self, var: Var) -> bool {
+        self.vars().any(|other| other == var)
+    }
+
+    /// The atom at new values of its variables, or `None` if none of them changes.
+    pub(crate) fn substitute(&self, value: &Substitution<'_>) -> Option<Poly> {
+        self.vars().find_map(value)?;
+        Some(match self {
+            Self::Unknown(_) => return None,
+            Self::Var(var) => Poly::from(&value(*var)?),
+            Self::Max(form) => Poly::max(&form.substitute(value)),
+            Self::Step(form) => Poly::step(&form.substitute(value)),
+            Self::Whole(form) => Poly::whole(&form.substitute(value)),
+            Self::Log(log) => Poly::log(Logarithm {
+                above: log.above.substitute(value),
+                below: log.below.substitute(value),
+            }),
+        })
+    }
+
+    /// The linear form that the atom equals wherever the facts hold, if they know of one.
+    pub(crate) fn resolve(&self, facts: &Context) -> Option<Linear> {
+        match self {
+            Self::Var(var) => Some((*var).into()),
+            Self::Max(form) if facts.knows(&-&**form) => Some(Linear::constant(0)),
+            Self::Max(form) if facts.knows(form) => Some(Linear::clone(form)),
+            Self::Step(form) if facts.knows(form) => Some(Linear::constant(1)),
+            Self::Step(form) if facts.knows(&form.complement()) => Some(Linear::constant(0)),
+            Self::Log(log) if facts.knows(&(&log.below - &log.above)) => Some(Linear::constant(0)),
+            _ => None,
+        }
+    }
+}
+
+/// Each constructor gives equal functions one spelling, so that they cancel.
+impl Poly {
+    pub(crate) fn max(form: &Linear) -> Self {
+        if let Some(value) = form.as_constant() {
+            return value.max(&Rational::ZERO).clone().into();
+        }
+        let content = form.content().gcd(form.offset());
+        let form = if content.is_one() { form.clone() } else { form.scaled(&content.recip()) };
+        Self::term(Atom::Max(Arc::new(form)).into(), content)
+    }
+
+    pub(crate) fn step(form: &Linear) -> Self {
+        match form.as_constant() {
+            Some(value) => Rational::from(i64::from(!value.is_negative())).into(),
+            None => Atom::Step(Arc::new(form.tightened())).into(),
+        }
+    }
+
+    pub(crate) fn whole(form: &Linear) -> Self {
+        let fraction = |value: &Rational| value - value.floor();
+        let terms = form.terms().iter().map(|(var, value)| (*var, fraction(value))).collect();
+        let form = Linear::new(terms, fraction(form.offset()));
+        match form.as_constant() {
+            Some(value) => Rational::from(i64::from(value.is_zero())).into(),
+            None => Atom::Whole(Arc::new(form)).into(),
+        }
+    }
+
+    pub(crate) fn log(log: Logarithm) -> Self {
+        let log = match log.below.as_constant() {
+            Some(below) => Logarithm::of(log.above.scaled(&below.max(&Rational::ONE).recip())),
+            None => log,
+        };
+        match log.above.as_constant() {
+            Some(above) if *above <= Rational::ONE => Self::default(),
+            _ => Atom::Log(Arc::new(log)).into(),
+        }
+    }
+}

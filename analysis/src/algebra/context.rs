@@ -1,0 +1,107 @@
+//! Logical contexts: conjunctions of linear inequalities over the integers.
+
+use std::ops::Deref;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Linear, Substitution};
+
+/// The facts `form >= 0`: tightened, sorted, and only the strongest in each direction.
+///
+/// It reasons about one direction at a time. Anything deeper takes a proof.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(from = "Vec<Linear>")]
+pub(crate) struct Context(Vec<Linear>);
+
+impl Context {
+    /// The context of a point that no run reaches.
+    pub(crate) fn absurd() -> Self {
+        Self(vec![Linear::constant(-1)])
+    }
+
+    pub(crate) fn is_absurd(&self) -> bool {
+        self.0.first().is_some_and(Linear::is_constant)
+    }
+
+    /// Whether `form >= 0` is trivial, or a fact here, or weaker than one.
+    pub(crate) fn knows(&self, form: &Linear) -> bool {
+        let form = form.tightened();
+        self.is_absurd()
+            || form.as_constant().is_some_and(|value| !value.is_negative())
+            || self.find(&form).is_ok_and(|index| self.0[index].offset() <= form.offset())
+    }
+
+    /// Whether this context knows every fact of the other.
+    pub(crate) fn knows_all(&self, other: &Self) -> bool {
+        other.iter().all(|fact| self.knows(fact))
+    }
+
+    pub(crate) fn assume(&mut self, form: &Linear) {
+        if self.knows(form) {
+            return;
+        }
+        let form = form.tightened();
+        let clashes = |fact: &Linear| fact.is_opposite(&form) && *fact.offset() < -form.offset();
+        if form.is_constant() || self.iter().any(clashes) {
+            *self = Self::absurd();
+            return;
+        }
+        match self.find(&form) {
+            Ok(index) => self.0[index] = form,
+            Err(index) => self.0.insert(index, form),
+        }
+    }
+
+    pub(crate) fn with(&self, form: &Linear) -> Self {
+        let mut context = self.clone();
+        context.assume(form);
+        context
+    }
+
+    pub(crate) fn and(&self, other: &Self) -> Self {
+        let (mut longer, shorter) =
+            if self.len() < other.len() { (other.clone(), self) } else { (self.clone(), other) };
+        shorter.iter().for_each(|fact| longer.assume(fact));
+        longer
+    }
+
+    /// The weaker context of the facts that `keep` accepts.
+    pub(crate) fn filtered(&self, mut keep: impl FnMut(&Linear) -> bool) -> Self {
+        Self(self.iter().filter(|fact| fact.is_constant() || keep(fact)).cloned().collect())
+    }
+
+    pub(crate) fn substitute(&self, value: &Substitution<'_>) -> Self {
+        self.iter().map(|fact| fact.substitute(value)).collect()
+    }
+
+    /// Whether the context holds `fact` together with its negative, so that it is zero.
+    pub(crate) fn is_equation(&self, fact: &Linear) -> bool {
+        self.iter().any(|other| other.is_opposite(fact) && *other.offset() == -fact.offset())
+    }
+
+    fn find(&self, form: &Linear) -> Result<usize, usize> {
+        self.0.binary_search_by(|fact| fact.terms().cmp(form.terms()))
+    }
+}
+
+impl Deref for Context {
+    type Target = [Linear];
+
+    fn deref(&self) -> &[Linear] {
+        &self.0
+    }
+}
+
+impl FromIterator<Linear> for Context {
+    fn from_iter<I: IntoIterator<Item = Linear>>(facts: I) -> Self {
+        let mut context = Self::default();
+        facts.into_iter().for_each(|fact| context.assume(&fact));
+        context
+    }
+}
+
+impl From<Vec<Linear>> for Context {
+    fn from(facts: Vec<Linear>) -> Self {
+        facts.into_iter().collect()
+    }
+}

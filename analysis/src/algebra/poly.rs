@@ -1,0 +1,270 @@
+//! Polynomials in atoms. A potential is one that is evidently non-negative.
+
+use std::ops::{Add, Deref, Mul, Neg, Sub};
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use super::{Atom, Context, Linear, Rational, Substitution, Var, sparse};
+
+/// A product of atoms, sorted.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(from = "Vec<Atom>")]
+pub(crate) struct Monomial(SmallVec<[Atom; 3]>);
+
+/// A sum of monomials with coefficients.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(from = "Vec<(Monomial, Rational)>")]
+pub(crate) struct Poly(Vec<(Monomial, Rational)>);
+
+impl Monomial {
+    pub(crate) fn times(&self, other: &Self) -> Self {
+        self.iter().chain(other.iter()).cloned().collect()
+    }
+
+    /// The atoms that `test` accepts, and the others.
+    pub(crate) fn partition(&self, mut test: impl FnMut(&Atom) -> bool) -> (Self, Self) {
+        let (yes, no) = self.iter().cloned().partition(|atom| test(atom));
+        (Self(yes), Self(no))
+    }
+
+    pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + '_ {
+        self.iter().flat_map(Atom::vars)
+    }
+
+    pub(crate) fn is_nonnegative(&self) -> bool {
+        !self.iter().any(|atom| matches!(atom, Atom::Var(_)))
+    }
+
+    /// How many factors grow linearly.
+    pub(crate) fn degree(&self) -> usize {
+        self.iter().filter(|atom| matches!(atom, Atom::Var(_) | Atom::Max(_))).count()
+    }
+}
+
+impl Poly {
+    pub(crate) fn one() -> Self {
+        Rational::ONE.into()
+    }
+
+    pub(crate) fn term(monomial: Monomial, coefficient: Rational) -> Self {
+        Self(if coefficient.is_zero() { Vec::new() } else { vec![(monomial, coefficient)] })
+    }
+
+    pub(crate) fn terms(&self) -> &[(Monomial, Rational)] {
+        &self.0
+    }
+
+    pub(crate) fn monomials(&self) -> impl Iterator<Item = &Monomial> {
+        self.0.iter().map(|term| &term.0)
+    }
+
+    pub(crate) fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        self.monomials().flat_map(|monomial| monomial.iter())
+    }
+
+    pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + '_ {
+        self.atoms().flat_map(Atom::vars)
+    }
+
+    pub(crate) fn is_zero(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(crate) fn as_constant(&self) -> Option<Rational> {
+        match self.terms() {
+            [] => Some(Rational::ZERO),
+            [(monomial, value)] if monomial.is_empty() => Some(value.clone()),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn as_linear(&self) -> Option<Linear> {
+        self.0.iter().try_fold(Linear::default(), |sum, (monomial, value)| match **monomial {
+            [] => Some(sum.shifted(value.clone())),
+            [Atom::Var(var)] => Some(sum.add_scaled(value, &var.into())),
+            _ => None,
+        })
+    }
+
+    /// Whether every term is non-negative at every point, whatever the facts.
+    pub(crate) fn is_potential(&self) -> bool {
+        self.0.iter().all(|(monomial, value)| value.is_positive() && monomial.is_nonnegative())
+    }
+
+    pub(crate) fn degree(&self) -> usize {
+        self.monomials().map(Monomial::degree).max().unwrap_or(0)
+    }
+
+    pub(crate) fn scaled(&self, factor: &Rational) -> Self {
+        Self::default().add_scaled(factor, self)
+    }
+
+    /// `self + factor * other`.
+    pub(crate) fn add_scaled(&self, factor: &Rational, other: &Self) -> Self {
+        Self(sparse::add_scaled(&self.0, factor, &other.0))
+    }
+
+    /// The terms whose monomials `keep` accepts.
+    pub(crate) fn filtered(&self, mut keep: impl FnMut(&Monomial) -> bool) -> Self {
+        Self(self.0.iter().filter(|term| keep(&term.0)).cloned().collect())
+    }
+
+    /// Replaces atoms by polynomials; those that `value` maps to `None` stay.
+    pub(crate) fn rewrite(&self, mut value: impl FnMut(&Atom) -> Option<Self>) -> Self {
+        let mut values = FxHashMap::default();
+        let mut terms = Vec::with_capacity(self.0.len());
+        for (monomial, coefficient) in &self.0 {
+            let mut product = vec![(Monomial::default(), coefficient.clone())];
+            for atom in monomial.iter() {
+                match values.entry(atom).or_insert_with(|| value(atom)) {
+                    Some(factor) => product = expand(&product, &factor.0),
+                    None => product.iter_mut().for_each(|term| term.0.0.push(atom.clone())),
+                }
+            }
+            product.iter_mut().for_each(|term| term.0.0.sort_unstable());
+            terms.append(&mut product);
+        }
+        terms.into()
+    }
+
+    pub(crate) fn substitute(&self, value: &Substitution<'_>) -> Self {
+        if self.vars().find_map(value).is_none() {
+            return self.clone();
+        }
+        self.rewrite(|atom| atom.substitute(value))
+    }
+
+    pub(crate) fn replace(&self, var: Var, value: &Linear) -> Self {
+        self.substitute(&|other| (other == var).then(|| value.clone()))
+    }
+
+    /// The same function wherever the facts hold, with the atoms that they decide multiplied out.
+    pub(crate) fn resolve(&self, facts: &Context) -> Self {
+        self.rewrite(|atom| atom.resolve(facts).as_ref().map(Self::from))
+    }
+
+    /// The same function wherever the facts hold, without the terms that they make zero.
+    pub(crate) fn pruned(&self, facts: &Context) -> Self {
+        let is_zero = |atom: &Atom| atom.resolve(facts).is_some_and(|it| it == Linear::default());
+        self.filtered(|monomial| !monomial.iter().any(is_zero))
+    }
+}
+
+fn expand(
+    left: &[(Monomial, Rational)],
+    right: &[(Monomial, Rational)],
+) -> Vec<(Monomial, Rational)> {
+    left.iter().flat_map(|(a, x)| right.iter().map(move |(b, y)| (a.times(b), x * y))).collect()
+}
+
+impl Deref for Monomial {
+    type Target = [Atom];
+
+    fn deref(&self) -> &[Atom] {
+        &self.0
+    }
+}
+
+impl FromIterator<Atom> for Monomial {
+    fn from_iter<I: IntoIterator<Item = Atom>>(atoms: I) -> Self {
+        let mut atoms: SmallVec<_> = atoms.into_iter().collect();
+        atoms.sort_unstable();
+        Self(atoms)
+    }
+}
+
+impl From<Vec<Atom>> for Monomial {
+    fn from(atoms: Vec<Atom>) -> Self {
+        atoms.into_iter().collect()
+    }
+}
+
+impl From<Atom> for Monomial {
+    fn from(atom: Atom) -> Self {
+        Self(smallvec::smallvec![atom])
+    }
+}
+
+impl From<Vec<(Monomial, Rational)>> for Poly {
+    fn from(terms: Vec<(Monomial, Rational)>) -> Self {
+        Self(sparse::normalize(terms))
+    }
+}
+
+impl From<Rational> for Poly {
+    fn from(value: Rational) -> Self {
+        Self::term(Monomial::default(), value)
+    }
+}
+
+impl From<Monomial> for Poly {
+    fn from(monomial: Monomial) -> Self {
+        Self::term(monomial, Rational::ONE)
+    }
+}
+
+impl From<Atom> for Poly {
+    fn from(atom: Atom) -> Self {
+        Monomial::from(atom).into()
+    }
+}
+
+impl From<&Linear> for Poly {
+    fn from(form: &Linear) -> Self {
+        let constant = (Monomial::default(), form.offset().clone());
+        let terms = form.terms().iter().map(|(var, by)| (Atom::Var(*var).into(), by.clone()));
+        std::iter::once(constant).chain(terms).collect::<Vec<_>>().into()
+    }
+}
+
+impl std::iter::Sum for Poly {
+    fn sum<I: Iterator<Item = Self>>(polys: I) -> Self {
+        polys.flat_map(|poly| poly.0).collect::<Vec<_>>().into()
+    }
+}
+
+impl std::iter::Product for Poly {
+    fn product<I: Iterator<Item = Self>>(polys: I) -> Self {
+        polys.reduce(|product, poly| product * poly).unwrap_or_else(Self::one)
+    }
+}
+
+impl Add for &Poly {
+    type Output = Poly;
+
+    fn add(self, other: Self) -> Poly {
+        self.add_scaled(&Rational::ONE, other)
+    }
+}
+
+impl Sub for &Poly {
+    type Output = Poly;
+
+    fn sub(self, other: Self) -> Poly {
+        self.add_scaled(&-Rational::ONE, other)
+    }
+}
+
+impl Mul for &Poly {
+    type Output = Poly;
+
+    fn mul(self, other: Self) -> Poly {
+        match (self.as_constant(), other.as_constant()) {
+            (Some(factor), _) => other.scaled(&factor),
+            (_, Some(factor)) => self.scaled(&factor),
+            _ => expand(&self.0, &other.0).into(),
+        }
+    }
+}
+
+impl Neg for &Poly {
+    type Output = Poly;
+
+    fn neg(self) -> Poly {
+        self.scaled(&-Rational::ONE)
+    }
+}
+
+by_value!(Poly: Add add, Sub sub, Mul mul);

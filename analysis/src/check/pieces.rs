@@ -1,0 +1,242 @@
+//! Expected costs between cut points, as lists of guarded polynomials.
+
+use std::borrow::Cow;
+
+use super::{Claim, Judge, Stuck};
+use crate::algebra::{Context, Linear, Poly, Rational, Substitution, Var};
+use crate::ir::{Law, Ratio, Step};
+
+/// A quotient whose denominator is positive wherever a run needs its value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Fraction {
+    pub numerator: Poly,
+    pub denominator: Poly,
+}
+
+/// A value, and where it applies. Its ghosts are its own, and may have any values that satisfy
+/// the guard and the laws.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Piece {
+    pub guard: Context,
+    pub laws: Vec<Law>,
+    pub value: Fraction,
+}
+
+/// In each state that satisfies the facts of its program point, some piece applies, and the
+/// expected cost still to come is at most the supremum of those that do. Weakening a guard
+/// therefore keeps a list right.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Pieces(Vec<Piece>);
+
+impl Fraction {
+    pub(super) fn plus(&self, other: &Self) -> Self {
+        if self.denominator == other.denominator {
+            let numerator = &self.numerator + &other.numerator;
+            return Self { numerator, denominator: self.denominator.clone() };
+        }
+        Self {
+            numerator: &self.numerator * &other.denominator + &other.numerator * &self.denominator,
+            denominator: &self.denominator * &other.denominator,
+        }
+    }
+
+    pub(super) fn times(&self, other: &Self) -> Self {
+        Self::new(&self.numerator * &other.numerator, &self.denominator * &other.denominator)
+    }
+
+    pub(super) fn new(numerator: Poly, denominator: Poly) -> Self {
+        match denominator.as_constant() {
+            Some(by) if by.is_positive() && !by.is_one() => numerator.scaled(&by.recip()).into(),
+            _ if numerator.is_zero() => numerator.into(),
+            _ => Self { numerator, denominator },
+        }
+    }
+
+    /// The numerator, if the denominator is 1.
+    pub(crate) fn as_poly(&self) -> Option<&Poly> {
+        self.denominator.as_constant().is_some_and(|it| it.is_one()).then_some(&self.numerator)
+    }
+
+    pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + '_ {
+        self.numerator.vars().chain(self.denominator.vars())
+    }
+}
+
+impl From<Poly> for Fraction {
+    fn from(numerator: Poly) -> Self {
+        Self { numerator, denominator: Poly::one() }
+    }
+}
+
+impl From<&Ratio> for Fraction {
+    fn from(ratio: &Ratio) -> Self {
+        Self::new((&ratio.numerator).into(), (&ratio.denominator).into())
+    }
+}
+
+impl Piece {
+    /// The variables of the guard and the laws.
+    pub(super) fn guard_vars(&self) -> impl Iterator<Item = Var> + '_ {
+        self.guard.iter().flat_map(Linear::vars).chain(self.laws.iter().flat_map(Law::vars))
+    }
+
+    pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + '_ {
+        self.guard_vars().chain(self.value.vars())
+    }
+
+    /// The number of the first ghost that is above all of this piece's.
+    pub(super) fn next_ghost(&self) -> u32 {
+        self.vars().filter_map(Var::ghost_index).max().map_or(0, |last| last + 1)
+    }
+
+    pub(super) fn substitute(&self, value: &Substitution<'_>) -> Self {
+        let Fraction { numerator, denominator } = &self.value;
+        Self {
+            guard: self.guard.substitute(value),
+            laws: self.laws.iter().map(|law| law.substitute(value)).collect(),
+            value: Fraction::new(numerator.substitute(value), denominator.substitute(value)),
+        }
+    }
+
+    fn with_ghosts_from(&self, first: u32) -> Cow<'_, Self> {
+        if first == 0 {
+            return Cow::Borrowed(self);
+        }
+        Cow::Owned(self.substitute(&|var| Some(Var::ghost(var.ghost_index()? + first).into())))
+    }
+
+    /// The piece as seen before a step, whose ghosts must start at `first_ghost`.
+    pub(super) fn before(&self, step: &Step, first_ghost: u32) -> Self {
+        let mut piece = self.substitute(&|var| step.value(var));
+        if piece.vars().any(|var| var == Var::ghost(first_ghost)) {
+            piece.laws.extend(step.law.clone());
+        }
+        piece.guard = piece.guard.and(&step.guard);
+        piece.without_idle_ghosts()
+    }
+
+    /// Replaces ghosts that an equation fixes, and forgets those that can always meet the guard.
+    pub(super) fn without_idle_ghosts(mut self) -> Self {
+        loop {
+            let guard = &self.guard;
+            let ghosts = || {
+                let terms = guard.iter().flat_map(|it| it.terms().iter().map(move |t| (it, t)));
+                terms.filter(|(_, (var, _))| var.is_ghost())
+            };
+            let fixed = ghosts().find(|(fact, (_, by))| by.abs().is_one() && guard.is_equation(fact));
+            if let Some((fact, &(ghost, _))) = fixed {
+                let value = fact.solved_for(ghost);
+                self = self.substitute(&|var| value.clone().filter(|_| var == ghost));
+                continue;
+            }
+            let is_idle = |(fact, &(ghost, _)): &(&Linear, &(Var, Rational))| {
+                let opposes = |other: &Linear| fact.cancel(ghost, other).is_some();
+                let is_alone = |other: &Linear| !other.mentions(ghost) || other.terms().len() == 1;
+                let mut uses = self.value.vars().chain(self.laws.iter().flat_map(Law::vars));
+                (!guard.iter().any(opposes) || guard.iter().all(is_alone))
+                    && uses.all(|var| var != ghost)
+            };
+            let Some((_, &(ghost, _))) = ghosts().find(is_idle) else { return self };
+            self.guard = guard.filtered(|fact| !fact.mentions(ghost));
+        }
+    }
+
+    /// Whether this piece is evidently no use beside the other.
+    fn is_covered_by(&self, other: &Self) -> bool {
+        let (ours, theirs) = (&self.value, &other.value);
+        self.guard.knows_all(&other.guard)
+            && other.laws.iter().all(|law| self.laws.contains(law))
+            && ours.denominator == theirs.denominator
+            && ours.numerator.terms().len() <= theirs.numerator.terms().len()
+            && (&theirs.numerator - &ours.numerator).is_potential()
+    }
+
+    /// The claim that `potential` is at least this piece.
+    pub(crate) fn covered_by(&self, potential: &Poly, facts: &Context) -> Claim {
+        let goal = potential * &self.value.denominator - &self.value.numerator;
+        Claim { facts: facts.and(&self.guard), laws: self.laws.clone(), goal }
+    }
+}
+
+impl Pieces {
+    /// A longer list needs a cut point instead.
+    pub(crate) const MAX_LEN: usize = 256;
+
+    /// How much work a pass over the list is.
+    pub(crate) fn size(&self) -> usize {
+        self.iter().map(|piece| 1 + piece.guard.len() + piece.value.numerator.terms().len()).sum()
+    }
+
+    /// Adds a piece, unless the facts rule it out or another covers it.
+    pub(super) fn add(&mut self, piece: Piece, facts: &Context, judge: &Judge) -> Result<(), Stuck> {
+        if self.iter().any(|other| piece.is_covered_by(other))
+            || !piece.guard.is_empty() && judge.refutes(facts.and(&piece.guard))
+        {
+            return Ok(());
+        }
+        self.0.retain(|other| !other.is_covered_by(&piece));
+        let work = self.len() + piece.value.numerator.terms().len();
+        self.0.push(piece);
+        if self.len() <= Self::MAX_LEN && judge.may_spend(work) { Ok(()) } else { Err(Stuck) }
+    }
+
+    pub(super) fn map_values(&self, value: impl Fn(&Fraction) -> Fraction) -> Self {
+        let map = |Piece { guard, laws, value: old }: &Piece| Piece {
+            guard: guard.clone(),
+            laws: laws.clone(),
+            value: value(old),
+        };
+        Self(self.iter().map(map).collect())
+    }
+
+    /// The sum of two lists: one piece for each pair that can apply together. The adversary
+    /// chooses for each side on its own, so their ghosts are kept apart.
+    pub(super) fn plus(&self, other: &Self, facts: &Context, judge: &Judge) -> Result<Self, Stuck> {
+        let mut sum = Self::default();
+        for left in self.iter() {
+            let offset = left.next_ghost();
+            for right in other.iter() {
+                let right = right.with_ghosts_from(offset);
+                let guard = left.guard.and(&right.guard);
+                if !guard.is_absurd() {
+                    let laws = [&left.laws[..], &right.laws[..]].concat();
+                    sum.add(Piece { guard, laws, value: left.value.plus(&right.value) }, facts, judge)?;
+                }
+            }
+        }
+        Ok(sum)
+    }
+
+    /// Whether each state has just one value, so that the list hides no choice of the adversary.
+    /// Only then may an expectation be taken piece by piece.
+    pub(super) fn is_function(&self, facts: &Context, judge: &Judge) -> bool {
+        self.iter().enumerate().all(|(index, piece)| {
+            let facts = facts.and(&piece.guard);
+            let is_apart = |other: &Piece| {
+                other.value == piece.value
+                    || judge.refutes(facts.and(&other.with_ghosts_from(piece.next_ghost()).guard))
+            };
+            !piece.value.vars().any(Var::is_ghost) && self[..index].iter().all(is_apart)
+        })
+    }
+}
+
+impl From<Poly> for Pieces {
+    fn from(value: Poly) -> Self {
+        Self(vec![Piece { guard: Context::default(), laws: Vec::new(), value: value.into() }])
+    }
+}
+
+impl std::ops::Deref for Pieces {
+    type Target = [Piece];
+
+    fn deref(&self) -> &[Piece] {
+        &self.0
+    }
+}
+
+impl FromIterator<Piece> for Pieces {
+    fn from_iter<I: IntoIterator<Item = Piece>>(pieces: I) -> Self {
+        Self(pieces.into_iter().collect())
+    }
+}

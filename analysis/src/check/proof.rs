@@ -1,0 +1,182 @@
+//! Proofs that a polynomial is non-negative wherever some facts hold.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::algebra::{Atom, Context, Linear, Logarithm, Poly, Rational, Var};
+use crate::ir::Law;
+
+/// `goal >= 0` at every integer point where the facts and the laws hold.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Claim {
+    pub facts: Context,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub laws: Vec<Law>,
+    pub goal: Poly,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Proof {
+    /// The facts are absurd, or each term of the goal is non-negative or made zero by them.
+    Evident,
+    /// This combination of facts, with non-negative weights, is a negative constant.
+    Contradiction(Vec<(Rational, Linear)>),
+    /// One proof where `form >= 0`, and one elsewhere.
+    Split { form: Linear, holds: Arc<Proof>, fails: Arc<Proof> },
+    /// The facts make `form` zero, which fixes `var`.
+    Solve { form: Linear, var: Var, then: Arc<Proof> },
+    /// With `k` cases, case `r` has `k·var + r` in the place of `var`.
+    Residues { var: Var, cases: Vec<Arc<Proof>> },
+    /// Handelman: the goal exceeds this combination of products, with non-negative weights, by
+    /// a potential.
+    Products(Vec<(Rational, Vec<Factor>)>),
+}
+
+/// Something that is non-negative wherever a claim's facts and laws hold.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Factor {
+    Fact(Linear),
+    Atom(Atom),
+    /// The difference of a law's two sides, either way round.
+    Law { index: usize, negated: bool },
+    LogGap(Box<LogGap>),
+    /// `above - log`, where `above >= 0`.
+    LogBelow(Logarithm),
+}
+
+/// `high - low - gap`: a logarithm falls by `gap` when its argument shrinks `2^gap`-fold.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct LogGap {
+    pub high: Logarithm,
+    pub low: Logarithm,
+    /// By what factor `above` shrinks from `high` to `low`, at least.
+    pub shrinks: Rational,
+    /// By what factor `below` grows from `high` to `low`, at least.
+    pub grows: Rational,
+    pub gap: Rational,
+}
+
+impl Claim {
+    /// The claim that no point satisfies the facts.
+    pub(crate) fn refutation(facts: Context) -> Self {
+        Self { facts, laws: Vec::new(), goal: (-Rational::ONE).into() }
+    }
+
+    pub(crate) fn with(&self, form: &Linear) -> Self {
+        Self { facts: self.facts.with(form), laws: self.laws.clone(), goal: self.goal.clone() }
+    }
+
+    /// The claim for those values of `var` that leave this residue.
+    pub(crate) fn residue(&self, var: Var, modulus: usize, residue: usize) -> Self {
+        self.replace(var, &Linear::from(var).scaled(&(modulus as i64).into()).shifted(residue as i64))
+    }
+
+    pub(crate) fn replace(&self, var: Var, value: &Linear) -> Self {
+        let value = |other| (other == var).then(|| value.clone());
+        Self {
+            facts: self.facts.substitute(&value),
+            laws: self.laws.iter().map(|law| law.substitute(&value)).collect(),
+            goal: self.goal.substitute(&value),
+        }
+    }
+}
+
+impl Proof {
+    pub(crate) fn proves(&self, claim: &Claim) -> bool {
+        let facts = &claim.facts;
+        match self {
+            Self::Evident => facts.is_absurd() || claim.goal.pruned(facts).is_potential(),
+            Self::Contradiction(combination) => {
+                let sum = combination.iter().try_fold(Linear::default(), |sum, (weight, fact)| {
+                    (!weight.is_negative() && facts.knows(fact))
+                        .then(|| sum.add_scaled(weight, fact))
+                });
+                sum.is_some_and(|sum| sum.as_constant().is_some_and(Rational::is_negative))
+            }
+            Self::Split { form, holds, fails } => {
+                holds.proves(&claim.with(form)) && fails.proves(&claim.with(&form.complement()))
+            }
+            Self::Solve { form, var, then } => {
+                facts.knows(form)
+                    && facts.knows(&-form)
+                    && form.solved_for(*var).is_some_and(|it| then.proves(&claim.replace(*var, &it)))
+            }
+            Self::Residues { var, cases } => {
+                let holds = |(residue, case): (usize, &Arc<Self>)| {
+                    case.proves(&claim.residue(*var, cases.len(), residue))
+                };
+                !cases.is_empty() && cases.iter().enumerate().all(holds)
+            }
+            Self::Products(combination) => {
+                let goal = claim.goal.resolve(facts);
+                let rest = combination.iter().try_fold(goal, |rest, (weight, factors)| {
+                    let product: Option<Poly> = factors.iter().map(|it| it.value(claim)).product();
+                    (!weight.is_negative()).then_some(rest.add_scaled(&-weight, &product?))
+                });
+                rest.is_some_and(|rest| rest.is_potential())
+            }
+        }
+    }
+}
+
+impl Factor {
+    /// The factor as a polynomial, if the claim's facts show it to be non-negative.
+    pub(crate) fn value(&self, claim: &Claim) -> Option<Poly> {
+        let log = |log: &Logarithm| Poly::log(log.clone());
+        match self {
+            Self::Fact(form) => claim.facts.knows(form).then(|| form.into()),
+            Self::Atom(atom) => Some(Poly::from(atom.clone())).filter(Poly::is_potential),
+            Self::Law { index, negated } => {
+                let difference = claim.laws.get(*index)?.difference();
+                Some(if *negated { -difference } else { difference })
+            }
+            Self::LogGap(step) => (step.is_justified()
+                && step.premises().iter().all(|premise| claim.facts.knows(premise)))
+            .then(|| log(&step.high) - log(&step.low) - Poly::from(step.gap.clone())),
+            Self::LogBelow(it) => {
+                claim.facts.knows(&it.above).then(|| Poly::from(&it.above) - log(it))
+            }
+        }
+    }
+}
+
+impl LogGap {
+    /// Larger numerators and denominators of a gap would make its check slow.
+    pub(crate) const MAX_PRECISION: i64 = 4096;
+
+    /// Whether `2^gap <= shrinks * grows`.
+    pub(crate) fn is_justified(&self) -> bool {
+        let small = |it: Rational| it.to_i64().filter(|it| it.abs() <= Self::MAX_PRECISION);
+        let denominator = self.gap.denominator();
+        let (Some(p), Some(q)) = (small(&self.gap * &denominator), small(denominator)) else {
+            return false;
+        };
+        let two = if p < 0 { Rational::new(1, 2) } else { Rational::from(2) };
+        self.shrinks.is_positive()
+            && self.grows.is_positive()
+            && two.pow(p.unsigned_abs() as u32) <= (&self.shrinks * &self.grows).pow(q as u32)
+    }
+
+    /// Forms that must be non-negative. They make the ratio inside `high` at least
+    /// `shrinks * grows` times the one inside `low`, and at least that many times 1.
+    pub(crate) fn premises(&self) -> Vec<Linear> {
+        let mut premises = Vec::new();
+        // max(1, large) >= factor * max(1, small)
+        let mut exceeds = |large: &Linear, factor: &Rational, small: &Linear| {
+            premises.push(large.add_scaled(&-factor, small));
+            if *factor > Rational::ONE {
+                premises.push(large.shifted(-factor));
+            }
+        };
+        exceeds(&self.high.above, &self.shrinks, &self.low.above);
+        exceeds(&self.low.below, &self.grows, &self.high.below);
+        let ratio = &self.shrinks * &self.grows;
+        if ratio > Rational::ONE {
+            exceeds(&self.high.above, &ratio, &self.high.below);
+        }
+        premises
+    }
+}

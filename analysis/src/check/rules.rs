@@ -1,0 +1,114 @@
+//! The derivation rules: the pieces before a node, from the pieces after it.
+
+use std::sync::Arc;
+
+use super::{Fraction, Judge, Piece, Pieces, Specification, call, sample};
+use crate::algebra::{Context, Monomial, Poly};
+use crate::ir::{Graph, Node, NodeId, Ratio};
+
+/// No rule fits the pieces after a node: there are too many, or they have the wrong shape. A cut
+/// point after the node helps.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stuck;
+
+pub(crate) struct Rules<'a> {
+    pub graph: &'a Graph,
+    /// Indexed by node.
+    pub facts: &'a [Context],
+    /// As in [`Specification::post`].
+    pub post: Option<&'a Monomial>,
+    pub judge: &'a Judge<'a>,
+}
+
+/// What is known of the points after a node.
+pub(crate) trait Continuation {
+    fn pieces(&self, id: NodeId) -> Arc<Pieces>;
+    fn is_cut(&self, id: NodeId) -> bool;
+}
+
+impl Rules<'_> {
+    /// The pieces before a node. For a call, `specifications` are the callee's.
+    pub(crate) fn before(
+        &self,
+        id: NodeId,
+        after: &dyn Continuation,
+        specifications: &[Specification],
+    ) -> Result<Arc<Pieces>, Stuck> {
+        let (facts, judge) = (&self.facts[id.index()], self.judge);
+        let pieces = match &self.graph[id] {
+            _ if facts.is_absurd() => Pieces::default(),
+            // Rule Q:Abort.
+            Node::Abort => Poly::default().into(),
+            Node::Return { .. } => self.post.cloned().map(Poly::from).unwrap_or_default().into(),
+            // Rule Q:Tick.
+            Node::Tick { amount, next } if self.post.is_none() => {
+                let cost = Fraction::new(Poly::max(&amount.numerator), (&amount.denominator).into());
+                after.pieces(*next).map_values(|value| value.plus(&cost))
+            }
+            Node::Coin { chance, left, right } => {
+                self.coin(chance, &after.pieces(*left), &after.pieces(*right), facts)?
+            }
+            // Rule Q:Sample. Where even a potential has no mean to offer, the adversary draws.
+            Node::Sample { target, distribution, next } if self.is_affected(id, &after.pieces(*next)) => {
+                match sample::mean(*target, distribution, &after.pieces(*next), facts, judge) {
+                    Err(Stuck) if after.is_cut(*next) => self.worst_step(id, after)?,
+                    pieces => pieces?,
+                }
+            }
+            Node::Call { next, .. } => {
+                let site = self.graph.call_site(id).ok_or(Stuck)?;
+                let call = call::Call { site, specifications, facts, judge };
+                call.before(&after.pieces(*next), self.post.is_none())?
+            }
+            node => match node.edges()[..] {
+                [&next] if !self.is_affected(id, &after.pieces(next)) => {
+                    return Ok(after.pieces(next));
+                }
+                _ => self.worst_step(id, after)?,
+            },
+        };
+        if judge.may_spend(pieces.size()) { Ok(Arc::new(pieces)) } else { Err(Stuck) }
+    }
+
+    fn is_affected(&self, id: NodeId, after: &Pieces) -> bool {
+        self.graph[id].targets().any(|target| after.iter().flat_map(Piece::vars).any(|it| it == target))
+    }
+
+    /// Rule Q:PIf. Each branch may need a different potential; the choice needs their weighted sum.
+    fn coin(
+        &self,
+        chance: &Ratio,
+        left: &Pieces,
+        right: &Pieces,
+        facts: &Context,
+    ) -> Result<Pieces, Stuck> {
+        let weigh = |pieces: &Pieces, weight: Poly| {
+            let weight = Fraction::from(weight);
+            pieces.map_values(|value| value.times(&weight))
+        };
+        let Ratio { numerator, denominator } = chance;
+        let left = weigh(left, numerator.into());
+        let right = weigh(right, (&(denominator - numerator)).into());
+        let share = Fraction::new(Poly::one(), denominator.into());
+        Ok(left.plus(&right, facts, self.judge)?.map_values(|value| value.times(&share)))
+    }
+
+    /// Rules Q:Assign, Q:If and Q:NonDet: the worst of the steps that the node can take.
+    fn worst_step(&self, id: NodeId, after: &dyn Continuation) -> Result<Pieces, Stuck> {
+        let facts = &self.facts[id.index()];
+        let sides: Vec<_> = self.graph[id].successors().map(|next| after.pieces(next)).collect();
+        let first_ghost = sides.iter().flat_map(|it| it.iter()).map(Piece::next_ghost).max();
+        let first_ghost = first_ghost.unwrap_or(0);
+        let mut pieces = Pieces::default();
+        for step in self.graph.steps(id, first_ghost) {
+            for piece in after.pieces(step.next).iter() {
+                // A test need not guard a piece that every side has, of those that are reached.
+                let is_common = sides.len() > 1
+                    && sides.iter().all(|side| side.is_empty() || side.contains(piece));
+                let piece = if is_common { piece.clone() } else { piece.before(&step, first_ghost) };
+                pieces.add(piece, facts, self.judge)?;
+            }
+        }
+        Ok(pieces)
+    }
+}

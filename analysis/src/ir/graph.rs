@@ -1,0 +1,127 @@
+//! A procedure linked with its callees: what the checker and the search work on.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Body, Name, Node, NodeId};
+use crate::algebra::{Linear, Var};
+
+/// What a caller can see of a procedure, and of all that it calls.
+///
+/// It fixes the first variables of the procedure's [`Graph`], which are those that
+/// specifications speak of: the parameters, the globals, the result, and then a few *frame
+/// variables*, which stand for values of the caller and never change.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Interface {
+    pub parameters: usize,
+    /// Every global that a call may read or write by name, and whether it may write it.
+    pub globals: BTreeMap<Name, bool>,
+    /// Whether a call may change any global at all.
+    pub clobbers: bool,
+}
+
+/// A body whose variables start with those of its interface.
+///
+/// The nodes of the original keep their ids. It has no [`Node::HavocGlobals`], and sets the
+/// result before each [`Node::Return`], which has no value.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Graph {
+    pub name: Name,
+    pub body: Body,
+    pub interface: Arc<Interface>,
+    /// The procedures whose bodies stand in place of their calls.
+    pub inlined: Vec<Name>,
+    /// The procedures that are still called.
+    pub callees: BTreeMap<Name, Arc<Interface>>,
+}
+
+/// A call node, with the callee's variables related to the caller's.
+pub(crate) struct CallSite<'a> {
+    pub callee: &'a Name,
+    pub interface: &'a Interface,
+    /// The values of the callee's parameters and globals at its entry.
+    pub inputs: Vec<Linear>,
+    /// Each variable of the caller that the call may change, and the callee's name for it.
+    pub outputs: Vec<(Var, Var)>,
+    pub next: NodeId,
+}
+
+impl Interface {
+    pub(crate) const FRAME_VARIABLES: usize = 4;
+
+    /// How many parameters and globals there are.
+    pub(crate) fn inputs(&self) -> usize {
+        self.parameters + self.globals.len()
+    }
+
+    pub(crate) fn global(&self, name: &str) -> Option<Var> {
+        let position = self.globals.keys().position(|global| **global == *name)?;
+        Some(Var::new(self.parameters + position))
+    }
+
+    pub(crate) fn result(&self) -> Var {
+        Var::new(self.inputs())
+    }
+
+    pub(crate) fn frame(&self) -> Range<usize> {
+        self.inputs() + 1..self.inputs() + 1 + Self::FRAME_VARIABLES
+    }
+
+    /// Whether a caller knows the variable's value at the entry.
+    pub(crate) fn is_given(&self, var: Var) -> bool {
+        var.index() < self.inputs() || self.frame().contains(&var.index())
+    }
+
+    pub(crate) fn writes_globals(&self) -> bool {
+        self.clobbers || self.globals.values().any(|written| *written)
+    }
+}
+
+impl Graph {
+    pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
+        (0..self.body.nodes.len()).map(NodeId::new)
+    }
+
+    pub(crate) fn call_site(&self, id: NodeId) -> Option<CallSite<'_>> {
+        let Node::Call { callee, arguments, result, next } = &self[id] else { return None };
+        let interface = &self.callees[callee];
+        let mut inputs = arguments.clone();
+        let mut outputs = Vec::from_iter(result.map(|ours| (ours, interface.result())));
+        for (name, &written) in &interface.globals {
+            let ours = self.interface.global(name).expect("interfaces include their callees'");
+            if written {
+                outputs.push((ours, Var::new(inputs.len())));
+            }
+            inputs.push(ours.into());
+        }
+        Some(CallSite { callee, interface, inputs, outputs, next: *next })
+    }
+
+    /// The variables that the node may change.
+    pub(crate) fn writes(&self, id: NodeId) -> Vec<Var> {
+        match self.call_site(id) {
+            Some(site) => site.outputs.iter().map(|output| output.0).collect(),
+            None => self[id].targets().collect(),
+        }
+    }
+}
+
+impl CallSite<'_> {
+    pub(crate) fn changes(&self, var: Var) -> bool {
+        self.outputs.iter().any(|output| output.0 == var)
+    }
+
+    /// The caller's value for a parameter or a global of the callee.
+    pub(crate) fn input(&self, var: Var) -> Option<Linear> {
+        self.inputs.get(var.index()).cloned()
+    }
+}
+
+impl std::ops::Index<NodeId> for Graph {
+    type Output = Node;
+
+    fn index(&self, id: NodeId) -> &Node {
+        &self.body[id]
+    }
+}

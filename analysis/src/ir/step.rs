@@ -1,0 +1,154 @@
+//! What a node can do, with chance left aside: its steps, each a guard and an assignment.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Distribution, Graph, Node, NodeId};
+use crate::algebra::{Context, Linear, Poly, Rational, Substitution, Var};
+
+/// Ghosts are variables that no program has. They name values that a step picks or computes.
+impl Var {
+    const FIRST_GHOST: u32 = 1 << 30;
+
+    pub(crate) fn ghost(index: u32) -> Self {
+        Self(Self::FIRST_GHOST + index)
+    }
+
+    pub(crate) fn ghost_index(self) -> Option<u32> {
+        self.0.checked_sub(Self::FIRST_GHOST)
+    }
+
+    pub(crate) fn is_ghost(self) -> bool {
+        self.ghost_index().is_some()
+    }
+}
+
+/// The equation `left * right = product`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Law {
+    pub left: Linear,
+    pub right: Linear,
+    pub product: Linear,
+}
+
+/// Whatever a node does, one of its steps does too, for some value of its ghosts.
+#[derive(Clone, Debug)]
+pub(crate) struct Step {
+    pub guard: Context,
+    /// Says more about the step's first ghost.
+    pub law: Option<Law>,
+    /// Simultaneous.
+    pub updates: Vec<(Var, Linear)>,
+    pub next: NodeId,
+}
+
+impl Law {
+    /// A polynomial that is zero.
+    pub(crate) fn difference(&self) -> Poly {
+        Poly::from(&self.left) * Poly::from(&self.right) - Poly::from(&self.product)
+    }
+
+    pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + '_ {
+        [&self.left, &self.right, &self.product].into_iter().flat_map(Linear::vars)
+    }
+
+    pub(crate) fn substitute(&self, value: &Substitution<'_>) -> Self {
+        let [left, right, product] =
+            [&self.left, &self.right, &self.product].map(|form| form.substitute(value));
+        Self { left, right, product }
+    }
+}
+
+impl Step {
+    fn new(guard: &[Linear], updates: Vec<(Var, Linear)>, next: NodeId) -> Self {
+        Self { guard: guard.iter().cloned().collect(), law: None, updates, next }
+    }
+
+    fn with_law(self, left: &Linear, right: &Linear, product: Linear) -> Self {
+        Self { law: Some(Law { left: left.clone(), right: right.clone(), product }), ..self }
+    }
+
+    /// The value of `var` after the step, if the step sets it.
+    pub(crate) fn value(&self, var: Var) -> Option<Linear> {
+        self.updates.iter().find(|update| update.0 == var).map(|update| update.1.clone())
+    }
+}
+
+impl Distribution {
+    /// Forms that are non-negative wherever `value` can be drawn.
+    pub(crate) fn support(&self, value: &Linear) -> Vec<Linear> {
+        match self {
+            Self::Uniform { low, high } => vec![value - low, high - value],
+            Self::Binomial { tries, .. } => vec![value.clone(), tries - value],
+            Self::Hypergeometric { population, marked, drawn } => {
+                let unmarked_left = population - marked - (drawn - value);
+                vec![value.clone(), marked - value, drawn - value, unmarked_left]
+            }
+        }
+    }
+}
+
+impl Graph {
+    /// The node's steps, with ghosts numbered from `first_ghost`.
+    pub(crate) fn steps(&self, id: NodeId, first_ghost: u32) -> Vec<Step> {
+        let ghost = |index: u32| Linear::from(Var::ghost(first_ghost + index));
+        let node = &self[id];
+        match node {
+            Node::Assign { target, value, next } => {
+                vec![Step::new(&[], vec![(*target, value.clone())], *next)]
+            }
+            Node::Multiply { target, left, right, next } => {
+                let step = Step::new(&[], vec![(*target, ghost(0))], *next);
+                vec![step.with_law(left, right, ghost(0))]
+            }
+            Node::Divide { quotient, remainder, dividend, divisor, next } => {
+                let step = |guard: &[Linear], q: Linear, r: Linear| {
+                    Step::new(guard, vec![(*quotient, q), (*remainder, r)], *next)
+                };
+                division(dividend, divisor, [ghost(0), ghost(1)], step)
+            }
+            Node::Sample { target, distribution, next } => {
+                vec![Step::new(&distribution.support(&ghost(0)), vec![(*target, ghost(0))], *next)]
+            }
+            Node::Test { form, then, otherwise } => [(form.clone(), then), (form.complement(), otherwise)]
+                .map(|(guard, next)| Step::new(&[guard], vec![], *next))
+                .into(),
+            Node::Havoc { next, .. } | Node::Call { next, .. } => {
+                let updates = self.writes(id).into_iter().zip((0..).map(ghost)).collect();
+                vec![Step::new(&[], updates, *next)]
+            }
+            Node::HavocGlobals { .. } => unreachable!("linking spells these out"),
+            Node::Skip { .. }
+            | Node::Choice { .. }
+            | Node::Coin { .. }
+            | Node::Tick { .. }
+            | Node::Return { .. }
+            | Node::Abort => node.successors().map(|next| Step::new(&[], vec![], next)).collect(),
+        }
+    }
+}
+
+/// The cases of `a = b·q + r` for `b >= 1`, where `r` is below `b` in size and has the sign of `a`.
+fn division(
+    a: &Linear,
+    b: &Linear,
+    [q, r]: [Linear; 2],
+    step: impl Fn(&[Linear], Linear, Linear) -> Step,
+) -> Vec<Step> {
+    let below = |small: &Linear, large: &Linear| (large - small).shifted(-1);
+    if let Some(b_value) = b.as_constant() {
+        let r = a - q.scaled(b_value);
+        return vec![
+            step(&[a.clone(), q.clone(), r.clone(), below(&r, b)], q.clone(), r.clone()),
+            step(&[a.complement(), -&q, -&r, below(&-&r, b)], q, r),
+        ];
+    }
+    // With q and b at least 1, b·q is at least b + q − 1.
+    let spare = (a - &r - b - &q).shifted(1);
+    let large = [a - b, q.shifted(-1), r.clone(), below(&r, b), spare];
+    let negative = [a.complement(), -&q, -&r, below(&-&r, b), &q + &r - a];
+    vec![
+        step(&[a.clone(), below(a, b)], Linear::constant(Rational::ZERO), a.clone()),
+        step(&large, q.clone(), r.clone()).with_law(b, &q, a - &r),
+        step(&negative, q.clone(), r.clone()).with_law(b, &q, a - &r),
+    ]
+}

@@ -1,0 +1,169 @@
+//! Links a body with its callees: numbers its variables by its interface, and puts the bodies of
+//! chosen callees in place of their calls.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::algebra::{Linear, Var};
+use crate::ir::{Body, Graph, Interface, Name, Node, NodeId, Variable, VariableKind};
+
+/// Inlining stops with a failure once it has added this many nodes.
+const MAX_INLINED_NODES: usize = 1500;
+
+/// The other procedures of a file.
+pub(crate) trait Library {
+    fn body(&self, name: &Name) -> Option<Arc<Body>>;
+    fn interface(&self, name: &Name) -> Option<Arc<Interface>>;
+}
+
+/// The interface of a procedure, given the bodies of its recursive group (or its own alone) and
+/// the interfaces of the callees outside it.
+pub(crate) fn interface(own: &Body, group: &[Arc<Body>], callees: &[Arc<Interface>]) -> Interface {
+    let is_parameter = |variable: &&Variable| variable.kind == VariableKind::Parameter;
+    let parameters = own.variables.iter().filter(is_parameter).count();
+    let mut interface = Interface { parameters, ..Interface::default() };
+    let mut note = |name: &Name, written: bool| {
+        *interface.globals.entry(name.clone()).or_default() |= written;
+    };
+    for body in group {
+        let mentioned = (0..body.variables.len()).map(|index| (Var::new(index), false));
+        let written = body.nodes.iter().flat_map(Node::targets).map(|var| (var, true));
+        for (var, written) in mentioned.chain(written) {
+            let Variable { name, kind } = &body.variables[var.index()];
+            if *kind == VariableKind::Global {
+                note(name, written);
+            }
+        }
+    }
+    callees.iter().flat_map(|callee| &callee.globals).for_each(|(name, by)| note(name, *by));
+    let mut nodes = group.iter().flat_map(|body| &body.nodes);
+    interface.clobbers = nodes.any(|node| matches!(node, Node::HavocGlobals { .. }))
+        || callees.iter().any(|callee| callee.clobbers);
+    interface
+}
+
+/// Links the procedure `name`, inlining every call of the procedures in `inlined`. Fails if a
+/// procedure is missing or the result would be too large.
+pub(crate) fn link(library: &dyn Library, name: &Name, inlined: &[Name]) -> Option<Graph> {
+    let (body, interface) = (library.body(name)?, library.interface(name)?);
+    let hidden = Variable { name: "".into(), kind: VariableKind::Temporary };
+    let mut variables = body.variables[..interface.parameters].to_vec();
+    let global = |name: &Name| Variable { name: name.clone(), kind: VariableKind::Global };
+    variables.extend(interface.globals.keys().map(global));
+    variables.resize(interface.frame().end, hidden);
+
+    let mut linker = Linker {
+        body: Body { variables, nodes: Vec::new(), hints: Vec::new(), ..Body::clone(&body) },
+        interface: &interface,
+    };
+    let vars = linker.variables(&body, true);
+    let exit = NodeId::new(body.nodes.len());
+    linker.copy(&body, &vars, Some(interface.result()), exit);
+
+    let mut callees = BTreeMap::new();
+    let (mut index, mut added) = (0, 0);
+    while let Some(node) = linker.body.nodes.get(index).cloned() {
+        let replacement = match node {
+            Node::HavocGlobals { next } => Some(Node::Skip { next: linker.havoc_globals(next) }),
+            Node::Call { callee, arguments, result, next } if inlined.contains(&callee) => {
+                let body = library.body(&callee)?;
+                added += body.nodes.len();
+                if added > MAX_INLINED_NODES {
+                    return None;
+                }
+                Some(Node::Skip { next: linker.inline(&body, arguments, result, next) })
+            }
+            Node::Call { callee, arguments, result, next } => {
+                let interface = library.interface(&callee)?;
+                let next = if interface.clobbers { linker.havoc_globals(next) } else { next };
+                callees.insert(callee.clone(), interface);
+                Some(Node::Call { callee, arguments, result, next })
+            }
+            _ => None,
+        };
+        if let Some(replacement) = replacement {
+            linker.body.nodes[index] = replacement;
+        }
+        index += 1;
+    }
+    let body = linker.body;
+    Some(Graph { name: name.clone(), body, interface, inlined: inlined.to_vec(), callees })
+}
+
+struct Linker<'a> {
+    body: Body,
+    interface: &'a Interface,
+}
+
+impl Linker<'_> {
+    /// Finds or makes a variable for each of the body's. Only the root's locals keep their kind.
+    fn variables(&mut self, body: &Body, is_root: bool) -> Vec<Var> {
+        let place = |(index, variable): (usize, &Variable)| match variable.kind {
+            VariableKind::Global => {
+                self.interface.global(&variable.name).expect("interfaces include their callees'")
+            }
+            VariableKind::Parameter if is_root => Var::new(index),
+            kind => {
+                let kind = if is_root { kind } else { VariableKind::Temporary };
+                self.body.variables.push(Variable { name: variable.name.clone(), kind });
+                Var::new(self.body.variables.len() - 1)
+            }
+        };
+        body.variables.iter().enumerate().map(place).collect()
+    }
+
+    /// Appends a renamed copy of the body, in which `return` sets `result` and goes to `exit`.
+    /// The root's exit is the node right after its copy. Returns the copy's entry.
+    fn copy(&mut self, body: &Body, vars: &[Var], result: Option<Var>, exit: NodeId) -> NodeId {
+        let offset = self.body.nodes.len();
+        let rename = |form: &Linear| form.substitute(&|var| Some(vars[var.index()].into()));
+        for mut node in body.nodes.iter().cloned() {
+            node.edges_mut().into_iter().for_each(|id| *id = NodeId::new(id.index() + offset));
+            node.assigned_mut().into_iter().for_each(|var| *var = vars[var.index()]);
+            node.operands_mut().into_iter().for_each(|form| *form = rename(form));
+            self.body.nodes.push(match (node, result) {
+                (Node::Return { .. }, None) => Node::Skip { next: exit },
+                (Node::Return { value: None }, Some(target)) => Node::Havoc { target, next: exit },
+                (Node::Return { value: Some(value) }, Some(target)) => {
+                    Node::Assign { target, value, next: exit }
+                }
+                (node, _) => node,
+            });
+        }
+        if offset == 0 {
+            self.push(Node::Return { value: None });
+        }
+        self.body.hints.extend(body.hints.iter().map(rename));
+        NodeId::new(body.entry.index() + offset)
+    }
+
+    fn inline(
+        &mut self,
+        callee: &Body,
+        arguments: Vec<Linear>,
+        result: Option<Var>,
+        exit: NodeId,
+    ) -> NodeId {
+        let vars = self.variables(callee, false);
+        let mut next = self.copy(callee, &vars, result, exit);
+        for (variable, &target) in callee.variables.iter().zip(&vars) {
+            if variable.kind == VariableKind::Open {
+                next = self.push(Node::Havoc { target, next });
+            }
+        }
+        for (value, &target) in arguments.into_iter().zip(&vars) {
+            next = self.push(Node::Assign { target, value, next });
+        }
+        next
+    }
+
+    fn havoc_globals(&mut self, next: NodeId) -> NodeId {
+        let globals = self.interface.parameters..self.interface.inputs();
+        globals.fold(next, |next, index| self.push(Node::Havoc { target: Var::new(index), next }))
+    }
+
+    fn push(&mut self, node: Node) -> NodeId {
+        self.body.nodes.push(node);
+        NodeId::new(self.body.nodes.len() - 1)
+    }
+}

@@ -1,0 +1,55 @@
+//! How much work one analysis may do.
+
+use std::cell::Cell;
+use std::time::{Duration, Instant};
+
+/// Counts work, so that a result does not depend on the machine's speed. A deadline stands behind
+/// the count, for work that it underrates.
+///
+/// Once it has run out, every search answers "not found". That is always safe, and the caller who
+/// made the allowance asks it afterwards whether such an answer was final.
+pub(crate) struct Allowance<'a> {
+    left: Cell<usize>,
+    next_poll: Cell<usize>,
+    deadline: Instant,
+    /// Unwinds if the result is no longer wanted.
+    poll: &'a dyn Fn(),
+}
+
+impl<'a> Allowance<'a> {
+    /// A unit is roughly one operation on a term of a polynomial or of a row.
+    const WORK: usize = 4_000_000;
+    const POLL_INTERVAL: usize = 2_000;
+    /// An unoptimised build is about twenty times as slow.
+    const TIME: Duration = Duration::from_millis(if cfg!(debug_assertions) { 60_000 } else { 1_700 });
+
+    pub(crate) fn new(poll: &'a dyn Fn()) -> Self {
+        let deadline = Instant::now() + Self::TIME;
+        Self { left: Cell::new(Self::WORK), next_poll: Cell::new(Self::WORK), deadline, poll }
+    }
+
+    /// Counts work, and tells whether there is any left.
+    pub(crate) fn spend(&self, work: usize) -> bool {
+        self.left.set(self.left.get().saturating_sub(work));
+        if self.left.get() < self.next_poll.get() {
+            self.next_poll.set(self.left.get().saturating_sub(Self::POLL_INTERVAL));
+            (self.poll)();
+            if self.time_left().is_zero() {
+                self.left.set(0);
+            }
+        }
+        !self.is_exhausted()
+    }
+
+    pub(crate) fn is_exhausted(&self) -> bool {
+        self.left.get() == 0
+    }
+
+    pub(crate) fn spent(&self) -> usize {
+        Self::WORK - self.left.get()
+    }
+
+    pub(super) fn time_left(&self) -> Duration {
+        self.deadline.saturating_duration_since(Instant::now())
+    }
+}

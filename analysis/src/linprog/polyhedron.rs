@@ -1,0 +1,57 @@
+//! The rational points of a context, to ask many questions of.
+
+use super::Allowance;
+use super::tableau::{Infeasible, Tableau};
+use crate::algebra::{Context, Linear, Rational, Var};
+
+pub(crate) struct Polyhedron<'a> {
+    facts: &'a Context,
+    allowance: &'a Allowance<'a>,
+    /// Built at the first question that the facts do not answer by themselves.
+    tableau: Option<Result<Tableau<'a>, Infeasible>>,
+}
+
+impl<'a> Polyhedron<'a> {
+    pub(crate) fn new(facts: &'a Context, allowance: &'a Allowance<'a>) -> Self {
+        Self { facts, allowance, tableau: None }
+    }
+
+    fn tableau(&mut self) -> &mut Result<Tableau<'a>, Infeasible> {
+        self.tableau.get_or_insert_with(|| {
+            let mut tableau = Tableau::new(self.facts, true, self.allowance);
+            tableau.make_feasible().map(|()| tableau)
+        })
+    }
+
+    /// Weights under which facts add up to a negative constant, if there are such.
+    pub(crate) fn contradiction(&mut self) -> Option<Vec<(Rational, Linear)>> {
+        let facts = self.facts;
+        let Err(Infeasible::Because(weights)) = self.tableau() else { return None };
+        Some(weights.iter().map(|(index, weight)| (weight.clone(), facts[*index].clone())).collect())
+    }
+
+    /// The variable's value at some point of the polyhedron, the same until the next question.
+    pub(crate) fn value(&mut self, var: Var) -> Rational {
+        self.tableau().as_ref().map(|tableau| tableau.value(var)).unwrap_or_default()
+    }
+
+    /// `None` if the form is unbounded below, or there are no points.
+    pub(crate) fn minimum(&mut self, form: &Linear) -> Option<Rational> {
+        let is_fenced = |var| self.facts.iter().any(|fact| (-form).cancel(var, fact).is_some());
+        if !form.vars().all(is_fenced) {
+            return None;
+        }
+        self.tableau().as_mut().ok()?.minimize(std::slice::from_ref(form))
+    }
+
+    /// The strongest fact parallel to `form`, which must have integer coefficients.
+    pub(crate) fn bound(&mut self, form: &Linear) -> Option<Linear> {
+        Some(form.shifted(-self.minimum(form)?).tightened())
+    }
+
+    /// Whether `form >= 0` at every integer point.
+    pub(crate) fn entails(&mut self, form: &Linear) -> bool {
+        self.facts.knows(form)
+            || self.minimum(&form.tightened()).is_some_and(|least| least > -Rational::ONE)
+    }
+}

@@ -1,0 +1,106 @@
+//! Where to divide a claim next.
+
+use petgraph::unionfind::UnionFind;
+
+use crate::algebra::{Atom, Linear, Var};
+use crate::check::Claim;
+use crate::ir::Law;
+
+/// A larger modulus would make too many cases.
+const MAX_MODULUS: i64 = 16;
+
+pub(super) enum Division {
+    /// Where the form is non-negative, and where it is not.
+    Sign(Linear),
+    /// The form is zero, which fixes the variable.
+    Equation(Linear, Var),
+    Residues(Var, usize),
+}
+
+/// `None` once every atom that matters is decided.
+pub(super) fn divide(claim: &Claim) -> Option<Division> {
+    let facts = &claim.facts;
+    if let Some(form) = facts.iter().find(|fact| facts.is_equation(fact)) {
+        // Solving for a coefficient of 1 keeps what the variable's being whole says.
+        let (var, _) = form.terms().iter().rev().min_by_key(|(_, by)| by.abs())?;
+        return Some(Division::Equation(form.clone(), *var));
+    }
+    let mut atoms: Vec<&Atom> = claim.goal.atoms().filter(|it| it.vars().next().is_some()).collect();
+    atoms.sort_unstable();
+    atoms.dedup();
+    let mut open: Vec<&Atom> = atoms.iter().copied().filter(|it| it.resolve(facts).is_none()).collect();
+    if open.is_empty() {
+        return None;
+    }
+    let clusters = Clusters::new(claim, &atoms);
+    open.retain(|atom| !clusters.is_inert(atom, claim, &atoms));
+
+    let residues = open.iter().find_map(|atom| {
+        let Atom::Whole(form) = atom else { return None };
+        let (var, by) = form.terms().first()?;
+        let modulus = by.denominator().to_i64().filter(|it| (2..=MAX_MODULUS).contains(it))?;
+        Some(Division::Residues(*var, modulus as usize))
+    });
+    let mut forms: Vec<Linear> = open.iter().filter_map(|atom| breakpoint(atom)).collect();
+    forms.retain(|form| !facts.knows(form) && !facts.knows(&form.complement()));
+    forms.sort_unstable();
+    forms.dedup();
+    let Some(parallel) = forms.chunk_by(Linear::is_parallel).next() else { return residues };
+    // `max(0, f)` is decided on both sides of `f >= 1` too, so the lower of two neighbours
+    // settles both.
+    let middle = (parallel.len() - 1) / 2;
+    let has_lower = middle > 0 && parallel[middle - 1].shifted(1) == parallel[middle];
+    let has_upper = parallel.get(middle + 1) == Some(&parallel[middle].shifted(1));
+    Some(Division::Sign(parallel[middle - usize::from(has_lower && !has_upper)].clone()))
+}
+
+/// The form at whose change of sign the atom changes its formula.
+fn breakpoint(atom: &Atom) -> Option<Linear> {
+    match atom {
+        Atom::Max(form) | Atom::Step(form) => Some(form.tightened()),
+        Atom::Log(log) => Some((&log.below - &log.above).complement()),
+        _ => None,
+    }
+}
+
+/// The variables of a claim, grouped by the atoms that tie them together.
+struct Clusters {
+    vars: Vec<Var>,
+    sets: UnionFind<usize>,
+}
+
+impl Clusters {
+    fn new(claim: &Claim, atoms: &[&Atom]) -> Self {
+        let in_facts = claim.facts.iter().flat_map(Linear::vars);
+        let mut vars: Vec<_> = atoms.iter().flat_map(|it| it.vars()).chain(in_facts).collect();
+        vars.sort_unstable();
+        vars.dedup();
+        let mut sets = UnionFind::new(vars.len());
+        for atom in atoms {
+            let mut members = atom.vars().filter_map(|var| vars.binary_search(&var).ok());
+            let first = members.next().unwrap_or_default();
+            members.for_each(|other| _ = sets.union(first, other));
+        }
+        Self { vars, sets }
+    }
+
+    fn of(&self, var: Var) -> Option<usize> {
+        self.vars.binary_search(&var).ok().map(|index| self.sets.find(index))
+    }
+
+    /// Whether the atom may as well be any non-negative number: nothing is known of its cluster,
+    /// and it is alone there or the whole cluster only ever adds to the goal. This is how the
+    /// terms that a loop does not touch pass by without a split.
+    fn is_inert(&self, atom: &Atom, claim: &Claim, atoms: &[&Atom]) -> bool {
+        let cluster = atom.vars().next().and_then(|var| self.of(var));
+        let is_near = |var: Var| self.of(var) == cluster;
+        let mut constrained =
+            claim.facts.iter().flat_map(Linear::vars).chain(claim.laws.iter().flat_map(Law::vars));
+        let is_alone = || atoms.iter().all(|other| *other == atom || !other.vars().any(is_near));
+        let only_adds = || {
+            let mut terms = claim.goal.terms().iter().filter(|term| term.0.vars().any(is_near));
+            terms.all(|(monomial, by)| by.is_positive() && monomial.is_nonnegative())
+        };
+        !constrained.any(is_near) && (is_alone() || only_adds())
+    }
+}
