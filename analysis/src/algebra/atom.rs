@@ -56,20 +56,30 @@ impl Atom {
         self.vars().any(|other| other == var)
     }
 
+    pub(crate) fn of_max(form: Linear) -> Self {
+        Self::Max(Arc::new(form))
+    }
+
+    /// The atom in its one spelling, which may have a coefficient or be a constant.
+    pub(crate) fn normalized(&self) -> Poly {
+        self.map_forms(Linear::clone)
+    }
+
+    fn map_forms(&self, map: impl Fn(&Linear) -> Linear) -> Poly {
+        match self {
+            Self::Unknown(_) => self.clone().into(),
+            Self::Var(var) => Poly::from(&map(&(*var).into())),
+            Self::Max(form) => Poly::max(&map(form)),
+            Self::Step(form) => Poly::step(&map(form)),
+            Self::Whole(form) => Poly::whole(&map(form)),
+            Self::Log(log) => Poly::log(Logarithm { above: map(&log.above), below: map(&log.below) }),
+        }
+    }
+
     /// The atom at new values of its variables, or `None` if none of them changes.
     pub(crate) fn substitute(&self, value: &Substitution<'_>) -> Option<Poly> {
         self.vars().find_map(value)?;
-        Some(match self {
-            Self::Unknown(_) => return None,
-            Self::Var(var) => Poly::from(&value(*var)?),
-            Self::Max(form) => Poly::max(&form.substitute(value)),
-            Self::Step(form) => Poly::step(&form.substitute(value)),
-            Self::Whole(form) => Poly::whole(&form.substitute(value)),
-            Self::Log(log) => Poly::log(Logarithm {
-                above: log.above.substitute(value),
-                below: log.below.substitute(value),
-            }),
-        })
+        Some(self.map_forms(|form| form.substitute(value)))
     }
 
     /// The linear form that the atom equals wherever the facts hold, if they know of one.
@@ -94,7 +104,7 @@ impl Poly {
         }
         let content = form.content().gcd(form.offset());
         let form = if content.is_one() { form.clone() } else { form.scaled(&content.recip()) };
-        Self::term(Atom::Max(Arc::new(form)).into(), content)
+        Self::term(Atom::of_max(form).into(), content)
     }
 
     pub(crate) fn step(form: &Linear) -> Self {

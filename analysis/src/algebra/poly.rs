@@ -37,6 +37,19 @@ impl Monomial {
         !self.iter().any(|atom| matches!(atom, Atom::Var(_)))
     }
 
+    /// The unknown coefficient among the atoms, and the other atoms.
+    pub(crate) fn split_unknown(&self) -> (Option<Var>, Self) {
+        match self.split_first() {
+            Some((Atom::Unknown(unknown), rest)) => (Some(*unknown), Self(rest.into())),
+            _ => (None, self.clone()),
+        }
+    }
+
+    /// How many factors are logarithms of variables.
+    pub(crate) fn logs(&self) -> usize {
+        self.iter().filter(|it| matches!(it, Atom::Log(_)) && it.vars().next().is_some()).count()
+    }
+
     /// How many factors grow linearly.
     pub(crate) fn degree(&self) -> usize {
         self.iter().filter(|atom| matches!(atom, Atom::Var(_) | Atom::Max(_))).count()

@@ -44,7 +44,7 @@ impl Fraction {
         Self::new(&self.numerator * &other.numerator, &self.denominator * &other.denominator)
     }
 
-    pub(super) fn new(numerator: Poly, denominator: Poly) -> Self {
+    pub(crate) fn new(numerator: Poly, denominator: Poly) -> Self {
         match denominator.as_constant() {
             Some(by) if by.is_positive() && !by.is_one() => numerator.scaled(&by.recip()).into(),
             _ if numerator.is_zero() => numerator.into(),
@@ -180,7 +180,7 @@ impl Pieces {
         if self.len() <= Self::MAX_LEN && judge.may_spend(work) { Ok(()) } else { Err(Stuck) }
     }
 
-    pub(super) fn map_values(&self, value: impl Fn(&Fraction) -> Fraction) -> Self {
+    pub(crate) fn map_values(&self, value: impl Fn(&Fraction) -> Fraction) -> Self {
         let map = |Piece { guard, laws, value: old }: &Piece| Piece {
             guard: guard.clone(),
             laws: laws.clone(),

@@ -58,6 +58,11 @@ pub(crate) fn infer(
     Some(facts.into())
 }
 
+/// What holds after one step.
+pub(crate) fn after(before: &Context, step: &Step, search: &Search) -> Context {
+    Domain(search).after(before, step, |_| true)
+}
+
 struct Analysis<'a> {
     graph: &'a Graph,
     order: &'a Order,

@@ -34,6 +34,15 @@ pub(crate) struct Cycle {
     pub span: Range<usize>,
 }
 
+impl Element {
+    pub(crate) fn span(&self, order: &Order) -> Range<usize> {
+        match self {
+            Self::Node(id) => order.positions[id.index()].map_or(0..0, |start| start..start + 1),
+            Self::Cycle(cycle) => cycle.span.clone(),
+        }
+    }
+}
+
 impl Cycle {
     /// The positions after the head.
     pub(crate) fn body(&self) -> Range<usize> {

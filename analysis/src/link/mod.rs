@@ -86,6 +86,7 @@ pub(crate) fn link(library: &dyn Library, name: &Name, inlined: &[Name]) -> Opti
         }
         index += 1;
     }
+    linker.split_edges();
     let body = linker.body;
     Some(Graph { name: name.clone(), body, interface, inlined: inlined.to_vec(), callees })
 }
@@ -155,6 +156,18 @@ impl Linker<'_> {
             next = self.push(Node::Assign { target, value, next });
         }
         next
+    }
+
+    /// Gives each edge out of a call, a sample or a coin a node of its own, where a cut point can
+    /// go without touching any other path.
+    fn split_edges(&mut self) {
+        for index in 0..self.body.nodes.len() {
+            let mut node = self.body.nodes[index].clone();
+            if matches!(node, Node::Call { .. } | Node::Sample { .. } | Node::Coin { .. }) {
+                node.edges_mut().into_iter().for_each(|id| *id = self.push(Node::Skip { next: *id }));
+                self.body.nodes[index] = node;
+            }
+        }
     }
 
     fn havoc_globals(&mut self, next: NodeId) -> NodeId {

@@ -10,8 +10,10 @@ use std::time::{Duration, Instant};
 /// made the allowance asks it afterwards whether such an answer was final.
 pub(crate) struct Allowance<'a> {
     left: Cell<usize>,
+    /// Work that the current task must leave to later ones.
+    reserved: Cell<usize>,
     next_poll: Cell<usize>,
-    deadline: Instant,
+    deadline: Cell<Instant>,
     /// Unwinds if the result is no longer wanted.
     poll: &'a dyn Fn(),
 }
@@ -24,8 +26,26 @@ impl<'a> Allowance<'a> {
     const TIME: Duration = Duration::from_millis(if cfg!(debug_assertions) { 60_000 } else { 1_700 });
 
     pub(crate) fn new(poll: &'a dyn Fn()) -> Self {
-        let deadline = Instant::now() + Self::TIME;
-        Self { left: Cell::new(Self::WORK), next_poll: Cell::new(Self::WORK), deadline, poll }
+        let deadline = Cell::new(Instant::now() + Self::TIME);
+        let [left, reserved, next_poll] = [Self::WORK, 0, Self::WORK].map(Cell::new);
+        Self { left, reserved, next_poll, deadline, poll }
+    }
+
+    /// Runs a task that may do only so much work, and tells whether it ran out.
+    pub(crate) fn within<T>(&self, work: usize, task: impl FnOnce() -> T) -> (T, bool) {
+        let outer = self.reserved.get();
+        self.reserved.set(self.left.get().saturating_sub(work).max(outer));
+        let outcome = (task(), self.is_exhausted());
+        self.reserved.set(outer);
+        outcome
+    }
+
+    /// Runs another analysis, which has an allowance of its own, with this one's clock stopped.
+    pub(crate) fn pause<T>(&self, task: impl FnOnce() -> T) -> T {
+        let left = self.time_left();
+        let outcome = task();
+        self.deadline.set(Instant::now() + left);
+        outcome
     }
 
     /// Counts work, and tells whether there is any left.
@@ -42,7 +62,7 @@ impl<'a> Allowance<'a> {
     }
 
     pub(crate) fn is_exhausted(&self) -> bool {
-        self.left.get() == 0
+        self.left.get() <= self.reserved.get()
     }
 
     pub(crate) fn spent(&self) -> usize {
@@ -50,6 +70,6 @@ impl<'a> Allowance<'a> {
     }
 
     pub(super) fn time_left(&self) -> Duration {
-        self.deadline.saturating_duration_since(Instant::now())
+        self.deadline.get().saturating_duration_since(Instant::now())
     }
 }

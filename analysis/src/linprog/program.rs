@@ -14,6 +14,7 @@ pub(crate) struct Program {
 }
 
 /// A feasible point of a program, which can be moved to suit other objectives.
+#[derive(Clone)]
 pub(crate) struct Solution<'a> {
     tableau: Tableau<'a>,
     /// Whether each unknown may be above 0.
@@ -26,6 +27,7 @@ impl Program {
         Var::new(self.unknowns - 1)
     }
 
+    pub(crate) fn len(&self) -> usize { self.constraints.len() }
     pub(crate) fn require(&mut self, form: Linear) {
         if !is_trivial(&form) {
             self.constraints.push(form);

@@ -130,11 +130,9 @@ impl Cell {
     pub(super) fn constrain(&self, program: &mut Program) -> Vec<Var> {
         let mut rows = BTreeMap::<Monomial, (Vec<(Var, Rational)>, Rational)>::new();
         for (monomial, by) in self.goal.terms() {
-            match monomial.split_first() {
-                Some((&Atom::Unknown(unknown), rest)) => {
-                    rows.entry(rest.iter().cloned().collect()).or_default().0.push((unknown, by.clone()));
-                }
-                _ => rows.entry(monomial.clone()).or_default().1 += by,
+            match monomial.split_unknown() {
+                (Some(unknown), rest) => rows.entry(rest).or_default().0.push((unknown, by.clone())),
+                (None, rest) => rows.entry(rest).or_default().1 += by,
             }
         }
         let weights: Vec<_> = self.products.iter().map(|_| program.unknown()).collect();

@@ -85,7 +85,9 @@ impl<'a> Search<'a> {
             return known.clone();
         }
         let refutation = self.branch_and_bound(&core, BRANCHING_DEPTH);
-        self.refutations.borrow_mut().insert(core, refutation.clone());
+        if !self.allowance.is_exhausted() {
+            self.refutations.borrow_mut().insert(core, refutation.clone());
+        }
         refutation
     }
 

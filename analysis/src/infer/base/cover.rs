@@ -1,0 +1,182 @@
+//! Base functions for a potential that must cover given pieces, at a cut point that is no loop head.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::atoms::{Candidate, Role};
+use super::products::{directions, polynomials};
+use super::pull::{images, normalized, without_ghosts};
+use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Var};
+use crate::check::{Piece, Pieces};
+use crate::ir::{CallSite, Distribution};
+
+/// One monomial may turn into this many.
+const MAX_VARIANTS: usize = 24;
+/// With more shifts of one form, the lowest and the highest stand for all: `max` is convex.
+const MAX_SHIFTS: usize = 6;
+const MAX_LAW_DEGREE: usize = 4;
+const MAX_BASES: usize = 240;
+
+/// Whether the polynomial can be shown as it is.
+pub(crate) fn is_readable(poly: &Poly, may_have_indicators: bool) -> bool {
+    let is_plain = |atom: &Atom| match atom {
+        Atom::Step(_) => may_have_indicators,
+        Atom::Whole(_) => false,
+        _ => atom.vars().next().is_some(),
+    };
+    poly.is_potential() && poly.atoms().all(|atom| is_plain(atom) && !atom.vars().any(Var::is_ghost))
+}
+
+/// The pieces' own base functions, with upper bounds in place of whatever a potential cannot hold.
+pub(super) fn needs(pieces: &Pieces, keeps_indicators: bool) -> BTreeSet<Monomial> {
+    let mut bases = BTreeSet::from([Monomial::default()]);
+    for piece in pieces.iter() {
+        let own: BTreeSet<_> = piece.value.numerator.monomials().map(|it| it.split_unknown().1).collect();
+        for base in &own {
+            bases.extend(variants(base, |atom| stand_ins(atom, piece, keeps_indicators)));
+        }
+        // A ghost that is a product takes a product of atoms.
+        if !piece.laws.is_empty() {
+            let degree = piece.value.numerator.degree() + piece.laws.len();
+            let atoms = own.iter().flat_map(|base| base.iter()).flat_map(|it| stand_ins(it, piece, false));
+            bases.extend(all_products(atoms.flatten(), degree.min(MAX_LAW_DEGREE)));
+        }
+        // Moments multiply atoms out; the guards tell what they were.
+        if !own.iter().all(Monomial::is_nonnegative) || piece.value.as_poly().is_none() {
+            let degree = piece.value.numerator.degree().saturating_sub(piece.value.denominator.degree());
+            let atoms = distances(piece).chain(own.iter().flat_map(|it| it.iter().cloned()));
+            bases.extend(all_products(atoms.flat_map(|it| stand_ins(&it, piece, false)).flatten(), degree));
+        }
+    }
+    bases
+}
+
+/// Enough to cover the pieces: what they need, and the factors of that.
+pub(in crate::infer) fn covering(pieces: &Pieces, keeps_indicators: bool) -> BTreeSet<Monomial> {
+    let mut bases = thinned(needs(pieces, keeps_indicators));
+    for base in bases.clone() {
+        bases.extend(variants(&base, |atom| vec![None, Some(atom.clone())]));
+    }
+    bases
+}
+
+/// As [`covering`], with more room to find a neat formula.
+pub(in crate::infer) fn summarizing(pieces: &Pieces, keeps_indicators: bool) -> BTreeSet<Monomial> {
+    let mut bases = covering(pieces, keeps_indicators);
+    bases.retain(|base| is_readable(&base.clone().into(), keeps_indicators));
+    let atoms: BTreeSet<Atom> = bases.iter().flat_map(|base| base.iter().cloned()).collect();
+    let is_related = |guard: &Atom| {
+        let parallel = |atom: &Atom| atom.forms().zip(guard.forms()).all(|(a, b)| a.is_parallel(b));
+        atoms.iter().any(parallel)
+    };
+    let guards: BTreeSet<_> = pieces.iter().flat_map(distances).filter(is_related).collect();
+    if bases.len() + guards.len() <= MAX_VARIANTS {
+        let degree = bases.iter().map(Monomial::degree).max().unwrap_or(0);
+        bases.extend(all_products(guards.into_iter().chain(atoms), degree));
+    }
+    bases
+}
+
+/// As [`covering`], in atoms that a specification can speak of.
+pub(in crate::infer) fn after_call(pieces: &Pieces, site: &CallSite) -> BTreeSet<Monomial> {
+    let is_touched = |form: &Linear| form.vars().any(|var| site.changes(var));
+    let simpler = |atom: &Atom| match atom {
+        Atom::Max(form) if is_touched(form) => {
+            let outputs = form.terms().iter().filter(|term| site.changes(term.0));
+            let part = Linear::new(outputs.cloned().collect(), 0.into());
+            let rest = &**form - &part;
+            [Linear::clone(form), part, rest].map(|it| normalized(&Atom::of_max(it))).into()
+        }
+        Atom::Log(log) if atom.forms().any(is_touched) => vec![normalized(&Atom::of_max(log.above.clone()))],
+        _ => vec![Some(atom.clone())],
+    };
+    let mut bases: BTreeSet<_> = covering(pieces, true).iter().flat_map(|base| variants(base, simpler)).collect();
+    let guards = pieces.iter().flat_map(|piece| piece.guard.iter());
+    let guards = guards.filter(|form| is_touched(form) && !form.vars().any(Var::is_ghost));
+    bases.extend(guards.take(4).map(|form| Monomial::from(Atom::Step(Arc::new(form.clone())))));
+    bases
+}
+
+/// The bases with each atom that may change its formula within a sample's range replaced by
+/// atoms that do not.
+pub(in crate::infer) fn smooth(
+    bases: &BTreeSet<Monomial>,
+    target: Var,
+    distribution: &Distribution,
+    is_nonnegative: impl Fn(&Linear) -> bool,
+) -> BTreeSet<Monomial> {
+    let support = distribution.support(&target.into());
+    let smooth = |atom: &Atom| {
+        let forms = match atom {
+            _ if !atom.mentions(target) => return vec![Some(atom.clone())],
+            Atom::Max(form) if is_nonnegative(form) => return vec![Some(atom.clone())],
+            Atom::Max(_) | Atom::Log(_) => atom.forms().take(1),
+            _ => return vec![None],
+        };
+        let ends = forms.flat_map(|form| support.iter().filter_map(|it| Some(form.replace(target, &it.solved_for(target)?))));
+        ends.chain(support.iter().cloned()).map(|form| normalized(&Atom::of_max(form))).collect()
+    };
+    bases.iter().flat_map(|base| variants(base, smooth)).collect()
+}
+
+/// How far each guard is from failing.
+fn distances(piece: &Piece) -> impl Iterator<Item = Atom> + '_ {
+    piece.guard.iter().flat_map(|form| [form.shifted(1), form.clone()]).map(Atom::of_max)
+}
+
+/// Atoms that can bound this one; `None` stands for a constant.
+fn stand_ins(atom: &Atom, piece: &Piece, keeps_indicators: bool) -> Vec<Option<Atom>> {
+    let has_ghosts = atom.vars().any(Var::is_ghost);
+    match atom {
+        Atom::Step(_) | Atom::Whole(_) if has_ghosts || !keeps_indicators => vec![None],
+        Atom::Max(_) | Atom::Step(_) | Atom::Whole(_) if !has_ghosts => vec![Some(atom.clone())],
+        _ => {
+            let guard: &Context = &piece.guard;
+            let mut atoms: Vec<_> = images(atom, |it| without_ghosts(it, guard, &piece.laws)).iter().map(normalized).collect();
+            if atoms.is_empty() {
+                atoms.push(None);
+            }
+            atoms
+        }
+    }
+}
+
+/// The products that come of replacing each atom by one of its `choices`.
+fn variants(base: &Monomial, choices: impl Fn(&Atom) -> Vec<Option<Atom>>) -> Vec<Monomial> {
+    base.iter().fold(vec![Monomial::default()], |products, atom| {
+        let factors: BTreeSet<Monomial> = choices(atom).into_iter().map(|it| it.into_iter().collect()).collect();
+        let all = products.iter().flat_map(|product| factors.iter().map(|it| it.times(product)));
+        all.take(MAX_VARIANTS).collect()
+    })
+}
+
+fn all_products(atoms: impl Iterator<Item = Atom>, degree: usize) -> BTreeSet<Monomial> {
+    let mut candidates: Vec<Candidate> = Vec::new();
+    for atom in atoms.filter_map(|atom| normalized(&atom)) {
+        if candidates.iter().all(|known| known.atom != atom) {
+            candidates.push(Candidate { atom, role: Role::Amount, is_moving: false, is_bounded: false });
+        }
+    }
+    polynomials(&directions(candidates.iter()), degree, 0)
+}
+
+/// Fewer base functions that can still cover the same.
+fn thinned(bases: BTreeSet<Monomial>) -> BTreeSet<Monomial> {
+    let forms = bases.iter().flat_map(|base| base.iter()).filter(|atom| matches!(atom, Atom::Max(_)));
+    let forms: Vec<&Linear> = forms.flat_map(Atom::forms).collect::<BTreeSet<_>>().into_iter().collect();
+    let runs: Vec<_> = forms.chunk_by(|a, b| a.is_parallel(b)).collect();
+    let is_crowded = bases.len() > MAX_BASES;
+    let choices = |atom: &Atom| {
+        let Atom::Max(form) = atom else { return vec![Some(atom.clone())] };
+        let forms = match runs.iter().find(|run| run[0].is_parallel(form)) {
+            // Too many directions: `max(0, a + b)` is at most `max(0, a) + max(0, b)`.
+            _ if is_crowded && runs.len() > MAX_VARIANTS && form.terms().len() > 1 => {
+                form.terms().iter().map(|(var, by)| Linear::from(*var).scaled(by)).collect()
+            }
+            Some(run) if run.len() > MAX_SHIFTS => vec![run[0].clone(), run[run.len() - 1].clone()],
+            _ => return vec![Some(atom.clone())],
+        };
+        forms.into_iter().map(|form| normalized(&Atom::of_max(form))).collect()
+    };
+    bases.iter().flat_map(|base| variants(base, choices)).collect()
+}

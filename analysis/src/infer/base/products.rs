@@ -1,0 +1,142 @@
+//! Base functions: products of candidate atoms, as many as a linear program can take.
+
+use std::collections::BTreeSet;
+
+use super::Plan;
+use super::atoms::{Candidate, Candidates, Role};
+use super::pull::normalized;
+use crate::algebra::{Atom, Linear, Monomial, Rational};
+
+/// Each direction multiplies the cells of a proof, and each shift within it adds one.
+const MAX_DIRECTIONS: usize = 7;
+const MAX_RICH_DIRECTIONS: usize = 10;
+const MAX_SHIFTS: usize = 4;
+const MAX_LOGS: usize = 6;
+const MAX_INDICATORS: usize = 8;
+/// Products of two or more atoms.
+const MAX_PRODUCTS: usize = 70;
+
+/// The `max` atoms whose forms differ only by a constant, the most promising first.
+#[derive(Clone)]
+pub(super) struct Direction {
+    pub shifts: Vec<Linear>,
+    pub is_bounded: bool,
+    pub is_moving: bool,
+    pub role: Role,
+}
+
+pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial> {
+    let mut chosen: Vec<&Candidate> = candidates.list.iter().filter(|it| plan.is_rich || it.role < Role::LongShot).collect();
+    chosen.sort_by_key(|candidate| candidate.role);
+    let mut directions = directions(chosen.iter().copied());
+    // Thirty tests on thirty counters: better none of them than a few.
+    if directions.iter().filter(|it| it.role == Role::Branch).count() > 2 * MAX_DIRECTIONS {
+        directions.retain(|it| it.role != Role::Branch);
+    }
+    let essential = directions.iter().filter(|it| it.role <= Role::Amount).count();
+    if plan.is_rich {
+        directions.truncate(essential.max(MAX_DIRECTIONS));
+        directions.extend(sums(&directions));
+    }
+    directions.truncate(essential.max(if plan.is_rich { MAX_RICH_DIRECTIONS } else { MAX_DIRECTIONS }));
+
+    // A counter with a ceiling adds nothing to the growth, so it may come on top of the degree.
+    let has_amounts = chosen.iter().any(|it| it.role == Role::Amount);
+    let spare = usize::from(has_amounts && directions.iter().any(|it| it.is_bounded && it.is_moving && it.role <= Role::Amount));
+    let mut bases = polynomials(&directions, plan.degree, spare);
+
+    let logs = chosen.iter().filter(|it| matches!(it.atom, Atom::Log(_))).take(MAX_LOGS);
+    let logs: Vec<_> = logs.map(|it| Monomial::from(it.atom.clone())).collect();
+    let mut factors = BTreeSet::from([Monomial::default()]);
+    for used in (1..=plan.degree).take_while(|_| !logs.is_empty()).take(2) {
+        factors = factors.iter().flat_map(|it| logs.iter().map(|log| log.times(it))).collect();
+        let rest = polynomials(&directions[..directions.len().min(4)], plan.degree - used, spare);
+        let products = rest.iter().flat_map(|base| factors.iter().map(|it| it.times(base)));
+        bases.extend(products.take(MAX_PRODUCTS));
+    }
+
+    // An indicator picks a constant, or a multiple of a fixed amount. In a rich attempt it picks a
+    // whole potential, one for each phase.
+    let indicators = chosen.iter().filter(|it| matches!(it.atom, Atom::Step(_) | Atom::Whole(_)));
+    let indicators = indicators.take(MAX_INDICATORS).map(|it| Monomial::from(it.atom.clone()));
+    let is_fixed = |atom: &Atom| chosen.iter().any(|it| it.atom == *atom && !it.is_moving && it.role == Role::Amount);
+    let is_picked = |base: &&Monomial| base.iter().all(is_fixed) || plan.is_rich && base.len() <= 1;
+    let picked: Vec<_> = bases.iter().filter(is_picked).cloned().collect();
+    for indicator in indicators.chain(candidates.states.iter().cloned()) {
+        bases.extend(picked.iter().map(|base| base.times(&indicator)));
+    }
+    bases
+}
+
+pub(super) fn directions<'a>(candidates: impl Iterator<Item = &'a Candidate>) -> Vec<Direction> {
+    let mut directions: Vec<Direction> = Vec::new();
+    for &Candidate { ref atom, role, is_bounded, is_moving } in candidates {
+        let Atom::Max(form) = atom else { continue };
+        let form = Linear::clone(form);
+        match directions.iter_mut().find(|known| known.shifts[0].is_parallel(&form)) {
+            Some(known) if known.shifts.len() < MAX_SHIFTS => known.shifts.push(form),
+            Some(_) => {}
+            None => directions.push(Direction { shifts: vec![form], is_bounded, is_moving, role }),
+        }
+    }
+    directions
+}
+
+/// Where no single guard falls in every iteration, the sum of two may.
+fn sums(directions: &[Direction]) -> Vec<Direction> {
+    let moving: Vec<_> = directions.iter().filter(|it| it.is_moving && it.role <= Role::Branch).collect();
+    let pairs = moving.iter().enumerate().flat_map(|(index, a)| moving[..index].iter().map(move |b| (a, b)));
+    let mut sums: Vec<Direction> = Vec::new();
+    for form in pairs.map(|(a, b)| &a.shifts[0] + &b.shifts[0]).filter(|it| !it.is_constant()) {
+        let form = form.tightened();
+        if directions.iter().chain(&sums).all(|known| !known.shifts[0].is_parallel(&form)) {
+            sums.push(Direction { shifts: vec![form], is_bounded: false, is_moving: true, role: Role::LongShot });
+        }
+    }
+    sums
+}
+
+/// The constant, every atom, and products of `degree` atoms and `spare` bounded ones at most.
+pub(super) fn polynomials(directions: &[Direction], degree: usize, spare: usize) -> BTreeSet<Monomial> {
+    let mut bases = BTreeSet::from([Monomial::default()]);
+    let singles = directions.iter().filter(|it| degree > 0 || spare > 0 && it.is_bounded);
+    bases.extend(singles.flat_map(|it| &it.shifts).map(|form| Monomial::from(Atom::of_max(form.clone()))));
+    if degree + spare < 2 {
+        return bases;
+    }
+    // First with two shifts of each direction, then with one, then with ever fewer directions.
+    let counts = (1..=directions.len().min(MAX_RICH_DIRECTIONS)).rev().map(|count| (count, 1));
+    let mut sizes = [(directions.len(), 2)].into_iter().filter(|it| it.0 <= MAX_DIRECTIONS).chain(counts);
+    let fitting = sizes.find_map(|(count, shifts)| {
+        let mut products = vec![(Monomial::default(), 0)];
+        for direction in &directions[..count] {
+            for (base, growth) in products.clone() {
+                for power in 1..=degree + spare - base.len() {
+                    let growth = growth + if direction.is_bounded { 0 } else { power };
+                    let powers = direction.shifts.iter().take(shifts).flat_map(|form| powers(form, power));
+                    let powers = powers.filter(|factor| growth <= degree && !is_disjoint(&base, factor));
+                    products.extend(powers.map(|factor| (base.times(&factor), growth)));
+                }
+            }
+            (products.iter().filter(|it| it.0.len() > 1).count() <= MAX_PRODUCTS).then_some(())?;
+        }
+        Some(products)
+    });
+    bases.extend(fitting.into_iter().flatten().map(|product| product.0));
+    bases
+}
+
+/// The power and the falling power, which sums of a counter's values come to.
+fn powers(form: &Linear, power: usize) -> impl Iterator<Item = Monomial> {
+    let steps = if power == 1 { 0..1 } else { 0..2 };
+    steps.map(move |step| {
+        let atom = |k: usize| normalized(&Atom::of_max(form.shifted(-(step * k as i64))));
+        (0..power).filter_map(atom).collect()
+    })
+}
+
+/// Whether one of the two products is zero at every point.
+fn is_disjoint(left: &Monomial, right: &Monomial) -> bool {
+    let excludes = |a: &Linear, b: &Linear| a.is_opposite(b) && a.offset() + b.offset() <= Rational::ONE;
+    left.iter().flat_map(Atom::forms).any(|a| right.iter().flat_map(Atom::forms).any(|b| excludes(a, b)))
+}

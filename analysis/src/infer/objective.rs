@@ -1,0 +1,167 @@
+//! Which solution is the best: the one that grows slowest, then the one that is smallest on small
+//! inputs, then the one with the fewest and plainest terms.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::Samples;
+use super::stage::solved;
+use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Var, sparse};
+use crate::linprog::{Allowance, Solution};
+
+/// A minimum of more bounds than this would be hard to read.
+const MAX_ALTERNATIVES: usize = 2;
+/// Another solution is worth showing if somewhere it is below this share of all the others.
+const WORTHWHILE: f64 = 0.6;
+
+/// A potential with unknown coefficients, and the states in which its size matters.
+pub(super) struct Target {
+    pub value: Poly,
+    pub region: Context,
+}
+
+/// `t^degree · (log t)^logs`, for a large `t`.
+type Growth = (usize, usize);
+/// A function along a ray, by its orders of growth.
+type Series = Vec<(Growth, Rational)>;
+
+impl Target {
+    /// A procedure's bound is shown with each indicator rounded up to 1.
+    pub(super) fn without_indicators(self) -> Self {
+        let value = self.value.rewrite(|it| matches!(it, Atom::Step(_) | Atom::Whole(_)).then(Poly::one));
+        Self { value, ..self }
+    }
+
+    fn samples(&self, allowance: &Allowance) -> Samples {
+        Samples::new(&self.region, self.value.vars(), allowance)
+    }
+}
+
+/// Linear forms in the unknowns, to be minimised in order.
+pub(super) fn objectives(targets: &[Target], coefficients: &[(Var, Monomial)], allowance: &Allowance) -> Vec<Linear> {
+    let mut large = BTreeMap::<Growth, Vec<(Var, Rational)>>::new();
+    let mut small = Vec::new();
+    for target in targets {
+        let samples = target.samples(allowance);
+        let mut along = FxHashMap::default();
+        for atom in target.value.atoms().filter(|it| !matches!(it, Atom::Unknown(_))) {
+            along.entry(atom).or_insert_with(|| {
+                let point = |ray| (series(atom, &samples, ray), near(atom, &samples, ray));
+                (0..samples.len()).map(point).collect::<Vec<_>>()
+            });
+        }
+        for (monomial, by) in target.value.terms() {
+            let (Some(unknown), base) = monomial.split_unknown() else { continue };
+            // A base function that vanishes on every ray still grows somewhere.
+            let growth = (base.degree(), base.logs());
+            let (mut sum, mut near) = (Series::new(), Rational::ZERO);
+            for ray in 0..samples.len() {
+                let factors = || base.iter().map(|atom| &along[atom][ray]);
+                let one = vec![((0, 0), Rational::ONE)];
+                sum.extend(factors().fold(one, |product, factor| multiply(&product, &factor.0)));
+                near += &factors().fold(Rational::ONE, |product, factor| product * &factor.1);
+            }
+            let mut sum = sparse::normalize(sum);
+            if sum.is_empty() && target.region.is_empty() {
+                sum.push((growth, Rational::ONE));
+            }
+            for (growth, weight) in sum {
+                large.entry(growth).or_default().push((unknown, weight * by));
+            }
+            small.push((unknown, near * by));
+        }
+        allowance.spend(samples.len() * target.value.terms().len() / 2);
+    }
+    let clutter = coefficients.iter().map(|(unknown, base)| (*unknown, clutter(base))).collect();
+    let levels = large.into_values().rev().chain([small, clutter]);
+    levels.map(|terms| Linear::new(terms, Rational::ZERO)).collect()
+}
+
+/// A weight that prefers, among equally good potentials, few terms with short forms.
+fn clutter(base: &Monomial) -> Rational {
+    let atom = |atom: &Atom| match atom {
+        Atom::Max(form) => 16 + 2 * form.terms().len() as i64 + i64::from(!form.offset().is_zero()),
+        _ => 64,
+    };
+    base.iter().fold(Rational::from(8), |weight, it| weight * Rational::new(atom(it), 4))
+}
+
+fn multiply(left: &Series, right: &Series) -> Series {
+    let terms = left.iter().flat_map(|(a, x)| right.iter().map(move |(b, y)| ((a.0 + b.0, a.1 + b.1), x * y)));
+    terms.collect()
+}
+
+fn series(atom: &Atom, samples: &Samples, ray: usize) -> Series {
+    let constant = |value: f64| vec![((0, 0), rounded(value))];
+    match atom {
+        Atom::Max(form) => match samples.along(ray, form) {
+            (start, slope) if slope.is_positive() => vec![((1, 0), slope), ((0, 0), start)],
+            (start, slope) if slope.is_zero() && start.is_positive() => vec![((0, 0), start)],
+            _ => Series::new(),
+        },
+        Atom::Log(log) => match (samples.along(ray, &log.above).1, samples.along(ray, &log.below)) {
+            (rise, (below, other)) if rise.is_positive() && !other.is_positive() => {
+                let below = if other.is_zero() { below.to_f64().max(1.0) } else { 1.0 };
+                vec![((0, 1), Rational::ONE), ((0, 0), rounded((rise.to_f64() / below).log2()))]
+            }
+            _ => constant(samples.estimate(ray, 1e9, atom)),
+        },
+        _ => constant(samples.estimate(ray, 1e9, atom)),
+    }
+}
+
+/// The atom's value one step along a ray.
+fn near(atom: &Atom, samples: &Samples, ray: usize) -> Rational {
+    let Atom::Max(form) = atom else { return rounded(samples.estimate(ray, 1.0, atom)) };
+    let (start, slope) = samples.along(ray, form);
+    (start + slope).max(Rational::ZERO)
+}
+
+fn rounded(value: f64) -> Rational {
+    Rational::new((value * 16.0).round() as i64, 16)
+}
+
+/// Solutions that do without something that the best one grows with, and are much better where
+/// that is large. With them the bound becomes a minimum.
+pub(super) fn alternatives<'a>(
+    targets: &[Target],
+    objectives: &[Linear],
+    best: &Solution<'a>,
+    allowance: &Allowance,
+) -> Vec<Solution<'a>> {
+    let [target] = targets else { return Vec::new() };
+    let value = solved(&target.value, best);
+    let leading = value.monomials().filter(|it| it.degree() == value.degree());
+    let mut avoided: Vec<Option<&Linear>> = leading.flat_map(|it| it.iter()).map(|it| it.forms().next()).collect();
+    avoided.dedup_by(|a, b| a.zip(*b).is_some_and(|(a, b)| a.is_parallel(b)));
+    let is_constant = value.as_constant().is_some();
+    if is_constant {
+        avoided = vec![None];
+    }
+    let samples = target.samples(allowance);
+    let measure = |poly: &Poly| if is_constant { samples.values(1.0, poly) } else { samples.far(poly) };
+    let mut least = measure(&value);
+    let mut found = Vec::new();
+    for form in avoided {
+        let uses = |base: &Monomial| match form {
+            Some(form) => base.iter().flat_map(Atom::forms).any(|other| other.is_parallel(form)),
+            None => base.is_empty(),
+        };
+        let terms = target.value.monomials().map(Monomial::split_unknown);
+        let terms = terms.filter(|(_, base)| uses(base)).filter_map(|it| Some((it.0?, Rational::ONE)));
+        let avoid = Linear::new(terms.collect(), Rational::ZERO);
+        let mut other = best.clone();
+        if found.len() == MAX_ALTERNATIVES || !other.minimize(&[&[avoid], objectives].concat()) {
+            break;
+        }
+        let candidate = solved(&target.value, &other);
+        let values = measure(&candidate);
+        let wins = values.iter().zip(&least).any(|(new, old)| *new > 0.0 && *new < WORTHWHILE * old);
+        if wins && candidate.degree() <= value.degree().max(1) && !candidate.monomials().any(uses) {
+            least.iter_mut().zip(values).for_each(|(old, new)| *old = old.min(new));
+            found.push(other);
+        }
+    }
+    found
+}

@@ -1,0 +1,219 @@
+//! A stage is what one linear program solves. It tries ever richer base functions until one does.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::base::{self, Bases, Plan};
+use super::objective::{self, Target};
+use super::sweep::{Constraints, Draft, Sweep};
+use super::{Failure, Problem};
+use crate::algebra::{Atom, Context, Poly};
+use crate::check::{Fraction, Judge, Pieces};
+use crate::facts::Element;
+use crate::ir::NodeId;
+use crate::linprog::Solution;
+use crate::prove::Search;
+
+/// The work that one attempt may do. A rich one is a long shot, and gets less.
+const PLAIN_WORK: usize = 1_500_000;
+const RICH_WORK: usize = 250_000;
+
+pub(super) struct Stage<'a> {
+    problem: &'a Problem<'a>,
+    /// The units, each with its stretch.
+    spans: Vec<(usize, Range<usize>)>,
+    /// Whether the stretches start at the entries.
+    is_opening: bool,
+}
+
+impl<'a> Stage<'a> {
+    pub(super) fn element(problem: &'a Problem, unit: usize, element: &Element) -> Self {
+        Self { problem, spans: vec![(unit, element.span(&problem.units[unit].order))], is_opening: false }
+    }
+
+    pub(super) fn opening(problem: &'a Problem, spans: Vec<Range<usize>>) -> Self {
+        Self { problem, spans: spans.into_iter().enumerate().collect(), is_opening: true }
+    }
+
+    /// Fills in the drafts. Returns other ways to do so that are better on some inputs.
+    pub(super) fn solve(&self, drafts: &mut [Draft]) -> Result<Vec<Vec<Draft>>, Failure> {
+        let Problem { units, search, .. } = self.problem;
+        let bases = Bases::new(self.problem);
+        let (index, span) = &self.spans[0];
+        let cycle = units[*index].order.cycles(span.clone()).next();
+        let start = cycle.as_ref().map_or(units[*index].order.nodes(span.clone())[0], |it| it.head);
+        let is_repeated = cycle.is_some() || self.has_entries();
+        let mut failure = Failure::NoPotential(*index, start);
+        let plans = Plan::all(units[*index].graph.body.degree);
+        for plan in plans.take(if is_repeated { usize::MAX } else { 1 }) {
+            let mut constraints = Constraints::default();
+            let work = if plan.is_rich { RICH_WORK } else { PLAIN_WORK };
+            let (t0, w0) = (std::time::Instant::now(), search.allowance.spent());
+            let (outcome, ran_out) =
+                search.allowance.within(work, || self.attempt(&bases, plan, drafts, &mut constraints));
+            if std::env::var_os("TB_TRACE").is_some() && !constraints.cuts.is_empty() { eprintln!("{} {start:?} {plan:?} ok={} out={ran_out} unknowns={} rows={} work={} {:?}", units[*index].graph.name, outcome.is_ok(), constraints.coefficients.len(), constraints.program.len(), search.allowance.spent() - w0, t0.elapsed()); if std::env::var("TB_TRACE").unwrap() == "2" { for (i, id) in &constraints.cuts { eprintln!("  {id:?} facts {:?}\n     {:?}", units[*i].facts(*id), drafts[*i].potentials[id].monomials().map(|m| m.split_unknown().1).collect::<Vec<_>>()); } } }
+            match outcome {
+                Ok(alternatives) => return Ok(alternatives),
+                Err(call @ Failure::Call(..)) => return Err(call),
+                // A higher degree would only take more.
+                Err(_) if ran_out && !plan.is_rich => {
+                    failure = Failure::OutOfWork;
+                    break;
+                }
+                Err(_) => constraints.cuts.iter().for_each(|(unit, id)| _ = drafts[*unit].potentials.remove(id)),
+            }
+        }
+        Err(failure)
+    }
+
+    /// Whether the entries are cut points, to be solved here.
+    fn has_entries(&self) -> bool {
+        self.is_opening && self.problem.is_recursive
+    }
+
+    fn attempt(
+        &self,
+        bases: &Bases,
+        plan: Plan,
+        drafts: &mut [Draft],
+        constraints: &mut Constraints,
+    ) -> Result<Vec<Vec<Draft>>, Failure> {
+        let problem = self.problem;
+        let members = (0..problem.units.len()).filter(|_| self.has_entries());
+        let entries: Vec<_> =
+            members.map(|index| constraints.potential(bases.at_entry(index, drafts, plan))).collect();
+        for (index, span) in self.spans.iter().cloned() {
+            let draft = &mut drafts[index];
+            let mut sweep = Sweep { problem, index, bases, plan, entries: &entries, draft, constraints };
+            sweep.run(span)?;
+            let entry = problem.units[index].graph.body.entry;
+            if let Some(potential) = entries.get(index) {
+                sweep.cover(entry, potential)?;
+                sweep.place(entry, potential.clone());
+            }
+            if let Some(ceiling) = problem.ceiling.filter(|_| self.is_opening && index == 0) {
+                sweep.cover(entry, ceiling)?;
+            }
+        }
+        if constraints.cuts.is_empty() {
+            return Ok(Vec::new());
+        }
+
+        let failure = Failure::OutOfWork;
+        let targets = self.targets(drafts, constraints).ok_or(failure)?;
+        let objectives = objective::objectives(&targets, &constraints.coefficients, problem.search.allowance);
+        let solution = constraints.program.solve(&objectives, problem.search.allowance).ok_or(failure)?;
+        let is_wanted = self.is_opening && problem.units.len() == 1 && problem.units[0].post.is_none();
+        let others = if is_wanted && problem.ceiling.is_none() {
+            objective::alternatives(&targets, &objectives, &solution, problem.search.allowance)
+        } else {
+            Vec::new()
+        };
+        let settled = |other: &Solution| {
+            let mut drafts = drafts.to_vec();
+            self.settle(&mut drafts, constraints, other);
+            drafts
+        };
+        let alternatives = others.iter().map(settled).collect();
+        self.settle(drafts, constraints, &solution);
+        Ok(alternatives)
+    }
+
+    /// What to make small: the potentials where the stage is entered.
+    fn targets(&self, drafts: &[Draft], constraints: &mut Constraints) -> Option<Vec<Target>> {
+        let Problem { units, search, .. } = self.problem;
+        let at_cut = |(index, id): &(usize, NodeId), region: &Context| Target {
+            value: drafts[*index].potentials[id].clone(),
+            region: region.clone(),
+        };
+        if !self.is_opening {
+            let (index, span) = &self.spans[0];
+            let unit = &units[*index];
+            let Some(cycle) = unit.order.cycles(span.clone()).next() else {
+                return Some(constraints.cuts.iter().map(|cut| at_cut(cut, unit.facts(cut.1))).collect());
+            };
+            let sources = unit.order.predecessors(cycle.head).iter();
+            let outside: Vec<_> = sources.filter(|id| !unit.order.contains(span, **id)).collect();
+            let region = match outside[..] {
+                [&only] => unit.arriving(only, cycle.head, search),
+                _ => unit.facts(cycle.head).clone(),
+            };
+            return Some(vec![at_cut(&(*index, cycle.head), &region)]);
+        }
+        let mut targets = Vec::new();
+        for (index, (unit, draft)) in units.iter().zip(drafts).enumerate() {
+            let entry = unit.graph.body.entry;
+            let (pieces, facts) = (draft.pieces_before(entry), unit.facts(entry));
+            if draft.potentials.contains_key(&entry) {
+                targets.push(at_cut(&(index, entry), facts));
+            } else {
+                targets.extend(entry_targets(&pieces, facts, constraints, search)?);
+            }
+        }
+        Some(targets.into_iter().map(Target::without_indicators).collect())
+    }
+
+    /// Puts the solution into all that earlier code will look at.
+    fn settle(&self, drafts: &mut [Draft], constraints: &Constraints, solution: &Solution) {
+        for (index, id) in &constraints.cuts {
+            drafts[*index].potentials.entry(*id).and_modify(|it| *it = solved(it, solution));
+        }
+        for (index, span) in &self.spans {
+            let (order, draft) = (&self.problem.units[*index].order, &mut drafts[*index]);
+            for id in order.nodes(span.clone()) {
+                for specification in draft.calls.get_mut(id).into_iter().flatten() {
+                    specification.pre = solved(&specification.pre, solution);
+                }
+                let sources = order.predecessors(*id);
+                if sources.is_empty() || sources.iter().any(|source| !order.contains(span, *source)) {
+                    let solve = |it: &Fraction| Fraction::new(solved(&it.numerator, solution), it.denominator.clone());
+                    draft.pieces[id.index()] = Some(Arc::new(draft.pieces_before(*id).map_values(solve)));
+                }
+            }
+        }
+    }
+}
+
+/// Pieces that are potentials can be weighed as they are; others need a potential above them.
+fn entry_targets(
+    pieces: &Pieces,
+    facts: &Context,
+    constraints: &mut Constraints,
+    search: &Search,
+) -> Option<Vec<Target>> {
+    let region = |guard: &Context| facts.and(&guard.filtered(|it| !it.vars().any(|var| var.is_ghost())));
+    let paying = || pieces.iter().filter(|piece| !piece.value.numerator.is_zero());
+    let as_is = paying().map(|piece| {
+        let value = piece.value.as_poly().filter(|it| it.is_potential() && !it.vars().any(|var| var.is_ghost()))?;
+        Some(Target { value: value.clone(), region: region(&piece.guard) })
+    });
+    as_is.collect::<Option<_>>().or_else(|| {
+        let value = constraints.potential(base::covering(pieces, false));
+        constraints.cover(&value, pieces, facts, search)?;
+        Some(paying().map(|piece| Target { value: value.clone(), region: region(&piece.guard) }).collect())
+    })
+}
+
+/// A small potential that covers pieces without unknowns. The checker's judge has accepted it.
+pub(crate) fn summarize(pieces: &Pieces, facts: &Context, may_have_indicators: bool, search: &Search) -> Option<Poly> {
+    let mut values = pieces.iter().map(|piece| &piece.value);
+    let first = values.next().map_or(Some(Poly::default()), |it| it.as_poly().cloned());
+    let is_uniform = |value: &Poly| values.all(|other| other.as_poly() == Some(value));
+    if let Some(value) = first.filter(|it| base::is_readable(it, may_have_indicators)).filter(is_uniform) {
+        return Some(value);
+    }
+    let mut constraints = Constraints::default();
+    let value = constraints.potential(base::summarizing(pieces, may_have_indicators));
+    constraints.cover(&value, pieces, facts, search)?;
+    let targets = [Target { value, region: facts.clone() }];
+    let objectives = objective::objectives(&targets, &constraints.coefficients, search.allowance);
+    let potential = solved(&targets[0].value, &constraints.program.solve(&objectives, search.allowance)?);
+    pieces.iter().all(|piece| Judge(search).accepts(&piece.covered_by(&potential, facts))).then_some(potential)
+}
+
+pub(super) fn solved(poly: &Poly, solution: &Solution) -> Poly {
+    poly.rewrite(|atom| match atom {
+        Atom::Unknown(unknown) => Some(solution.value(*unknown).into()),
+        _ => None,
+    })
+}

@@ -1,0 +1,132 @@
+//! A procedure made ready for the search: its order, its facts and what is asked of it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::algebra::{Context, Linear, Monomial, Var};
+use crate::check::Judge;
+use crate::facts::{self, Liveness, Order};
+use crate::ir::{Graph, Node, NodeId, VariableKind};
+use crate::prove::Search;
+
+/// A call offers facts about at most this many of the callee's inputs.
+const MAX_OFFERED_INPUTS: usize = 6;
+
+pub(crate) struct Unit {
+    pub graph: Arc<Graph>,
+    pub order: Order,
+    pub live: Liveness,
+    pub facts: Arc<[Context]>,
+    /// The variables that may hold a value which no linear form describes, sorted.
+    pub picked: Vec<Var>,
+    /// As in [`crate::check::Specification::post`].
+    pub post: Option<Monomial>,
+}
+
+/// Prepares the procedures of a group. `post` and `requires` are in the variables of the first.
+///
+/// Recursive calls must meet a precondition too, so it is weakened until they all do.
+pub(crate) fn units(
+    graphs: &[Arc<Graph>],
+    post: Option<&Monomial>,
+    requires: &Context,
+    is_recursive: bool,
+    search: &Search,
+) -> Option<Vec<Unit>> {
+    let unit = |(graph, requires): (&Arc<Graph>, &Context)| {
+        // The members of a group differ only in their parameters, which `post` does not mention.
+        let shift = |var: Var| Var::new(var.index() + graph.interface.parameters - graphs[0].interface.parameters);
+        let post = post.map(|post| {
+            let post = crate::algebra::Poly::from(post.clone()).substitute(&|var| Some(shift(var).into()));
+            post.monomials().next().cloned().unwrap_or_default()
+        });
+        Unit::new(graph.clone(), post, requires, search)
+    };
+    let unreached = if requires.is_empty() { Context::default() } else { Context::absurd() };
+    let mut preconditions = vec![unreached; graphs.len()];
+    preconditions[0] = requires.clone();
+    loop {
+        let units: Vec<_> = graphs.iter().zip(&preconditions).map(unit).collect::<Option<_>>()?;
+        let before = preconditions.clone();
+        for unit in units.iter().filter(|_| is_recursive && !requires.is_empty()) {
+            for id in unit.reached(unit.order.all()) {
+                let callee = unit.graph.call_site(id).map(|site| site.callee);
+                if let Some(index) = graphs.iter().position(|graph| Some(&graph.name) == callee) {
+                    let (old, offer) = (&preconditions[index], unit.offer(id, search));
+                    let shared = old.iter().chain(offer.iter()).filter(|it| old.knows(it) && offer.knows(it));
+                    preconditions[index] = shared.cloned().collect();
+                }
+            }
+        }
+        if preconditions == before {
+            return Some(units);
+        }
+    }
+}
+
+impl Unit {
+    fn new(graph: Arc<Graph>, post: Option<Monomial>, requires: &Context, search: &Search) -> Option<Self> {
+        let order = Order::new(&graph);
+        let on_return: Vec<_> = post.iter().flat_map(Monomial::vars).collect();
+        let live = Liveness::relevant(&graph, &order, &on_return);
+        let facts = facts::infer(&graph, &order, requires, &|id, var| live.is_live(id, var), search)?;
+        let picked = picked(&graph);
+        Some(Self { graph, order, live, facts, picked, post })
+    }
+
+    /// What holds at `to` on arriving from `from`.
+    pub(super) fn arriving(&self, from: NodeId, to: NodeId, search: &Search) -> Context {
+        let step = self.graph.steps(from, 0).into_iter().find(|step| step.next == to);
+        let after = step.map(|step| facts::after(self.facts(from), &step, search));
+        after.filter(|it| !it.is_absurd()).unwrap_or_default()
+    }
+
+    pub(crate) fn facts(&self, id: NodeId) -> &Context {
+        &self.facts[id.index()]
+    }
+
+    /// The nodes of a stretch that the facts do not rule out.
+    pub(crate) fn reached(&self, span: Range<usize>) -> impl DoubleEndedIterator<Item = NodeId> + '_ {
+        self.order.nodes(span).iter().copied().filter(|id| !self.facts(*id).is_absurd())
+    }
+
+    /// The variables that a stretch may change, sorted.
+    pub(crate) fn changed(&self, span: Range<usize>) -> Vec<Var> {
+        let mut vars: Vec<_> = self.reached(span).flat_map(|id| self.graph.writes(id)).collect();
+        vars.sort_unstable();
+        vars.dedup();
+        vars
+    }
+
+    pub(super) fn is_in_last_cycle(&self, id: NodeId) -> bool {
+        self.order.cycles(self.order.all()).last().is_some_and(|it| self.order.contains(&it.span, id))
+    }
+
+    /// The signs and the order of a call's inputs, in the callee's variables. There are few such
+    /// contexts, so a callee is not derived anew for every call.
+    pub(super) fn offer(&self, id: NodeId, search: &Search) -> Context {
+        let Some(site) = self.graph.call_site(id) else { return Context::default() };
+        let inputs = || (0..site.inputs.len().min(MAX_OFFERED_INPUTS)).map(|it| Linear::from(Var::new(it)));
+        let signs = inputs().flat_map(|input| [-&input, input]);
+        let orders = inputs().flat_map(|a| inputs().map(move |b| &a - b));
+        let candidates = signs.chain(orders).flat_map(|form| [form.shifted(-1), form]);
+        let holds = |form: &Linear| Judge(search).entails(self.facts(id), &form.substitute(&|var| site.input(var)));
+        candidates.filter(|form| !form.is_constant()).filter(holds).collect()
+    }
+}
+
+fn picked(graph: &Graph) -> Vec<Var> {
+    let picks = |id: &NodeId| matches!(graph[*id], Node::Havoc { .. } | Node::Call { .. } | Node::Multiply { .. });
+    let mut picked: Vec<_> = graph.ids().filter(picks).flat_map(|id| graph.writes(id)).collect();
+    // Lowering passes such a value through a temporary.
+    let is_hidden = |var: Var| graph.body.variables[var.index()].kind == VariableKind::Temporary;
+    let copies = graph.body.nodes.iter().filter_map(|node| match node {
+        Node::Assign { target, value, .. } if value.vars().any(|it| is_hidden(it) && picked.contains(&it)) => Some(*target),
+        _ => None,
+    });
+    let copies: Vec<_> = copies.collect();
+    picked.extend(copies);
+    picked.sort_unstable();
+    picked.dedup();
+    picked
+}
