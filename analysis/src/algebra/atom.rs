@@ -72,7 +72,9 @@ impl Atom {
             Self::Max(form) => Poly::max(&map(form)),
             Self::Step(form) => Poly::step(&map(form)),
             Self::Whole(form) => Poly::whole(&map(form)),
-            Self::Log(log) => Poly::log(Logarithm { above: map(&log.above), below: map(&log.below) }),
+            Self::Log(log) => {
+                Poly::log(Logarithm { above: map(&log.above), below: map(&log.below) })
+            }
         }
     }
 

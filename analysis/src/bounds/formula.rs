@@ -66,21 +66,32 @@ impl Formula {
             _ => Some(format!("{base}^{exponent}{rest}")),
         };
         let (degree, logs) = self.growth();
-        let factors: Vec<_> = [power("n", "", degree), power("log", " n", logs)].into_iter().flatten().collect();
+        let factors: Vec<_> =
+            [power("n", "", degree), power("log", " n", logs)].into_iter().flatten().collect();
         format!("O({})", if factors.is_empty() { "1".into() } else { factors.join(" ") })
     }
 
     /// The degree, and the number of logarithms that multiply it.
     pub(super) fn growth(&self) -> (usize, usize) {
         let growth = |cases: &Vec<Poly>| {
-            cases.iter().flat_map(Poly::monomials).map(|it| (it.degree(), it.logs())).max().unwrap_or_default()
+            cases
+                .iter()
+                .flat_map(Poly::monomials)
+                .map(|it| (it.degree(), it.logs()))
+                .max()
+                .unwrap_or_default()
         };
         self.alternatives.iter().map(growth).min().unwrap_or_default()
     }
 
     /// The value at some inputs: exact, but that logarithms are rounded up.
-    pub fn evaluate(&self, input: &dyn Fn(&str) -> Option<Rational>) -> Result<Rational, MissingInput> {
-        let value = |(var, name): (&Var, &Name)| Ok((*var, input(name).ok_or_else(|| MissingInput(name.to_string()))?));
+    pub fn evaluate(
+        &self,
+        input: &dyn Fn(&str) -> Option<Rational>,
+    ) -> Result<Rational, MissingInput> {
+        let value = |(var, name): (&Var, &Name)| {
+            Ok((*var, input(name).ok_or_else(|| MissingInput(name.to_string()))?))
+        };
         let point: BTreeMap<_, _> = self.names.0.iter().map(value).collect::<Result<_, _>>()?;
         let at = |poly: &Poly| evaluate(poly, &|var| point[&var].clone());
         let greatest = |cases: &Vec<Poly>| cases.iter().map(at).max().unwrap_or_default();
@@ -118,8 +129,11 @@ impl Fact {
         let fact = |form: &Linear| {
             let is_equation = facts.is_equation(form);
             // Of the two halves of an equation, the one that defines its latest variable.
-            (!is_equation || form.terms().last()?.1.is_positive())
-                .then(|| Self { form: form.clone(), is_equation, names: Names::new(graph, form.vars()) })
+            (!is_equation || form.terms().last()?.1.is_positive()).then(|| Self {
+                form: form.clone(),
+                is_equation,
+                names: Names::new(graph, form.vars()),
+            })
         };
         shown.filter_map(fact).collect()
     }

@@ -22,7 +22,8 @@ impl Formula {
     /// The formula as text, the highest degree first.
     pub fn render(&self, notation: Notation) -> String {
         let writer = Writer { notation, names: &self.names, signs: &self.signs };
-        let greatest = |cases: &Vec<Poly>| call("max", cases.iter().map(|it| writer.poly(it)).collect());
+        let greatest =
+            |cases: &Vec<Poly>| call("max", cases.iter().map(|it| writer.poly(it)).collect());
         call("min", self.alternatives.iter().map(greatest).collect())
     }
 }
@@ -30,7 +31,8 @@ impl Formula {
 impl Fact {
     /// The fact as text, with no minus signs where it can do without.
     pub fn render(&self, notation: Notation) -> String {
-        Writer { notation, names: &self.names, signs: &Context::default() }.relation(&self.form, self.is_equation)
+        Writer { notation, names: &self.names, signs: &Context::default() }
+            .relation(&self.form, self.is_equation)
     }
 }
 
@@ -60,7 +62,9 @@ impl Writer<'_> {
 
     fn poly(&self, poly: &Poly) -> String {
         let mut terms: Vec<_> = poly.terms().iter().collect();
-        terms.sort_by_key(|(monomial, _)| Reverse((monomial.degree(), monomial.logs(), !monomial.is_empty())));
+        terms.sort_by_key(|(monomial, _)| {
+            Reverse((monomial.degree(), monomial.logs(), !monomial.is_empty()))
+        });
         if let [(monomial, by)] = terms[..]
             && let [Atom::Max(form)] = &monomial[..]
             && by.is_one()
@@ -68,7 +72,8 @@ impl Writer<'_> {
         {
             return self.linear(form);
         }
-        let terms: Vec<_> = terms.iter().map(|(monomial, by)| self.term(by, self.factors(monomial))).collect();
+        let terms: Vec<_> =
+            terms.iter().map(|(monomial, by)| self.term(by, self.factors(monomial))).collect();
         if terms.is_empty() { "0".into() } else { terms.join(" + ") }
     }
 
@@ -80,12 +85,16 @@ impl Writer<'_> {
     }
 
     fn factors(&self, monomial: &Monomial) -> Vec<String> {
-        let holds = |form: &Linear| monomial.iter().any(|it| matches!(it, Atom::Step(it) if **it == *form));
+        let holds =
+            |form: &Linear| monomial.iter().any(|it| matches!(it, Atom::Step(it) if **it == *form));
         let factor = |run: &[Atom]| match &run[0] {
             // Two indicators that meet in a point read as one.
-            Atom::Step(form) if self.notation != Notation::Plain && holds(&-&**form) => {
-                form.terms().last()?.1.is_positive().then(|| format!("[{}]", self.relation(form, true)))
-            }
+            Atom::Step(form) if self.notation != Notation::Plain && holds(&-&**form) => form
+                .terms()
+                .last()?
+                .1
+                .is_positive()
+                .then(|| format!("[{}]", self.relation(form, true))),
             atom => Some(self.power(self.atom(atom), run.len())),
         };
         monomial.chunk_by(|a, b| a == b).filter_map(factor).collect()
@@ -93,7 +102,13 @@ impl Writer<'_> {
 
     fn power(&self, base: String, exponent: usize) -> String {
         const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
-        let raised = || exponent.to_string().bytes().map(|it| SUPERSCRIPTS[usize::from(it - b'0')]).collect::<String>();
+        let raised = || {
+            exponent
+                .to_string()
+                .bytes()
+                .map(|it| SUPERSCRIPTS[usize::from(it - b'0')])
+                .collect::<String>()
+        };
         match self.notation {
             _ if exponent == 1 => base,
             Notation::Plain => format!("{base}^{exponent}"),
@@ -111,15 +126,23 @@ impl Writer<'_> {
                 Notation::Compact => format!("{}⁺", self.operand(form)),
                 Notation::Interval => {
                     let (high, low) = sides(form);
-                    format!("|[{}, {}]|", self.linear(&low).replace(' ', ""), self.linear(&high).replace(' ', ""))
+                    format!(
+                        "|[{}, {}]|",
+                        self.linear(&low).replace(' ', ""),
+                        self.linear(&high).replace(' ', "")
+                    )
                 }
             },
-            Atom::Step(form) if is_plain => format!("min(1, max(0, {}))", self.linear(&form.shifted(1))),
+            Atom::Step(form) if is_plain => {
+                format!("min(1, max(0, {}))", self.linear(&form.shifted(1)))
+            }
             Atom::Step(form) => format!("[{}]", self.relation(form, false)),
             Atom::Log(log) => {
                 let argument = match &log.below {
                     below if below.is_constant() => self.linear(&log.above),
-                    below if self.signs.knows(&below.shifted(-1)) => format!("{}/{}", self.operand(&log.above), self.operand(below)),
+                    below if self.signs.knows(&below.shifted(-1)) => {
+                        format!("{}/{}", self.operand(&log.above), self.operand(below))
+                    }
                     below => format!("{}/max(1, {})", self.operand(&log.above), self.linear(below)),
                 };
                 match (self.signs.knows(&(&log.above - &log.below)), is_plain) {
@@ -128,7 +151,9 @@ impl Writer<'_> {
                     (false, false) => format!("log₂⁺({argument})"),
                 }
             }
-            Atom::Unknown(_) | Atom::Var(_) | Atom::Whole(_) => unreachable!("a formula is readable"),
+            Atom::Unknown(_) | Atom::Var(_) | Atom::Whole(_) => {
+                unreachable!("a formula is readable")
+            }
         }
     }
 
@@ -143,7 +168,11 @@ impl Writer<'_> {
 
     /// Added terms first, so that a form starts with a minus only if it must.
     fn linear(&self, form: &Linear) -> String {
-        let mut terms: Vec<_> = form.terms().iter().map(|(var, by)| (by, vec![self.names.of(*var).to_owned()])).collect();
+        let mut terms: Vec<_> = form
+            .terms()
+            .iter()
+            .map(|(var, by)| (by, vec![self.names.of(*var).to_owned()]))
+            .collect();
         terms.sort_by_key(|(by, _)| by.is_negative());
         if form.is_constant() || !form.offset().is_zero() {
             let leads = form.offset().is_positive() && terms.iter().all(|(by, _)| by.is_negative());
@@ -169,10 +198,18 @@ impl Writer<'_> {
         let minus = &plus - form;
         let (left, relation, right) = match () {
             () if is_equation => (plus, self.sign("=", "=="), minus),
-            () if plus.is_constant() => (minus.with_offset(Rational::ZERO), self.sign("≤", "<="), Linear::constant(form.offset().clone())),
+            () if plus.is_constant() => (
+                minus.with_offset(Rational::ZERO),
+                self.sign("≤", "<="),
+                Linear::constant(form.offset().clone()),
+            ),
             () if minus.is_constant() => (plus, self.sign("≥", ">="), minus),
             () if minus.offset().is_one() => (minus.shifted(-1), "<", plus),
-            () => (minus.with_offset(Rational::ZERO), self.sign("≤", "<="), plus.with_offset(form.offset().clone())),
+            () => (
+                minus.with_offset(Rational::ZERO),
+                self.sign("≤", "<="),
+                plus.with_offset(form.offset().clone()),
+            ),
         };
         format!("{} {relation} {}", self.linear(&left), self.linear(&right))
     }

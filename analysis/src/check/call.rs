@@ -71,7 +71,8 @@ impl Call<'_> {
     /// Rule Q:Call. The specification with cost counts once, in full.
     pub(super) fn before(&self, after: &Pieces, has_cost: bool) -> Result<Pieces, Stuck> {
         let nothing = Demand::new(&self.site, &Monomial::default()).ok_or(Stuck)?;
-        let cost = Fraction::from(if has_cost { self.supply(&nothing, None)? } else { Poly::default() });
+        let cost =
+            Fraction::from(if has_cost { self.supply(&nothing, None)? } else { Poly::default() });
         let changes = |var| self.site.changes(var);
         // What the callee cannot change passes by: it is non-negative, so a call that aborts or
         // never returns only wastes it.

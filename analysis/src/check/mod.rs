@@ -97,7 +97,11 @@ impl Judge<'_> {
     }
 }
 
-pub(crate) fn check(graph: &Graph, derivation: &Derivation, judge: &Judge) -> Result<Theorem, Flaw> {
+pub(crate) fn check(
+    graph: &Graph,
+    derivation: &Derivation,
+    judge: &Judge,
+) -> Result<Theorem, Flaw> {
     let Derivation { post, facts, potentials, .. } = derivation;
     let is_real = |var: Var| var.index() < graph.body.variables.len();
     let pre = potentials.get(&graph.body.entry).ok_or(Flaw::Mismatch)?;
@@ -120,7 +124,8 @@ pub(crate) fn check(graph: &Graph, derivation: &Derivation, judge: &Judge) -> Re
             return Err(Flaw::NegativePotential(id));
         }
         // Rules Q:Loop and Q:Weaken.
-        let covers = |piece: &Piece| judge.accepts(&piece.covered_by(potential, &facts[id.index()]));
+        let covers =
+            |piece: &Piece| judge.accepts(&piece.covered_by(potential, &facts[id.index()]));
         if !walk.pieces_before(id, &rules, derivation)?.iter().all(covers) {
             return Err(Flaw::SmallPotential(id));
         }
@@ -174,9 +179,11 @@ impl Walk<'_> {
         let mut path = vec![start];
         loop {
             let id = path[path.len() - 1];
-            let is_missing = |next: &NodeId| !self.is_cut(*next) && self.pieces[next.index()].is_none();
+            let is_missing =
+                |next: &NodeId| !self.is_cut(*next) && self.pieces[next.index()].is_none();
             let is_reached = !rules.facts[id.index()].is_absurd();
-            if let Some(next) = rules.graph[id].successors().find(is_missing).filter(|_| is_reached) {
+            if let Some(next) = rules.graph[id].successors().find(is_missing).filter(|_| is_reached)
+            {
                 if path.len() > self.pieces.len() {
                     return Err(Flaw::UncutCycle(next));
                 }
@@ -184,7 +191,8 @@ impl Walk<'_> {
                 continue;
             }
             let specifications = derivation.calls.get(&id).map_or(&[][..], Vec::as_slice);
-            let pieces = rules.before(id, self, specifications).map_err(|Stuck| Flaw::NoRule(id))?;
+            let pieces =
+                rules.before(id, self, specifications).map_err(|Stuck| Flaw::NoRule(id))?;
             self.pieces[id.index()] = Some(pieces.clone());
             path.pop();
             if path.is_empty() {

@@ -123,13 +123,14 @@ impl Piece {
                 let terms = guard.iter().flat_map(|it| it.terms().iter().map(move |t| (it, t)));
                 terms.filter(|(_, (var, _))| var.is_ghost())
             };
-            let fixed = ghosts().find(|(fact, (_, by))| by.abs().is_one() && guard.is_equation(fact));
+            let fixed =
+                ghosts().find(|(fact, (_, by))| by.abs().is_one() && guard.is_equation(fact));
             if let Some((fact, &(ghost, _))) = fixed {
                 let value = fact.solved_for(ghost);
                 self = self.substitute(&|var| value.clone().filter(|_| var == ghost));
                 continue;
             }
-            let is_idle = |(fact, &(ghost, _)): &(&Linear, &(Var, Rational))| {
+            let is_idle = |&(fact, &(ghost, _)): &(&Linear, &(Var, Rational))| {
                 let opposes = |other: &Linear| fact.cancel(ghost, other).is_some();
                 let is_alone = |other: &Linear| !other.mentions(ghost) || other.terms().len() == 1;
                 let mut uses = self.value.vars().chain(self.laws.iter().flat_map(Law::vars));
@@ -168,7 +169,12 @@ impl Pieces {
     }
 
     /// Adds a piece, unless the facts rule it out or another covers it.
-    pub(super) fn add(&mut self, piece: Piece, facts: &Context, judge: &Judge) -> Result<(), Stuck> {
+    pub(super) fn add(
+        &mut self,
+        piece: Piece,
+        facts: &Context,
+        judge: &Judge,
+    ) -> Result<(), Stuck> {
         if self.iter().any(|other| piece.is_covered_by(other))
             || !piece.guard.is_empty() && judge.refutes(facts.and(&piece.guard))
         {
@@ -200,7 +206,11 @@ impl Pieces {
                 let guard = left.guard.and(&right.guard);
                 if !guard.is_absurd() {
                     let laws = [&left.laws[..], &right.laws[..]].concat();
-                    sum.add(Piece { guard, laws, value: left.value.plus(&right.value) }, facts, judge)?;
+                    sum.add(
+                        Piece { guard, laws, value: left.value.plus(&right.value) },
+                        facts,
+                        judge,
+                    )?;
                 }
             }
         }

@@ -41,7 +41,10 @@ pub(crate) enum Factor {
     Fact(Linear),
     Atom(Atom),
     /// The difference of a law's two sides, either way round.
-    Law { index: usize, negated: bool },
+    Law {
+        index: usize,
+        negated: bool,
+    },
     LogGap(Box<LogGap>),
     /// `above - log`, where `above >= 0`.
     LogBelow(Logarithm),
@@ -71,7 +74,10 @@ impl Claim {
 
     /// The claim for those values of `var` that leave this residue.
     pub(crate) fn residue(&self, var: Var, modulus: usize, residue: usize) -> Self {
-        self.replace(var, &Linear::from(var).scaled(&(modulus as i64).into()).shifted(residue as i64))
+        self.replace(
+            var,
+            &Linear::from(var).scaled(&(modulus as i64).into()).shifted(residue as i64),
+        )
     }
 
     pub(crate) fn replace(&self, var: Var, value: &Linear) -> Self {
@@ -102,7 +108,9 @@ impl Proof {
             Self::Solve { form, var, then } => {
                 facts.knows(form)
                     && facts.knows(&-form)
-                    && form.solved_for(*var).is_some_and(|it| then.proves(&claim.replace(*var, &it)))
+                    && form
+                        .solved_for(*var)
+                        .is_some_and(|it| then.proves(&claim.replace(*var, &it)))
             }
             Self::Residues { var, cases } => {
                 let holds = |(residue, case): (usize, &Arc<Self>)| {

@@ -42,14 +42,17 @@ impl Rules<'_> {
             Node::Return { .. } => self.post.cloned().map(Poly::from).unwrap_or_default().into(),
             // Rule Q:Tick.
             Node::Tick { amount, next } if self.post.is_none() => {
-                let cost = Fraction::new(Poly::max(&amount.numerator), (&amount.denominator).into());
+                let cost =
+                    Fraction::new(Poly::max(&amount.numerator), (&amount.denominator).into());
                 after.pieces(*next).map_values(|value| value.plus(&cost))
             }
             Node::Coin { chance, left, right } => {
                 self.coin(chance, &after.pieces(*left), &after.pieces(*right), facts)?
             }
             // Rule Q:Sample. Where even a potential has no mean to offer, the adversary draws.
-            Node::Sample { target, distribution, next } if self.is_affected(id, &after.pieces(*next)) => {
+            Node::Sample { target, distribution, next }
+                if self.is_affected(id, &after.pieces(*next)) =>
+            {
                 match sample::mean(*target, distribution, &after.pieces(*next), facts, judge) {
                     Err(Stuck) if after.is_cut(*next) => self.worst_step(id, after)?,
                     pieces => pieces?,
@@ -71,7 +74,9 @@ impl Rules<'_> {
     }
 
     fn is_affected(&self, id: NodeId, after: &Pieces) -> bool {
-        self.graph[id].targets().any(|target| after.iter().flat_map(Piece::vars).any(|it| it == target))
+        self.graph[id]
+            .targets()
+            .any(|target| after.iter().flat_map(Piece::vars).any(|it| it == target))
     }
 
     /// Rule Q:PIf. Each branch may need a different potential; the choice needs their weighted sum.
@@ -105,7 +110,8 @@ impl Rules<'_> {
                 // A test need not guard a piece that every side has, of those that are reached.
                 let is_common = sides.len() > 1
                     && sides.iter().all(|side| side.is_empty() || side.contains(piece));
-                let piece = if is_common { piece.clone() } else { piece.before(&step, first_ghost) };
+                let piece =
+                    if is_common { piece.clone() } else { piece.before(&step, first_ghost) };
                 pieces.add(piece, facts, self.judge)?;
             }
         }

@@ -55,7 +55,8 @@ impl Draw<'_> {
             let chance = Fraction::from(Poly::from(chance.clone()));
             let mut share = Pieces::default();
             for piece in after.iter() {
-                let mut piece = piece.substitute(&|var| (var == self.target).then(|| value.clone()));
+                let mut piece =
+                    piece.substitute(&|var| (var == self.target).then(|| value.clone()));
                 piece.value = piece.value.times(&chance);
                 share.add(piece.without_idle_ghosts(), facts, self.judge)?;
             }
@@ -102,7 +103,10 @@ impl Draw<'_> {
             }
         };
         let slope = form.coefficient(self.target).ok_or(Stuck)?;
-        if !slope.abs().is_one() || form.vars().any(Var::is_ghost) || !self.judge.may_spend(after.size()) {
+        if !slope.abs().is_one()
+            || form.vars().any(Var::is_ghost)
+            || !self.judge.may_spend(after.size())
+        {
             return Err(Stuck);
         }
         // `rising >= 0` from `point` on.
@@ -127,7 +131,11 @@ impl Draw<'_> {
         let mut pieces = Pieces::default();
         for (list, case) in &cases {
             for piece in list.iter() {
-                pieces.add(Piece { guard: piece.guard.and(case), ..piece.clone() }, facts, self.judge)?;
+                pieces.add(
+                    Piece { guard: piece.guard.and(case), ..piece.clone() },
+                    facts,
+                    self.judge,
+                )?;
             }
         }
         Ok(pieces)
@@ -209,7 +217,9 @@ impl Draw<'_> {
                 continue;
             }
             let shifted = Linear::from(self.target) + &origin;
-            for (powers, by) in Poly::from(varying).resolve(known).replace(self.target, &shifted).terms() {
+            for (powers, by) in
+                Poly::from(varying).resolve(known).replace(self.target, &shifted).terms()
+            {
                 let (powers, rest) = powers.partition(|atom| *atom == Atom::Var(self.target));
                 if rest.vars().any(|var| var == self.target) {
                     return Err(Stuck);
@@ -283,7 +293,8 @@ fn factorial_moment(
     judge: &Judge,
 ) -> Option<Fraction> {
     let order = order as i64;
-    let falling = |form: &Linear| (0..order).map(|k| Poly::from(&form.shifted(-k))).product::<Poly>();
+    let falling =
+        |form: &Linear| (0..order).map(|k| Poly::from(&form.shifted(-k))).product::<Poly>();
     Some(match distribution {
         Distribution::Uniform { low, high } => {
             falling(&(high - low)).scaled(&Rational::new(1, order + 1)).into()
@@ -303,6 +314,9 @@ fn stirling(power: usize, order: usize) -> Rational {
     match (power, order) {
         _ if power == order => Rational::ONE,
         (0, _) | (_, 0) => Rational::ZERO,
-        _ => stirling(power - 1, order) * Rational::from(order as i64) + stirling(power - 1, order - 1),
+        _ => {
+            stirling(power - 1, order) * Rational::from(order as i64)
+                + stirling(power - 1, order - 1)
+        }
     }
 }

@@ -20,7 +20,12 @@ pub(super) struct Domain<'a>(pub &'a Search<'a>);
 
 impl Domain<'_> {
     /// What holds after a step, of the variables that `is_kept` accepts.
-    pub(super) fn after(&self, before: &Context, step: &Step, is_kept: impl Fn(Var) -> bool) -> Context {
+    pub(super) fn after(
+        &self,
+        before: &Context,
+        step: &Step,
+        is_kept: impl Fn(Var) -> bool,
+    ) -> Context {
         let known = before.and(&step.guard);
         let is_stronger = !before.knows_all(&step.guard);
         if known.is_absurd() || is_stronger && self.0.refute(&known).is_some() {
@@ -28,7 +33,9 @@ impl Domain<'_> {
         }
         let mut facts = known.to_vec();
         facts.extend(step.law.iter().flat_map(|law| self.consequences(law, &known)));
-        let old = |var: Var| Some(Var::ghost(FIRST_OLD_VALUE + var.0).into()).filter(|_| step.value(var).is_some());
+        let old = |var: Var| {
+            Some(Var::ghost(FIRST_OLD_VALUE + var.0).into()).filter(|_| step.value(var).is_some())
+        };
         facts.iter_mut().for_each(|fact| *fact = fact.substitute(&old));
         for (var, value) in step.updates.iter().filter(|update| is_kept(update.0)) {
             let zero = Linear::from(*var) - value.substitute(&old);
@@ -79,7 +86,8 @@ impl Domain<'_> {
         for (missed, (ours, theirs)) in missed.iter_mut().zip([(left, right), (right, left)]) {
             let mut other = Polyhedron::new(theirs, self.0.allowance);
             for fact in ours.iter() {
-                let relaxed = if theirs.knows(fact) { Some(fact.clone()) } else { other.bound(fact) };
+                let relaxed =
+                    if theirs.knows(fact) { Some(fact.clone()) } else { other.bound(fact) };
                 let Some(relaxed) = relaxed else { continue };
                 let distance = relaxed.offset() - fact.offset();
                 if distance.is_positive() {
@@ -96,7 +104,10 @@ impl Domain<'_> {
         let edges = missed[0].iter().flat_map(|(f, f_distance, _)| {
             // On the left f >= 0 and g >= -g_distance; on the right it is the other way round.
             missed[1].iter().map(move |(g, g_distance, _)| {
-                f.scaled(g_distance).add_scaled(f_distance, g).shifted(f_distance * g_distance).tightened()
+                f.scaled(g_distance)
+                    .add_scaled(f_distance, g)
+                    .shifted(f_distance * g_distance)
+                    .tightened()
             })
         });
         joined.extend(edges.filter(is_simple).take(MAX_PAIRS));
@@ -123,11 +134,14 @@ fn is_simple(fact: &Linear) -> bool {
 fn eliminate(facts: &mut Vec<Linear>, var: Var) -> bool {
     let with: Vec<_> = facts.extract_if(.., |fact| fact.mentions(var)).collect();
     let equations = with.iter().filter(|fact| with.contains(&-*fact));
-    if let Some(value) = equations.min_by_key(|it| it.terms().len()).and_then(|it| it.solved_for(var)) {
+    if let Some(value) =
+        equations.min_by_key(|it| it.terms().len()).and_then(|it| it.solved_for(var))
+    {
         facts.extend(with.iter().map(|fact| fact.replace(var, &value)));
         return false;
     }
-    let pairs = with.iter().enumerate().flat_map(|(index, f)| with[..index].iter().map(move |g| (f, g)));
+    let pairs =
+        with.iter().enumerate().flat_map(|(index, f)| with[..index].iter().map(move |g| (f, g)));
     let count = facts.len();
     facts.extend(pairs.filter_map(|(f, g)| f.cancel(var, g)).take(MAX_PAIRS));
     facts.len() > count

@@ -28,7 +28,8 @@ impl Liveness {
             for &id in order.nodes(order.all()).iter().rev() {
                 let (node, mut live) = (&graph[id], nothing.clone());
                 node.successors().for_each(|next| live.union_with(&sets[next.index()]));
-                let is_needed = node.assigned().is_empty() || node.targets().any(|it| live[it.index()]);
+                let is_needed =
+                    node.assigned().is_empty() || node.targets().any(|it| live[it.index()]);
                 node.targets().for_each(|var| live.remove(var.index()));
                 if let Some(site) = graph.call_site(id) {
                     live.extend(site.inputs.iter().flat_map(Linear::vars).map(Var::index));

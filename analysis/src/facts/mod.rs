@@ -50,7 +50,8 @@ pub(crate) fn infer(
     let mut pending: Vec<_> = order.nodes(order.all()).to_vec();
     while let Some(id) = pending.pop() {
         for (next, fact) in false_facts(graph, &facts, id, &Judge(search)) {
-            facts[next.index()] = facts[next.index()].iter().filter(|it| **it != fact).cloned().collect();
+            facts[next.index()] =
+                facts[next.index()].iter().filter(|it| **it != fact).cloned().collect();
             pending.push(next);
         }
         search.allowance.spend(1).then_some(())?;
@@ -148,12 +149,20 @@ impl Analysis<'_> {
 
     /// Keeps the facts that have stopped moving, and those of the entry and of the loop's tests
     /// that hold so far.
-    fn widen(&self, cycle: &Cycle, entry: &Context, head: &Context, back: &Context, round: usize) -> Context {
+    fn widen(
+        &self,
+        cycle: &Cycle,
+        entry: &Context,
+        head: &Context,
+        back: &Context,
+        round: usize,
+    ) -> Context {
         if round == 0 || head.is_absurd() {
             return self.domain.join(head, back);
         }
         let allowance = self.domain.0.allowance;
-        let (mut old, mut new) = (Polyhedron::new(head, allowance), Polyhedron::new(back, allowance));
+        let (mut old, mut new) =
+            (Polyhedron::new(head, allowance), Polyhedron::new(back, allowance));
         let mut candidates = head.to_vec();
         if round < OPEN_ROUNDS {
             let joined = self.domain.join(head, back);
@@ -168,11 +177,13 @@ impl Analysis<'_> {
     }
 
     fn thresholds(&self, cycle: &Cycle) -> impl Iterator<Item = Linear> {
-        let tests = self.order.nodes(cycle.span.clone()).iter().filter_map(|id| match &self.graph[*id] {
-            Node::Test { form, .. } => Some(form),
-            _ => None,
-        });
-        let sides = tests.take(MAX_THRESHOLD_TESTS).flat_map(|it| [it.tightened(), it.complement()]);
+        let tests =
+            self.order.nodes(cycle.span.clone()).iter().filter_map(|id| match &self.graph[*id] {
+                Node::Test { form, .. } => Some(form),
+                _ => None,
+            });
+        let sides =
+            tests.take(MAX_THRESHOLD_TESTS).flat_map(|it| [it.tightened(), it.complement()]);
         sides.flat_map(|form| [form.shifted(1), form])
     }
 }

@@ -75,7 +75,8 @@ impl Order {
 
     fn arrange(&mut self, graph: &Graph, members: &[NodeId]) {
         let mut part = DiGraph::<NodeId, ()>::with_capacity(members.len(), 2 * members.len());
-        let indices: FxHashMap<NodeId, NodeIndex> = members.iter().map(|&id| (id, part.add_node(id))).collect();
+        let indices: FxHashMap<NodeId, NodeIndex> =
+            members.iter().map(|&id| (id, part.add_node(id))).collect();
         for id in members {
             for next in graph[*id].successors().filter_map(|next| indices.get(&next)) {
                 part.add_edge(indices[id], *next, ());
@@ -126,7 +127,8 @@ impl Order {
 
     /// The outermost cycles of a stretch, in order.
     pub(crate) fn cycles(&self, span: Range<usize>) -> impl Iterator<Item = Cycle> + '_ {
-        self.elements(span).filter_map(|it| if let Element::Cycle(it) = it { Some(it) } else { None })
+        self.elements(span)
+            .filter_map(|it| if let Element::Cycle(it) = it { Some(it) } else { None })
     }
 
     /// How deeply the cycles of a stretch nest.

@@ -29,7 +29,12 @@ const MAX_PROLOGUE: usize = 400;
 
 /// Checked specifications of other procedures, derived on demand.
 pub(crate) trait Callees {
-    fn specification(&self, callee: &Name, post: Option<&Monomial>, requires: &Context) -> Option<Specification>;
+    fn specification(
+        &self,
+        callee: &Name,
+        post: Option<&Monomial>,
+        requires: &Context,
+    ) -> Option<Specification>;
 }
 
 /// One procedure, or the procedures of a recursive group, to bound.
@@ -60,6 +65,7 @@ pub(crate) enum Failure {
     /// No potential was found for the code from this node on.
     NoPotential(usize, NodeId),
     OutOfWork,
+    Unreached,
 }
 
 /// Finds one solution or more. Where there are several, each is the best for some inputs.
@@ -69,7 +75,9 @@ pub(crate) fn derive(problem: &Problem) -> Result<Vec<Solution>, Failure> {
     match derive_in_stages(problem, problem.ceiling.is_some()) {
         // What suits a later loop best may be something that an earlier one cannot provide.
         Err(failure @ Failure::NoPotential(unit, id))
-            if has_sequence && problem.ceiling.is_none() && !problem.units[unit].is_in_last_cycle(id) =>
+            if has_sequence
+                && problem.ceiling.is_none()
+                && !problem.units[unit].is_in_last_cycle(id) =>
         {
             derive_in_stages(problem, true).map_err(|_| failure)
         }
@@ -120,15 +128,20 @@ fn finish(problem: &Problem, drafts: Vec<Draft>) -> Result<Solution, Failure> {
         let entry = unit.graph.body.entry;
         let failure = || problem.unless_out_of_work(Failure::NoPotential(index, entry));
         if !problem.is_recursive {
-            let pre = summarize(&draft.pieces_before(entry), unit.facts(entry), false, problem.search);
+            let pre =
+                summarize(&draft.pieces_before(entry), unit.facts(entry), false, problem.search);
             draft.potentials.insert(entry, pre.ok_or_else(failure)?);
         }
         let Draft { potentials, calls, .. } = draft;
-        let derivation = Derivation { post: unit.post.clone(), facts: unit.facts.clone(), potentials, calls };
-        let theorem = check::check(&unit.graph, &derivation, &Judge(problem.search)).map_err(|flaw| {
-            if std::env::var_os("TB_TRACE").is_some() { eprintln!("REFUSED {flaw} {:?}", derivation.potentials); }
-            failure()
-        })?;
+        let derivation =
+            Derivation { post: unit.post.clone(), facts: unit.facts.clone(), potentials, calls };
+        let theorem =
+            check::check(&unit.graph, &derivation, &Judge(problem.search)).map_err(|flaw| {
+                if std::env::var_os("TB_TRACE").is_some() {
+                    eprintln!("REFUSED {flaw} {:?}", derivation.potentials);
+                }
+                failure()
+            })?;
         Ok(Arc::new(Checked { derivation, theorem }))
     };
     problem.units.iter().zip(drafts).enumerate().map(finish).collect()
@@ -137,13 +150,18 @@ fn finish(problem: &Problem, drafts: Vec<Draft>) -> Result<Solution, Failure> {
 impl Problem<'_> {
     /// The unit that this node calls, if the call is recursive.
     fn own_callee(&self, unit: &Unit, id: NodeId) -> Option<usize> {
-        let crate::ir::Node::Call { callee, .. } = &unit.graph[id] else { return None };
+        let callee = unit.graph[id].callee()?;
         self.units.iter().position(|other| self.is_recursive && other.graph.name == *callee)
     }
 
     /// A specification that is not being derived here: one that always holds, or else one under
     /// the facts that the call can offer.
-    fn specification(&self, unit: &Unit, id: NodeId, post: Option<&Monomial>) -> Option<Specification> {
+    fn specification(
+        &self,
+        unit: &Unit,
+        id: NodeId,
+        post: Option<&Monomial>,
+    ) -> Option<Specification> {
         // A cost-free specification may not wait for another of its own group.
         if unit.post.is_some() && self.own_callee(unit, id).is_some() {
             return None;
@@ -151,7 +169,10 @@ impl Problem<'_> {
         let site = unit.graph.call_site(id)?;
         let ask = |requires: &Context| {
             let ask = || self.callees.specification(site.callee, post, requires);
-            self.search.allowance.pause(ask).filter(|it| it.pre.vars().all(|var| site.interface.is_given(var)))
+            self.search
+                .allowance
+                .pause(ask)
+                .filter(|it| it.pre.vars().all(|var| site.interface.is_given(var)))
         };
         ask(&Context::default())
             .or_else(|| ask(&Some(unit.offer(id, self.search)).filter(|it| !it.is_empty())?))

@@ -29,7 +29,8 @@ type Series = Vec<(Growth, Rational)>;
 impl Target {
     /// A procedure's bound is shown with each indicator rounded up to 1.
     pub(super) fn without_indicators(self) -> Self {
-        let value = self.value.rewrite(|it| matches!(it, Atom::Step(_) | Atom::Whole(_)).then(Poly::one));
+        let value =
+            self.value.rewrite(|it| matches!(it, Atom::Step(_) | Atom::Whole(_)).then(Poly::one));
         Self { value, ..self }
     }
 
@@ -39,7 +40,11 @@ impl Target {
 }
 
 /// Linear forms in the unknowns, to be minimised in order.
-pub(super) fn objectives(targets: &[Target], coefficients: &[(Var, Monomial)], allowance: &Allowance) -> Vec<Linear> {
+pub(super) fn objectives(
+    targets: &[Target],
+    coefficients: &[(Var, Monomial)],
+    allowance: &Allowance,
+) -> Vec<Linear> {
     let mut large = BTreeMap::<Growth, Vec<(Var, Rational)>>::new();
     let mut small = Vec::new();
     for target in targets {
@@ -88,7 +93,9 @@ fn clutter(base: &Monomial) -> Rational {
 }
 
 fn multiply(left: &Series, right: &Series) -> Series {
-    let terms = left.iter().flat_map(|(a, x)| right.iter().map(move |(b, y)| ((a.0 + b.0, a.1 + b.1), x * y)));
+    let terms = left
+        .iter()
+        .flat_map(|(a, x)| right.iter().map(move |(b, y)| ((a.0 + b.0, a.1 + b.1), x * y)));
     terms.collect()
 }
 
@@ -100,13 +107,15 @@ fn series(atom: &Atom, samples: &Samples, ray: usize) -> Series {
             (start, slope) if slope.is_zero() && start.is_positive() => vec![((0, 0), start)],
             _ => Series::new(),
         },
-        Atom::Log(log) => match (samples.along(ray, &log.above).1, samples.along(ray, &log.below)) {
-            (rise, (below, other)) if rise.is_positive() && !other.is_positive() => {
-                let below = if other.is_zero() { below.to_f64().max(1.0) } else { 1.0 };
-                vec![((0, 1), Rational::ONE), ((0, 0), rounded((rise.to_f64() / below).log2()))]
+        Atom::Log(log) => {
+            match (samples.along(ray, &log.above).1, samples.along(ray, &log.below)) {
+                (rise, (below, other)) if rise.is_positive() && !other.is_positive() => {
+                    let below = if other.is_zero() { below.to_f64().max(1.0) } else { 1.0 };
+                    vec![((0, 1), Rational::ONE), ((0, 0), rounded((rise.to_f64() / below).log2()))]
+                }
+                _ => constant(samples.estimate(ray, 1e9, atom)),
             }
-            _ => constant(samples.estimate(ray, 1e9, atom)),
-        },
+        }
         _ => constant(samples.estimate(ray, 1e9, atom)),
     }
 }
@@ -133,14 +142,16 @@ pub(super) fn alternatives<'a>(
     let [target] = targets else { return Vec::new() };
     let value = solved(&target.value, best);
     let leading = value.monomials().filter(|it| it.degree() == value.degree());
-    let mut avoided: Vec<Option<&Linear>> = leading.flat_map(|it| it.iter()).map(|it| it.forms().next()).collect();
+    let mut avoided: Vec<Option<&Linear>> =
+        leading.flat_map(|it| it.iter()).map(|it| it.forms().next()).collect();
     avoided.dedup_by(|a, b| a.zip(*b).is_some_and(|(a, b)| a.is_parallel(b)));
     let is_constant = value.as_constant().is_some();
     if is_constant {
         avoided = vec![None];
     }
     let samples = target.samples(allowance);
-    let measure = |poly: &Poly| if is_constant { samples.values(1.0, poly) } else { samples.far(poly) };
+    let measure =
+        |poly: &Poly| if is_constant { samples.values(1.0, poly) } else { samples.far(poly) };
     let mut least = measure(&value);
     let mut found = Vec::new();
     for form in avoided {
@@ -149,7 +160,8 @@ pub(super) fn alternatives<'a>(
             None => base.is_empty(),
         };
         let terms = target.value.monomials().map(Monomial::split_unknown);
-        let terms = terms.filter(|(_, base)| uses(base)).filter_map(|it| Some((it.0?, Rational::ONE)));
+        let terms =
+            terms.filter(|(_, base)| uses(base)).filter_map(|it| Some((it.0?, Rational::ONE)));
         let avoid = Linear::new(terms.collect(), Rational::ZERO);
         let mut other = best.clone();
         if found.len() == MAX_ALTERNATIVES || !other.minimize(&[&[avoid], objectives].concat()) {
@@ -157,7 +169,8 @@ pub(super) fn alternatives<'a>(
         }
         let candidate = solved(&target.value, &other);
         let values = measure(&candidate);
-        let wins = values.iter().zip(&least).any(|(new, old)| *new > 0.0 && *new < WORTHWHILE * old);
+        let wins =
+            values.iter().zip(&least).any(|(new, old)| *new > 0.0 && *new < WORTHWHILE * old);
         if wins && candidate.degree() <= value.degree().max(1) && !candidate.monomials().any(uses) {
             least.iter_mut().zip(values).for_each(|(old, new)| *old = old.min(new));
             found.push(other);

@@ -19,7 +19,11 @@ pub(crate) struct Samples {
 }
 
 impl Samples {
-    pub(crate) fn new(region: &Context, vars: impl Iterator<Item = Var>, allowance: &Allowance) -> Self {
+    pub(crate) fn new(
+        region: &Context,
+        vars: impl Iterator<Item = Var>,
+        allowance: &Allowance,
+    ) -> Self {
         let mut polyhedron = Polyhedron::new(region, allowance);
         let vars = vars.chain(region.iter().flat_map(Linear::vars));
         let mut origin: BTreeMap<_, _> = vars.map(|var| (var, Rational::ZERO)).collect();
@@ -27,10 +31,13 @@ impl Samples {
 
         // A ray cannot move a form that is fenced in on both sides.
         let mut fixed: Vec<(Var, Linear)> = Vec::new();
-        for fact in region.iter().filter(|fact| region.iter().any(|other| other.is_opposite(fact))) {
+        for fact in region.iter().filter(|fact| region.iter().any(|other| other.is_opposite(fact)))
+        {
             let known = |var| fixed.iter().find(|it| it.0 == var).map(|it| it.1.clone());
             let zero = fact.with_offset(Rational::ZERO).substitute(&known);
-            if let Some((var, value)) = zero.vars().last().and_then(|it| Some((it, zero.solved_for(it)?))) {
+            if let Some((var, value)) =
+                zero.vars().last().and_then(|it| Some((it, zero.solved_for(it)?)))
+            {
                 fixed.iter_mut().for_each(|old| old.1 = old.1.replace(var, &value));
                 fixed.push((var, value));
             }
@@ -38,11 +45,17 @@ impl Samples {
         let ray = |number: u64| {
             let slope = |rank: usize| {
                 // The finaliser of SplitMix64: the same inputs must always give the same bound.
-                let seed = (number << 20 | rank as u64).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+                let seed = (number << 20 | rank as u64)
+                    .wrapping_add(1)
+                    .wrapping_mul(0x9e37_79b9_7f4a_7c15);
                 let mixed = (seed ^ seed >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-                Rational::from(SLOPES[((mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb) >> 60) as usize])
+                Rational::from(
+                    SLOPES[((mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb) >> 60)
+                        as usize],
+                )
             };
-            let mut ray: BTreeMap<_, _> = origin.keys().enumerate().map(|(rank, var)| (*var, slope(rank))).collect();
+            let mut ray: BTreeMap<_, _> =
+                origin.keys().enumerate().map(|(rank, var)| (*var, slope(rank))).collect();
             for (var, value) in &fixed {
                 ray.insert(*var, value.evaluate(|other| ray[&other].clone()));
             }
@@ -65,7 +78,9 @@ impl Samples {
 
     /// The form along one ray: its value at the origin, and its slope.
     pub(super) fn along(&self, ray: usize, form: &Linear) -> (Rational, Rational) {
-        let at = |point: &BTreeMap<Var, Rational>| form.evaluate(|var| point.get(&var).cloned().unwrap_or_default());
+        let at = |point: &BTreeMap<Var, Rational>| {
+            form.evaluate(|var| point.get(&var).cloned().unwrap_or_default())
+        };
         (at(&self.origin), at(&self.rays[ray]) - form.offset())
     }
 
@@ -88,7 +103,9 @@ impl Samples {
     /// Roughly the polynomial's values this far along each ray.
     pub(super) fn values(&self, distance: f64, poly: &Poly) -> Vec<f64> {
         let value = |ray| {
-            let factors = |atoms: &[Atom]| atoms.iter().map(|it| self.estimate(ray, distance, it)).product::<f64>();
+            let factors = |atoms: &[Atom]| {
+                atoms.iter().map(|it| self.estimate(ray, distance, it)).product::<f64>()
+            };
             poly.terms().iter().map(|(monomial, by)| by.to_f64() * factors(monomial)).sum()
         };
         (0..self.len()).map(value).collect()

@@ -28,7 +28,11 @@ pub(super) struct Stage<'a> {
 
 impl<'a> Stage<'a> {
     pub(super) fn element(problem: &'a Problem, unit: usize, element: &Element) -> Self {
-        Self { problem, spans: vec![(unit, element.span(&problem.units[unit].order))], is_opening: false }
+        Self {
+            problem,
+            spans: vec![(unit, element.span(&problem.units[unit].order))],
+            is_opening: false,
+        }
     }
 
     pub(super) fn opening(problem: &'a Problem, spans: Vec<Range<usize>>) -> Self {
@@ -49,9 +53,32 @@ impl<'a> Stage<'a> {
             let mut constraints = Constraints::default();
             let work = if plan.is_rich { RICH_WORK } else { PLAIN_WORK };
             let (t0, w0) = (std::time::Instant::now(), search.allowance.spent());
-            let (outcome, ran_out) =
-                search.allowance.within(work, || self.attempt(&bases, plan, drafts, &mut constraints));
-            if std::env::var_os("TB_TRACE").is_some() && !constraints.cuts.is_empty() { eprintln!("{} {start:?} {plan:?} ok={} out={ran_out} unknowns={} rows={} work={} {:?}", units[*index].graph.name, outcome.is_ok(), constraints.coefficients.len(), constraints.program.len(), search.allowance.spent() - w0, t0.elapsed()); if std::env::var("TB_TRACE").unwrap() == "2" { for (i, id) in &constraints.cuts { eprintln!("  {id:?} facts {:?}\n     {:?}", units[*i].facts(*id), drafts[*i].potentials[id].monomials().map(|m| m.split_unknown().1).collect::<Vec<_>>()); } } }
+            let (outcome, ran_out) = search
+                .allowance
+                .within(work, || self.attempt(&bases, plan, drafts, &mut constraints));
+            if std::env::var_os("TB_TRACE").is_some() && !constraints.cuts.is_empty() {
+                eprintln!(
+                    "{} {start:?} {plan:?} ok={} out={ran_out} unknowns={} rows={} work={} {:?}",
+                    units[*index].graph.name,
+                    outcome.is_ok(),
+                    constraints.coefficients.len(),
+                    constraints.program.len(),
+                    search.allowance.spent() - w0,
+                    t0.elapsed()
+                );
+                if std::env::var("TB_TRACE").unwrap() == "2" {
+                    for (i, id) in &constraints.cuts {
+                        eprintln!(
+                            "  {id:?} facts {:?}\n     {:?}",
+                            units[*i].facts(*id),
+                            drafts[*i].potentials[id]
+                                .monomials()
+                                .map(|m| m.split_unknown().1)
+                                .collect::<Vec<_>>()
+                        );
+                    }
+                }
+            }
             match outcome {
                 Ok(alternatives) => return Ok(alternatives),
                 Err(call @ Failure::Call(..)) => return Err(call),
@@ -60,7 +87,10 @@ impl<'a> Stage<'a> {
                     failure = Failure::OutOfWork;
                     break;
                 }
-                Err(_) => constraints.cuts.iter().for_each(|(unit, id)| _ = drafts[*unit].potentials.remove(id)),
+                Err(_) => constraints
+                    .cuts
+                    .iter()
+                    .for_each(|(unit, id)| _ = drafts[*unit].potentials.remove(id)),
             }
         }
         Err(failure)
@@ -80,11 +110,13 @@ impl<'a> Stage<'a> {
     ) -> Result<Vec<Vec<Draft>>, Failure> {
         let problem = self.problem;
         let members = (0..problem.units.len()).filter(|_| self.has_entries());
-        let entries: Vec<_> =
-            members.map(|index| constraints.potential(bases.at_entry(index, drafts, plan))).collect();
+        let entries: Vec<_> = members
+            .map(|index| constraints.potential(bases.at_entry(index, drafts, plan)))
+            .collect();
         for (index, span) in self.spans.iter().cloned() {
             let draft = &mut drafts[index];
-            let mut sweep = Sweep { problem, index, bases, plan, entries: &entries, draft, constraints };
+            let mut sweep =
+                Sweep { problem, index, bases, plan, entries: &entries, draft, constraints };
             sweep.run(span)?;
             let entry = problem.units[index].graph.body.entry;
             if let Some(potential) = entries.get(index) {
@@ -101,9 +133,12 @@ impl<'a> Stage<'a> {
 
         let failure = Failure::OutOfWork;
         let targets = self.targets(drafts, constraints).ok_or(failure)?;
-        let objectives = objective::objectives(&targets, &constraints.coefficients, problem.search.allowance);
-        let solution = constraints.program.solve(&objectives, problem.search.allowance).ok_or(failure)?;
-        let is_wanted = self.is_opening && problem.units.len() == 1 && problem.units[0].post.is_none();
+        let objectives =
+            objective::objectives(&targets, &constraints.coefficients, problem.search.allowance);
+        let solution =
+            constraints.program.solve(&objectives, problem.search.allowance).ok_or(failure)?;
+        let is_wanted =
+            self.is_opening && problem.units.len() == 1 && problem.units[0].post.is_none();
         let others = if is_wanted && problem.ceiling.is_none() {
             objective::alternatives(&targets, &objectives, &solution, problem.search.allowance)
         } else {
@@ -130,7 +165,9 @@ impl<'a> Stage<'a> {
             let (index, span) = &self.spans[0];
             let unit = &units[*index];
             let Some(cycle) = unit.order.cycles(span.clone()).next() else {
-                return Some(constraints.cuts.iter().map(|cut| at_cut(cut, unit.facts(cut.1))).collect());
+                return Some(
+                    constraints.cuts.iter().map(|cut| at_cut(cut, unit.facts(cut.1))).collect(),
+                );
             };
             let sources = unit.order.predecessors(cycle.head).iter();
             let outside: Vec<_> = sources.filter(|id| !unit.order.contains(span, **id)).collect();
@@ -165,9 +202,13 @@ impl<'a> Stage<'a> {
                     specification.pre = solved(&specification.pre, solution);
                 }
                 let sources = order.predecessors(*id);
-                if sources.is_empty() || sources.iter().any(|source| !order.contains(span, *source)) {
-                    let solve = |it: &Fraction| Fraction::new(solved(&it.numerator, solution), it.denominator.clone());
-                    draft.pieces[id.index()] = Some(Arc::new(draft.pieces_before(*id).map_values(solve)));
+                if sources.is_empty() || sources.iter().any(|source| !order.contains(span, *source))
+                {
+                    let solve = |it: &Fraction| {
+                        Fraction::new(solved(&it.numerator, solution), it.denominator.clone())
+                    };
+                    draft.pieces[id.index()] =
+                        Some(Arc::new(draft.pieces_before(*id).map_values(solve)));
                 }
             }
         }
@@ -181,25 +222,40 @@ fn entry_targets(
     constraints: &mut Constraints,
     search: &Search,
 ) -> Option<Vec<Target>> {
-    let region = |guard: &Context| facts.and(&guard.filtered(|it| !it.vars().any(|var| var.is_ghost())));
+    let region =
+        |guard: &Context| facts.and(&guard.filtered(|it| !it.vars().any(|var| var.is_ghost())));
     let paying = || pieces.iter().filter(|piece| !piece.value.numerator.is_zero());
     let as_is = paying().map(|piece| {
-        let value = piece.value.as_poly().filter(|it| it.is_potential() && !it.vars().any(|var| var.is_ghost()))?;
+        let value = piece
+            .value
+            .as_poly()
+            .filter(|it| it.is_potential() && !it.vars().any(|var| var.is_ghost()))?;
         Some(Target { value: value.clone(), region: region(&piece.guard) })
     });
     as_is.collect::<Option<_>>().or_else(|| {
         let value = constraints.potential(base::covering(pieces, false));
         constraints.cover(&value, pieces, facts, search)?;
-        Some(paying().map(|piece| Target { value: value.clone(), region: region(&piece.guard) }).collect())
+        Some(
+            paying()
+                .map(|piece| Target { value: value.clone(), region: region(&piece.guard) })
+                .collect(),
+        )
     })
 }
 
 /// A small potential that covers pieces without unknowns. The checker's judge has accepted it.
-pub(crate) fn summarize(pieces: &Pieces, facts: &Context, may_have_indicators: bool, search: &Search) -> Option<Poly> {
+pub(crate) fn summarize(
+    pieces: &Pieces,
+    facts: &Context,
+    may_have_indicators: bool,
+    search: &Search,
+) -> Option<Poly> {
     let mut values = pieces.iter().map(|piece| &piece.value);
     let first = values.next().map_or(Some(Poly::default()), |it| it.as_poly().cloned());
     let is_uniform = |value: &Poly| values.all(|other| other.as_poly() == Some(value));
-    if let Some(value) = first.filter(|it| base::is_readable(it, may_have_indicators)).filter(is_uniform) {
+    if let Some(value) =
+        first.filter(|it| base::is_readable(it, may_have_indicators)).filter(is_uniform)
+    {
         return Some(value);
     }
     let mut constraints = Constraints::default();
@@ -207,8 +263,12 @@ pub(crate) fn summarize(pieces: &Pieces, facts: &Context, may_have_indicators: b
     constraints.cover(&value, pieces, facts, search)?;
     let targets = [Target { value, region: facts.clone() }];
     let objectives = objective::objectives(&targets, &constraints.coefficients, search.allowance);
-    let potential = solved(&targets[0].value, &constraints.program.solve(&objectives, search.allowance)?);
-    pieces.iter().all(|piece| Judge(search).accepts(&piece.covered_by(&potential, facts))).then_some(potential)
+    let potential =
+        solved(&targets[0].value, &constraints.program.solve(&objectives, search.allowance)?);
+    pieces
+        .iter()
+        .all(|piece| Judge(search).accepts(&piece.covered_by(&potential, facts)))
+        .then_some(potential)
 }
 
 pub(super) fn solved(poly: &Poly, solution: &Solution) -> Poly {

@@ -116,7 +116,8 @@ impl<'a> Sweep<'a> {
         let exits = unit.reached(cycle.span.clone()).flat_map(|id| unit.graph[id].successors());
         let exits = exits.filter(|next| !unit.order.contains(&cycle.span, *next));
         let exits: Vec<_> = exits.map(|next| (next, self.draft.pieces(next))).collect();
-        let potential = self.constraints.potential(self.bases.at_head(self.index, cycle, &exits, self.plan));
+        let potential =
+            self.constraints.potential(self.bases.at_head(self.index, cycle, &exits, self.plan));
         self.place(cycle.head, potential.clone());
         self.run(cycle.body())?;
         self.step(cycle.head)?;
@@ -128,7 +129,8 @@ impl<'a> Sweep<'a> {
         let pieces = self.draft.pieces_before(id);
         let successors = self.unit().graph[id].successors();
         let longest = successors.map(|next| self.draft.pieces(next).len()).max().unwrap_or(0);
-        let multiplies = pieces.len() > MAX_MULTIPLYING_PIECES && 2 * pieces.len() > 3 * longest && longest > 1;
+        let multiplies =
+            pieces.len() > MAX_MULTIPLYING_PIECES && 2 * pieces.len() > 3 * longest && longest > 1;
         if multiplies || pieces.len() > MAX_PIECES || pieces.size() > MAX_TERMS {
             let potential = self.constraints.potential(base::covering(&pieces, true));
             self.cut(id, potential)?;
@@ -165,11 +167,14 @@ impl<'a> Sweep<'a> {
         let mut specifications = Vec::new();
         if let Some(site) = unit.graph.call_site(id).filter(|_| !unit.facts(id).is_absurd()) {
             if unit.post.is_none() {
-                specifications.push(self.specification(id, None).ok_or(Failure::Call(self.index, id))?);
+                specifications
+                    .push(self.specification(id, None).ok_or(Failure::Call(self.index, id))?);
             }
             let after = self.draft.pieces(site.next);
             for monomial in after.iter().flat_map(|piece| piece.value.numerator.monomials()) {
-                let Some(Demand { post, frame, .. }) = Demand::new(&site, monomial) else { continue };
+                let Some(Demand { post, frame, .. }) = Demand::new(&site, monomial) else {
+                    continue;
+                };
                 if post.is_empty() {
                     continue;
                 }
@@ -186,7 +191,12 @@ impl<'a> Sweep<'a> {
         Ok(self.rule(id, self.draft, &specifications))
     }
 
-    fn rule(&self, id: NodeId, after: &dyn Continuation, specifications: &[Specification]) -> Result<Arc<Pieces>, Stuck> {
+    fn rule(
+        &self,
+        id: NodeId,
+        after: &dyn Continuation,
+        specifications: &[Specification],
+    ) -> Result<Arc<Pieces>, Stuck> {
         let Unit { graph, facts, post, .. } = self.unit();
         let rules = Rules { graph, facts, post: post.as_ref(), judge: &Judge(self.problem.search) };
         rules.before(id, after, specifications)
@@ -198,7 +208,9 @@ impl<'a> Sweep<'a> {
     }
 
     fn specification(&self, id: NodeId, post: Option<&Monomial>) -> Option<Specification> {
-        let Some(index) = self.problem.own_callee(self.unit(), id).filter(|_| self.is_being_derived(id, post)) else {
+        let Some(index) =
+            self.problem.own_callee(self.unit(), id).filter(|_| self.is_being_derived(id, post))
+        else {
             return self.problem.specification(self.unit(), id, post);
         };
         let callee = &self.problem.units[index];
@@ -220,7 +232,8 @@ impl<'a> Sweep<'a> {
         let is_provided = |demand: &Demand| {
             demand.post.is_empty() || self.specification(id, Some(&demand.post)).is_some()
         };
-        let others: Vec<_> = others.into_iter().filter(|it| is_provided(&it.0)).map(|it| it.1).collect();
+        let others: Vec<_> =
+            others.into_iter().filter(|it| is_provided(&it.0)).map(|it| it.1).collect();
         let own = own.into_iter().find(|(demand, _)| demand.frame.is_empty());
         let own = own.map(|(_, base)| Poly::from(base)).unwrap_or_default();
         let potential = self.constraints.potential(others) + own;
@@ -234,7 +247,8 @@ impl<'a> Sweep<'a> {
         if let Node::Sample { target, distribution, .. } = &self.unit().graph[id]
             && self.rule(id, &trial, &[]).is_err()
         {
-            let is_decided = |form: &Linear| Judge(self.problem.search).entails(self.unit().facts(next), form);
+            let is_decided =
+                |form: &Linear| Judge(self.problem.search).entails(self.unit().facts(next), form);
             bases = base::smooth(&bases, *target, distribution, is_decided);
         }
         let potential = self.constraints.potential(bases);
@@ -254,7 +268,9 @@ impl<'a> Sweep<'a> {
 
     pub(super) fn cover(&mut self, id: NodeId, potential: &Poly) -> Result<(), Failure> {
         let (pieces, facts) = (self.draft.pieces_before(id), self.unit().facts(id));
-        self.constraints.cover(potential, &pieces, facts, self.problem.search).ok_or(Failure::OutOfWork)
+        self.constraints
+            .cover(potential, &pieces, facts, self.problem.search)
+            .ok_or(Failure::OutOfWork)
     }
 }
 

@@ -35,9 +35,12 @@ pub(crate) fn units(
 ) -> Option<Vec<Unit>> {
     let unit = |(graph, requires): (&Arc<Graph>, &Context)| {
         // The members of a group differ only in their parameters, which `post` does not mention.
-        let shift = |var: Var| Var::new(var.index() + graph.interface.parameters - graphs[0].interface.parameters);
+        let shift = |var: Var| {
+            Var::new(var.index() + graph.interface.parameters - graphs[0].interface.parameters)
+        };
         let post = post.map(|post| {
-            let post = crate::algebra::Poly::from(post.clone()).substitute(&|var| Some(shift(var).into()));
+            let post =
+                crate::algebra::Poly::from(post.clone()).substitute(&|var| Some(shift(var).into()));
             post.monomials().next().cloned().unwrap_or_default()
         });
         Unit::new(graph.clone(), post, requires, search)
@@ -53,7 +56,10 @@ pub(crate) fn units(
                 let callee = unit.graph.call_site(id).map(|site| site.callee);
                 if let Some(index) = graphs.iter().position(|graph| Some(&graph.name) == callee) {
                     let (old, offer) = (&preconditions[index], unit.offer(id, search));
-                    let shared = old.iter().chain(offer.iter()).filter(|it| old.knows(it) && offer.knows(it));
+                    let shared = old
+                        .iter()
+                        .chain(offer.iter())
+                        .filter(|it| old.knows(it) && offer.knows(it));
                     preconditions[index] = shared.cloned().collect();
                 }
             }
@@ -65,11 +71,17 @@ pub(crate) fn units(
 }
 
 impl Unit {
-    fn new(graph: Arc<Graph>, post: Option<Monomial>, requires: &Context, search: &Search) -> Option<Self> {
+    fn new(
+        graph: Arc<Graph>,
+        post: Option<Monomial>,
+        requires: &Context,
+        search: &Search,
+    ) -> Option<Self> {
         let order = Order::new(&graph);
         let on_return: Vec<_> = post.iter().flat_map(Monomial::vars).collect();
         let live = Liveness::relevant(&graph, &order, &on_return);
-        let facts = facts::infer(&graph, &order, requires, &|id, var| live.is_live(id, var), search)?;
+        let facts =
+            facts::infer(&graph, &order, requires, &|id, var| live.is_live(id, var), search)?;
         let picked = picked(&graph);
         Some(Self { graph, order, live, facts, picked, post })
     }
@@ -86,7 +98,10 @@ impl Unit {
     }
 
     /// The nodes of a stretch that the facts do not rule out.
-    pub(crate) fn reached(&self, span: Range<usize>) -> impl DoubleEndedIterator<Item = NodeId> + '_ {
+    pub(crate) fn reached(
+        &self,
+        span: Range<usize>,
+    ) -> impl DoubleEndedIterator<Item = NodeId> + '_ {
         self.order.nodes(span).iter().copied().filter(|id| !self.facts(*id).is_absurd())
     }
 
@@ -99,29 +114,41 @@ impl Unit {
     }
 
     pub(super) fn is_in_last_cycle(&self, id: NodeId) -> bool {
-        self.order.cycles(self.order.all()).last().is_some_and(|it| self.order.contains(&it.span, id))
+        self.order
+            .cycles(self.order.all())
+            .last()
+            .is_some_and(|it| self.order.contains(&it.span, id))
     }
 
     /// The signs and the order of a call's inputs, in the callee's variables. There are few such
     /// contexts, so a callee is not derived anew for every call.
     pub(super) fn offer(&self, id: NodeId, search: &Search) -> Context {
         let Some(site) = self.graph.call_site(id) else { return Context::default() };
-        let inputs = || (0..site.inputs.len().min(MAX_OFFERED_INPUTS)).map(|it| Linear::from(Var::new(it)));
+        let inputs =
+            || (0..site.inputs.len().min(MAX_OFFERED_INPUTS)).map(|it| Linear::from(Var::new(it)));
         let signs = inputs().flat_map(|input| [-&input, input]);
         let orders = inputs().flat_map(|a| inputs().map(move |b| &a - b));
         let candidates = signs.chain(orders).flat_map(|form| [form.shifted(-1), form]);
-        let holds = |form: &Linear| Judge(search).entails(self.facts(id), &form.substitute(&|var| site.input(var)));
+        let holds = |form: &Linear| {
+            Judge(search).entails(self.facts(id), &form.substitute(&|var| site.input(var)))
+        };
         candidates.filter(|form| !form.is_constant()).filter(holds).collect()
     }
 }
 
 fn picked(graph: &Graph) -> Vec<Var> {
-    let picks = |id: &NodeId| matches!(graph[*id], Node::Havoc { .. } | Node::Call { .. } | Node::Multiply { .. });
+    let picks = |id: &NodeId| {
+        matches!(graph[*id], Node::Havoc { .. } | Node::Call { .. } | Node::Multiply { .. })
+    };
     let mut picked: Vec<_> = graph.ids().filter(picks).flat_map(|id| graph.writes(id)).collect();
     // Lowering passes such a value through a temporary.
     let is_hidden = |var: Var| graph.body.variables[var.index()].kind == VariableKind::Temporary;
     let copies = graph.body.nodes.iter().filter_map(|node| match node {
-        Node::Assign { target, value, .. } if value.vars().any(|it| is_hidden(it) && picked.contains(&it)) => Some(*target),
+        Node::Assign { target, value, .. }
+            if value.vars().any(|it| is_hidden(it) && picked.contains(&it)) =>
+        {
+            Some(*target)
+        }
         _ => None,
     });
     let copies: Vec<_> = copies.collect();

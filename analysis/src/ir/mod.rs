@@ -80,32 +80,79 @@ pub(crate) struct Loop {
 /// One step of a run. Operands have integer coefficients, unless stated otherwise.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
-    Skip { next: NodeId },
-    Assign { target: Var, value: Linear, next: NodeId },
+    Skip {
+        next: NodeId,
+    },
+    Assign {
+        target: Var,
+        value: Linear,
+        next: NodeId,
+    },
     /// Neither factor is a constant.
-    Multiply { target: Var, left: Linear, right: Linear, next: NodeId },
+    Multiply {
+        target: Var,
+        left: Linear,
+        right: Linear,
+        next: NodeId,
+    },
     /// Division that rounds toward zero. The divisor is at least 1. The quotient and the
     /// remainder are two temporaries that the operands do not mention.
-    Divide { quotient: Var, remainder: Var, dividend: Linear, divisor: Linear, next: NodeId },
+    Divide {
+        quotient: Var,
+        remainder: Var,
+        dividend: Linear,
+        divisor: Linear,
+        next: NodeId,
+    },
     /// The adversary picks any integer.
-    Havoc { target: Var, next: NodeId },
+    Havoc {
+        target: Var,
+        next: NodeId,
+    },
     /// The adversary picks a value for every global of the program, listed in this body or not.
-    HavocGlobals { next: NodeId },
+    HavocGlobals {
+        next: NodeId,
+    },
     /// The target is a temporary that the distribution does not mention.
-    Sample { target: Var, distribution: Distribution, next: NodeId },
+    Sample {
+        target: Var,
+        distribution: Distribution,
+        next: NodeId,
+    },
     /// Goes to `then` if `form >= 0`. The form is not a constant.
-    Test { form: Linear, then: NodeId, otherwise: NodeId },
+    Test {
+        form: Linear,
+        then: NodeId,
+        otherwise: NodeId,
+    },
     /// The adversary picks a side.
-    Choice { left: NodeId, right: NodeId },
+    Choice {
+        left: NodeId,
+        right: NodeId,
+    },
     /// Goes to `left` with probability `chance`, which lies strictly between 0 and 1.
-    Coin { chance: Ratio, left: NodeId, right: NodeId },
+    Coin {
+        chance: Ratio,
+        left: NodeId,
+        right: NodeId,
+    },
     /// Costs `max(0, amount)`.
-    Tick { amount: Ratio, next: NodeId },
+    Tick {
+        amount: Ratio,
+        next: NodeId,
+    },
     /// There is one argument for each parameter. The result is a temporary, and is `None` where
     /// the caller ignores it.
-    Call { callee: Name, arguments: Vec<Linear>, result: Option<Var>, next: NodeId },
+    Call {
+        callee: Name,
+        arguments: Vec<Linear>,
+        result: Option<Var>,
+        next: NodeId,
+    },
     /// Without a value, the caller's result is the adversary's choice.
-    Return { value: Option<Linear> },
+    Return {
+        value: Option<Linear>,
+    },
     /// Ends the whole run at no further cost.
     Abort,
 }

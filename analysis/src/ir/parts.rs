@@ -1,6 +1,6 @@
 //! The edges, targets and operands of a node, whatever its kind.
 
-use super::{Distribution, Node, NodeId, Ratio};
+use super::{Distribution, Name, Node, NodeId, Ratio};
 use crate::algebra::{Linear, Var};
 
 /// Defines a shared and a mutable accessor from one `match`.
@@ -71,6 +71,10 @@ impl Node {
         Self::Call { arguments, .. } => IntoIterator::into_iter(arguments).collect(),
         _ => list([]),
     });
+
+    pub(crate) fn callee(&self) -> Option<&Name> {
+        if let Self::Call { callee, .. } = self { Some(callee) } else { None }
+    }
 
     pub(crate) fn successors(&self) -> impl Iterator<Item = NodeId> + '_ {
         self.edges().into_iter().copied()

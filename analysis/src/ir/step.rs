@@ -109,9 +109,11 @@ impl Graph {
             Node::Sample { target, distribution, next } => {
                 vec![Step::new(&distribution.support(&ghost(0)), vec![(*target, ghost(0))], *next)]
             }
-            Node::Test { form, then, otherwise } => [(form.clone(), then), (form.complement(), otherwise)]
-                .map(|(guard, next)| Step::new(&[guard], vec![], *next))
-                .into(),
+            Node::Test { form, then, otherwise } => {
+                [(form.clone(), then), (form.complement(), otherwise)]
+                    .map(|(guard, next)| Step::new(&[guard], vec![], *next))
+                    .into()
+            }
             Node::Havoc { next, .. } | Node::Call { next, .. } => {
                 let updates = self.writes(id).into_iter().zip((0..).map(ghost)).collect();
                 vec![Step::new(&[], updates, *next)]

@@ -164,7 +164,9 @@ impl Linker<'_> {
         for index in 0..self.body.nodes.len() {
             let mut node = self.body.nodes[index].clone();
             if matches!(node, Node::Call { .. } | Node::Sample { .. } | Node::Coin { .. }) {
-                node.edges_mut().into_iter().for_each(|id| *id = self.push(Node::Skip { next: *id }));
+                node.edges_mut()
+                    .into_iter()
+                    .for_each(|id| *id = self.push(Node::Skip { next: *id }));
                 self.body.nodes[index] = node;
             }
         }

@@ -23,7 +23,8 @@ impl<'a> Allowance<'a> {
     const WORK: usize = 4_000_000;
     const POLL_INTERVAL: usize = 2_000;
     /// An unoptimised build is about twenty times as slow.
-    const TIME: Duration = Duration::from_millis(if cfg!(debug_assertions) { 60_000 } else { 1_700 });
+    const TIME: Duration =
+        Duration::from_millis(if cfg!(debug_assertions) { 60_000 } else { 1_700 });
 
     pub(crate) fn new(poll: &'a dyn Fn()) -> Self {
         let deadline = Cell::new(Instant::now() + Self::TIME);

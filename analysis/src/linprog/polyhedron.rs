@@ -27,7 +27,9 @@ impl<'a> Polyhedron<'a> {
     pub(crate) fn contradiction(&mut self) -> Option<Vec<(Rational, Linear)>> {
         let facts = self.facts;
         let Err(Infeasible::Because(weights)) = self.tableau() else { return None };
-        Some(weights.iter().map(|(index, weight)| (weight.clone(), facts[*index].clone())).collect())
+        Some(
+            weights.iter().map(|(index, weight)| (weight.clone(), facts[*index].clone())).collect(),
+        )
     }
 
     /// The variable's value at some point of the polyhedron, the same until the next question.

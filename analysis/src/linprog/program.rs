@@ -27,7 +27,9 @@ impl Program {
         Var::new(self.unknowns - 1)
     }
 
-    pub(crate) fn len(&self) -> usize { self.constraints.len() }
+    pub(crate) fn len(&self) -> usize {
+        self.constraints.len()
+    }
     pub(crate) fn require(&mut self, form: Linear) {
         if !is_trivial(&form) {
             self.constraints.push(form);

@@ -1,7 +1,9 @@
 //! The floating-point solver, which only proposes.
 
 use good_lp::solvers::WithTimeLimit;
-use good_lp::{Expression, ProblemVariables, ResolutionError, Solution, SolverModel, microlp, variable};
+use good_lp::{
+    Expression, ProblemVariables, ResolutionError, Solution, SolverModel, microlp, variable,
+};
 
 use super::Allowance;
 use crate::algebra::{Linear, Var};
@@ -32,7 +34,8 @@ pub(super) fn propose(
     let entries: usize = constraints.iter().map(|form| form.terms().len()).sum();
     allowance.spend(entries + entries * constraints.len() / 400).then_some(())?;
     let numbers = || {
-        let all = constraints.iter().flat_map(|it| it.terms().iter().map(|t| &t.1).chain([it.offset()]));
+        let all =
+            constraints.iter().flat_map(|it| it.terms().iter().map(|t| &t.1).chain([it.offset()]));
         all.filter(|number| !number.is_zero()).map(|number| number.to_f64().abs())
     };
     let is_within = |factor: f64| numbers().all(|size| (factor.recip()..factor).contains(&size));
@@ -53,7 +56,8 @@ pub(super) fn propose(
         .using(microlp)
         .with_time_limit(allowance.time_left().as_secs_f64() / 2.0);
     for form in constraints {
-        let terms = form.terms().iter().filter_map(|(var, by)| Some(columns[var.index()]? * by.to_f64()));
+        let terms =
+            form.terms().iter().filter_map(|(var, by)| Some(columns[var.index()]? * by.to_f64()));
         model.add_constraint(terms.sum::<Expression>().geq(-form.offset().to_f64()));
     }
     let solution = match model.solve() {

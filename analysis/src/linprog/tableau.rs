@@ -51,7 +51,8 @@ impl<'a> Tableau<'a> {
             let row = &self.rows[**index];
             row.basic.0 >= FIRST_SLACK && row.value.mentions(var)
         };
-        let sparsest = constraints.iter().filter(fits).min_by_key(|it| self.rows[**it].value.terms().len());
+        let sparsest =
+            constraints.iter().filter(fits).min_by_key(|it| self.rows[**it].value.terms().len());
         if let Some(&index) = sparsest {
             self.pivot(index, var);
         }
@@ -61,13 +62,19 @@ impl<'a> Tableau<'a> {
     pub(super) fn make_feasible(&mut self) -> Result<(), Infeasible> {
         while self.allowance.spend(self.rows.len()) {
             let violated = self.bounded_rows().filter(|(_, row)| row.value.offset().is_negative());
-            let Some((index, row)) = violated.min_by_key(|(_, row)| row.basic) else { return Ok(()) };
+            let Some((index, row)) = violated.min_by_key(|(_, row)| row.basic) else {
+                return Ok(());
+            };
             match row.value.terms().iter().find(|(_, slope)| slope.is_positive()) {
                 Some(&(var, _)) => self.pivot(index, var),
                 None => {
                     let weights = (Linear::from(row.basic) - &row.value).terms().to_vec();
-                    let slack = |(var, weight): (Var, _)| Some((var.0.checked_sub(FIRST_SLACK)? as usize, weight));
-                    return Err(Infeasible::Because(weights.into_iter().filter_map(slack).collect()));
+                    let slack = |(var, weight): (Var, _)| {
+                        Some((var.0.checked_sub(FIRST_SLACK)? as usize, weight))
+                    };
+                    return Err(Infeasible::Because(
+                        weights.into_iter().filter_map(slack).collect(),
+                    ));
                 }
             }
         }
@@ -85,7 +92,9 @@ impl<'a> Tableau<'a> {
             }
             let improves = |cost: &Linear, pinned: &[Var]| {
                 let mut terms = cost.terms().iter();
-                terms.find(|(var, slope)| slope.is_negative() && !pinned.contains(var)).map(|it| it.0)
+                terms
+                    .find(|(var, slope)| slope.is_negative() && !pinned.contains(var))
+                    .map(|it| it.0)
             };
             while let Some(var) = improves(&cost, &pinned) {
                 let blocking = self.bounded_rows().filter_map(|(index, row)| {

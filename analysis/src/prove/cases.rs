@@ -25,10 +25,12 @@ pub(super) fn divide(claim: &Claim) -> Option<Division> {
         let (var, _) = form.terms().iter().rev().min_by_key(|(_, by)| by.abs())?;
         return Some(Division::Equation(form.clone(), *var));
     }
-    let mut atoms: Vec<&Atom> = claim.goal.atoms().filter(|it| it.vars().next().is_some()).collect();
+    let mut atoms: Vec<&Atom> =
+        claim.goal.atoms().filter(|it| it.vars().next().is_some()).collect();
     atoms.sort_unstable();
     atoms.dedup();
-    let mut open: Vec<&Atom> = atoms.iter().copied().filter(|it| it.resolve(facts).is_none()).collect();
+    let mut open: Vec<&Atom> =
+        atoms.iter().copied().filter(|it| it.resolve(facts).is_none()).collect();
     if open.is_empty() {
         return None;
     }

@@ -37,7 +37,9 @@ impl Cell {
             .flat_map(|index| [false, true].map(|negated| Factor::Law { index, negated }));
         let extras: Vec<(Factor, Poly)> = laws
             .chain(lemmas)
-            .filter_map(|factor| Some((factor.clone(), factor.value(&proved)?.resolve(&proved.facts))))
+            .filter_map(|factor| {
+                Some((factor.clone(), factor.value(&proved)?.resolve(&proved.facts)))
+            })
             .collect();
 
         // For each product of undecided atoms, the degree of the polynomial that it multiplies.
@@ -92,7 +94,9 @@ impl Cell {
             allowance.spend(work).then_some(())
         };
         for (opaque, &degree) in degrees {
-            for product in products.iter().filter(|it| !it.is_monomial && it.factors.len() <= degree) {
+            for product in
+                products.iter().filter(|it| !it.is_monomial && it.factors.len() <= degree)
+            {
                 add(opaque, None, product)?;
             }
         }
@@ -110,7 +114,9 @@ impl Cell {
                         let others = opaque.iter().enumerate().filter(|it| it.0 != position);
                         (others.map(|it| it.1.clone()).collect(), degree)
                     }
-                    None if logs.is_empty() => (opaque.clone(), degree.saturating_sub(value.degree())),
+                    None if logs.is_empty() => {
+                        (opaque.clone(), degree.saturating_sub(value.degree()))
+                    }
                     None => continue,
                 };
                 let known = partners.entry(spare.0).or_default();
@@ -131,7 +137,9 @@ impl Cell {
         let mut rows = BTreeMap::<Monomial, (Vec<(Var, Rational)>, Rational)>::new();
         for (monomial, by) in self.goal.terms() {
             match monomial.split_unknown() {
-                (Some(unknown), rest) => rows.entry(rest).or_default().0.push((unknown, by.clone())),
+                (Some(unknown), rest) => {
+                    rows.entry(rest).or_default().0.push((unknown, by.clone()))
+                }
                 (None, rest) => rows.entry(rest).or_default().1 += by,
             }
         }
@@ -212,7 +220,9 @@ impl Frame {
             frame.axes.push(fact.clone());
         }
         let others = std::mem::take(&mut frame.others);
-        let is_new = |fact: &Linear| !Poly::from(&frame.express(fact)).terms().iter().all(|it| it.1.is_positive());
+        let is_new = |fact: &Linear| {
+            !Poly::from(&frame.express(fact)).terms().iter().all(|it| it.1.is_positive())
+        };
         frame.others = others.into_iter().filter(is_new).collect();
         frame
     }
@@ -223,8 +233,12 @@ impl Frame {
 
     /// All products of at most `degree` facts, the empty one included.
     fn products(&self, degree: usize, allowance: &Allowance) -> Option<Vec<Product>> {
-        let facts: Vec<_> =
-            self.axes.iter().chain(&self.others).map(|it| (it, Poly::from(&self.express(it)))).collect();
+        let facts: Vec<_> = self
+            .axes
+            .iter()
+            .chain(&self.others)
+            .map(|it| (it, Poly::from(&self.express(it))))
+            .collect();
         let mut products =
             vec![Product { factors: Vec::new(), value: Poly::one(), is_monomial: true, last: 0 }];
         let mut next = 0;
@@ -233,7 +247,12 @@ impl Frame {
                 let factors = [&base.factors[..], &[Factor::Fact((*fact).clone())]].concat();
                 let value = &base.value * value;
                 allowance.spend(2 * value.terms().len()).then_some(())?;
-                products.push(Product { factors, value, is_monomial: last < self.axes.len(), last });
+                products.push(Product {
+                    factors,
+                    value,
+                    is_monomial: last < self.axes.len(),
+                    last,
+                });
             }
             next += 1;
         }

@@ -15,7 +15,9 @@ pub(super) fn lemmas(claim: &Claim, allowance: &Allowance) -> (Vec<Factor>, Vec<
         let terms = claim.goal.terms().iter();
         let terms = terms.filter(|it| it.1.is_positive() == is_positive || !it.0.is_nonnegative());
         let atoms = terms.flat_map(|term| term.0.iter());
-        atoms.filter_map(|atom| if let Atom::Log(log) = atom { Some(&**log) } else { None }).collect()
+        atoms
+            .filter_map(|atom| if let Atom::Log(log) = atom { Some(&**log) } else { None })
+            .collect()
     };
     let (adding, taking) = (logs(true), logs(false));
     let (mut lemmas, mut premises) = (Vec::new(), Vec::new());
@@ -56,7 +58,12 @@ fn gaps(high: &Logarithm, low: &Logarithm, facts: &Context, allowance: &Allowanc
 }
 
 /// The largest `k > 0` with `large >= k * small`, and `large >= k` if `k > 1`.
-fn largest_ratio(large: &Linear, small: &Linear, facts: &Context, allowance: &Allowance) -> Option<Rational> {
+fn largest_ratio(
+    large: &Linear,
+    small: &Linear,
+    facts: &Context,
+    allowance: &Allowance,
+) -> Option<Rational> {
     if large == small {
         return Some(Rational::ONE);
     }
@@ -68,7 +75,10 @@ fn largest_ratio(large: &Linear, small: &Linear, facts: &Context, allowance: &Al
     let mut parts = vec![(ratio, small)];
     parts.extend(facts.iter().map(|fact| (program.unknown(), fact)));
     let rest = |part: &dyn Fn(&Linear) -> Rational| {
-        Linear::new(parts.iter().map(|(weight, form)| (*weight, -part(form))).collect(), part(large))
+        Linear::new(
+            parts.iter().map(|(weight, form)| (*weight, -part(form))).collect(),
+            part(large),
+        )
     };
     let vars: BTreeSet<Var> = parts.iter().flat_map(|it| it.1.vars()).chain(large.vars()).collect();
     for var in vars {
@@ -76,7 +86,10 @@ fn largest_ratio(large: &Linear, small: &Linear, facts: &Context, allowance: &Al
     }
     program.require(rest(&|form| form.offset().clone()));
     let mut solution = program.satisfy(allowance)?;
-    solution.minimize(&[-Linear::from(ratio)]).then(|| solution.value(ratio)).filter(Rational::is_positive)
+    solution
+        .minimize(&[-Linear::from(ratio)])
+        .then(|| solution.value(ratio))
+        .filter(Rational::is_positive)
 }
 
 /// The simplest fraction just below `log2(ratio)`.

@@ -126,7 +126,9 @@ impl Prover for Search<'_> {
         self.by_cases(claim, &mut |claim| {
             let cell = Cell::new(claim, self.allowance)?;
             let proof = Arc::new(cell.prove(self.allowance)?);
-            cell.premises.into_iter().try_fold(proof, |proof, it| self.given(&claim.facts, it, proof))
+            cell.premises
+                .into_iter()
+                .try_fold(proof, |proof, it| self.given(&claim.facts, it, proof))
         })
     }
 

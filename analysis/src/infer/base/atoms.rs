@@ -58,11 +58,19 @@ impl Candidates {
         let mut this = Self::default();
         this.add_guards(region, inner);
 
-        let mut amounts: Vec<_> = region.nodes().flat_map(|id| costs(region, id).into_iter().map(move |it| (id, it))).collect();
+        let mut amounts: Vec<_> = region
+            .nodes()
+            .flat_map(|id| costs(region, id).into_iter().map(move |it| (id, it)))
+            .collect();
         let mut hunches = Vec::new();
         for (head, candidates) in inner {
             for Candidate { atom, role, .. } in &candidates.list {
-                let list = if *role <= Role::Branch && !matches!(atom, Atom::Step(_) | Atom::Whole(_)) { &mut amounts } else { &mut hunches };
+                let list =
+                    if *role <= Role::Branch && !matches!(atom, Atom::Step(_) | Atom::Whole(_)) {
+                        &mut amounts
+                    } else {
+                        &mut hunches
+                    };
                 list.push((*head, atom.clone()));
             }
         }
@@ -72,7 +80,10 @@ impl Candidates {
         for hint in &region.unit.graph.body.hints {
             this.extend([hint.clone(), hint.shifted(1)].map(Atom::of_max), Role::Amount);
         }
-        this.extend(region.pull_to_head(region.nodes().flat_map(|id| remainders(region, id))), Role::Branch);
+        this.extend(
+            region.pull_to_head(region.nodes().flat_map(|id| remainders(region, id))),
+            Role::Branch,
+        );
         let known = region.facts().iter().filter(|fact| !region.facts().is_equation(fact));
         this.extend(known.cloned().map(Atom::of_max).filter(|it| region.changes(it)), Role::Fact);
         this.states = states(region);
@@ -110,7 +121,8 @@ impl Candidates {
         let mut guards = guards(region);
         guards.sort_by_key(|guard| guard.2);
         guards.truncate(MAX_SEEDS);
-        let pulled = region.pull_each(guards.iter().map(|(id, form, _)| (*id, Atom::of_max(form.clone()))));
+        let pulled =
+            region.pull_each(guards.iter().map(|(id, form, _)| (*id, Atom::of_max(form.clone()))));
         let mut distances: Vec<(Linear, Role)> = Vec::new();
         for (tag, atoms) in pulled {
             for form in atoms.iter().flat_map(Atom::forms).filter(|it| !it.is_constant()) {
@@ -123,7 +135,9 @@ impl Candidates {
         let inner_cycles = inner.iter().filter_map(|it| region.unit.order.cycle(it.0));
         let hidden: Vec<_> = inner_cycles.flat_map(|it| region.unit.changed(it.span)).collect();
         let has_hidden_steps = region.nodes().any(|id| match &region.unit.graph[id] {
-            Node::Assign { target, value, .. } => value.vars().any(|var| var != *target && hidden.contains(&var)),
+            Node::Assign { target, value, .. } => {
+                value.vars().any(|var| var != *target && hidden.contains(&var))
+            }
             _ => false,
         });
 
@@ -142,10 +156,14 @@ impl Candidates {
             }
             let is_wide = overshoot > MAX_NARROW_OVERSHOOT.into();
             self.extend([atoms[tag].clone()], if is_wide { Role::LongShot } else { *role });
-            self.extend(next.iter().flat_map(Atom::forms).flat_map(|it| logarithms(distance, it)), *role);
+            self.extend(
+                next.iter().flat_map(Atom::forms).flat_map(|it| logarithms(distance, it)),
+                *role,
+            );
 
             // Where the last step can be of any size, being in the loop at all has its own price.
-            let is_regular = !has_hidden_steps && next.iter().flat_map(Atom::forms).all(|it| it.is_parallel(distance));
+            let is_regular = !has_hidden_steps
+                && next.iter().flat_map(Atom::forms).all(|it| it.is_parallel(distance));
             let is_priced = *role == Role::Progress && (!is_regular || next.is_empty());
             self.extend([phase], if is_priced { Role::Branch } else { Role::LongShot });
             if *role == Role::Progress {
@@ -169,17 +187,29 @@ impl Candidates {
                     continue;
                 }
                 let (is_idle, is_bounded) = match &atom {
-                    Atom::Max(form) => (polyhedron.entails(&-&**form), polyhedron.minimum(&-&**form).is_some()),
-                    Atom::Step(form) => (polyhedron.entails(form) || polyhedron.entails(&form.complement()), true),
+                    Atom::Max(form) => {
+                        (polyhedron.entails(&-&**form), polyhedron.minimum(&-&**form).is_some())
+                    }
+                    Atom::Step(form) => {
+                        (polyhedron.entails(form) || polyhedron.entails(&form.complement()), true)
+                    }
                     _ => (false, false),
                 };
                 if is_idle || !atom.vars().all(|var| region.unit.live.is_live(region.head, var)) {
                     continue;
                 }
-                if role <= Role::Branch && matches!(atom, Atom::Max(_) | Atom::Log(_)) && added.len() < MAX_SEEDS {
+                if role <= Role::Branch
+                    && matches!(atom, Atom::Max(_) | Atom::Log(_))
+                    && added.len() < MAX_SEEDS
+                {
                     added.push((atom.clone(), role.max(Role::Image)));
                 }
-                self.list.push(Candidate { is_moving: region.changes(&atom), atom, role, is_bounded });
+                self.list.push(Candidate {
+                    is_moving: region.changes(&atom),
+                    atom,
+                    role,
+                    is_bounded,
+                });
             }
             if round < 2 {
                 self.add_images(region, &added);
@@ -207,17 +237,23 @@ impl Candidates {
                 if !value.mentions(var) || increment.is_constant() {
                     continue;
                 }
-                let slopes = atoms.iter().filter_map(|(atom, role)| Some((atom.forms().next()?.coefficient(var)?, *role)));
-                seeds.extend(slopes.map(|(slope, role)| (id, Atom::of_max(increment.scaled(slope)), role)));
+                let slopes = atoms.iter().filter_map(|(atom, role)| {
+                    Some((atom.forms().next()?.coefficient(var)?, *role))
+                });
+                seeds.extend(
+                    slopes.map(|(slope, role)| (id, Atom::of_max(increment.scaled(slope)), role)),
+                );
             }
         }
         seeds.sort();
         seeds.dedup();
         seeds.truncate(MAX_SEEDS);
-        for (tag, images) in region.pull_each(seeds.iter().map(|(id, atom, _)| (*id, atom.clone()))) {
+        for (tag, images) in region.pull_each(seeds.iter().map(|(id, atom, _)| (*id, atom.clone())))
+        {
             // An increment that falls as it is added goes on a step longer than it is positive.
             let longer = images.iter().filter(|it| region.changes(it)).flat_map(Atom::forms);
-            let longer: Vec<_> = longer.map(|form| Atom::of_max(form.tightened().shifted(1))).collect();
+            let longer: Vec<_> =
+                longer.map(|form| Atom::of_max(form.tightened().shifted(1))).collect();
             self.extend(images.into_iter().chain(longer), seeds[tag].2);
         }
     }
@@ -231,7 +267,10 @@ fn sign(form: &Linear, var: Var) -> Option<bool> {
 fn assignments(region: &Region, id: NodeId) -> Vec<(Var, Linear)> {
     match &region.unit.graph[id] {
         Node::Assign { target, value, .. } => vec![(*target, value.clone())],
-        Node::Call { arguments, .. } if region.is_procedure && region.problem.own_callee(region.unit, id) == Some(region.index) => {
+        Node::Call { arguments, .. }
+            if region.is_procedure
+                && region.problem.own_callee(region.unit, id) == Some(region.index) =>
+        {
             (0..).map(Var).zip(arguments.iter().cloned()).collect()
         }
         _ => Vec::new(),
@@ -251,10 +290,16 @@ fn guards(region: &Region) -> Vec<(NodeId, Linear, Role)> {
     let mut guards = Vec::new();
     for id in region.nodes() {
         let sides = match &unit.graph[id] {
-            Node::Test { form, then, otherwise } => [(form.clone(), *then, *otherwise), (form.complement(), *otherwise, *then)],
-            Node::Coin { chance, .. } if !chance.numerator.is_constant() || !chance.denominator.is_constant() => {
+            Node::Test { form, then, otherwise } => {
+                [(form.clone(), *then, *otherwise), (form.complement(), *otherwise, *then)]
+            }
+            Node::Coin { chance, .. }
+                if !chance.numerator.is_constant() || !chance.denominator.is_constant() =>
+            {
                 let against = &chance.denominator - &chance.numerator;
-                guards.extend([chance.numerator.clone(), against].map(|form| (id, form, Role::Branch)));
+                guards.extend(
+                    [chance.numerator.clone(), against].map(|form| (id, form, Role::Branch)),
+                );
                 continue;
             }
             _ => continue,
@@ -263,7 +308,11 @@ fn guards(region: &Region) -> Vec<(NodeId, Linear, Role)> {
         for (form, next, other) in sides {
             let is_exit = !repeats[other.index()];
             if repeats[next.index()] && !unit.facts(next).is_absurd() && (is_exit || !is_inner) {
-                guards.push((id, form.tightened().shifted(1), if is_exit { Role::Progress } else { Role::Branch }));
+                guards.push((
+                    id,
+                    form.tightened().shifted(1),
+                    if is_exit { Role::Progress } else { Role::Branch },
+                ));
             }
         }
     }
@@ -288,15 +337,19 @@ fn logarithms(distance: &Linear, next: &Linear) -> Vec<Atom> {
     let part = Linear::new(moved.cloned().collect(), Rational::ZERO);
     let rest = distance - &part;
     let Some((var, by)) = part.terms().first() else { return Vec::new() };
-    let Some(ratio) = next.coefficient(*var).map(|new| new / by).filter(Rational::is_positive) else {
+    let Some(ratio) = next.coefficient(*var).map(|new| new / by).filter(Rational::is_positive)
+    else {
         return Vec::new();
     };
-    let Some(shift) = (next - &rest - part.scaled(&ratio)).as_constant().cloned() else { return Vec::new() };
+    let Some(shift) = (next - &rest - part.scaled(&ratio)).as_constant().cloned() else {
+        return Vec::new();
+    };
     let one = Linear::constant(1);
     if ratio < Rational::ONE {
         // Scaled so that the last iteration still has a whole step's worth to pay with.
         let factor = ratio.recip();
-        let mut logs = vec![log(distance.scaled(&factor), one.clone()), log(distance.shifted(1), one.clone())];
+        let mut logs =
+            vec![log(distance.scaled(&factor), one.clone()), log(distance.shifted(1), one.clone())];
         logs.extend([log(part.scaled(&factor), one.clone()), log(part, one)]);
         return logs;
     }
@@ -310,10 +363,16 @@ fn logarithms(distance: &Linear, next: &Linear) -> Vec<Atom> {
 fn costs(region: &Region, id: NodeId) -> Vec<Atom> {
     let Region { unit, problem, .. } = region;
     match &unit.graph[id] {
-        Node::Tick { amount, .. } if unit.post.is_none() => vec![Atom::of_max(amount.numerator.clone())],
+        Node::Tick { amount, .. } if unit.post.is_none() => {
+            vec![Atom::of_max(amount.numerator.clone())]
+        }
         // A rare step takes as many tries as its odds are long.
-        Node::Coin { chance, .. } if !chance.denominator.is_constant() => vec![Atom::of_max(chance.denominator.clone())],
-        Node::Sample { distribution: crate::ir::Distribution::Uniform { low, high }, .. } if !low.is_parallel(high) => {
+        Node::Coin { chance, .. } if !chance.denominator.is_constant() => {
+            vec![Atom::of_max(chance.denominator.clone())]
+        }
+        Node::Sample { distribution: crate::ir::Distribution::Uniform { low, high }, .. }
+            if !low.is_parallel(high) =>
+        {
             vec![Atom::of_max((high - low).shifted(1))]
         }
         Node::Call { .. } if unit.post.is_none() && problem.own_callee(unit, id).is_none() => {
@@ -326,26 +385,46 @@ fn costs(region: &Region, id: NodeId) -> Vec<Atom> {
 
 /// An indicator for each value of a small remainder that matters.
 fn remainders(region: &Region, id: NodeId) -> Vec<(NodeId, Atom)> {
-    let Node::Divide { remainder, dividend, divisor, next, .. } = &region.unit.graph[id] else { return Vec::new() };
+    let Node::Divide { remainder, dividend, divisor, next, .. } = &region.unit.graph[id] else {
+        return Vec::new();
+    };
     let modulus = divisor.as_constant().and_then(Rational::to_i64).filter(|it| *it <= MAX_MODULUS);
     let modulus = modulus.filter(|_| region.unit.live.is_live(*next, *remainder)).unwrap_or(0);
-    let indicator = |residue| Atom::Whole(Arc::new(dividend.shifted(residue).scaled(&Rational::new(1, modulus))));
+    let indicator = |residue| {
+        Atom::Whole(Arc::new(dividend.shifted(residue).scaled(&Rational::new(1, modulus))))
+    };
     (0..modulus).map(|residue| (id, indicator(residue))).collect()
 }
 
 /// An indicator for each state of the variables with few values. A loop that only counts needs none.
 fn states(region: &Region) -> Vec<Monomial> {
     let graph = &region.unit.graph;
-    let forks = region.nodes().filter(|id| graph[*id].edges().len() > 1 || matches!(graph[*id], Node::Sample { .. }));
-    if forks.count() <= region.unit.order.nodes(region.span.clone()).iter().filter(|id| region.unit.order.cycle(**id).is_some()).count() {
+    let forks = region
+        .nodes()
+        .filter(|id| graph[*id].edges().len() > 1 || matches!(graph[*id], Node::Sample { .. }));
+    if forks.count()
+        <= region
+            .unit
+            .order
+            .nodes(region.span.clone())
+            .iter()
+            .filter(|id| region.unit.order.cycle(**id).is_some())
+            .count()
+    {
         return Vec::new();
     }
     let mut polyhedron = Polyhedron::new(region.facts(), region.problem.search.allowance);
     let mut spaces: Vec<Vec<Poly>> = Vec::new();
     for var in region.changed.iter().filter(|var| region.unit.live.is_live(region.head, **var)) {
         let form = Linear::from(*var);
-        let (Some(low), Some(high)) = (polyhedron.bound(&form), polyhedron.bound(&-&form)) else { continue };
-        let Some(last) = (low.offset() + high.offset()).to_i64().filter(|it| (1..MAX_STATES).contains(it)) else { continue };
+        let (Some(low), Some(high)) = (polyhedron.bound(&form), polyhedron.bound(&-&form)) else {
+            continue;
+        };
+        let Some(last) =
+            (low.offset() + high.offset()).to_i64().filter(|it| (1..MAX_STATES).contains(it))
+        else {
+            continue;
+        };
         let state = |k: i64| match k {
             0 => Poly::step(&-&low),
             _ if k == last => Poly::step(&-&high),
@@ -355,7 +434,9 @@ fn states(region: &Region) -> Vec<Monomial> {
     }
     let count = spaces.iter().fold(1, |count: usize, space| count.saturating_mul(space.len()));
     let states = if count <= 2 * MAX_STATES as usize {
-        let product = |all: Vec<Poly>, space: Vec<Poly>| all.iter().flat_map(|a| space.iter().map(move |b| a * b)).collect();
+        let product = |all: Vec<Poly>, space: Vec<Poly>| {
+            all.iter().flat_map(|a| space.iter().map(move |b| a * b)).collect()
+        };
         spaces.into_iter().reduce(product).unwrap_or_default()
     } else {
         spaces.into_iter().min_by_key(Vec::len).unwrap_or_default()

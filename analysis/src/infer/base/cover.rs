@@ -24,28 +24,35 @@ pub(crate) fn is_readable(poly: &Poly, may_have_indicators: bool) -> bool {
         Atom::Whole(_) => false,
         _ => atom.vars().next().is_some(),
     };
-    poly.is_potential() && poly.atoms().all(|atom| is_plain(atom) && !atom.vars().any(Var::is_ghost))
+    poly.is_potential()
+        && poly.atoms().all(|atom| is_plain(atom) && !atom.vars().any(Var::is_ghost))
 }
 
 /// The pieces' own base functions, with upper bounds in place of whatever a potential cannot hold.
 pub(super) fn needs(pieces: &Pieces, keeps_indicators: bool) -> BTreeSet<Monomial> {
     let mut bases = BTreeSet::from([Monomial::default()]);
     for piece in pieces.iter() {
-        let own: BTreeSet<_> = piece.value.numerator.monomials().map(|it| it.split_unknown().1).collect();
+        let own: BTreeSet<_> =
+            piece.value.numerator.monomials().map(|it| it.split_unknown().1).collect();
         for base in &own {
             bases.extend(variants(base, |atom| stand_ins(atom, piece, keeps_indicators)));
         }
         // A ghost that is a product takes a product of atoms.
         if !piece.laws.is_empty() {
             let degree = piece.value.numerator.degree() + piece.laws.len();
-            let atoms = own.iter().flat_map(|base| base.iter()).flat_map(|it| stand_ins(it, piece, false));
+            let atoms =
+                own.iter().flat_map(|base| base.iter()).flat_map(|it| stand_ins(it, piece, false));
             bases.extend(all_products(atoms.flatten(), degree.min(MAX_LAW_DEGREE)));
         }
         // Moments multiply atoms out; the guards tell what they were.
         if !own.iter().all(Monomial::is_nonnegative) || piece.value.as_poly().is_none() {
-            let degree = piece.value.numerator.degree().saturating_sub(piece.value.denominator.degree());
+            let degree =
+                piece.value.numerator.degree().saturating_sub(piece.value.denominator.degree());
             let atoms = distances(piece).chain(own.iter().flat_map(|it| it.iter().cloned()));
-            bases.extend(all_products(atoms.flat_map(|it| stand_ins(&it, piece, false)).flatten(), degree));
+            bases.extend(all_products(
+                atoms.flat_map(|it| stand_ins(&it, piece, false)).flatten(),
+                degree,
+            ));
         }
     }
     bases
@@ -87,10 +94,13 @@ pub(in crate::infer) fn after_call(pieces: &Pieces, site: &CallSite) -> BTreeSet
             let rest = &**form - &part;
             [Linear::clone(form), part, rest].map(|it| normalized(&Atom::of_max(it))).into()
         }
-        Atom::Log(log) if atom.forms().any(is_touched) => vec![normalized(&Atom::of_max(log.above.clone()))],
+        Atom::Log(log) if atom.forms().any(is_touched) => {
+            vec![normalized(&Atom::of_max(log.above.clone()))]
+        }
         _ => vec![Some(atom.clone())],
     };
-    let mut bases: BTreeSet<_> = covering(pieces, true).iter().flat_map(|base| variants(base, simpler)).collect();
+    let mut bases: BTreeSet<_> =
+        covering(pieces, true).iter().flat_map(|base| variants(base, simpler)).collect();
     let guards = pieces.iter().flat_map(|piece| piece.guard.iter());
     let guards = guards.filter(|form| is_touched(form) && !form.vars().any(Var::is_ghost));
     bases.extend(guards.take(4).map(|form| Monomial::from(Atom::Step(Arc::new(form.clone())))));
@@ -113,7 +123,9 @@ pub(in crate::infer) fn smooth(
             Atom::Max(_) | Atom::Log(_) => atom.forms().take(1),
             _ => return vec![None],
         };
-        let ends = forms.flat_map(|form| support.iter().filter_map(|it| Some(form.replace(target, &it.solved_for(target)?))));
+        let ends = forms.flat_map(|form| {
+            support.iter().filter_map(|it| Some(form.replace(target, &it.solved_for(target)?)))
+        });
         ends.chain(support.iter().cloned()).map(|form| normalized(&Atom::of_max(form))).collect()
     };
     bases.iter().flat_map(|base| variants(base, smooth)).collect()
@@ -132,7 +144,10 @@ fn stand_ins(atom: &Atom, piece: &Piece, keeps_indicators: bool) -> Vec<Option<A
         Atom::Max(_) | Atom::Step(_) | Atom::Whole(_) if !has_ghosts => vec![Some(atom.clone())],
         _ => {
             let guard: &Context = &piece.guard;
-            let mut atoms: Vec<_> = images(atom, |it| without_ghosts(it, guard, &piece.laws)).iter().map(normalized).collect();
+            let mut atoms: Vec<_> = images(atom, |it| without_ghosts(it, guard, &piece.laws))
+                .iter()
+                .map(normalized)
+                .collect();
             if atoms.is_empty() {
                 atoms.push(None);
             }
@@ -144,7 +159,8 @@ fn stand_ins(atom: &Atom, piece: &Piece, keeps_indicators: bool) -> Vec<Option<A
 /// The products that come of replacing each atom by one of its `choices`.
 fn variants(base: &Monomial, choices: impl Fn(&Atom) -> Vec<Option<Atom>>) -> Vec<Monomial> {
     base.iter().fold(vec![Monomial::default()], |products, atom| {
-        let factors: BTreeSet<Monomial> = choices(atom).into_iter().map(|it| it.into_iter().collect()).collect();
+        let factors: BTreeSet<Monomial> =
+            choices(atom).into_iter().map(|it| it.into_iter().collect()).collect();
         let all = products.iter().flat_map(|product| factors.iter().map(|it| it.times(product)));
         all.take(MAX_VARIANTS).collect()
     })
@@ -154,7 +170,12 @@ fn all_products(atoms: impl Iterator<Item = Atom>, degree: usize) -> BTreeSet<Mo
     let mut candidates: Vec<Candidate> = Vec::new();
     for atom in atoms.filter_map(|atom| normalized(&atom)) {
         if candidates.iter().all(|known| known.atom != atom) {
-            candidates.push(Candidate { atom, role: Role::Amount, is_moving: false, is_bounded: false });
+            candidates.push(Candidate {
+                atom,
+                role: Role::Amount,
+                is_moving: false,
+                is_bounded: false,
+            });
         }
     }
     polynomials(&directions(candidates.iter()), degree, 0)
@@ -162,8 +183,10 @@ fn all_products(atoms: impl Iterator<Item = Atom>, degree: usize) -> BTreeSet<Mo
 
 /// Fewer base functions that can still cover the same.
 fn thinned(bases: BTreeSet<Monomial>) -> BTreeSet<Monomial> {
-    let forms = bases.iter().flat_map(|base| base.iter()).filter(|atom| matches!(atom, Atom::Max(_)));
-    let forms: Vec<&Linear> = forms.flat_map(Atom::forms).collect::<BTreeSet<_>>().into_iter().collect();
+    let forms =
+        bases.iter().flat_map(|base| base.iter()).filter(|atom| matches!(atom, Atom::Max(_)));
+    let forms: Vec<&Linear> =
+        forms.flat_map(Atom::forms).collect::<BTreeSet<_>>().into_iter().collect();
     let runs: Vec<_> = forms.chunk_by(|a, b| a.is_parallel(b)).collect();
     let is_crowded = bases.len() > MAX_BASES;
     let choices = |atom: &Atom| {

@@ -35,7 +35,8 @@ impl Plan {
     /// The lowest degree first, and within one the cheap attempt first.
     pub(super) fn all(max_degree: u32) -> impl Iterator<Item = Self> {
         let degrees = (max_degree as usize).min(1)..=max_degree as usize;
-        let plans = degrees.flat_map(|degree| [false, true].map(|is_rich| Self { degree, is_rich }));
+        let plans =
+            degrees.flat_map(|degree| [false, true].map(|is_rich| Self { degree, is_rich }));
         plans.filter(|plan| !plan.is_rich || plan.degree <= 2)
     }
 }
@@ -100,7 +101,12 @@ impl<'a> Bases<'a> {
     }
 
     /// The base functions at the entry of a recursive procedure.
-    pub(super) fn at_entry(&self, index: usize, drafts: &[Draft], plan: Plan) -> BTreeSet<Monomial> {
+    pub(super) fn at_entry(
+        &self,
+        index: usize,
+        drafts: &[Draft],
+        plan: Plan,
+    ) -> BTreeSet<Monomial> {
         let region = Region::of_procedure(self.problem, index);
         let mut candidates = Candidates::clone(&self.own(&region));
         // The other members' atoms reach this one through its calls of them, and their callees' too.
@@ -124,9 +130,11 @@ impl<'a> Bases<'a> {
             needs.into_iter().flat_map(move |base| base.to_vec()).map(move |atom| (*id, atom))
         });
         let returns = region.unit.reached(region.span.clone());
-        let returns = returns.filter(|id| matches!(region.unit.graph[*id], crate::ir::Node::Return { .. }));
+        let returns =
+            returns.filter(|id| matches!(region.unit.graph[*id], crate::ir::Node::Return { .. }));
         let post = region.unit.post.iter().flat_map(|post| post.iter());
-        let seeds = solved.chain(returns.flat_map(|id| post.clone().map(move |atom| (id, atom.clone()))));
+        let seeds =
+            solved.chain(returns.flat_map(|id| post.clone().map(move |atom| (id, atom.clone()))));
         let mut atoms = region.pull_to_head(seeds);
         atoms.extend(self.own(&region).atoms().cloned());
         atoms
@@ -139,8 +147,9 @@ impl<'a> Bases<'a> {
         }
         let inner = region.unit.order.cycles(region.span.start + 1..region.span.end);
         let inner = inner.filter(|cycle| !region.unit.facts(cycle.head).is_absurd());
-        let inner: Vec<_> =
-            inner.map(|it| (it.head, self.own(&Region::of_cycle(self.problem, region.index, &it)))).collect();
+        let inner: Vec<_> = inner
+            .map(|it| (it.head, self.own(&Region::of_cycle(self.problem, region.index, &it))))
+            .collect();
         let own = Rc::new(Candidates::of(region, &inner));
         self.own.borrow_mut().insert(key, own.clone());
         own

@@ -26,7 +26,8 @@ pub(super) struct Direction {
 }
 
 pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial> {
-    let mut chosen: Vec<&Candidate> = candidates.list.iter().filter(|it| plan.is_rich || it.role < Role::LongShot).collect();
+    let mut chosen: Vec<&Candidate> =
+        candidates.list.iter().filter(|it| plan.is_rich || it.role < Role::LongShot).collect();
     chosen.sort_by_key(|candidate| candidate.role);
     let mut directions = directions(chosen.iter().copied());
     // Thirty tests on thirty counters: better none of them than a few.
@@ -38,11 +39,18 @@ pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial
         directions.truncate(essential.max(MAX_DIRECTIONS));
         directions.extend(sums(&directions));
     }
-    directions.truncate(essential.max(if plan.is_rich { MAX_RICH_DIRECTIONS } else { MAX_DIRECTIONS }));
+    directions.truncate(essential.max(if plan.is_rich {
+        MAX_RICH_DIRECTIONS
+    } else {
+        MAX_DIRECTIONS
+    }));
 
     // A counter with a ceiling adds nothing to the growth, so it may come on top of the degree.
     let has_amounts = chosen.iter().any(|it| it.role == Role::Amount);
-    let spare = usize::from(has_amounts && directions.iter().any(|it| it.is_bounded && it.is_moving && it.role <= Role::Amount));
+    let spare = usize::from(
+        has_amounts
+            && directions.iter().any(|it| it.is_bounded && it.is_moving && it.role <= Role::Amount),
+    );
     let mut bases = polynomials(&directions, plan.degree, spare);
 
     let logs = chosen.iter().filter(|it| matches!(it.atom, Atom::Log(_))).take(MAX_LOGS);
@@ -59,7 +67,9 @@ pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial
     // whole potential, one for each phase.
     let indicators = chosen.iter().filter(|it| matches!(it.atom, Atom::Step(_) | Atom::Whole(_)));
     let indicators = indicators.take(MAX_INDICATORS).map(|it| Monomial::from(it.atom.clone()));
-    let is_fixed = |atom: &Atom| chosen.iter().any(|it| it.atom == *atom && !it.is_moving && it.role == Role::Amount);
+    let is_fixed = |atom: &Atom| {
+        chosen.iter().any(|it| it.atom == *atom && !it.is_moving && it.role == Role::Amount)
+    };
     let is_picked = |base: &&Monomial| base.iter().all(is_fixed) || plan.is_rich && base.len() <= 1;
     let picked: Vec<_> = bases.iter().filter(is_picked).cloned().collect();
     for indicator in indicators.chain(candidates.states.iter().cloned()) {
@@ -84,37 +94,55 @@ pub(super) fn directions<'a>(candidates: impl Iterator<Item = &'a Candidate>) ->
 
 /// Where no single guard falls in every iteration, the sum of two may.
 fn sums(directions: &[Direction]) -> Vec<Direction> {
-    let moving: Vec<_> = directions.iter().filter(|it| it.is_moving && it.role <= Role::Branch).collect();
-    let pairs = moving.iter().enumerate().flat_map(|(index, a)| moving[..index].iter().map(move |b| (a, b)));
+    let moving: Vec<_> =
+        directions.iter().filter(|it| it.is_moving && it.role <= Role::Branch).collect();
+    let pairs = moving
+        .iter()
+        .enumerate()
+        .flat_map(|(index, a)| moving[..index].iter().map(move |b| (a, b)));
     let mut sums: Vec<Direction> = Vec::new();
     for form in pairs.map(|(a, b)| &a.shifts[0] + &b.shifts[0]).filter(|it| !it.is_constant()) {
         let form = form.tightened();
         if directions.iter().chain(&sums).all(|known| !known.shifts[0].is_parallel(&form)) {
-            sums.push(Direction { shifts: vec![form], is_bounded: false, is_moving: true, role: Role::LongShot });
+            sums.push(Direction {
+                shifts: vec![form],
+                is_bounded: false,
+                is_moving: true,
+                role: Role::LongShot,
+            });
         }
     }
     sums
 }
 
 /// The constant, every atom, and products of `degree` atoms and `spare` bounded ones at most.
-pub(super) fn polynomials(directions: &[Direction], degree: usize, spare: usize) -> BTreeSet<Monomial> {
+pub(super) fn polynomials(
+    directions: &[Direction],
+    degree: usize,
+    spare: usize,
+) -> BTreeSet<Monomial> {
     let mut bases = BTreeSet::from([Monomial::default()]);
     let singles = directions.iter().filter(|it| degree > 0 || spare > 0 && it.is_bounded);
-    bases.extend(singles.flat_map(|it| &it.shifts).map(|form| Monomial::from(Atom::of_max(form.clone()))));
+    bases.extend(
+        singles.flat_map(|it| &it.shifts).map(|form| Monomial::from(Atom::of_max(form.clone()))),
+    );
     if degree + spare < 2 {
         return bases;
     }
     // First with two shifts of each direction, then with one, then with ever fewer directions.
     let counts = (1..=directions.len().min(MAX_RICH_DIRECTIONS)).rev().map(|count| (count, 1));
-    let mut sizes = [(directions.len(), 2)].into_iter().filter(|it| it.0 <= MAX_DIRECTIONS).chain(counts);
+    let mut sizes =
+        [(directions.len(), 2)].into_iter().filter(|it| it.0 <= MAX_DIRECTIONS).chain(counts);
     let fitting = sizes.find_map(|(count, shifts)| {
         let mut products = vec![(Monomial::default(), 0)];
         for direction in &directions[..count] {
             for (base, growth) in products.clone() {
                 for power in 1..=degree + spare - base.len() {
                     let growth = growth + if direction.is_bounded { 0 } else { power };
-                    let powers = direction.shifts.iter().take(shifts).flat_map(|form| powers(form, power));
-                    let powers = powers.filter(|factor| growth <= degree && !is_disjoint(&base, factor));
+                    let powers =
+                        direction.shifts.iter().take(shifts).flat_map(|form| powers(form, power));
+                    let powers =
+                        powers.filter(|factor| growth <= degree && !is_disjoint(&base, factor));
                     products.extend(powers.map(|factor| (base.times(&factor), growth)));
                 }
             }
@@ -137,6 +165,9 @@ fn powers(form: &Linear, power: usize) -> impl Iterator<Item = Monomial> {
 
 /// Whether one of the two products is zero at every point.
 fn is_disjoint(left: &Monomial, right: &Monomial) -> bool {
-    let excludes = |a: &Linear, b: &Linear| a.is_opposite(b) && a.offset() + b.offset() <= Rational::ONE;
-    left.iter().flat_map(Atom::forms).any(|a| right.iter().flat_map(Atom::forms).any(|b| excludes(a, b)))
+    let excludes =
+        |a: &Linear, b: &Linear| a.is_opposite(b) && a.offset() + b.offset() <= Rational::ONE;
+    left.iter()
+        .flat_map(Atom::forms)
+        .any(|a| right.iter().flat_map(Atom::forms).any(|b| excludes(a, b)))
 }

@@ -39,10 +39,13 @@ impl<'a> Region<'a> {
     pub(super) fn of_procedure(problem: &'a Problem, index: usize) -> Self {
         let unit = &problem.units[index];
         let mut changed = unit.changed(unit.order.all());
-        for id in unit.reached(unit.order.all()).filter(|id| problem.own_callee(unit, *id).is_some()) {
+        for id in
+            unit.reached(unit.order.all()).filter(|id| problem.own_callee(unit, *id).is_some())
+        {
             let inputs = unit.graph.call_site(id).map(|site| site.inputs).unwrap_or_default();
             let parameters = (0..unit.graph.interface.parameters).map(Var::new);
-            changed.extend(parameters.filter(|var| inputs.get(var.index()) != Some(&(*var).into())));
+            changed
+                .extend(parameters.filter(|var| inputs.get(var.index()) != Some(&(*var).into())));
         }
         changed.sort_unstable();
         changed.dedup();
@@ -67,7 +70,10 @@ impl<'a> Region<'a> {
     }
 
     /// What atoms at nodes are in terms of the state at the head.
-    pub(super) fn pull_to_head(&self, seeds: impl IntoIterator<Item = (NodeId, Atom)>) -> Vec<Atom> {
+    pub(super) fn pull_to_head(
+        &self,
+        seeds: impl IntoIterator<Item = (NodeId, Atom)>,
+    ) -> Vec<Atom> {
         self.pull_each(seeds).into_values().flatten().collect()
     }
 
@@ -88,9 +94,12 @@ impl<'a> Region<'a> {
 
     /// The atoms at the entries of the group's members, pulled back from the calls of them.
     pub(super) fn through_calls(&self, atoms_of: &dyn Fn(usize) -> Vec<Atom>) -> Vec<Atom> {
-        let calls = self.nodes().filter_map(|id| Some((id, self.problem.own_callee(self.unit, id)?)));
+        let calls =
+            self.nodes().filter_map(|id| Some((id, self.problem.own_callee(self.unit, id)?)));
         let seeds = calls.flat_map(|(id, callee)| {
-            atoms_of(callee).into_iter().filter_map(move |atom| Some((id, self.at_call(id, &atom)?)))
+            atoms_of(callee)
+                .into_iter()
+                .filter_map(move |atom| Some((id, self.at_call(id, &atom)?)))
         });
         self.pull_to_head(seeds.collect::<Vec<_>>())
     }
@@ -98,9 +107,12 @@ impl<'a> Region<'a> {
     /// An atom over a callee's inputs, in the caller's variables.
     pub(super) fn at_call(&self, id: NodeId, atom: &Atom) -> Option<Atom> {
         let site = self.unit.graph.call_site(id)?;
-        let is_frame = |var: Var| self.is_procedure && self.unit.graph.interface.frame().contains(&var.index());
+        let is_frame = |var: Var| {
+            self.is_procedure && self.unit.graph.interface.frame().contains(&var.index())
+        };
         let is_given = atom.vars().all(|var| site.input(var).is_some() || is_frame(var));
-        is_given.then(|| images(atom, |form| vec![form.substitute(&|var| site.input(var))]).pop())?
+        is_given
+            .then(|| images(atom, |form| vec![form.substitute(&|var| site.input(var))]).pop())?
     }
 
     /// Inner loops are passed as if they ran no times; their own atoms come in as seeds.
@@ -108,15 +120,24 @@ impl<'a> Region<'a> {
         let mut done = BTreeMap::<NodeId, Images>::new();
         for id in self.nodes().rev() {
             let mut here = at.remove(&id).unwrap_or_default();
-            let mut add = |tag: usize, atoms: Vec<Atom>| atoms.into_iter().for_each(|it| insert(here.entry(tag).or_default(), it));
+            let mut add = |tag: usize, atoms: Vec<Atom>| {
+                atoms.into_iter().for_each(|it| insert(here.entry(tag).or_default(), it))
+            };
             if self.is_procedure && self.problem.own_callee(self.unit, id).is_some() {
-                back.iter().for_each(|(tag, atoms)| add(*tag, atoms.iter().filter_map(|it| self.at_call(id, it)).collect()));
+                back.iter().for_each(|(tag, atoms)| {
+                    add(*tag, atoms.iter().filter_map(|it| self.at_call(id, it)).collect())
+                });
             }
             let after = |next: NodeId| match next == self.head {
                 true => Some(back),
-                false => done.get(&next).or_else(|| at.get(&next).filter(|_| !self.unit.order.contains(&self.span, next))),
+                false => done.get(&next).or_else(|| {
+                    at.get(&next).filter(|_| !self.unit.order.contains(&self.span, next))
+                }),
             };
-            if self.unit.graph[id].successors().any(|next| after(next).is_some_and(|it| !it.is_empty())) {
+            if self.unit.graph[id]
+                .successors()
+                .any(|next| after(next).is_some_and(|it| !it.is_empty()))
+            {
                 for step in self.unit.graph.steps(id, 0) {
                     if self.unit.facts(id).and(&step.guard).is_absurd() {
                         continue;
@@ -137,7 +158,13 @@ impl<'a> Region<'a> {
             let mut atoms = vec![atom.clone()];
             // A test may be all that bounds a value which the adversary has picked.
             let picked = |var: Var| self.is_picked(var);
-            if step.updates.is_empty() && step.guard.iter().flat_map(Linear::vars).any(|it| atom.mentions(it) && picked(it)) {
+            if step.updates.is_empty()
+                && step
+                    .guard
+                    .iter()
+                    .flat_map(Linear::vars)
+                    .any(|it| atom.mentions(it) && picked(it))
+            {
                 atoms.extend(upper_bounds(atom, &step.guard, &picked));
             }
             return atoms;
@@ -145,12 +172,17 @@ impl<'a> Region<'a> {
         if let Some(site) = self.unit.graph.call_site(id) {
             let supplied = || {
                 let demand = Demand::new(&site, atom.normalized().monomials().next()?)?;
-                demand.instantiate(&site, &self.problem.specification(self.unit, id, Some(&demand.post))?.pre)
+                demand.instantiate(
+                    &site,
+                    &self.problem.specification(self.unit, id, Some(&demand.post))?.pre,
+                )
             };
             // A recursive call may leave a global as it is, or return a constant.
             let unchanged = || {
                 let result = self.unit.graph[id].targets().next();
-                images(atom, |form| vec![form.substitute(&|var| (Some(var) == result).then(Linear::default))])
+                images(atom, |form| {
+                    vec![form.substitute(&|var| (Some(var) == result).then(Linear::default))]
+                })
             };
             return supplied().map_or_else(unchanged, |pre| pre.atoms().cloned().collect());
         }
@@ -160,7 +192,8 @@ impl<'a> Region<'a> {
             forms.extend(without_ghosts(&-&form, &step.guard, &[]).iter().map(|it| -it));
             forms
         });
-        if let Node::Sample { target, distribution: Distribution::Uniform { low, high }, .. } = &self.unit.graph[id]
+        if let Node::Sample { target, distribution: Distribution::Uniform { low, high }, .. } =
+            &self.unit.graph[id]
             && !low.is_parallel(high)
         {
             let mean = (low + high).scaled(&Rational::new(1, 2));
@@ -197,7 +230,9 @@ fn insert(atoms: &mut Vec<Atom>, atom: Atom) {
 
 /// The atoms of the same kind over what `map` makes of the forms.
 pub(super) fn images(atom: &Atom, map: impl Fn(&Linear) -> Vec<Linear>) -> Vec<Atom> {
-    let each = |form, make: fn(Arc<Linear>) -> Atom| map(form).into_iter().map(Arc::new).map(make).collect();
+    let each = |form, make: fn(Arc<Linear>) -> Atom| {
+        map(form).into_iter().map(Arc::new).map(make).collect()
+    };
     match atom {
         Atom::Unknown(_) => Vec::new(),
         Atom::Var(var) => {
@@ -213,7 +248,9 @@ pub(super) fn images(atom: &Atom, map: impl Fn(&Linear) -> Vec<Linear>) -> Vec<A
             let belows: Vec<_> = belows.iter().map(|it| -it).collect();
             let belows = if belows.is_empty() { vec![Linear::constant(1)] } else { belows };
             let with = |above: Linear| {
-                belows.iter().map(move |it| Atom::Log(Arc::new(Logarithm { above: above.clone(), below: it.clone() })))
+                belows.iter().map(move |it| {
+                    Atom::Log(Arc::new(Logarithm { above: above.clone(), below: it.clone() }))
+                })
             };
             map(&log.above).into_iter().flat_map(with).collect()
         }
@@ -221,14 +258,20 @@ pub(super) fn images(atom: &Atom, map: impl Fn(&Linear) -> Vec<Linear>) -> Vec<A
 }
 
 /// Atoms at least as large as this one where the facts hold, with a chosen variable cancelled.
-pub(super) fn upper_bounds(atom: &Atom, facts: &[Linear], is_chosen: &dyn Fn(Var) -> bool) -> Vec<Atom> {
+pub(super) fn upper_bounds(
+    atom: &Atom,
+    facts: &[Linear],
+    is_chosen: &dyn Fn(Var) -> bool,
+) -> Vec<Atom> {
     if matches!(atom, Atom::Step(_) | Atom::Whole(_)) {
         return Vec::new();
     }
     let mut atoms = images(atom, |form| {
         let vars = form.vars().filter(|var| is_chosen(*var));
-        let bounds = vars.flat_map(|var| facts.iter().filter_map(move |fact| form.cancel(var, fact)));
-        let bounds: Vec<_> = bounds.filter(|it| it.terms().len() <= form.terms().len().max(2)).collect();
+        let bounds =
+            vars.flat_map(|var| facts.iter().filter_map(move |fact| form.cancel(var, fact)));
+        let bounds: Vec<_> =
+            bounds.filter(|it| it.terms().len() <= form.terms().len().max(2)).collect();
         if bounds.is_empty() && matches!(atom, Atom::Log(_)) { vec![form.clone()] } else { bounds }
     });
     atoms.retain(|other| other != atom);

@@ -1,0 +1,170 @@
+//! Queries for derivations, and for the specifications that callers ask of each other.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use super::graphs::{self, File, Inlining};
+use super::searching;
+use crate::algebra::{Context, Monomial, Poly};
+use crate::check::Specification;
+use crate::db::Db;
+use crate::infer::{self, Callees, Checked, Failure, Problem, Solution};
+use crate::ir::{Graph, Name};
+use crate::lower::{self, Procedure};
+use crate::prove::Search;
+
+/// What a caller asks of a procedure.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Request {
+    /// As in [`Specification::post`].
+    pub post: Option<Monomial>,
+    /// What the caller can promise. The specification may ask for less.
+    pub offers: Context,
+}
+
+/// The derivations of a whole group for one request.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct Derived {
+    pub graphs: Vec<Arc<Graph>>,
+    pub solutions: Vec<Solution>,
+    /// What was asked of other procedures on the way, with success.
+    pub requests: Vec<(Name, Request)>,
+}
+
+/// One procedure's share of a [`Derived`].
+pub(super) struct Proved {
+    pub graph: Arc<Graph>,
+    pub alternatives: Vec<Arc<Checked>>,
+}
+
+/// The bounds on a procedure's cost that hold for every input.
+pub(super) fn cost(db: &dyn Db, procedure: Procedure<'_>) -> Result<Proved, Failure> {
+    Ok(answer(db, procedure, &Request::default())?.share(procedure.name(db)))
+}
+
+pub(super) fn answer<'db>(
+    db: &'db dyn Db,
+    procedure: Procedure<'db>,
+    request: &Request,
+) -> Result<&'db Derived, Failure> {
+    // One derivation gives the plain bounds of all members of a group.
+    let leader =
+        lower::group(db, procedure).members.first().filter(|_| *request == Request::default());
+    derivation(db, leader.copied().unwrap_or(procedure), request.clone())
+        .as_ref()
+        .map_err(|failure| *failure)
+}
+
+/// Builds and solves the constraints of a procedure, and of its group with it.
+#[salsa::tracked(returns(ref))]
+fn derivation<'db>(
+    db: &'db dyn Db,
+    procedure: Procedure<'db>,
+    request: Request,
+) -> Result<Derived, Failure> {
+    searching(db, |search| {
+        let modest = if request.post.is_some() { Inlining::ForOutputs } else { Inlining::ForCost };
+        let graphs = group_graphs(db, procedure, modest).ok_or(Failure::OutOfWork)?;
+        let is_recursive = lower::group(db, procedure).is_recursive;
+        let task = |graphs| Task { graphs, is_recursive, request: &request, ceiling: None };
+        task(graphs.clone()).run(&File::of(db, procedure), search).or_else(|failure| {
+            let eager = (failure != Failure::OutOfWork)
+                .then(|| group_graphs(db, procedure, Inlining::Eager));
+            let eager = eager.flatten().filter(|eager| *eager != graphs).ok_or(failure)?;
+            task(eager).run(&File::of(db, procedure), search).map_err(|_| failure)
+        })
+    })
+}
+
+/// All that a caller learns of a derivation. It is not derived again unless this changes.
+#[salsa::tracked(returns(as_ref))]
+fn specification<'db>(
+    db: &'db dyn Db,
+    procedure: Procedure<'db>,
+    request: Request,
+) -> Option<Specification> {
+    let proved = answer(db, procedure, &request).ok()?.share(procedure.name(db));
+    Some(proved.alternatives.first()?.theorem.specification.clone())
+}
+
+pub(super) fn plain_specification<'db>(
+    db: &'db dyn Db,
+    procedure: Procedure<'db>,
+) -> Option<&'db Specification> {
+    specification(db, procedure, Request::default())
+}
+
+/// The graphs of the procedure's group, its own first.
+pub(super) fn group_graphs(
+    db: &dyn Db,
+    procedure: Procedure<'_>,
+    inlining: Inlining,
+) -> Option<Vec<Arc<Graph>>> {
+    let others = lower::group(db, procedure).members.iter().copied().filter(|it| *it != procedure);
+    [procedure]
+        .into_iter()
+        .chain(others)
+        .map(|it| graphs::linked(db, it, inlining).cloned())
+        .collect()
+}
+
+pub(super) struct Task<'a> {
+    pub graphs: Vec<Arc<Graph>>,
+    pub is_recursive: bool,
+    pub request: &'a Request,
+    pub ceiling: Option<&'a Poly>,
+}
+
+impl Task<'_> {
+    pub(super) fn run(self, file: &File, search: &Search) -> Result<Derived, Failure> {
+        let Self { graphs, is_recursive, request, ceiling } = self;
+        let units =
+            infer::units(&graphs, request.post.as_ref(), &request.offers, is_recursive, search);
+        let units = units.ok_or(Failure::OutOfWork)?;
+        let callees = OnDemand::new(file);
+        let solutions = infer::derive(&Problem {
+            units: &units,
+            is_recursive,
+            ceiling,
+            callees: &callees,
+            search,
+        })?;
+        Ok(Derived { graphs, solutions, requests: callees.answered.take() })
+    }
+}
+
+impl Derived {
+    pub(super) fn share(&self, name: &str) -> Proved {
+        let index = self.graphs.iter().position(|graph| *graph.name == *name).unwrap_or(0);
+        let alternatives = self.solutions.iter().map(|solution| solution[index].clone()).collect();
+        Proved { graph: self.graphs[index].clone(), alternatives }
+    }
+}
+
+pub(super) struct OnDemand<'a> {
+    file: &'a File<'a>,
+    answered: RefCell<Vec<(Name, Request)>>,
+}
+
+impl<'a> OnDemand<'a> {
+    pub(super) fn new(file: &'a File<'a>) -> Self {
+        Self { file, answered: RefCell::default() }
+    }
+}
+
+impl Callees for OnDemand<'_> {
+    fn specification(
+        &self,
+        callee: &Name,
+        post: Option<&Monomial>,
+        offers: &Context,
+    ) -> Option<Specification> {
+        let request = Request { post: post.cloned(), offers: offers.clone() };
+        let found = specification(self.file.0, self.file.procedure(callee)?, request.clone())?;
+        let (mut answered, asked) = (self.answered.borrow_mut(), (callee.clone(), request));
+        if !answered.contains(&asked) {
+            answered.push(asked);
+        }
+        Some(found.clone())
+    }
+}

@@ -1,0 +1,152 @@
+//! Queries that link procedures, and decide which callees to inline.
+//!
+//! A caller uses only the bound of a callee that has no other effect on its cost. A small callee
+//! whose results matter is inlined, which keeps exact whatever it does to them.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::derive;
+use crate::algebra::Var;
+use crate::db::{Db, SourceFile};
+use crate::facts::{Liveness, Order};
+use crate::ir::{Body, Graph, Interface, Name, Node};
+use crate::link::{self, Library};
+use crate::lower::{self, Defect, Procedure};
+
+/// Inlining may add this many nodes to a procedure.
+const INLINING_BUDGET: usize = 300;
+
+/// Which callees are worth inlining.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Inlining {
+    /// Those whose bound is not enough to bound the procedure's cost.
+    ForCost,
+    /// Also those that affect its result or the globals.
+    ForOutputs,
+    /// All that fit: the last resort.
+    Eager,
+}
+
+pub(super) struct File<'db>(pub &'db dyn Db, pub SourceFile);
+
+impl<'db> File<'db> {
+    pub(super) fn of(db: &'db dyn Db, procedure: Procedure<'db>) -> Self {
+        Self(db, procedure.file(db))
+    }
+
+    pub(super) fn procedure(&self, name: &Name) -> Option<Procedure<'db>> {
+        lower::procedure_named(self.0, self.1, name)
+    }
+}
+
+impl Library for File<'_> {
+    fn body(&self, name: &Name) -> Option<Arc<Body>> {
+        lower::body(self.0, self.procedure(name)?).as_ref().ok().cloned()
+    }
+
+    fn interface(&self, name: &Name) -> Option<Arc<Interface>> {
+        interface(self.0, self.procedure(name)?).as_ref().ok().cloned()
+    }
+}
+
+/// Fails if the procedure cannot be analysed, or one that it may come to call.
+#[salsa::tracked(returns(ref))]
+pub(super) fn interface<'db>(
+    db: &'db dyn Db,
+    procedure: Procedure<'db>,
+) -> Result<Arc<Interface>, Defect> {
+    let blame = |callee: Procedure, defect: &Defect| match defect {
+        Defect::Error(_) => {
+            Defect::Error(format!("it calls `{}`, which has an error", callee.name(db)))
+        }
+        Defect::Unsupported(_) => {
+            Defect::Unsupported(format!("it calls `{}`, which is not supported", callee.name(db)))
+        }
+    };
+    let own = lower::body(db, procedure).clone()?;
+    let members = &lower::group(db, procedure).members;
+    let bodies =
+        members.iter().map(|&it| lower::body(db, it).clone().map_err(|defect| blame(it, &defect)));
+    let bodies: Vec<_> = bodies.collect::<Result<_, _>>()?;
+    let file = File::of(db, procedure);
+    let names: BTreeSet<_> =
+        bodies.iter().flat_map(|body| &body.nodes).filter_map(Node::callee).collect();
+    let callees = names
+        .into_iter()
+        .filter_map(|name| file.procedure(name))
+        .filter(|it| !members.contains(it));
+    let callees = callees.map(|it| interface(db, it).clone().map_err(|defect| blame(it, &defect)));
+    Ok(Arc::new(link::interface(&own, &bodies, &callees.collect::<Result<Vec<_>, _>>()?)))
+}
+
+/// The procedure with nothing inlined.
+#[salsa::tracked(returns(as_ref))]
+pub(super) fn bare<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Arc<Graph>> {
+    link::link(&File::of(db, procedure), &procedure.name(db).into(), &[]).map(Arc::new)
+}
+
+#[salsa::tracked(returns(as_ref))]
+pub(super) fn linked<'db>(
+    db: &'db dyn Db,
+    procedure: Procedure<'db>,
+    inlining: Inlining,
+) -> Option<Arc<Graph>> {
+    let (file, bare) = (File::of(db, procedure), bare(db, procedure)?);
+    let (mut inlined, mut budget) = (BTreeSet::new(), INLINING_BUDGET);
+    for (name, calls) in wanted(&file, bare, inlining) {
+        let callee = file.procedure(name)?;
+        let inner = if inlining == Inlining::Eager { inlining } else { Inlining::ForOutputs };
+        let Some(graph) = linked(db, callee, inner) else { continue };
+        if let Some(left) = budget.checked_sub(calls * graph.body.nodes.len()) {
+            budget = left;
+            inlined.extend(graph.inlined.iter().chain([name]).cloned());
+        }
+    }
+    let inlined: Vec<_> = inlined.into_iter().collect();
+    let graph = if inlined.is_empty() { None } else { link::link(&file, &bare.name, &inlined) };
+    Some(graph.map_or_else(|| bare.clone(), Arc::new))
+}
+
+/// The callees that are worth inlining, each with its number of calls.
+fn wanted<'a>(file: &File, graph: &'a Graph, inlining: Inlining) -> BTreeMap<&'a Name, usize> {
+    let mut calls = BTreeMap::new();
+    if graph.callees.is_empty() {
+        return calls;
+    }
+    let outputs = graph.interface.parameters..=graph.interface.result().index();
+    let on_return: Vec<_> =
+        outputs.filter(|_| inlining != Inlining::ForCost).map(Var::new).collect();
+    let live = Liveness::relevant(graph, &Order::new(graph), &on_return);
+    let mut wanted = BTreeSet::new();
+    for site in graph.ids().filter_map(|id| graph.call_site(id)) {
+        *calls.entry(site.callee).or_default() += 1;
+        let Some(callee) =
+            file.procedure(site.callee).filter(|it| !lower::group(file.0, *it).is_recursive)
+        else {
+            continue;
+        };
+        let has_effects = site.outputs.iter().any(|(var, _)| live.is_live(site.next, *var));
+        // A constant such as a step size can shape a bound that does not mention it.
+        let needs_context = || match derive::plain_specification(file.0, callee) {
+            Some(bound) => {
+                let is_unused = |index| bound.pre.vars().all(|var| var != Var::new(index));
+                let mut inputs = site.inputs.iter().enumerate();
+                !bound.pre.is_zero()
+                    && inputs.any(|(index, input)| input.is_constant() && is_unused(index))
+                    || !bound.pre.vars().all(|var| site.interface.is_given(var))
+            }
+            None => true,
+        };
+        if inlining == Inlining::Eager || has_effects || needs_context() {
+            wanted.insert(site.callee);
+        }
+    }
+    calls.retain(|name, _| wanted.contains(name));
+    calls
+}
+
+/// The parameters of a procedure that may have no graph.
+pub(super) fn parameters(db: &dyn Db, procedure: Procedure<'_>) -> Vec<String> {
+    procedure.parameters(db)
+}
