@@ -1,0 +1,285 @@
+//! Procedures, declarations and types, in `.tkb` and C.
+
+use super::{at_next_procedure, expressions, name, statements};
+use crate::Dialect;
+use crate::SyntaxKind::{self, *};
+use crate::kind::TokenSet;
+use crate::parser::Parser;
+
+pub(super) const SPECIFIERS: TokenSet =
+    TokenSet::new(&[TypeKw, ModifierKw, AttributeKw, RecordKw, EnumKw]);
+
+/// How far to look for the `{` of a C function. It keeps parsing linear.
+const LONGEST_HEADER: usize = 512;
+
+pub(super) fn item(p: &mut Parser) {
+    if at_procedure(p) {
+        procedure(p);
+    } else if p.at(RBrace) {
+        p.refuse("this `}` closes nothing".into());
+    } else if p.dialect == Dialect::Tkb {
+        statements::in_sequence(p);
+    } else if p.at_any(SPECIFIERS.with(&[Ident])) {
+        declaration(p);
+    } else if p.at(LBrace) {
+        p.node(Error, |p| {
+            p.refuse("expected the header of a function before `{`".into());
+            rest_of_group(p, LBrace, RBrace);
+        });
+    } else if !p.eat(Semicolon) {
+        p.unexpected("a declaration");
+    }
+}
+
+pub(super) fn is_type_name(p: &Parser, name: &str) -> bool {
+    p.dialect == Dialect::C && (name.ends_with("_t") || p.type_names.contains(name))
+}
+
+pub(super) fn at_declaration(p: &Parser) -> bool {
+    match (p.current(), p.nth(1)) {
+        (Ident, Ident | TypeKw | ModifierKw | RecordKw | EnumKw) => {
+            p.dialect == Dialect::C || p.nth_indent(1).is_none()
+        }
+        (Ident, Star) => p.dialect == Dialect::C,
+        (Ident, LParen) => is_type_name(p, p.nth_text(0)) && p.nth(2) == Star,
+        (first, _) => SPECIFIERS.contains(first),
+    }
+}
+
+/// Whether a definition starts here, as opposed to a prototype or anything else.
+pub(super) fn at_procedure(p: &Parser) -> bool {
+    let mut ahead = (0..LONGEST_HEADER).map(|at| p.nth(at));
+    if p.dialect == Dialect::Tkb {
+        // A header that is still being typed counts.
+        let is_header = p.at(TypeKw) && p.nth(1) == Ident && p.nth(2) == LParen;
+        let mut rest = ahead.skip_while(|kind| !matches!(kind, RParen | LBrace | End));
+        return is_header && (rest.next(), rest.next()) != (Some(RParen), Some(Semicolon))
+            || p.nth(2) == LParen && at_foreign_header(p);
+    }
+    let (mut depth, mut previous) = (0, End);
+    // In the old style, `f(a, b) int a, b; {`, declarations follow a list of bare names.
+    let (mut bare_names, mut old_style) = (false, false);
+    ahead.find_map(|kind| {
+        match kind {
+            LBrace => return Some(previous == if old_style { Semicolon } else { RParen }),
+            Semicolon if !old_style => return Some(false),
+            Eq | RBrace | End => return Some(false),
+            LParen if old_style => return Some(false),
+            LParen => (depth, bare_names) = (depth + 1, depth == 0 && previous == Ident),
+            RParen => (depth, bare_names) = (depth - 1, bare_names && previous == Ident),
+            TypeKw | ModifierKw | RecordKw if previous == RParen && bare_names => old_style = true,
+            Ident | Comma if previous != kind => {}
+            _ => bare_names = false,
+        }
+        previous = kind;
+        None
+    }) == Some(true)
+}
+
+/// `long f(`: a header with a type that `.tkb` has no keyword for.
+fn at_foreign_header(p: &Parser) -> bool {
+    p.at(Ident) && p.nth(1) == Ident && p.nth_indent(0) == Some(0) && p.nth_indent(1).is_none()
+}
+
+fn procedure(p: &mut Parser) {
+    p.node(Procedure, |p| {
+        specifiers(p);
+        p.node(Declarator, |p| declarator(p, true));
+        if p.dialect == Dialect::C && !p.at(LBrace) {
+            p.missing("`{`");
+            p.skip_until(|p| p.at(LBrace));
+        }
+        statements::block(p);
+    });
+}
+
+pub(super) fn declaration(p: &mut Parser) {
+    p.node(Declaration, |p| {
+        let is_typedef = specifiers(p);
+        while !(p.at(Semicolon) && p.dialect == Dialect::C) {
+            p.node(Declarator, |p| {
+                if is_typedef && p.at(Ident) {
+                    p.type_names.insert(p.nth_text(0));
+                }
+                declarator(p, true);
+                value(p);
+            });
+            if !p.eat(Comma) {
+                break;
+            }
+        }
+        statements::semicolon(p);
+    });
+}
+
+fn value(p: &mut Parser) {
+    if p.at(Eq) {
+        p.node(Initializer, |p| {
+            p.bump();
+            expressions::initializer(p);
+        });
+    }
+}
+
+/// A type with a name or without: a parameter, or the inside of a cast.
+pub(super) fn typed_name(p: &mut Parser) {
+    if p.at(Ident) && matches!(p.nth(1), RParen | Comma | LBracket) {
+        p.node(Type, |p| _ = p.leaf(NameRef));
+    } else {
+        specifiers(p);
+    }
+    p.node(Declarator, |p| declarator(p, false));
+}
+
+/// Returns whether `typedef` is among them.
+fn specifiers(p: &mut Parser) -> bool {
+    let (mut is_typedef, mut has_type) = (false, false);
+    p.node(Type, |p| {
+        while !(has_type && p.dialect == Dialect::Tkb && at_procedure(p)) {
+            let kind = p.current();
+            is_typedef |= p.nth_text(0) == "typedef";
+            match kind {
+                TypeKw | ModifierKw => p.bump(),
+                AttributeKw => attribute(p),
+                RecordKw => record(p),
+                EnumKw => enumeration(p),
+                Ident if at_declaration(p) && !(has_type && p.nth(1) == LParen) => {
+                    p.leaf(NameRef);
+                }
+                _ => break,
+            }
+            has_type |= !matches!(kind, ModifierKw | AttributeKw);
+        }
+    });
+    is_typedef
+}
+
+fn attribute(p: &mut Parser) {
+    p.node(Attribute, |p| {
+        p.bump();
+        if p.eat(LParen) {
+            rest_of_group(p, LParen, RParen);
+        }
+    });
+}
+
+/// Fields are never tracked, so they are left as tokens.
+fn record(p: &mut Parser) {
+    p.node(Record, |p| {
+        p.bump();
+        while p.at(AttributeKw) {
+            attribute(p);
+        }
+        p.eat(Ident);
+        if p.eat(LBrace) {
+            rest_of_group(p, LBrace, RBrace);
+        }
+    });
+}
+
+fn rest_of_group(p: &mut Parser, open: SyntaxKind, close: SyntaxKind) {
+    let mut depth = 1;
+    while depth > 0 {
+        if p.at(End) || at_next_procedure(p) {
+            return p.missing(if close == RBrace { "`}`" } else { "`)`" });
+        }
+        depth += i32::from(p.at(open)) - i32::from(p.at(close));
+        p.bump();
+    }
+}
+
+fn enumeration(p: &mut Parser) {
+    p.node(Enum, |p| {
+        p.bump();
+        p.eat(Ident);
+        if !p.eat(LBrace) {
+            return;
+        }
+        while p.at(Ident) {
+            p.node(Enumerator, |p| {
+                name(p);
+                value(p);
+            });
+            if !p.eat(Comma) {
+                break;
+            }
+        }
+        p.expect(RBrace, "`,` or `}`");
+    });
+}
+
+/// A name with the stars, parentheses, dimensions and parameters around it, all side by side.
+fn declarator(p: &mut Parser, needs_name: bool) {
+    let mut open = 0;
+    loop {
+        match p.current() {
+            Star | ModifierKw if p.dialect == Dialect::C || p.at(Star) => p.bump(),
+            AttributeKw => attribute(p),
+            LParen if needs_name || p.nth(1) == Star => {
+                open += 1;
+                p.bump();
+            }
+            _ => break,
+        }
+    }
+    if needs_name || p.at(Ident) {
+        name(p);
+    }
+    loop {
+        match p.current() {
+            LParen => _ = p.nested(|p| Some(p.node(ParamList, parameters))),
+            LBracket => _ = p.node(Dimension, dimension),
+            AttributeKw => attribute(p),
+            RParen if open > 0 => {
+                open -= 1;
+                p.bump();
+            }
+            _ => break,
+        }
+    }
+    if open > 0 {
+        p.missing("`)`");
+    }
+}
+
+fn dimension(p: &mut Parser) {
+    p.bump();
+    while p.eat(ModifierKw) {}
+    if !p.at(RBracket) {
+        expressions::single(p);
+    }
+    p.expect(RBracket, "`]`");
+}
+
+fn parameters(p: &mut Parser) {
+    p.bump();
+    if p.nth_text(0) == "void" && p.nth(1) == RParen {
+        p.bump();
+    }
+    let mut more = !p.at(RParen);
+    while more {
+        if p.dialect == Dialect::C && p.eat(Ellipsis) {
+            break;
+        }
+        if p.dialect == Dialect::Tkb && p.at(Ident) && !at_declaration(p) {
+            p.unexpected("a type, such as `int`");
+        } else if p.at_any(SPECIFIERS.with(&[Ident])) && !at_next_header(p) {
+            p.node(Param, typed_name);
+        } else {
+            p.missing("a parameter");
+        }
+        more = p.eat(Comma);
+    }
+    if !p.expect(RParen, "`,` or `)`") {
+        p.skip_until(|p| {
+            matches!(p.current(), RParen | LBrace | RBrace | Semicolon) || at_next_header(p)
+        });
+        p.eat(RParen);
+    }
+}
+
+/// In C, a parameter on a line of its own also runs up to `) {`, but it is indented.
+fn at_next_header(p: &Parser) -> bool {
+    (p.dialect == Dialect::Tkb || p.nth_indent(0) == Some(0) && p.nth(2) == LParen)
+        && at_next_procedure(p)
+}
