@@ -1,0 +1,66 @@
+--- Finds the server's binary, and talks to the running server.
+local M = {}
+
+--- The server's binary, unless the user starts it by a function of their own.
+---@return string?
+function M.binary()
+  local command = vim.lsp.config.tickbound.cmd
+  return type(command) == 'table' and command[1] or nil
+end
+
+--- Why the server cannot start and what to do about it, if it cannot.
+---@return string?
+function M.problem()
+  local binary = M.binary()
+  if binary and vim.fn.executable(binary) == 0 then
+    return ('Cannot find "%s". Put it on PATH, or see :help tickbound-install'):format(binary)
+  end
+end
+
+--- Calls `callback` whenever the server has been told of an edit to `buffer`.
+---@param client vim.lsp.Client
+---@param buffer integer
+---@param group string names the watch: a later one of the same name replaces it
+---@param callback fun()
+---@return integer group to delete when the watch should end
+function M.on_edit(client, buffer, group, callback)
+  local id = vim.api.nvim_create_augroup(group, {})
+  -- Neovim raises this event in the current buffer, which may not be the edited one.
+  vim.api.nvim_create_autocmd('LspNotify', {
+    group = id,
+    callback = function(event)
+      if not client.attached_buffers[buffer] then
+        return true
+      end
+      local sent = event.data
+      if
+        sent.client_id == client.id
+        and sent.method == 'textDocument/didChange'
+        and sent.params.textDocument.uri == vim.uri_from_bufnr(buffer)
+      then
+        callback()
+      end
+    end,
+  })
+  return id
+end
+
+--- Sends a request about `buffer`, and drops the answer if an edit has made it stale.
+---@param client vim.lsp.Client
+---@param buffer integer
+---@param method string
+---@param params table all but `textDocument`
+---@param on_answer fun(err: lsp.ResponseError?, result: any)
+function M.ask(client, buffer, method, params, on_answer)
+  local version = vim.lsp.util.buf_versions[buffer]
+  params.textDocument = { uri = vim.uri_from_bufnr(buffer) }
+  client:request(method, params, function(err, result)
+    local stale = vim.lsp.util.buf_versions[buffer] ~= version
+      or (err and err.code == vim.lsp.protocol.ErrorCodes.ContentModified)
+    if client.attached_buffers[buffer] and not stale then
+      on_answer(err, result)
+    end
+  end, buffer)
+end
+
+return M

@@ -1,0 +1,148 @@
+--- The plug-in and the real server, in real Neovim: `nvim --clean -l test/run.lua`.
+local Editor = dofile(vim.fs.dirname(arg[0]) .. '/editor.lua')
+
+local passed, failed = 0, 0
+
+---@param name string
+---@param body fun(editor: tickbound.test.Editor)
+---@param init? string Lua for the user's init file
+local function test(name, body, init)
+  local editor = Editor.start(init)
+  local ok, failure = pcall(function()
+    body(editor)
+    editor:has('vim.v.errmsg', '')
+  end)
+  editor:stop()
+  passed, failed = passed + (ok and 1 or 0), failed + (ok and 0 or 1)
+  io.stdout:write(ok and ('ok    %s\n'):format(name) or ('FAIL  %s\n%s\n'):format(name, failure))
+end
+
+local LINES = 'vim.api.nvim_buf_get_lines(0, 0, -1, true)'
+
+test('hints, lens and hover follow the probability that is typed', function(editor)
+  editor:type(':edit walk.tkb<CR>')
+  editor:sees('while (x < n) ≤ 2·(n − x)⁺')
+  editor:sees('≤ 2·height⁺')
+  -- The header has no hint, so its bound stands there once.
+  editor:sees('void walk(int x, int n) { expected ticks ≤ 2·(n − x)⁺')
+
+  editor:type('4G^K')
+  editor:sees('still to come')
+
+  editor:type('3Gf4r5')
+  editor:sees('while (x < n) ≤ 5·(n − x)⁺')
+  editor:sees('expected ticks ≤ 5·(n − x)⁺')
+  editor:has('vim.diagnostic.count(0)', {})
+
+  editor:type('r6')
+  editor:sees('no bound')
+  editor:sees_no('≤')
+  editor:sees('W   while (x < n)')
+  editor:type('2G<C-W>d')
+  editor:sees('on average')
+end)
+
+test('the lens opens the derivation in a split, which follows edits', function(editor)
+  editor:type(':edit walk.tkb<CR>')
+  editor:sees('expected ticks')
+  editor:type(':lua vim.lsp.codelens.run()<CR>1<CR>')
+  editor:sees('tickbound://derivation/walk')
+  editor:sees('expected ticks ≤ 2·(n − x)⁺ | simulate')
+  editor:type('3Gf4r5<C-W>l<C-W>o')
+  editor:sees('5·(n − x)⁺')
+  editor:has('{ vim.bo.filetype, vim.bo.modifiable }', { 'tickbound', false })
+end)
+
+test('the command derives the procedure at the cursor', function(editor)
+  editor:type(':edit walk.tkb<CR>')
+  editor:sees('expected ticks')
+  editor:type('G:TickboundDerivation<CR>')
+  editor:sees('tickbound://derivation/climb')
+  editor:type('<C-W>lq')
+  editor:sees_no('tickbound://')
+end)
+
+test('a simulation asks for its inputs, and names one that is missing', function(editor)
+  editor:type(':edit walk.tkb<CR>')
+  editor:sees('simulate')
+  editor:type(':lua vim.lsp.codelens.run()<CR>2<CR><C-U>x=0<CR>')
+  editor:sees('`n`')
+  editor:type('q:TickboundSimulate<CR>, n=100<CR>')
+  editor:sees('mean')
+  editor:sees('200')
+end)
+
+test('a long simulation shows progress, and closing it cancels it', function(editor)
+  editor:type(':edit walk.tkb<CR>')
+  editor:sees('simulate')
+  editor:type(':TickboundSimulate x=0,n=1000000<CR>')
+  editor:wait_for('some progress', function()
+    return editor:screen():find('Simulating walk: [1-9]')
+  end)
+  editor:lua([[vim.api.nvim_create_autocmd('LspRequest', { callback = function(event)
+    vim.g[event.data.request.type] = event.data.request.method
+  end })]])
+  editor:type('q')
+  editor:has('vim.g.cancel', 'tickbound/simulate')
+  editor:has('vim.tbl_count(vim.lsp.get_clients()[1].requests)', 0)
+end)
+
+test('.imp files get bounds', function(editor)
+  editor:type(':edit drain.imp<CR>')
+  editor:sees('expected ticks ≤ 3·level⁺')
+end)
+
+test('C files are left alone by default', function(editor)
+  editor:type(':edit sum.c | split walk.tkb<CR>')
+  editor:sees('expected ticks')
+  editor:has('#vim.lsp.get_clients({ bufnr = vim.fn.bufnr("sum.c") })', 0)
+end)
+
+test('one setting turns C on, and others reach the server', function(editor)
+  editor:type(':edit sum.c<CR>')
+  editor:sees('i++) ≤ max(0, count)')
+end, [[vim.lsp.config('tickbound', {
+  settings = { tickbound = { c = { enable = true }, notation = 'plain' } },
+})]])
+
+test('.tkb is highlighted, indented and commented', function(editor)
+  editor:type(':edit NEW.TKB<CR>i// tickbound: degree 2<CR>while (x) {<CR>')
+  editor:type('{ x--; } [1/2] { skip; }<CR>tick(1);<CR>}<Esc>kgcc')
+  editor:has(LINES, {
+    '// tickbound: degree 2',
+    'while (x) {',
+    '  { x--; } [1/2] { skip; }',
+    '  // tick(1);',
+    '}',
+  })
+  editor:has('vim.fn.synIDattr(vim.fn.synID(1, 4, 1), "name")', 'tickboundDirective')
+  editor:has('vim.fn.synIDattr(vim.fn.synID(2, 1, 1), "name")', 'tickboundRepeat')
+end)
+
+test('.imp is highlighted, indented and commented', function(editor)
+  editor:type(':edit new.imp<CR>idef f():<CR>while x > 0: # note<CR>x = x - 1<CR>tick 1<Esc>gcc')
+  editor:has(LINES, {
+    'def f():',
+    '    while x > 0: # note',
+    '        x = x - 1',
+    '        # tick 1',
+  })
+  editor:has('vim.fn.synIDattr(vim.fn.synID(1, 1, 1), "name")', 'tickboundImpKeyword')
+end)
+
+test('the health check finds the server, and the help opens', function(editor)
+  editor:type(':checkhealth tickbound<CR>')
+  editor:sees('OK tickbound ')
+  editor:type(':help :TickboundSimulate<CR>')
+  editor:sees(':TickboundSimulate [inputs]')
+end)
+
+test('a missing server gets advice', function(editor)
+  editor:type(':edit walk.tkb<CR>')
+  editor:sees('Cannot find "no-such-server". Put it on PATH')
+  editor:type(':checkhealth tickbound<CR>')
+  editor:sees('ERROR Cannot find "no-such-server"')
+end, [[vim.lsp.config('tickbound', { cmd = { 'no-such-server' } })]])
+
+io.stdout:write(('%d passed, %d failed\n'):format(passed, failed))
+os.exit(failed == 0 and 0 or 1)
