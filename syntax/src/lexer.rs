@@ -175,7 +175,7 @@ fn logical_line(text: &str) -> usize {
 }
 
 /// The word after the `#` of a preprocessor line, and the rest of the line.
-pub(crate) fn split_preprocessor(line: &str) -> Option<(&str, &str)> {
+pub fn split_preprocessor(line: &str) -> Option<(&str, &str)> {
     let line = line.trim_start_matches(is_space).strip_prefix('#')?.trim_start_matches(is_space);
     Some(line.split_at(span(line, is_name_part)))
 }

@@ -10,10 +10,10 @@ mod lexer;
 mod parser;
 mod tree;
 
-pub use rowan::{GreenNode, TextRange, TextSize};
+pub use rowan::{GreenNode, TextLen, TextRange, TextSize};
 
 pub use kind::SyntaxKind;
-pub use lexer::{keywords, tokens};
+pub use lexer::{keywords, split_preprocessor, tokens};
 pub use tree::{Language, Parse, SyntaxError, SyntaxNode, SyntaxToken};
 
 /// The most bytes of text that are parsed.

@@ -38,6 +38,10 @@ impl Declarator {
         child(&self.0)
     }
 
+    pub fn has_attribute(&self, word: &str) -> bool {
+        has_attribute(&self.0, word)
+    }
+
     pub fn shape(&self) -> Shape {
         let after_name = self.name().and_then(|name| {
             let mut rest = name.0.siblings_with_tokens(rowan::Direction::Next).skip(1);
@@ -58,6 +62,11 @@ impl Declarator {
     }
 }
 
+fn has_attribute(node: &SyntaxNode, word: &str) -> bool {
+    let mut attributes = node.children().filter(|it| it.kind() == SyntaxKind::Attribute);
+    attributes.any(|it| own_tokens(&it).any(|token| token.text().trim_matches('_') == word))
+}
+
 impl ParamList {
     pub fn is_variadic(&self) -> bool {
         token(&self.0, SyntaxKind::Ellipsis).is_some()
@@ -68,6 +77,10 @@ impl Type {
     /// The keywords, such as `static` and `unsigned`.
     pub fn words(&self) -> impl Iterator<Item = SyntaxToken> + use<> {
         own_tokens(&self.0)
+    }
+
+    pub fn has_attribute(&self, word: &str) -> bool {
+        has_attribute(&self.0, word)
     }
 
     /// Whether it has a `struct`, a `union` or an attribute.

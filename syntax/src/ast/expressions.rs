@@ -18,6 +18,26 @@ impl Expr {
         NameRef::cast(self.without_parens().syntax().clone())
     }
 
+    /// What an assignment, `++` or `--` changes.
+    pub fn assigned(&self) -> Option<Expr> {
+        let is_step =
+            || matches!(self.operator(), Some(SyntaxKind::PlusPlus | SyntaxKind::MinusMinus));
+        match self {
+            Expr::Assign(it) => it.target(),
+            Expr::Postfix(it) => it.operand(),
+            Expr::Prefix(it) if is_step() => it.operand(),
+            _ => None,
+        }
+    }
+
+    /// The number of items in braces, unless one has a designator or is a string.
+    pub fn list_length(&self) -> Option<usize> {
+        let Expr::List(list) = self else { return None };
+        let mut tokens = list.0.descendants_with_tokens().map(|it| it.kind());
+        let is_plain = !tokens.any(|kind| matches!(kind, SyntaxKind::Eq | SyntaxKind::Text));
+        is_plain.then(|| list.items().count())
+    }
+
     /// The first operator of a prefix, postfix, chain or assignment expression.
     pub fn operator(&self) -> Option<SyntaxKind> {
         own_tokens(self.syntax()).next().map(|token| token.kind())

@@ -198,8 +198,3 @@ fn first_text(node: &SyntaxNode) -> &str {
         std::borrow::Cow::Owned(_) => "",
     }
 }
-
-/// The word after the `#` of a [preprocessor token](SyntaxKind::Preprocessor), and the rest.
-pub fn preprocessor_line(token: &SyntaxToken) -> Option<(&str, &str)> {
-    crate::lexer::split_preprocessor(token.text())
-}

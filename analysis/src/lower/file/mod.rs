@@ -1,0 +1,20 @@
+//! What a whole file says. Most of this is derived again after each edit, so it does little work,
+//! and lowering reads it only through small queries whose answers rarely change.
+
+mod calls;
+mod cost;
+mod directives;
+mod macros;
+mod outline;
+mod symbols;
+mod usage;
+
+pub(super) use calls::{Callee, callee, effects, is_called};
+pub(crate) use calls::{Group, group};
+pub use cost::{cost_model, worst_case};
+pub(super) use cost::{is_read, unused_cost_variable};
+pub(super) use directives::{Directive, directive_warnings};
+pub(super) use macros::{addressed, unreadable_word};
+pub(crate) use outline::procedure_named;
+pub use outline::{Procedure, procedures};
+pub(super) use symbols::{Symbol, Symbols, initial_values, symbol};

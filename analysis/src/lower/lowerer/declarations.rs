@@ -1,0 +1,143 @@
+//! Declarations of variables, constants, types and prototypes.
+
+use tickbound_syntax::Dialect;
+use tickbound_syntax::ast::{self, AstNode, Shape};
+
+use super::names::kind_of;
+use super::scopes::Entity;
+use super::specifiers::Specifiers;
+use super::{Lowerer, range_of};
+use crate::ir::VariableKind;
+use crate::lower::file::Symbol;
+use crate::lower::types::{Type, Value};
+use crate::lower::{Access, NameKind};
+
+impl Lowerer<'_> {
+    pub(super) fn declaration(&mut self, declaration: &ast::Declaration) {
+        let specifiers = self.specifiers(declaration.ty());
+        for declarator in declaration.declarators() {
+            let Some(name) = declarator.name() else { continue };
+            let symbol = self.declared(specifiers, &declarator, name.text());
+            match declarator.initializer() {
+                Some(initializer) => self.define(&name, symbol, &initializer),
+                // It is the global that it names.
+                None if specifiers.is_extern && self.scopes.end().is_some() => {
+                    let symbol =
+                        self.symbol(name.text()).unwrap_or(Symbol::Untracked(Type::Opaque));
+                    let entity = self.global(name.text(), symbol);
+                    self.bind(&name, entity, NameKind::Global);
+                }
+                None => {
+                    if let Entity::Variable { var, .. } = self.declare(&name, symbol, false)
+                        && self.variables.kind(var) == VariableKind::Local
+                    {
+                        self.havoc_in_range(var);
+                    }
+                }
+            }
+        }
+    }
+
+    fn declared(&mut self, base: Specifiers, declarator: &ast::Declarator, name: &str) -> Symbol {
+        let lengths: Vec<_> =
+            declarator.dimensions().map(|it| self.value_of(it.length()).as_constant()).collect();
+        let shape = declarator.shape();
+        let ty = if declarator.is_indirect() { Type::Opaque } else { base.ty };
+        if declarator.has_attribute("cleanup") {
+            self.refuse("a `cleanup` attribute hides a call");
+        }
+        if matches!(shape, Shape::Array | Shape::Other) {
+            self.only_in_c(range_of(declarator), "pointers and arrays");
+        } else if shape == Shape::Plain && ty == Type::Void && !self.is_c() {
+            self.error(range_of(declarator), "a variable is an `int` or a `bool`");
+        }
+        let is_local = self.scopes.end().is_some();
+        match (shape, ty) {
+            (Shape::Plain, _) if base.is_typedef => Symbol::Type(ty),
+            _ if base.is_typedef => Symbol::Type(Type::Opaque),
+            (Shape::Function, _) => Symbol::Function(ty),
+            (Shape::Array, _) => {
+                let counted = || declarator.initializer()?.value()?.list_length();
+                let is_open =
+                    declarator.dimensions().next().is_some_and(|it| it.length().is_none());
+                let counted =
+                    counted().filter(|_| is_open && ty != Type::Opaque && lengths.len() == 1);
+                Symbol::Array(
+                    lengths.into_iter().next().flatten().or(counted.map(|it| (it as i64).into())),
+                )
+            }
+            (Shape::Plain, Type::Int(ty))
+                if base.is_const
+                    || !(is_local && base.is_static || self.addressed.contains(name)) =>
+            {
+                Symbol::Variable { ty, is_const: base.is_const }
+            }
+            (Shape::Plain, _) => Symbol::Untracked(ty),
+            (Shape::Other, _) => Symbol::Untracked(Type::Opaque),
+        }
+    }
+
+    fn define(&mut self, name: &ast::Name, symbol: Symbol, initializer: &ast::Initializer) {
+        // A name is in scope in its own initial value, where it has none yet.
+        let mut names = initializer.syntax().descendants().filter_map(ast::NameRef::cast);
+        if self.scopes.end().is_some() && names.any(|it| it.text() == name.text()) {
+            let entity = self.declare(name, symbol, true);
+            if let Entity::Variable { var, .. } = entity {
+                self.havoc_in_range(var);
+            }
+            let value = self.value_of(initializer.value());
+            self.store(&entity, value);
+            return;
+        }
+        let start = self.graph.next_id();
+        let mut value = self.value_of(initializer.value());
+        if let Symbol::Variable { ty, is_const: true } = symbol {
+            value = Value::Int(self.convert(value, ty), ty);
+            if value.as_constant().is_some() && self.graph.next_id() == start {
+                self.declare(name, Symbol::Constant(value), true);
+                return;
+            }
+        }
+        let entity = self.declare(name, symbol, true);
+        self.store(&entity, value);
+    }
+
+    /// Declares a name in the innermost block, or in the file.
+    pub(super) fn declare(&mut self, name: &ast::Name, symbol: Symbol, has_value: bool) -> Entity {
+        let text = name.text();
+        if self.scopes.end().is_none() {
+            return self.declare_global(name, symbol, has_value);
+        }
+        let name_kind = kind_of(&symbol, NameKind::Local);
+        let is_open = self.is_at_top && !has_value;
+        let kind = if is_open { VariableKind::Open } else { VariableKind::Local };
+        let entity =
+            self.entity(text, symbol, |this, ty| this.variables.add(text.into(), kind, ty));
+        self.bind(name, entity.clone(), name_kind);
+        entity
+    }
+
+    fn declare_global(&mut self, name: &ast::Name, symbol: Symbol, has_value: bool) -> Entity {
+        let (text, range) = (name.text(), range_of(name));
+        // Outside C a prototype says nothing, and procedures have names of their own.
+        let is_prototype = matches!(symbol, Symbol::Function(_));
+        if let Some(symbols) = &mut self.collected {
+            if !is_prototype || self.dialect == Dialect::C {
+                symbols.declare(text, symbol, has_value, self.dialect);
+            }
+            return Entity::Other(Symbol::Untracked(Type::Opaque));
+        }
+        let access = if is_prototype { Access::Read } else { Access::Definition };
+        self.occur(text, range, kind_of(&symbol, NameKind::Global), access, None);
+        if !is_prototype
+            && !self.declared_globals.insert(text.into())
+            && self.dialect == Dialect::Tkb
+        {
+            self.error(range, format!("`{text}` is already declared"));
+        }
+        match self.symbol(text) {
+            Some(symbol) if has_value => self.global(text, symbol),
+            _ => Entity::Other(symbol),
+        }
+    }
+}

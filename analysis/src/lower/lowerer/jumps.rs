@@ -1,0 +1,175 @@
+//! `break`, `continue`, `goto` and `switch`.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use tickbound_syntax::TextRange;
+use tickbound_syntax::ast::{self, Stmt};
+
+use super::graph::Exits;
+use super::scopes::Visible;
+use super::{Lowerer, range_of};
+use crate::algebra::{Linear, Rational};
+use crate::ir::{Name, NodeId};
+use crate::lower::types::IntType;
+
+#[derive(Default)]
+pub(super) struct Jumps {
+    /// For each loop or `switch` that is open, the edges that leave it.
+    breaks: Vec<Exits>,
+    continues: Vec<Exits>,
+    switches: Vec<Vec<Case>>,
+    labels: FxHashMap<Name, Target>,
+    /// The `goto`s whose label is still to come.
+    forward: BTreeMap<Name, Vec<Goto>>,
+}
+
+#[derive(Clone, Copy)]
+struct Target {
+    node: NodeId,
+    visible: Visible,
+}
+
+struct Goto {
+    exits: Exits,
+    visible: Visible,
+    range: TextRange,
+}
+
+struct Case {
+    /// `None` for `default`.
+    value: Option<Rational>,
+    target: Target,
+    range: TextRange,
+}
+
+impl Lowerer<'_> {
+    /// Goes on where an iteration ends, and returns the edges of `break`.
+    pub(super) fn loop_body(&mut self, body: Option<&Stmt>) -> Exits {
+        self.jumps.continues.push(Exits::default());
+        let breaks = self.breakable(body);
+        let continues = self.jumps.continues.pop().unwrap_or_default();
+        self.graph.resume(continues);
+        breaks
+    }
+
+    fn breakable(&mut self, body: Option<&Stmt>) -> Exits {
+        self.jumps.breaks.push(Exits::default());
+        self.governed(body);
+        self.jumps.breaks.pop().unwrap_or_default()
+    }
+
+    pub(super) fn leave(&mut self, statement: &Stmt) {
+        self.graph.skip();
+        let (targets, misplaced) = match statement {
+            Stmt::Break(_) => (&mut self.jumps.breaks, "`break` is outside any loop or `switch`"),
+            _ => (&mut self.jumps.continues, "`continue` is outside any loop"),
+        };
+        match targets.last_mut() {
+            Some(exits) => exits.merge(self.graph.suspend()),
+            None => _ = self.error(range_of(statement), misplaced),
+        }
+    }
+
+    /// A variable whose declaration a jump passes over has no value.
+    fn forget_skipped(&mut self, jumps: impl IntoIterator<Item = (Visible, Visible)>) {
+        let jumps: BTreeSet<_> = jumps.into_iter().collect();
+        let skipped = jumps.into_iter().flat_map(|(from, to)| self.scopes.skipped(from, to));
+        for var in skipped.collect::<BTreeSet<_>>() {
+            self.havoc_in_range(var);
+        }
+    }
+
+    pub(super) fn goto(&mut self, statement: &ast::GotoStmt) {
+        let Some(name) = statement.label() else { return };
+        let visible = self.scopes.visible;
+        self.graph.skip();
+        if let Some(&target) = self.jumps.labels.get(name.text()) {
+            self.count_iteration();
+            self.forget_skipped([(visible, target.visible)]);
+            self.graph.jump(target.node);
+        } else {
+            let goto = Goto { exits: self.graph.suspend(), visible, range: range_of(&name) };
+            self.jumps.forward.entry(name.text().into()).or_default().push(goto);
+        }
+    }
+
+    pub(super) fn label(&mut self, label: &ast::Label) {
+        let visible = self.scopes.visible;
+        let Some(name) = label.name() else { return self.case(label) };
+        if let Some(gotos) = self.jumps.forward.remove(name.text()) {
+            let from_above = self.graph.suspend();
+            let sources: Vec<_> = gotos.iter().map(|goto| (goto.visible, visible)).collect();
+            gotos.into_iter().for_each(|goto| self.graph.resume(goto.exits));
+            self.forget_skipped(sources);
+            self.graph.resume(from_above);
+        }
+        let target = Target { node: self.graph.skip(), visible };
+        if self.jumps.labels.insert(name.text().into(), target).is_some() {
+            self.error(range_of(&name), format!("the label `{}` is already defined", name.text()));
+        }
+    }
+
+    pub(super) fn check_labels(&mut self) {
+        for (name, gotos) in std::mem::take(&mut self.jumps.forward) {
+            for goto in gotos {
+                self.error(goto.range, format!("there is no label `{name}`"));
+            }
+        }
+    }
+
+    fn case(&mut self, label: &ast::Label) {
+        let range = range_of(label);
+        let target = Target { node: self.graph.skip(), visible: self.scopes.visible };
+        let value = label.value().map(|expr| self.value(&expr).as_constant());
+        if value == Some(None) || self.graph.next_id().index() != target.node.index() + 1 {
+            self.error(range, "a `case` needs a constant whose value is in the file");
+        } else if let Some(cases) = self.jumps.switches.last_mut() {
+            cases.push(Case { value: value.flatten(), target, range });
+        } else {
+            self.error(range, "this label is outside any `switch`");
+        }
+    }
+
+    /// The tests come after the body in the list of nodes, once the cases are known.
+    pub(super) fn switch(&mut self, statement: &ast::SwitchStmt) {
+        let value = self.value_of(statement.condition().and_then(|it| it.expr()));
+        let subject =
+            value.ty().map(|ty| self.promoted(ty)).map(|ty| (self.convert(value, ty), ty));
+        self.graph.skip();
+        let start = self.graph.suspend();
+
+        self.jumps.switches.push(Vec::new());
+        let mut done = self.breakable(statement.body().as_ref());
+        done.merge(self.graph.suspend());
+        let mut cases = self.jumps.switches.pop().unwrap_or_default();
+
+        self.graph.resume(start);
+        let visible = self.scopes.visible;
+        self.forget_skipped(cases.iter().map(|case| (visible, case.target.visible)));
+        cases.sort_by_key(|case| case.value.is_none());
+        let mut seen = FxHashSet::default();
+        for case in cases {
+            self.dispatch(subject.as_ref(), &case);
+            if !seen.insert(case.value) {
+                self.error(case.range, "the `switch` already has this case");
+            }
+        }
+        self.graph.resume(done);
+    }
+
+    fn dispatch(&mut self, subject: Option<&(Linear, IntType)>, case: &Case) {
+        let fork = match &case.value {
+            None => self.graph.decided(true),
+            Some(value) => {
+                match subject.and_then(|(form, ty)| Some(form.shifted(-ty.wrap(value)?))) {
+                    Some(difference) => self.is_zero(&difference),
+                    None => self.graph.choice(),
+                }
+            }
+        };
+        self.graph.resume(fork.yes);
+        self.graph.jump(case.target.node);
+        self.graph.resume(fork.no);
+    }
+}

@@ -1,0 +1,120 @@
+//! Reads the type that the words of a declaration spell.
+
+use tickbound_syntax::ast;
+
+use super::scopes::Entity;
+use super::{Lowerer, range_of};
+use crate::algebra::Rational;
+use crate::lower::file::Symbol;
+use crate::lower::library;
+use crate::lower::types::{IntType, Type, Value};
+
+#[derive(Clone, Copy)]
+pub(super) struct Specifiers {
+    pub ty: Type,
+    pub is_const: bool,
+    pub is_static: bool,
+    pub is_extern: bool,
+    pub is_typedef: bool,
+}
+
+impl Lowerer<'_> {
+    /// The type of a parameter, a cast or a function's result.
+    pub(super) fn type_of(
+        &mut self,
+        ty: Option<ast::Type>,
+        declarator: Option<ast::Declarator>,
+    ) -> Type {
+        let ty = self.specifiers(ty).ty;
+        match declarator.filter(|it| it.is_indirect() || it.dimensions().next().is_some()) {
+            Some(declarator) => {
+                self.only_in_c(range_of(&declarator), "pointers and arrays");
+                Type::Opaque
+            }
+            None => ty,
+        }
+    }
+
+    /// Also declares the constants of an enumeration. Without any word, the type is `int`.
+    pub(super) fn specifiers(&mut self, syntax: Option<ast::Type>) -> Specifiers {
+        let words: Vec<_> = syntax.iter().flat_map(ast::Type::words).collect();
+        let has = |word: &str| words.iter().any(|it| it.text() == word);
+        let names: Vec<_> = syntax.iter().flat_map(ast::Type::names).collect();
+        let enumeration = syntax.as_ref().and_then(ast::Type::enumeration);
+        if let Some(enumeration) = &enumeration {
+            self.enumerators(enumeration);
+        }
+        let has_base = words.iter().any(|it| it.kind() == tickbound_syntax::SyntaxKind::TypeKw);
+        let untracked =
+            ["float", "double", "_Complex", "__int128", "volatile", "__volatile__", "_Atomic"];
+        let ty = match &names[..] {
+            _ if untracked.into_iter().any(has) => Type::Opaque,
+            _ if syntax.as_ref().is_some_and(ast::Type::is_compound) => Type::Opaque,
+            [name] if !has_base && enumeration.is_none() => self.named_type(name),
+            [first, ..] if !self.is_c() => self.named_type(first),
+            // A macro of a header stands among the words.
+            [_, ..] => Type::Opaque,
+            [] if enumeration.is_some() => Type::Int(IntType::Enum),
+            [] if has("void") => Type::Void,
+            [] if has("bool") || has("_Bool") => Type::Int(IntType::Bool),
+            [] if !self.is_c() => Type::Int(IntType::Unbounded),
+            [] if has("char") && !has("signed") && !has("unsigned") => Type::Int(IntType::Char),
+            [] => {
+                let widths = [("char", 8), ("short", 16), ("long", 64)];
+                let bits = widths.into_iter().find(|it| has(it.0)).map_or(32, |it| it.1);
+                Type::Int(if has("unsigned") {
+                    IntType::Unsigned(bits)
+                } else {
+                    IntType::Signed(bits)
+                })
+            }
+        };
+        if syntax.as_ref().is_some_and(|it| it.has_attribute("cleanup")) {
+            self.refuse("a `cleanup` attribute hides a call");
+        }
+        Specifiers {
+            ty,
+            is_const: has("const"),
+            is_static: has("static"),
+            is_extern: has("extern"),
+            is_typedef: has("typedef"),
+        }
+    }
+
+    fn named_type(&mut self, name: &ast::NameRef) -> Type {
+        let text = name.text();
+        if !self.is_c() {
+            if text != "long" {
+                let message = format!("`{text}` is not a type: variables are `int` or `bool`");
+                self.error(range_of(name), message);
+            }
+            return Type::Int(IntType::Unbounded);
+        }
+        let local = self.scopes.get(text).map(|binding| binding.entity.clone());
+        match local.or_else(|| self.symbol(text).map(Entity::Other)) {
+            Some(Entity::Other(Symbol::Type(ty))) => ty,
+            None => library::standard_type(text).map_or(Type::Opaque, Type::Int),
+            // The parser took `a * b;` or `(a) - b` for a declaration or a cast.
+            Some(_) => {
+                self.refuse(format!("`{text}` stands where a type should"));
+                Type::Opaque
+            }
+        }
+    }
+
+    fn enumerators(&mut self, enumeration: &ast::Enum) {
+        let mut next = Some(Rational::ZERO);
+        for enumerator in enumeration.enumerators() {
+            if let Some(initializer) = enumerator.initializer() {
+                next = self.value_of(initializer.value()).as_constant();
+            }
+            // The type of a constant that `int` cannot hold is the compiler's choice.
+            let fits = next.clone().filter(|it| IntType::INT.wrap(it).as_ref() == Some(it));
+            let value = fits.map_or(Value::Opaque, |it| Value::constant(it, IntType::INT));
+            if let Some(name) = enumerator.name() {
+                self.declare(&name, Symbol::Constant(value), true);
+            }
+            next = next.map(|it| it + Rational::ONE);
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! Declarations outside any procedure. They are lowered like local ones, once to collect the
+//! file's symbols and once, with all of those known, for their notes.
+
+use tickbound_syntax::SyntaxKind;
+use tickbound_syntax::ast::{self, AstNode, Expr};
+
+use super::{Lowerer, Notes};
+use crate::db::{Db, SourceFile, parse};
+use crate::lower::file::{Symbol, Symbols, unreadable_word};
+use crate::lower::library;
+use crate::lower::types::Type;
+
+/// For a file whose top level forms no `main`.
+#[salsa::tracked]
+pub(in crate::lower) fn top_level_notes(db: &dyn Db, file: SourceFile) -> Notes {
+    let mut lowerer = Lowerer::new(db, file);
+    parse(db, file).file().statements().for_each(|it| lowerer.statement(&it));
+    lowerer.notes
+}
+
+impl<'db> Lowerer<'db> {
+    pub(in crate::lower) fn collecting(db: &'db dyn Db, file: SourceFile) -> Self {
+        Self { collected: Some(Symbols::default()), ..Self::new(db, file) }
+    }
+
+    pub(in crate::lower) fn symbols(&mut self) -> &mut Symbols {
+        self.collected.get_or_insert_default()
+    }
+
+    pub(in crate::lower) fn into_symbols(self) -> Symbols {
+        self.collected.unwrap_or_default()
+    }
+
+    /// Makes whatever uses this name unreadable. `fault` completes a sentence about the name.
+    pub(in crate::lower) fn spoil(&mut self, name: &str, fault: &str) {
+        let (symbol, dialect) = (Symbol::Unreadable(format!("`{name}` {fault}")), self.dialect);
+        self.symbols().declare(name, symbol, true, dialect);
+    }
+
+    pub(in crate::lower) fn collect(
+        &mut self,
+        declaration: &ast::Declaration,
+        has_error: bool,
+        is_conditional: bool,
+    ) {
+        let syntax = declaration.syntax();
+        self.defect = (self.is_c().then(|| syntax.to_string()))
+            .and_then(|text| unreadable_word(&text, |word| self.symbol(word)));
+        self.statement(&ast::Stmt::Declaration(declaration.clone()));
+        let is_broken = has_error || self.defect.is_some();
+        let is_own = |name: &ast::Name| {
+            name.syntax().ancestors().all(|it| it.kind() != SyntaxKind::ParamList)
+        };
+        for name in syntax.descendants().filter_map(ast::Name::cast).filter(is_own) {
+            if is_broken && !self.is_c() {
+                self.spoil(name.text(), "has an error in its declaration");
+            } else if let Some(symbol) = self.symbols().table.get_mut(name.text()) {
+                *symbol = match symbol {
+                    // Where the `#if` fails, a header may define the type otherwise.
+                    Symbol::Type(_) if is_broken || is_conditional => Symbol::Type(Type::Opaque),
+                    Symbol::Function(_) if is_broken => Symbol::Function(Type::Opaque),
+                    Symbol::Unreadable(_) => continue,
+                    _ if is_broken => Symbol::Untracked(Type::Opaque),
+                    _ => continue,
+                };
+            }
+        }
+    }
+
+    /// Defines a macro, if its body is a constant. Returns whether it is.
+    pub(in crate::lower) fn collect_macro(&mut self, name: &str, body: &str) -> bool {
+        let parse = tickbound_syntax::parse_c_expression(body);
+        let Some(expr) = parse.file().expressions().next() else { return false };
+        let is_inert = |part: Expr| match &part {
+            Expr::Name(name) => match self.symbol(name.text()) {
+                Some(Symbol::Variable { .. } | Symbol::Untracked(_)) => false,
+                Some(_) => true,
+                // Any other name may be a local of the function that uses the macro.
+                None => {
+                    name.syntax().parent().is_some_and(|it| it.kind() == SyntaxKind::Type)
+                        || library::standard_constant(name.text()).is_some()
+                        || name.text() == "NULL"
+                }
+            },
+            _ => !matches!(part, Expr::Call(_)) && part.assigned().is_none(),
+        };
+        if !parse.errors().is_empty()
+            || !expr.syntax().descendants().filter_map(Expr::cast).all(is_inert)
+        {
+            return false;
+        }
+        self.defect = None;
+        self.graph.ensure_open();
+        let mut value = self.value(&expr);
+        if self.defect.is_some() {
+            return false;
+        }
+        if value.forms_mut().iter().any(|form| !form.is_constant()) {
+            value = crate::lower::types::Value::Opaque;
+        }
+        let precedence = match &expr {
+            Expr::Chain(_) => expr.operator().and_then(SyntaxKind::precedence),
+            Expr::Ternary(_) => Some(0),
+            Expr::Name(inner) => match self.symbol(inner.text()) {
+                Some(Symbol::LooseMacro(_, precedence)) => Some(precedence),
+                _ => None,
+            },
+            _ => None,
+        };
+        let symbol = match precedence {
+            Some(precedence) => Symbol::LooseMacro(value, precedence),
+            None => Symbol::Constant(value),
+        };
+        let dialect = self.dialect;
+        self.symbols().declare(name, symbol, true, dialect);
+        true
+    }
+}

@@ -1,0 +1,47 @@
+//! Tests of lowering: fixtures with snapshots of their graphs, and checks of the IR's contract.
+
+mod contract;
+mod listing;
+
+use tickbound_syntax::Dialect;
+
+use super::*;
+use crate::db::{Database, Options, SourceFile};
+
+fn open(db: &Database, text: &str, dialect: Dialect) -> SourceFile {
+    SourceFile::new(db, text.into(), dialect, Options::default())
+}
+
+/// Every procedure's graph or defect, then the diagnostics. Also checks the contract.
+fn lower(text: &str, dialect: Dialect) -> String {
+    let db = Database::default();
+    let file = open(&db, text, dialect);
+    let mut out = String::new();
+    for &procedure in procedures(&db, file) {
+        out += procedure.name(&db);
+        match body(&db, procedure) {
+            Ok(body) => {
+                contract::check(body, &source_map(&db, procedure));
+                out += &listing::listing(body);
+            }
+            Err(Defect::Error(reason)) => out += &format!(": error: {reason}\n"),
+            Err(Defect::Unsupported(reason)) => out += &format!(": unsupported: {reason}\n"),
+        }
+    }
+    for Diagnostic { range, severity, message, fix } in diagnostics(&db, file) {
+        let fix = fix.as_ref().map(|it| format!(" [{}]", it.title)).unwrap_or_default();
+        out += &format!("{severity:?} at `{}`: {message}{fix}\n", &text[*range]);
+    }
+    for occurrence in occurrences(&db, file) {
+        assert_eq!(text[occurrence.range], *occurrence.name);
+    }
+    out
+}
+
+#[test]
+fn a_bare_loop_is_a_program() {
+    assert_eq!(
+        lower("while (x > 0) x--;", Dialect::Tkb),
+        "main(global x)\n  0: x - 1 >= 0 ? 1 : 3\n  1: tick 1\n  2: x = x - 1 -> 0\n  3: return\n"
+    );
+}
