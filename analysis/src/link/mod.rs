@@ -1,9 +1,12 @@
 //! Links a body with its callees: numbers its variables by its interface, and puts the bodies of
 //! chosen callees in place of their calls.
 
+mod hoist;
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use self::hoist::hoist_products;
 use crate::algebra::{Linear, Var};
 use crate::ir::{Body, Graph, Interface, Name, Node, NodeId, Variable, VariableKind};
 
@@ -45,7 +48,7 @@ pub(crate) fn interface(own: &Body, group: &[Arc<Body>], callees: &[Arc<Interfac
 /// Links the procedure `name`, inlining every call of the procedures in `inlined`. Fails if a
 /// procedure is missing or the result would be too large.
 pub(crate) fn link(library: &dyn Library, name: &Name, inlined: &[Name]) -> Option<Graph> {
-    let (body, interface) = (library.body(name)?, library.interface(name)?);
+    let (body, interface) = (hoist_products(&*library.body(name)?), library.interface(name)?);
     let hidden = Variable { name: "".into(), kind: VariableKind::Temporary };
     let mut variables = body.variables[..interface.parameters].to_vec();
     let global = |name: &Name| Variable { name: name.clone(), kind: VariableKind::Global };
@@ -53,7 +56,7 @@ pub(crate) fn link(library: &dyn Library, name: &Name, inlined: &[Name]) -> Opti
     variables.resize(interface.frame().end, hidden);
 
     let mut linker = Linker {
-        body: Body { variables, nodes: Vec::new(), hints: Vec::new(), ..Body::clone(&body) },
+        body: Body { variables, nodes: Vec::new(), hints: Vec::new(), ..body.clone() },
         interface: &interface,
     };
     let vars = linker.variables(&body, true);
@@ -66,7 +69,7 @@ pub(crate) fn link(library: &dyn Library, name: &Name, inlined: &[Name]) -> Opti
         let replacement = match node {
             Node::HavocGlobals { next } => Some(Node::Skip { next: linker.havoc_globals(next) }),
             Node::Call { callee, arguments, result, next } if inlined.contains(&callee) => {
-                let body = library.body(&callee)?;
+                let body = hoist_products(&*library.body(&callee)?);
                 added += body.nodes.len();
                 if added > MAX_INLINED_NODES {
                     return None;
