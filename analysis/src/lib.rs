@@ -1,6 +1,7 @@
 //! From syntax trees to checked bounds on expected cost.
 
 mod algebra;
+mod bounds;
 mod check;
 mod db;
 mod facts;
@@ -10,13 +11,15 @@ mod link;
 mod linprog;
 mod lower;
 mod prove;
-mod bounds {
-    mod formula;
-    mod render;
-}
 
 pub use tickbound_syntax::Dialect;
 
+pub use algebra::Rational;
+pub use bounds::{
+    BudgetOutcome, Certificate, Fact, Fault, Formula, MissingInput, Notation, Refusal, Site,
+    Verdict, Witness, budget_outcomes, call_bound, certify, facts_at, inputs, loop_bound,
+    potential_at, verdict, verify,
+};
 pub use db::{CostModel, Database, Db, MAX_DEGREE, Options, SourceFile, parse};
 pub use ir::{LoopId, NodeId};
 pub use lower::{

@@ -181,7 +181,7 @@ fn formula<'a>(
 
 /// FNV-1a over the tokens, so that comments and white space may change.
 fn fingerprint(db: &dyn Db, file: SourceFile) -> String {
-    let root = lower::parse(db, file).syntax();
+    let root = crate::db::parse(db, file).syntax();
     let tokens = root
         .descendants_with_tokens()
         .filter_map(|it| it.into_token())

@@ -145,8 +145,3 @@ fn wanted<'a>(file: &File, graph: &'a Graph, inlining: Inlining) -> BTreeMap<&'a
     calls.retain(|name, _| wanted.contains(name));
     calls
 }
-
-/// The parameters of a procedure that may have no graph.
-pub(super) fn parameters(db: &dyn Db, procedure: Procedure<'_>) -> Vec<String> {
-    procedure.parameters(db)
-}

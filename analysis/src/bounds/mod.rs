@@ -69,7 +69,7 @@ pub fn verdict<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Verdict {
 /// callee reads, and its open locals that it reads before writing.
 pub fn inputs(db: &dyn Db, procedure: Procedure<'_>) -> Vec<String> {
     let Some(graph) = graphs::bare(db, procedure) else {
-        return graphs::parameters(db, procedure);
+        return Vec::new();
     };
     let live = Liveness::read(graph, &Order::new(graph));
     let variables = graph.body.variables.iter().enumerate();

@@ -72,10 +72,6 @@ impl Interface {
     pub(crate) fn is_given(&self, var: Var) -> bool {
         var.index() < self.inputs() || self.frame().contains(&var.index())
     }
-
-    pub(crate) fn writes_globals(&self) -> bool {
-        self.clobbers || self.globals.values().any(|written| *written)
-    }
 }
 
 impl Graph {

@@ -22,8 +22,12 @@ pub(super) fn hoist_products(original: &Body) -> Body {
     for id in products.take(MAX_PRODUCTS) {
         let Node::Multiply { target, left, right, next } = body[id].clone() else { continue };
         let factors = left.vars().chain(right.vars());
-        let factors: Vec<_> = factors.flat_map(|it| sources.get(&it).cloned().unwrap_or(vec![it])).collect();
-        let around = original.loops.iter().filter(|it| it.nodes.contains(&id) && keeps(original, it, &factors));
+        let factors: Vec<_> =
+            factors.flat_map(|it| sources.get(&it).cloned().unwrap_or(vec![it])).collect();
+        let around = original
+            .loops
+            .iter()
+            .filter(|it| it.nodes.contains(&id) && keeps(original, it, &factors));
         let Some(outermost) = around.min_by_key(|it| it.nodes.start) else { continue };
 
         let (product, moved) = (Var::new(body.variables.len()), NodeId::new(body.nodes.len()));
@@ -47,25 +51,33 @@ pub(super) fn hoist_products(original: &Body) -> Body {
 
 /// Whether the variables keep, all through the loop, the values that they have at its entry.
 fn keeps(body: &Body, region: &Loop, vars: &[Var]) -> bool {
-    let has_globals = vars.iter().any(|var| body.variables[var.index()].kind == VariableKind::Global);
+    let has_globals =
+        vars.iter().any(|var| body.variables[var.index()].kind == VariableKind::Global);
     let is_harmless = |(index, node): (usize, &Node)| {
         if !region.nodes.contains(&NodeId::new(index)) {
-            return node.successors().all(|next| next == region.entry || !region.nodes.contains(&next));
+            return node
+                .successors()
+                .all(|next| next == region.entry || !region.nodes.contains(&next));
         }
         let may_set_globals = matches!(node, Node::Call { .. } | Node::HavocGlobals { .. });
         !(has_globals && may_set_globals) && node.targets().all(|target| !vars.contains(&target))
     };
-    matches!(body[region.entry], Node::Skip { .. }) && body.nodes.iter().enumerate().all(is_harmless)
+    matches!(body[region.entry], Node::Skip { .. })
+        && body.nodes.iter().enumerate().all(is_harmless)
 }
 
 /// A product of two names can be shown, so that hovers inside the loop can speak of it.
 fn variable(body: &Body, left: &Linear, right: &Linear) -> Variable {
     let name = |form: &Linear| {
         let var = form.vars().next().filter(|var| *form == Linear::from(*var))?;
-        Some(&body.variables[var.index()]).filter(|it| it.kind != VariableKind::Temporary).map(|it| it.name.clone())
+        Some(&body.variables[var.index()])
+            .filter(|it| it.kind != VariableKind::Temporary)
+            .map(|it| it.name.clone())
     };
     match name(left).zip(name(right)) {
-        Some((left, right)) => Variable { name: format!("({left}*{right})").into(), kind: VariableKind::Local },
+        Some((left, right)) => {
+            Variable { name: format!("({left}*{right})").into(), kind: VariableKind::Local }
+        }
         None => Variable { name: "".into(), kind: VariableKind::Temporary },
     }
 }
