@@ -11,6 +11,7 @@ mod link;
 mod linprog;
 mod lower;
 mod prove;
+mod simulate;
 
 pub use tickbound_syntax::Dialect;
 
@@ -27,3 +28,4 @@ pub use lower::{
     Severity, SourceMap, StatementSite, cost_model, diagnostics, occurrences, procedures,
     source_map, worst_case,
 };
+pub use simulate::{Ending, Measurement, SimulationSettings, Simulator};

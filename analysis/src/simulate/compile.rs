@@ -1,0 +1,280 @@
+//! Turns the graphs of a procedure and its callees into [`Code`].
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::adversary::assumed_range;
+use super::code::{
+    Call, Callee, Code, Distribution, Form, Fraction, General, Instruction, Label, Slot,
+};
+use super::integer::{Integer, Overflow};
+use crate::algebra::{Linear, Rational, Var};
+use crate::ir::{self, Body, Name, Node, NodeId, Ratio, VariableKind};
+
+/// A procedure, as far as running it goes.
+pub(super) struct Routine {
+    pub name: Name,
+    pub body: Arc<Body>,
+    pub inputs: Vec<String>,
+}
+
+impl Routine {
+    /// The inputs that no caller gives a value.
+    pub(super) fn open_inputs(&self) -> impl Iterator<Item = Var> {
+        let kind = |var: &Var| self.body.variables[var.index()].kind;
+        let inputs = self.inputs.iter().filter_map(|name| self.input(name));
+        inputs.filter(move |var| kind(var) == VariableKind::Open)
+    }
+
+    fn input(&self, name: &str) -> Option<Var> {
+        let is_input = |variable: &ir::Variable| {
+            *variable.name == *name
+                && matches!(variable.kind, VariableKind::Parameter | VariableKind::Open)
+        };
+        self.body.variables.iter().position(is_input).map(Var::new)
+    }
+}
+
+/// The run starts in the first routine, and the list holds all that it calls. Fails if a constant
+/// does not fit `N`.
+pub(super) fn compile<N: Integer>(routines: &[Routine]) -> Result<Code<N>, Overflow> {
+    let mut globals = FxHashMap::<&str, Slot>::default();
+    let variables = routines.iter().flat_map(|routine| &routine.body.variables);
+    for variable in variables.filter(|variable| variable.kind == VariableKind::Global) {
+        let slot = globals.len();
+        globals.entry(&variable.name).or_insert(slot);
+    }
+
+    let (mut first_label, mut first_slot) = (0, globals.len());
+    let mut layouts = Vec::new();
+    for routine in routines {
+        let body = &routine.body;
+        let slot = |(index, variable): (usize, &ir::Variable)| match variable.kind {
+            VariableKind::Global => globals[&*variable.name],
+            _ => first_slot + index,
+        };
+        let slots = body.variables.iter().enumerate().map(slot).collect();
+        layouts.push(Layout { routine, first_label, first_slot, slots });
+        first_label += body.nodes.len();
+        first_slot += body.variables.len();
+    }
+
+    let callees = layouts.iter().map(|layout| (&*layout.routine.name, layout.callee())).collect();
+    let mut instructions = Vec::with_capacity(first_label);
+    for layout in &layouts {
+        for node in &layout.routine.body.nodes {
+            instructions.push(layout.instruction(node, &callees)?);
+        }
+    }
+
+    let root = &layouts[0];
+    let input = |name: &String| {
+        root.routine.input(name).map_or_else(|| globals[name.as_str()], |var| root.slot(var))
+    };
+    Ok(Code {
+        instructions,
+        entry: root.label(root.routine.body.entry),
+        inputs: root.routine.inputs.iter().map(input).collect(),
+        globals: globals.len(),
+        slots: first_slot,
+    })
+}
+
+pub(super) fn integer<N: Integer>(value: &Rational) -> Result<N, Overflow> {
+    N::new(value.to_big().trunc())
+}
+
+/// Where one routine's nodes and variables go.
+struct Layout<'a> {
+    routine: &'a Routine,
+    first_label: Label,
+    first_slot: Slot,
+    /// Indexed by [`Var`].
+    slots: Vec<Slot>,
+}
+
+impl Layout<'_> {
+    fn callee(&self) -> Callee {
+        Callee {
+            entry: self.label(self.routine.body.entry),
+            locals: self.first_slot..self.first_slot + self.slots.len(),
+            open: self.routine.open_inputs().map(|var| self.slot(var)).collect(),
+        }
+    }
+
+    fn slot(&self, var: Var) -> Slot {
+        self.slots[var.index()]
+    }
+
+    /// Jumps over `Skip` nodes: only a few, since an empty loop is a cycle of them.
+    fn label(&self, mut id: NodeId) -> Label {
+        for _ in 0..8 {
+            let Node::Skip { next } = self.routine.body[id] else { break };
+            id = next;
+        }
+        self.first_label + id.index()
+    }
+
+    fn instruction<N: Integer>(
+        &self,
+        node: &Node,
+        callees: &FxHashMap<&str, Callee>,
+    ) -> Result<Instruction<N>, Overflow> {
+        let general = match *node {
+            Node::Skip { next } => {
+                return Ok(Instruction::Tick { cost: 0.0, next: self.label(next) });
+            }
+            Node::Assign { target, ref value, next } => {
+                let shift = value - Linear::from(target);
+                let (target, next) = (self.slot(target), self.label(next));
+                if let Some(amount) = shift.as_constant() {
+                    return Ok(Instruction::Shift { target, amount: integer(amount)?, next });
+                }
+                General::Assign { target, value: self.form(value)?, next }
+            }
+            Node::Multiply { target, ref left, ref right, next } => General::Multiply {
+                target: self.slot(target),
+                left: self.form(left)?,
+                right: self.form(right)?,
+                next: self.label(next),
+            },
+            Node::Divide { quotient, remainder, ref dividend, ref divisor, next } => {
+                General::Divide {
+                    quotient: self.slot(quotient),
+                    remainder: self.slot(remainder),
+                    dividend: self.form(dividend)?,
+                    divisor: self.form(divisor)?,
+                    next: self.label(next),
+                }
+            }
+            Node::Havoc { target, next } => {
+                let range = assumed_range(&self.routine.body, target, next);
+                General::Havoc {
+                    target: self.slot(target),
+                    at_least: self.forms(&range.at_least)?,
+                    at_most: self.forms(&range.at_most)?,
+                    next: self.label(next),
+                }
+            }
+            Node::HavocGlobals { next } => General::HavocGlobals { next: self.label(next) },
+            Node::Sample { target, ref distribution, next } => General::Sample {
+                target: self.slot(target),
+                distribution: self.distribution(distribution)?,
+                next: self.label(next),
+            },
+            Node::Test { ref form, then, otherwise } => {
+                return self.test(form, self.label(then), self.label(otherwise));
+            }
+            Node::Choice { left, right } => return Ok(self.coin(0.5, left, right)),
+            Node::Coin { ref chance, left, right } => match constant(chance) {
+                Some(chance) => return Ok(self.coin(chance, left, right)),
+                None => General::Coin {
+                    chance: self.fraction(chance)?,
+                    left: self.label(left),
+                    right: self.label(right),
+                },
+            },
+            Node::Tick { ref amount, next } => {
+                // Even a constant must fit, or the sum of the costs could become infinite.
+                let (fraction, next) = (self.fraction(amount)?, self.label(next));
+                match constant(amount) {
+                    Some(cost) => return Ok(Instruction::Tick { cost: cost.max(0.0), next }),
+                    None => General::Tick { amount: fraction, next },
+                }
+            }
+            Node::Call { ref callee, ref arguments, result, next } => General::Call(Call {
+                callee: callees[&**callee].clone(),
+                arguments: self.forms(arguments)?,
+                result: result.map(|var| self.slot(var)),
+                next: self.label(next),
+            }),
+            Node::Return { ref value } => {
+                General::Return { value: value.as_ref().map(|value| self.form(value)).transpose()? }
+            }
+            Node::Abort => General::Abort,
+        };
+        Ok(Instruction::General(Box::new(general)))
+    }
+
+    fn test<N: Integer>(
+        &self,
+        form: &Linear,
+        then: Label,
+        otherwise: Label,
+    ) -> Result<Instruction<N>, Overflow> {
+        let with_factor = |factor: i64| {
+            let term = form.terms().iter().find(|term| term.1 == factor.into());
+            term.map(|term| self.slot(term.0))
+        };
+        Ok(match (form.terms().len(), with_factor(1), with_factor(-1)) {
+            (1, Some(slot), _) => {
+                Instruction::AtLeast { slot, least: integer(&-form.offset())?, then, otherwise }
+            }
+            (1, _, Some(_)) => return self.test(&(-form).shifted(-1), otherwise, then),
+            (2, Some(left), Some(right)) => Instruction::Compare {
+                left,
+                offset: integer(form.offset())?,
+                right,
+                then,
+                otherwise,
+            },
+            _ => Instruction::General(Box::new(General::Test {
+                form: self.form(form)?,
+                then,
+                otherwise,
+            })),
+        })
+    }
+
+    fn coin<N>(&self, chance: f64, left: NodeId, right: NodeId) -> Instruction<N> {
+        let threshold = (chance * u64::MAX as f64) as u64;
+        Instruction::Coin { threshold, left: self.label(left), right: self.label(right) }
+    }
+
+    fn distribution<N: Integer>(
+        &self,
+        distribution: &ir::Distribution,
+    ) -> Result<Distribution<N>, Overflow> {
+        Ok(match distribution {
+            ir::Distribution::Uniform { low, high } => {
+                Distribution::Uniform { low: self.form(low)?, width: self.form(&(high - low))? }
+            }
+            ir::Distribution::Binomial { tries, chance } => {
+                Distribution::Binomial { tries: self.form(tries)?, chance: self.fraction(chance)? }
+            }
+            ir::Distribution::Hypergeometric { population, marked, drawn } => {
+                Distribution::Hypergeometric {
+                    population: self.form(population)?,
+                    marked: self.form(marked)?,
+                    drawn: self.form(drawn)?,
+                }
+            }
+        })
+    }
+
+    fn form<N: Integer>(&self, form: &Linear) -> Result<Form<N>, Overflow> {
+        let terms =
+            form.terms().iter().map(|(var, factor)| Ok((self.slot(*var), integer(factor)?)));
+        Ok(Form { terms: terms.collect::<Result<_, _>>()?, constant: integer(form.offset())? })
+    }
+
+    fn forms<N: Integer>(&self, forms: &[Linear]) -> Result<Vec<Form<N>>, Overflow> {
+        forms.iter().map(|form| self.form(form)).collect()
+    }
+
+    fn fraction<N: Integer>(&self, ratio: &Ratio) -> Result<Fraction<N>, Overflow> {
+        let Ratio { numerator, denominator } = ratio;
+        let factors = numerator.terms().iter().map(|term| &term.1).chain([numerator.offset()]);
+        let scale =
+            factors.fold(Rational::ONE, |scale, factor| (&scale * factor).denominator() * scale);
+        Ok(Fraction {
+            numerator: self.form(&numerator.scaled(&scale))?,
+            denominator: self.form(&denominator.scaled(&scale))?,
+        })
+    }
+}
+
+fn constant(ratio: &Ratio) -> Option<f64> {
+    Some((ratio.numerator.as_constant()? / ratio.denominator.as_constant()?).to_f64())
+}

@@ -1,0 +1,75 @@
+//! The integers that a run computes with. An operation gives the exact result or none at all.
+
+use dashu_base::BitTest;
+use dashu_int::IBig;
+
+/// The size of the largest value. Squares of costs this large still fit an `f64`.
+pub(super) const MAX_BITS: usize = 256;
+
+/// The result does not fit.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Overflow;
+
+pub(super) trait Integer: Clone + Ord + Default + From<i64> {
+    fn new(value: IBig) -> Result<Self, Overflow>;
+    fn plus(&self, other: &Self) -> Result<Self, Overflow>;
+    fn times(&self, other: &Self) -> Result<Self, Overflow>;
+    /// The quotient, rounded toward zero, and the remainder. The divisor is positive.
+    fn divide(&self, divisor: &Self) -> (Self, Self);
+    fn word(&self) -> Result<i64, Overflow>;
+    fn float(&self) -> f64;
+}
+
+impl Integer for i64 {
+    fn new(value: IBig) -> Result<Self, Overflow> {
+        value.word()
+    }
+
+    #[inline]
+    fn plus(&self, other: &Self) -> Result<Self, Overflow> {
+        self.checked_add(*other).ok_or(Overflow)
+    }
+
+    #[inline]
+    fn times(&self, other: &Self) -> Result<Self, Overflow> {
+        self.checked_mul(*other).ok_or(Overflow)
+    }
+
+    fn divide(&self, divisor: &Self) -> (Self, Self) {
+        (self / divisor, self % divisor)
+    }
+
+    fn word(&self) -> Result<i64, Overflow> {
+        Ok(*self)
+    }
+
+    fn float(&self) -> f64 {
+        *self as f64
+    }
+}
+
+impl Integer for IBig {
+    fn new(value: IBig) -> Result<Self, Overflow> {
+        if value.bit_len() <= MAX_BITS { Ok(value) } else { Err(Overflow) }
+    }
+
+    fn plus(&self, other: &Self) -> Result<Self, Overflow> {
+        Integer::new(self + other)
+    }
+
+    fn times(&self, other: &Self) -> Result<Self, Overflow> {
+        Integer::new(self * other)
+    }
+
+    fn divide(&self, divisor: &Self) -> (Self, Self) {
+        (self / divisor, self % divisor)
+    }
+
+    fn word(&self) -> Result<i64, Overflow> {
+        self.try_into().map_err(|_| Overflow)
+    }
+
+    fn float(&self) -> f64 {
+        self.to_f64().value()
+    }
+}

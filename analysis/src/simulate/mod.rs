@@ -1,0 +1,191 @@
+//! Runs a procedure many times and measures its cost. Knows nothing of how bounds are found.
+
+mod adversary;
+mod code;
+mod compile;
+mod integer;
+mod machine;
+mod measurement;
+#[cfg(test)]
+mod tests;
+
+use std::ops::{ControlFlow, Range};
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use dashu_int::IBig;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, SeedableRng};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use self::code::Code;
+use self::compile::{Routine, compile, integer};
+use self::integer::{Integer, MAX_BITS, Overflow};
+use self::machine::{Machine, Run};
+pub use self::measurement::Measurement;
+use crate::algebra::Rational;
+use crate::bounds;
+use crate::db::Db;
+use crate::ir::{Name, Node};
+use crate::lower::{self, Defect, Procedure};
+
+/// Where the number of runs is left open, the first few tell how many fit [`STEP_ALLOWANCE`].
+const PILOT_RUNS: u64 = 100;
+const USUAL_RUNS: u64 = 10_000;
+const STEP_ALLOWANCE: u64 = 1_000_000_000;
+
+/// How a procedure is run. Equal settings give equal measurements, on any number of cores.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SimulationSettings {
+    /// How many runs to make, at least one. `None` is 10,000, or as few as 100 if they are long.
+    pub runs: Option<u64>,
+    /// Decides every coin and sample.
+    pub seed: u64,
+    /// The steps after which a run is cut off. A step is about one assignment or comparison.
+    pub max_steps: u64,
+    /// The depth of calls past which a run is cut off.
+    pub max_depth: usize,
+}
+
+impl Default for SimulationSettings {
+    fn default() -> Self {
+        Self { runs: None, seed: 0, max_steps: 10_000_000, max_depth: 100_000 }
+    }
+}
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// The procedure returned.
+    Returned,
+    /// It met `abort`, a false assumption, a divisor of zero or an impossible sample.
+    Aborted,
+    /// It was cut off at [`SimulationSettings::max_steps`].
+    StepLimit,
+    /// It was cut off at [`SimulationSettings::max_depth`].
+    DepthLimit,
+    /// It was cut off at a value past [`Simulator::MAX_BITS`], or a sample too wide to draw.
+    SizeLimit,
+}
+
+/// A procedure and its callees, ready to run. It holds nothing of the database.
+pub struct Simulator {
+    inputs: Vec<String>,
+    adversary: Vec<String>,
+    /// Runs on machine words, where the constants fit them.
+    narrow: Option<Code<i64>>,
+    /// Repeats a run in which a word overflowed.
+    wide: Code<IBig>,
+}
+
+impl Simulator {
+    /// The size of the largest integer that a run can hold.
+    pub const MAX_BITS: usize = MAX_BITS;
+
+    /// Fails, with the reason, if the procedure or one that it calls cannot be run.
+    pub fn new(db: &dyn Db, procedure: Procedure<'_>) -> Result<Self, String> {
+        let routines = routines(db, procedure)?;
+        let too_large = |_| format!("the program has a number of more than {MAX_BITS} bits");
+        Ok(Self {
+            inputs: routines[0].inputs.clone(),
+            adversary: adversary::describe(&routines),
+            narrow: compile(&routines).ok(),
+            wide: compile(&routines).map_err(too_large)?,
+        })
+    }
+
+    /// The names of the values that a run starts from.
+    pub fn inputs(&self) -> &[String] {
+        &self.inputs
+    }
+
+    /// How the adversary's choices are made, in sentences; none if the program has no such choice.
+    pub fn adversary(&self) -> &[String] {
+        &self.adversary
+    }
+
+    /// Whether a run can start from this value: a whole number within [`Self::MAX_BITS`].
+    pub fn accepts(value: &Rational) -> bool {
+        value.is_integer() && integer::<IBig>(value).is_ok()
+    }
+
+    /// Runs on the current rayon pool, from one value for each of [`Self::inputs`].
+    ///
+    /// `progress` hears how many runs are done, and of how many. It is called often, even within
+    /// a long run. If it breaks, the result is `None`.
+    ///
+    /// # Panics
+    ///
+    /// If the values are not one for each input, or [`Self::accepts`] refuses one.
+    pub fn measure(
+        &self,
+        inputs: &[Rational],
+        settings: &SimulationSettings,
+        progress: &(dyn Fn(u64, u64) -> ControlFlow<()> + Sync),
+    ) -> Option<Measurement> {
+        assert!(inputs.len() == self.inputs.len() && inputs.iter().all(Self::accepts));
+        let narrow = self.narrow.as_ref().zip(integers(inputs).ok());
+        let wide = integers(inputs).expect("the inputs are accepted");
+        // Each run has a generator of its own, so the order of the runs does not matter.
+        let first_seed = Xoshiro256PlusPlus::seed_from_u64(settings.seed).next_u64();
+        let run = |index: u64, cancelled: &dyn Fn() -> bool| {
+            let seed = first_seed.wrapping_add(index);
+            if let Some((code, inputs)) = &narrow {
+                let run = Machine::new(code, inputs, settings, seed).run(cancelled)?;
+                if run.ending != Ending::SizeLimit {
+                    return Some(run);
+                }
+            }
+            Machine::new(&self.wide, &wide, settings, seed).run(cancelled)
+        };
+
+        let done = AtomicU64::new(0);
+        let batch = |indices: Range<u64>, total: u64| -> Option<Vec<Run>> {
+            let cancelled = || progress(done.load(Ordering::Relaxed), total).is_break();
+            let counted = |index| {
+                let run = run(index, &cancelled)?;
+                done.fetch_add(1, Ordering::Relaxed);
+                (!cancelled()).then_some(run)
+            };
+            indices.into_par_iter().map(counted).collect()
+        };
+
+        if let Some(runs) = settings.runs {
+            return Some(Measurement::new(&batch(0..runs.max(1), runs.max(1))?));
+        }
+        let mut runs = batch(0..PILOT_RUNS, USUAL_RUNS)?;
+        let steps = runs.iter().fold(0, |sum, run| run.steps.saturating_add(sum));
+        let total = usual_runs(steps);
+        runs.extend(batch(PILOT_RUNS..total, total)?);
+        Some(Measurement::new(&runs))
+    }
+}
+
+fn usual_runs(pilot_steps: u64) -> u64 {
+    (STEP_ALLOWANCE / pilot_steps.max(1) * PILOT_RUNS).clamp(PILOT_RUNS, USUAL_RUNS)
+}
+
+fn integers<N: Integer>(values: &[Rational]) -> Result<Vec<N>, Overflow> {
+    values.iter().map(integer).collect()
+}
+
+/// The procedure, and then all that it can call.
+fn routines(db: &dyn Db, root: Procedure<'_>) -> Result<Vec<Routine>, String> {
+    let mut procedures = vec![root];
+    let mut listed = FxHashSet::from_iter([root]);
+    let mut routines = Vec::new();
+    while let Some(&procedure) = procedures.get(routines.len()) {
+        let name = Name::from(procedure.name(db).to_string());
+        let body = lower::body(db, procedure).clone().map_err(|defect| {
+            let (Defect::Error(reason) | Defect::Unsupported(reason)) = defect;
+            if procedure == root { reason } else { format!("in `{name}`: {reason}") }
+        })?;
+        let names = body.nodes.iter().filter_map(Node::callee);
+        let callees = names.filter_map(|name| lower::procedure_named(db, root.file(db), name));
+        procedures.extend(callees.filter(|callee| listed.insert(*callee)));
+        routines.push(Routine { name, body, inputs: bounds::inputs(db, procedure) });
+    }
+    Ok(routines)
+}

@@ -1,0 +1,183 @@
+use std::sync::atomic::AtomicUsize;
+
+use super::*;
+use crate::{Database, Dialect, Options, SourceFile, procedures};
+
+fn simulator(text: &str) -> Result<Simulator, String> {
+    let db = Database::default();
+    let file = SourceFile::new(&db, text.into(), Dialect::Tkb, Options::default());
+    Simulator::new(&db, *procedures(&db, file).last().unwrap())
+}
+
+fn measure_with(text: &str, inputs: &[i64], settings: SimulationSettings) -> Measurement {
+    let inputs: Vec<_> = inputs.iter().map(|value| Rational::from(*value)).collect();
+    simulator(text).unwrap().measure(&inputs, &settings, &|_, _| ControlFlow::Continue(())).unwrap()
+}
+
+fn runs(runs: u64) -> SimulationSettings {
+    SimulationSettings { runs: Some(runs), ..SimulationSettings::default() }
+}
+
+fn measure(text: &str, inputs: &[i64]) -> Measurement {
+    measure_with(text, inputs, runs(4000))
+}
+
+#[track_caller]
+fn check_cost(text: &str, inputs: &[i64], cost: f64) {
+    assert_eq!(measure_with(text, inputs, runs(1)).costs(), [cost]);
+}
+
+#[track_caller]
+fn check_mean(text: &str, inputs: &[i64], expected: f64) {
+    let measurement = measure(text, inputs);
+    let (mean, error) = (measurement.mean(), measurement.std_error());
+    assert!((mean - expected).abs() < 4.0 * error && error < 0.03 * expected, "{mean} ± {error}");
+}
+
+const WALK: &str =
+    "void walk(int x, int n) { while (x < n) { { x += 2; } [1/2] { x--; } tick(1); } }";
+
+#[test]
+fn arithmetic_is_that_of_the_language() {
+    check_cost("void f(int x, int y) { tick(x * y - 2 * x); }", &[3, 7], 15.0);
+    check_cost(
+        "void f(int x) { int q = x / 2, r = x % 2; tick(10 + q); tick(10 * -r); }",
+        &[-7],
+        17.0,
+    );
+    check_cost("void f(int x, int y) { tick(x / y); tick(0.25 * x); tick(-x); }", &[3, 2], 2.25);
+    check_cost(
+        "void f(int x) { if (x <= 3) tick(1); if (x < 3) tick(2); if (2 * x > 5) tick(4); }",
+        &[3],
+        5.0,
+    );
+}
+
+#[test]
+fn calls_keep_their_own_locals_and_share_the_globals() {
+    let fibonacci =
+        "int fib(int n) { if (n < 2) return n; int a = fib(n - 1); return a + fib(n - 2); }";
+    check_cost(&format!("{fibonacci} void f(int n) {{ tick(fib(n)); }}"), &[10], 55.0);
+    let swapped = "void g(int a, int b, int n) { if (n > 0) g(b, a, n - 1); tick(a); }";
+    check_cost(swapped, &[1, 10, 2], 12.0);
+    check_cost(
+        "int g; void a() { g *= 2; } void b() { tick(g); } void f() { a(); b(); }",
+        &[4],
+        8.0,
+    );
+    check_cost("int g = 6; void main() { tick(g); }", &[], 6.0);
+}
+
+#[test]
+fn samples_and_coins_have_their_means() {
+    check_mean("void f(int n) { tick(unif(-2, n) + 2); }", &[10], 6.0);
+    check_mean("void f(int n) { tick(bin(n, 1, 4)); }", &[1000], 250.0);
+    check_mean("void f(int n) { tick(hyper(30, n, 4)); }", &[12], 1.6);
+    check_mean("void f() { tick(hyper(1000000000000000000, 500000000000000000, 2)); }", &[], 1.0);
+    check_mean("void f(int n) { tick(geo(1, n)); }", &[5], 5.0);
+    check_mean("void f(int n) { { tick(1); } [n / (n + 1)] { tick(5); } }", &[3], 2.0);
+    check_mean(WALK, &[0, 30], 60.7639);
+}
+
+#[test]
+fn the_seed_decides_the_result_and_the_number_of_threads_does_not() {
+    let on = |threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| measure(WALK, &[0, 10]))
+    };
+    assert_eq!(on(1), on(5));
+    assert_ne!(on(1), measure_with(WALK, &[0, 10], SimulationSettings { seed: 1, ..runs(4000) }));
+}
+
+#[test]
+fn a_run_that_outgrows_machine_words_takes_the_same_path_with_big_integers() {
+    assert_eq!(measure(WALK, &[i64::MAX - 10, i64::MAX]), measure(WALK, &[0, 10]));
+    check_cost(
+        "void f(int x) { x *= x; x *= x; while (x > 1) { x /= 2; tick(1); } }",
+        &[1 << 50],
+        200.0,
+    );
+}
+
+#[test]
+fn runs_that_pass_a_limit_are_counted_with_their_cost_so_far() {
+    let check = |text: &str, ending| {
+        let settings = SimulationSettings { max_steps: 5000, max_depth: 50, ..runs(3) };
+        let measurement =
+            measure_with(&format!("void f(int x) {{ tick(7); {text} }}"), &[2], settings);
+        assert_eq!((measurement.count(ending), measurement.cut_off()), (3, 3), "{text}");
+        assert!(measurement.mean() >= 7.0);
+    };
+    check("while (true) {}", Ending::StepLimit);
+    check("x = hyper(100000, 50000, 50000);", Ending::StepLimit);
+    check("f(x);", Ending::DepthLimit);
+    check("while (true) x *= x;", Ending::SizeLimit);
+    check("x = unif(0, 100000000000000000000);", Ending::SizeLimit);
+}
+
+#[test]
+fn an_abort_in_a_callee_ends_the_whole_run() {
+    let measurement =
+        measure("void g(int x) { assume(x > 0); } void f(int x) { tick(1); g(x); tick(1); }", &[0]);
+    assert_eq!(
+        (measurement.mean(), measurement.count(Ending::Aborted), measurement.cut_off()),
+        (1.0, 4000, 0)
+    );
+}
+
+#[test]
+fn long_runs_are_made_less_often_unless_their_number_is_given() {
+    assert_eq!(usual_runs(PILOT_RUNS * 1000), 10_000);
+    assert_eq!(usual_runs(PILOT_RUNS * 1_000_000), 1000);
+    assert_eq!(usual_runs(u64::MAX), PILOT_RUNS);
+    assert_eq!(measure_with("tick(1);", &[], SimulationSettings::default()).costs().len(), 10_000);
+}
+
+#[test]
+fn the_adversary_keeps_to_what_is_assumed() {
+    let text = "void f(int n) { int x = nondet(), y = nondet(); assume(n <= x && x < n + 4 && y == 7); tick(x + y); }";
+    let measurement = measure(text, &[1000]);
+    assert_eq!(measurement.count(Ending::Aborted), 0);
+    assert_eq!([0.0, 1.0].map(|share| measurement.quantile(share)), [1007.0, 1010.0]);
+    check_mean("if (*) tick(1); else tick(3);", &[], 2.0);
+}
+
+#[test]
+fn the_adversary_is_named_only_where_it_acts() {
+    let sentences = |text| simulator(text).unwrap().adversary().len();
+    assert_eq!(sentences(WALK), 0);
+    assert_eq!(sentences("void g() { int i; i = 1; tick(i); } void f() { g(); }"), 0);
+    assert_eq!(sentences("void g() { int i; tick(i); } void f() { g(); }"), 1);
+    assert_eq!(sentences("if (*) tick(nondet());"), 2);
+}
+
+#[test]
+fn an_endless_run_can_be_cancelled() {
+    let (settings, asked) =
+        (SimulationSettings { max_steps: u64::MAX, ..runs(1) }, AtomicUsize::new(0));
+    let second_time = |_, _| match asked.fetch_add(1, Ordering::Relaxed) {
+        0 => ControlFlow::Continue(()),
+        _ => ControlFlow::Break(()),
+    };
+    assert_eq!(
+        simulator("while (true) tick(1);").unwrap().measure(&[], &settings, &second_time),
+        None
+    );
+}
+
+#[test]
+fn a_broken_callee_is_named() {
+    let refusal = simulator("void g() { tick(; } void f() { g(); }").err().unwrap();
+    assert!(refusal.contains("`g`"), "{refusal}");
+}
+
+#[test]
+fn statistics_follow_their_definitions() {
+    let runs = [4.0, 1.0, 3.0, 8.0].map(|cost| Run { cost, steps: 0, ending: Ending::Returned });
+    let measurement = Measurement::new(&runs);
+    assert_eq!((measurement.mean(), measurement.std_error()), (4.0, (26.0f64 / 3.0 / 4.0).sqrt()));
+    assert_eq!(
+        [0.0, 0.25, 0.5, 0.51, 1.0].map(|share| measurement.quantile(share)),
+        [1.0, 1.0, 3.0, 4.0, 8.0]
+    );
+}
