@@ -4,6 +4,7 @@
 //! three notations share their kinds of node, so one set of [typed views](ast) reads them all.
 
 pub mod ast;
+mod format;
 mod grammar;
 mod kind;
 mod lexer;
@@ -12,6 +13,7 @@ mod tree;
 
 pub use rowan::{GreenNode, TextLen, TextRange, TextSize};
 
+pub use format::format;
 pub use kind::SyntaxKind;
 pub use lexer::{keywords, split_preprocessor, tokens};
 pub use tree::{Language, Parse, SyntaxError, SyntaxNode, SyntaxToken};

@@ -133,6 +133,10 @@ impl<'a> Parser<'a> {
         self.current() == kind
     }
 
+    pub(crate) fn follows(&self, kind: SyntaxKind) -> bool {
+        self.input[..self.position].last().is_some_and(|previous| previous.kind == kind)
+    }
+
     pub(crate) fn at_any(&self, kinds: TokenSet) -> bool {
         kinds.contains(self.current())
     }
@@ -173,8 +177,12 @@ impl<'a> Parser<'a> {
         if matches!(self.current(), Stray | CirclePlus) {
             return self.unexpected(what);
         }
+        self.report_after_previous(format!("expected {what}"));
+    }
+
+    fn report_after_previous(&mut self, message: String) {
         let previous = self.position.checked_sub(1).map(|at| self.input[at].range.end());
-        self.report(TextRange::empty(previous.unwrap_or_default()), format!("expected {what}"));
+        self.report(TextRange::empty(previous.unwrap_or_default()), message);
     }
 
     /// Reports that the current token is not `what`, and skips it.
@@ -229,8 +237,8 @@ impl<'a> Parser<'a> {
     /// Runs a rule that may recurse. Past the limit, gives up on the rest of the procedure.
     pub(crate) fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         if self.depth >= MAX_DEPTH {
-            // The builder reports the limit, since these tokens lie past it in the tree too.
-            self.bump();
+            self.quiet_until = 0;
+            self.report_after_previous(tree::too_deep());
             self.skip_until(crate::grammar::at_next_procedure);
             return None;
         }

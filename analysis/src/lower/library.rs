@@ -82,8 +82,9 @@ pub(super) fn is_unmodelled(name: &str) -> bool {
 }
 
 /// By convention, a name in capitals that the file does not define is a header's macro.
+/// So is `swap`, since no function could do its job.
 pub(super) fn looks_like_macro(name: &str) -> bool {
-    name.contains(char::is_uppercase) && !name.contains(char::is_lowercase)
+    name.contains(char::is_uppercase) && !name.contains(char::is_lowercase) || name == "swap"
 }
 
 pub(super) fn standard_type(name: &str) -> Option<IntType> {

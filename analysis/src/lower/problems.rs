@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use tickbound_syntax::{Dialect, TextRange};
 
-use super::file::{directive_warnings, unused_cost_variable};
+use super::file::{directive_warnings, error_in, unused_cost_variable};
 use super::library::BUILTINS;
 use super::source_map::{Anchored, anchored_notes};
 use super::{Access, NameKind, Occurrence, occurrences, procedures};
@@ -81,6 +81,13 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     for Anchored { notes, offset, .. } in anchored_notes(db, file) {
         for (problem, wanted) in &notes.problems {
             let mut diagnostic = Diagnostic { range: problem.range + offset, ..problem.clone() };
+            // Half-typed text is wrong in many ways, and its syntax error says enough.
+            if error_in(parse(db, file).errors(), diagnostic.range).is_some()
+                && wanted.is_none()
+                && !is_c
+            {
+                continue;
+            }
             if let Some(wanted) = wanted.filter(|_| suggestions < MAX_SUGGESTIONS) {
                 suggestions += 1;
                 let range = diagnostic.range;

@@ -19,6 +19,9 @@ pub(super) fn item(p: &mut Parser) {
         p.refuse("this `}` closes nothing".into());
     } else if p.dialect == Dialect::Tkb {
         statements::in_sequence(p);
+    } else if (p.nth_text(0), p.nth(1), p.nth(2)) == ("extern", Text, LBrace) {
+        // `extern "C" {`, which C itself never sees.
+        p.node(Error, |p| (0..3).for_each(|_| p.bump()));
     } else if p.at_any(SPECIFIERS.with(&[Ident])) {
         declaration(p);
     } else if p.at(LBrace) {
@@ -56,11 +59,13 @@ pub(super) fn at_procedure(p: &Parser) -> bool {
         return is_header && (rest.next(), rest.next()) != (Some(RParen), Some(Semicolon))
             || p.nth(2) == LParen && at_foreign_header(p);
     }
-    let (mut depth, mut previous) = (0, End);
+    let (mut depth, mut previous, mut has_parameters) = (0, End, false);
     // In the old style, `f(a, b) int a, b; {`, declarations follow a list of bare names.
     let (mut bare_names, mut old_style) = (false, false);
     ahead.find_map(|kind| {
+        has_parameters |= kind == LParen && depth == 0 && matches!(previous, Ident | RParen);
         match kind {
+            LBrace if !has_parameters || depth != 0 => return Some(false),
             LBrace => return Some(previous == if old_style { Semicolon } else { RParen }),
             Semicolon if !old_style => return Some(false),
             Eq | RBrace | End => return Some(false),
@@ -87,7 +92,7 @@ fn procedure(p: &mut Parser) {
         p.node(Declarator, |p| declarator(p, true));
         if p.dialect == Dialect::C && !p.at(LBrace) {
             p.missing("`{`");
-            p.skip_until(|p| p.at(LBrace));
+            p.skip_until(|p| p.at(LBrace) || at_next_procedure(p));
         }
         statements::block(p);
     });
@@ -144,6 +149,13 @@ fn specifiers(p: &mut Parser) -> bool {
                 RecordKw => record(p),
                 EnumKw => enumeration(p),
                 Ident if at_declaration(p) && !(has_type && p.nth(1) == LParen) => {
+                    p.leaf(NameRef);
+                }
+                Ident
+                    if !has_type
+                        && p.dialect == Dialect::C
+                        && matches!(p.nth(1), RParen | Comma) =>
+                {
                     p.leaf(NameRef);
                 }
                 _ => break,
@@ -230,6 +242,10 @@ fn declarator(p: &mut Parser, needs_name: bool) {
             LParen => _ = p.nested(|p| Some(p.node(ParamList, parameters))),
             LBracket => _ = p.node(Dimension, dimension),
             AttributeKw => attribute(p),
+            // A macro such as `NOTHROW` may end a prototype.
+            Ident if p.dialect == Dialect::C && p.nth(1) == Semicolon && p.follows(RParen) => {
+                p.bump()
+            }
             RParen if open > 0 => {
                 open -= 1;
                 p.bump();

@@ -2,11 +2,12 @@
 
 use rustc_hash::FxHashSet;
 use tickbound_syntax::Dialect;
+use tickbound_syntax::ast::{self, AstNode};
 
 use super::directives::{Directive, Found, directives};
 use super::usage::usage;
 use super::{Callee, callee, procedures};
-use crate::db::{CostModel, Db, SourceFile};
+use crate::db::{CostModel, Db, SourceFile, parse};
 use crate::ir::Name;
 use crate::lower::{Diagnostic, Severity};
 
@@ -61,10 +62,14 @@ pub(in crate::lower) fn unused_cost_variable(db: &dyn Db, file: SourceFile) -> O
 
 #[salsa::tracked]
 fn read_names(db: &dyn Db, file: SourceFile) -> FxHashSet<Name> {
-    procedures(db, file).iter().flat_map(|&it| usage(db, it).read.iter().cloned()).collect()
+    let inside = procedures(db, file).iter().flat_map(|&it| usage(db, it).read.iter().cloned());
+    let declarations = parse(db, file).syntax().children().filter_map(ast::Declaration::cast);
+    let outside =
+        declarations.flat_map(|it| it.syntax().descendants()).filter_map(ast::NameRef::cast);
+    inside.chain(outside.map(|name| name.text().into())).collect()
 }
 
-/// Whether any procedure reads a variable of this name, other than to add to it.
+/// Whether the file reads a variable of this name, other than to add to it.
 #[salsa::tracked(returns(copy))]
 pub(in crate::lower) fn is_read(db: &dyn Db, file: SourceFile, name: Name) -> bool {
     read_names(db, file).contains(&name)

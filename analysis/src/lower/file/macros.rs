@@ -1,10 +1,10 @@
 //! C's preprocessor, as far as it can be followed without running it, and the searches of tokens
 //! that stay safe where the parser is lost.
 
-use rowan::NodeOrToken;
 use rustc_hash::FxHashSet;
 use tickbound_syntax::SyntaxKind::{self, *};
-use tickbound_syntax::{Dialect, SyntaxNode, SyntaxToken, split_preprocessor};
+use tickbound_syntax::ast::{self, AstNode};
+use tickbound_syntax::{Dialect, split_preprocessor};
 
 use super::Symbol;
 use crate::lower::lowerer::Lowerer;
@@ -23,8 +23,9 @@ pub(super) struct Preprocessor {
     /// Macros that may be waiting for a later one, each with its body.
     pending: Vec<(String, String)>,
     defined: FxHashSet<String>,
-    /// The macros that may take an address, and all names in the bodies of macros.
+    /// Whether any macro has an `&`.
     takes_addresses: bool,
+    /// The names in the bodies of macros.
     mentioned: FxHashSet<String>,
 }
 
@@ -34,16 +35,11 @@ impl Preprocessor {
     }
 
     /// Follows the `#` lines of a top-level item.
-    pub(super) fn read(
-        &mut self,
-        item: &NodeOrToken<SyntaxNode, SyntaxToken>,
-        lowerer: &mut Lowerer<'_>,
-    ) {
-        let text = item.to_string();
+    pub(super) fn read(&mut self, text: &str, lowerer: &mut Lowerer<'_>) {
         if !text.contains('#') {
             return;
         }
-        let lines = tickbound_syntax::tokens(&text, Dialect::C)
+        let lines = tickbound_syntax::tokens(text, Dialect::C)
             .filter(|it| it.0 == SyntaxKind::Preprocessor);
         for (_, line) in lines {
             match split_preprocessor(line) {
@@ -72,6 +68,11 @@ impl Preprocessor {
             lowerer.spoil(name, "is a macro whose meaning changes");
         } else if kind != Ident || body.starts_with('(') {
             lowerer.spoil(name, NOT_CONSTANT);
+        } else if significant(body).all(|token| token.0 == TypeKw) && significant(body).count() > 0
+        {
+            let alias = tickbound_syntax::parse(&format!("typedef {body}\n{name};"), Dialect::C);
+            let declarations = alias.syntax().children().filter_map(ast::Declaration::cast);
+            declarations.for_each(|it| lowerer.collect(&it, false, false));
         } else if !lowerer.collect_macro(name, body) {
             self.pending.push((name.into(), body.into()));
         }
@@ -79,9 +80,6 @@ impl Preprocessor {
 
     /// Settles the remaining macros, and stops tracking the globals whose address may be taken.
     pub(super) fn finish(self, text: &str, lowerer: &mut Lowerer<'_>) {
-        if !lowerer.is_c() {
-            return;
-        }
         for (name, body) in self.pending.iter().rev() {
             if !lowerer.collect_macro(name, body) {
                 lowerer.spoil(name, NOT_CONSTANT);

@@ -125,7 +125,7 @@ fn one_line(text: &str, dialect: Dialect) -> String {
 }
 
 /// The first of the errors that belongs to the item at `range`.
-pub(super) fn error_in(errors: &[SyntaxError], range: TextRange) -> Option<&SyntaxError> {
+pub(in crate::lower) fn error_in(errors: &[SyntaxError], range: TextRange) -> Option<&SyntaxError> {
     let first = errors.partition_point(|error| error.range.end() <= range.start());
     errors.get(first).filter(|error| error.range.end() <= range.end())
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tickbound_syntax::ast::{self, AstNode};
-use tickbound_syntax::{Dialect, GreenNode, SyntaxKind};
+use tickbound_syntax::{Dialect, GreenNode, SyntaxKind, TextRange};
 
 use super::macros::{self, Preprocessor};
 use super::outline::error_in;
@@ -73,35 +73,39 @@ impl Symbols {
 
 #[salsa::tracked]
 fn symbols(db: &dyn Db, file: SourceFile) -> Symbols {
-    let (parse, dialect) = (parse(db, file), file.dialect(db));
+    let (parse, text, is_c) = (parse(db, file), file.text(db), file.dialect(db) == Dialect::C);
     let mut lowerer = Lowerer::collecting(db, file);
     let mut preprocessor = Preprocessor::default();
     let mut defined = FxHashSet::default();
     for item in parse.syntax().children_with_tokens() {
-        if dialect == Dialect::C {
-            preprocessor.read(&item, &mut lowerer);
+        if is_c {
+            preprocessor.read(&text[item.text_range()], &mut lowerer);
         }
         let Some(node) = item.into_node() else { continue };
-        if let Some(name) = ast::Procedure::cast(node.clone()).map(|it| it.name()) {
-            if let Some(name) = name.filter(|_| dialect == Dialect::C)
-                && !defined.insert(name.text().to_owned())
+        let error = error_in(parse.errors(), node.text_range());
+        // Where the parser is lost, a definition may be hiding.
+        let mut lost = error.map(|_| node.text_range());
+        if let Some(declaration) = ast::Declaration::cast(node.clone()) {
+            lowerer.collect(&declaration, error.is_some(), preprocessor.is_conditional());
+        } else if let Some(procedure) = ast::Procedure::cast(node).filter(|_| is_c) {
+            let body = procedure.body().map(|it| it.syntax().text_range().start());
+            if let Some((error, body)) = error.zip(body) {
+                let header = TextRange::new(procedure.syntax().text_range().start(), body);
+                lost = (error.range.end() <= body).then_some(header);
+            }
+            if let Some(name) = procedure.name().filter(|it| !defined.insert(it.text().to_owned()))
             {
                 lowerer.spoil(name.text(), "is defined twice");
             }
-            continue;
         }
-        let has_error = error_in(parse.errors(), node.text_range()).is_some();
-        if let Some(declaration) = ast::Declaration::cast(node.clone()) {
-            lowerer.collect(&declaration, has_error, preprocessor.is_conditional());
-        }
-        // Where the parser is lost, a definition may be hiding.
-        if has_error && dialect == Dialect::C {
-            for name in macros::called(&node.to_string()) {
-                lowerer.spoil(name, "has a declaration that could not be read");
-            }
+        for name in lost.filter(|_| is_c).into_iter().flat_map(|range| macros::called(&text[range]))
+        {
+            lowerer.spoil(name, "has a declaration that could not be read");
         }
     }
-    preprocessor.finish(file.text(db), &mut lowerer);
+    if is_c {
+        preprocessor.finish(&text[parse.syntax().text_range()], &mut lowerer);
+    }
     lowerer.into_symbols()
 }
 

@@ -28,7 +28,7 @@ impl Lowerer<'_> {
         range: TextRange,
     ) -> Value {
         let is_field_operation = matches!(operator, Plus | Minus | Star | Slash);
-        let is_exact = operator == Slash && self.is_exact && !self.is_c();
+        let is_exact = operator == Slash && self.is_exact;
         let mut result = match (left.ty(), right.ty()) {
             _ if left == Value::Opaque || right == Value::Opaque => Value::Opaque,
             (Some(a), Some(b)) if !is_exact => {

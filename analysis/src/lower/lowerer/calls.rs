@@ -1,6 +1,6 @@
 //! Calls: of the file's procedures, of builtins, and of C functions without a body.
 
-use tickbound_syntax::ast::{self, Expr};
+use tickbound_syntax::ast;
 
 use super::graph::OPEN;
 use super::procedure::signature;
@@ -30,8 +30,7 @@ impl<'db> Lowerer<'db> {
 
     /// If the name is declared: its result type, if it is a function.
     fn prototype(&self, name: &str) -> Option<Option<Type>> {
-        let local = self.scopes.get(name).map(|binding| binding.entity.clone());
-        Some(match local.or_else(|| self.symbol(name).map(Entity::Other))? {
+        Some(match self.lookup(name)? {
             Entity::Other(Symbol::Function(returns)) => Some(returns),
             _ => None,
         })
@@ -132,7 +131,9 @@ impl<'db> Lowerer<'db> {
         match builtin {
             Builtin::Tick => {
                 self.occur_builtin(call);
-                let amount = self.with_exact(true, |this| this.value_of(call.items().next()));
+                // A C compiler rounds `tick(n / 2)`, so the analysis must too.
+                let amount =
+                    self.with_exact(!self.is_c(), |this| this.value_of(call.items().next()));
                 self.tick(call, amount);
             }
             Builtin::Assume => {
@@ -186,7 +187,7 @@ impl<'db> Lowerer<'db> {
         }
         let returns = self.prototype(name).flatten();
         if returns.is_none() && library::looks_like_macro(name) {
-            self.forget_arguments(call);
+            self.forget_arguments(call, name);
         }
         if !library::changes_no_global(name) {
             self.graph.havoc_globals();
@@ -197,10 +198,13 @@ impl<'db> Lowerer<'db> {
         Value::any(returns.unwrap_or(Type::Opaque))
     }
 
-    /// A header's macro may assign to the variables that it is given.
-    fn forget_arguments(&mut self, call: &ast::CallExpr) {
-        for name in call.items().filter_map(|argument: Expr| argument.as_name()) {
-            if let Some(binding) = self.scopes.get(name.text())
+    /// A header's macro may assign to its arguments, and evaluate each any number of times.
+    fn forget_arguments(&mut self, call: &ast::CallExpr, name: &str) {
+        for argument in call.items() {
+            if self.has_effects(&argument) {
+                self.refuse(format!("`{name}` may be a macro, and its argument has an effect"));
+            }
+            if let Some(binding) = argument.as_name().and_then(|it| self.scopes.get(it.text()))
                 && let Entity::Variable { var, is_const: false } = binding.entity
             {
                 self.havoc_in_range(var);

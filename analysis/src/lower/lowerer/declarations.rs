@@ -135,9 +135,7 @@ impl Lowerer<'_> {
         {
             self.error(range, format!("`{text}` is already declared"));
         }
-        match self.symbol(text) {
-            Some(symbol) if has_value => self.global(text, symbol),
-            _ => Entity::Other(symbol),
-        }
+        let symbol = self.symbol(text).unwrap_or(symbol);
+        if has_value { self.global(text, symbol) } else { Entity::Other(symbol) }
     }
 }

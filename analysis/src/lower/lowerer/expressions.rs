@@ -44,6 +44,9 @@ impl Lowerer<'_> {
         match (&expr, expr.operator()) {
             _ if expr.assigned().is_some() => _ = self.assignment(&expr, false),
             (Expr::Call(call), _) => _ = self.call(call, false),
+            (Expr::Name(name), _) if self.is_c() && self.lookup(name.text()).is_none() => {
+                self.refuse(format!("`{}` must be a macro of a header", name.text()));
+            }
             (Expr::Chain(chain), Some(Comma)) => chain.operands().for_each(|it| self.effect(&it)),
             (Expr::Ternary(ternary), _) => {
                 self.arms(ternary, |this, arm| arm.iter().for_each(|it| this.effect(it)))
@@ -232,8 +235,8 @@ impl Lowerer<'_> {
             _ => None,
         };
         base?.as_name().filter(|base| base.text() == array.text())?;
-        let local = self.scopes.get(array.text()).map(|binding| binding.entity.clone());
-        match local.or_else(|| self.symbol(array.text()).map(Entity::Other))? {
+
+        match self.lookup(array.text())? {
             Entity::Other(Symbol::Array(length)) => Some(Value::constant(length?, IntType::SIZE)),
             _ => None,
         }

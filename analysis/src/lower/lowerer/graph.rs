@@ -55,25 +55,6 @@ pub(super) struct Graph {
     open: Exits,
 }
 
-/// The edges out of a node.
-pub(super) fn edges(node: &mut Node) -> [Option<&mut NodeId>; 2] {
-    match node {
-        Node::Skip { next }
-        | Node::Assign { next, .. }
-        | Node::Multiply { next, .. }
-        | Node::Divide { next, .. }
-        | Node::Havoc { next, .. }
-        | Node::HavocGlobals { next }
-        | Node::Sample { next, .. }
-        | Node::Tick { next, .. }
-        | Node::Call { next, .. } => [Some(next), None],
-        Node::Test { then: left, otherwise: right, .. }
-        | Node::Choice { left, right }
-        | Node::Coin { left, right, .. } => [Some(left), Some(right)],
-        Node::Return { .. } | Node::Abort => [None, None],
-    }
-}
-
 impl Graph {
     pub(super) const ENTRY: NodeId = NodeId(0);
 
@@ -92,8 +73,8 @@ impl Graph {
         self.open.0.first().copied()
     }
 
-    pub(super) fn target(&mut self, exit: Exit) -> Option<NodeId> {
-        edges(&mut self.nodes[exit.node.index()])[exit.index].as_deref().copied()
+    pub(super) fn target(&self, exit: Exit) -> NodeId {
+        *self.nodes[exit.node.index()].edges()[exit.index]
     }
 
     /// Sets the open edges aside.
@@ -108,9 +89,7 @@ impl Graph {
 
     pub(super) fn jump(&mut self, target: NodeId) {
         for Exit { node, index } in self.open.0.drain(..) {
-            if let Some(edge) = &mut edges(&mut self.nodes[node.index()])[index] {
-                **edge = target;
-            }
+            *self.nodes[node.index()].edges_mut()[index] = target;
         }
     }
 

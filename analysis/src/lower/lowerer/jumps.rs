@@ -9,9 +9,9 @@ use tickbound_syntax::ast::{self, Stmt};
 use super::graph::Exits;
 use super::scopes::Visible;
 use super::{Lowerer, range_of};
-use crate::algebra::{Linear, Rational};
+use crate::algebra::Linear;
 use crate::ir::{Name, NodeId};
-use crate::lower::types::IntType;
+use crate::lower::types::{IntType, Value};
 
 #[derive(Default)]
 pub(super) struct Jumps {
@@ -37,8 +37,8 @@ struct Goto {
 }
 
 struct Case {
-    /// `None` for `default`.
-    value: Option<Rational>,
+    /// `None` for `default`. In C it may be a header's constant, whose value is not known.
+    value: Option<Value>,
     target: Target,
     range: TextRange,
 }
@@ -121,11 +121,12 @@ impl Lowerer<'_> {
     fn case(&mut self, label: &ast::Label) {
         let range = range_of(label);
         let target = Target { node: self.graph.skip(), visible: self.scopes.visible };
-        let value = label.value().map(|expr| self.value(&expr).as_constant());
-        if value == Some(None) || self.graph.next_id().index() != target.node.index() + 1 {
-            self.error(range, "a `case` needs a constant whose value is in the file");
+        let value = label.value().map(|expr| self.value(&expr));
+        let is_constant = value.as_ref().is_none_or(|it| self.is_c() || it.as_constant().is_some());
+        if !is_constant || self.graph.next_id().index() != target.node.index() + 1 {
+            self.error(range, "a `case` needs a constant");
         } else if let Some(cases) = self.jumps.switches.last_mut() {
-            cases.push(Case { value: value.flatten(), target, range });
+            cases.push(Case { value, target, range });
         } else {
             self.error(range, "this label is outside any `switch`");
         }
@@ -151,7 +152,8 @@ impl Lowerer<'_> {
         let mut seen = FxHashSet::default();
         for case in cases {
             self.dispatch(subject.as_ref(), &case);
-            if !seen.insert(case.value) {
+            let key = case.value.map(|value| value.as_constant());
+            if key != Some(None) && !seen.insert(key) {
                 self.error(case.range, "the `switch` already has this case");
             }
         }
@@ -162,7 +164,9 @@ impl Lowerer<'_> {
         let fork = match &case.value {
             None => self.graph.decided(true),
             Some(value) => {
-                match subject.and_then(|(form, ty)| Some(form.shifted(-ty.wrap(value)?))) {
+                match subject
+                    .and_then(|(form, ty)| Some(form.shifted(-ty.wrap(&value.as_constant()?)?)))
+                {
                     Some(difference) => self.is_zero(&difference),
                     None => self.graph.choice(),
                 }

@@ -137,7 +137,7 @@ impl<'db> Lowerer<'db> {
         }
     }
 
-    pub(super) fn is_c(&self) -> bool {
+    fn is_c(&self) -> bool {
         self.dialect == Dialect::C
     }
 

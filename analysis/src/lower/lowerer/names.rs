@@ -30,6 +30,12 @@ impl Lowerer<'_> {
         }
     }
 
+    /// What a name means here, without making a variable for it.
+    pub(super) fn lookup(&self, name: &str) -> Option<Entity> {
+        let local = self.scopes.get(name).map(|binding| binding.entity.clone());
+        local.or_else(|| self.symbol(name).map(Entity::Other))
+    }
+
     pub(super) fn occur(
         &mut self,
         name: &str,

@@ -5,7 +5,9 @@ use tickbound_syntax::ast::{AstNode, Expr};
 use super::Lowerer;
 use crate::algebra::{Linear, Var};
 use crate::ir::VariableKind;
+use crate::lower::NameKind;
 use crate::lower::file::{Callee, Symbol, callee, effects};
+use crate::lower::library::Builtin;
 use crate::lower::types::Value;
 
 /// What evaluating one operand may do.
@@ -14,6 +16,7 @@ struct Conduct {
     assigns: bool,
     /// Whether it calls anything but a builtin.
     calls: bool,
+    ticks: bool,
     /// The rest is found only for C.
     calls_procedure: bool,
     uses_globals: bool,
@@ -58,12 +61,18 @@ impl Lowerer<'_> {
         values
     }
 
+    /// Whether evaluating a C expression twice would differ from evaluating it once.
+    pub(super) fn has_effects(&self, expr: &Expr) -> bool {
+        let conduct = self.conduct(expr);
+        conduct.assigns || conduct.calls_procedure || conduct.ticks || conduct.ends_run
+    }
+
     fn conduct(&self, operand: &Expr) -> Conduct {
         let mut conduct = Conduct::default();
         let is_c = self.is_c() && self.collected.is_none();
         let is_global = |expr: &Expr| {
             expr.as_name().is_some_and(|name| match self.scopes.get(name.text()) {
-                Some(binding) => binding.kind == crate::lower::NameKind::Global,
+                Some(binding) => binding.kind == NameKind::Global,
                 None => matches!(self.symbol(name.text()), Some(Symbol::Variable { .. })),
             })
         };
@@ -78,6 +87,7 @@ impl Lowerer<'_> {
                     let arity = call.items().count();
                     let callee = callee(self.db, self.file, name.text(), arity);
                     conduct.calls |= !matches!(callee, Callee::Builtin(_));
+                    conduct.ticks |= matches!(callee, Callee::Builtin(Builtin::Tick));
                     if is_c {
                         let effects = effects(self.db, self.file, name.text(), arity);
                         conduct.calls_procedure |= matches!(callee, Callee::Procedure(_));

@@ -5,7 +5,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Lowerer;
-use super::graph::{Graph, edges};
+use super::graph::Graph;
 use crate::algebra::Linear;
 use crate::ir::{Node, NodeId, VariableKind};
 
@@ -21,8 +21,8 @@ impl Lowerer<'_> {
             return;
         }
         let mut incoming = vec![Vec::new(); self.graph.nodes.len()];
-        for (source, node) in self.graph.nodes.iter_mut().enumerate() {
-            for (index, target) in edges(node).into_iter().flatten().enumerate() {
+        for (source, node) in self.graph.nodes.iter().enumerate() {
+            for (index, target) in node.successors().enumerate() {
                 incoming[target.index()].push((NodeId::new(source), index == 0));
             }
         }
@@ -45,28 +45,15 @@ impl Lowerer<'_> {
                 return false;
             }
             for &(source, is_first) in &incoming[node.index()] {
-                let changes = match &self.graph.nodes[source.index()] {
-                    Node::Test { form, .. } => {
-                        let known = if is_first { form.clone() } else { (-form).shifted(-1) };
-                        if self.variables.is_never_negative(&(room - known)) {
-                            continue;
-                        }
-                        false
+                let node = &self.graph.nodes[source.index()];
+                if let Node::Test { form, .. } = node {
+                    let known = if is_first { form.clone() } else { (-form).shifted(-1) };
+                    if self.variables.is_never_negative(&(room - known)) {
+                        continue;
                     }
-                    Node::Assign { target, .. }
-                    | Node::Multiply { target, .. }
-                    | Node::Havoc { target, .. }
-                    | Node::Sample { target, .. } => room.mentions(*target),
-                    Node::Divide { quotient, remainder, .. } => {
-                        room.mentions(*quotient) || room.mentions(*remainder)
-                    }
-                    Node::Call { result, .. } => {
-                        has_global || result.is_some_and(|it| room.mentions(it))
-                    }
-                    Node::HavocGlobals { .. } => has_global,
-                    _ => false,
-                };
-                if changes {
+                }
+                let changes_globals = matches!(node, Node::Call { .. } | Node::HavocGlobals { .. });
+                if has_global && changes_globals || node.targets().any(|it| room.mentions(it)) {
                     return false;
                 }
                 if seen.insert(source) {

@@ -156,7 +156,7 @@ impl<'db> Lowerer<'db> {
 
     fn finish(mut self, directives: &[Directive]) -> Lowered {
         for (site, exit) in self.map.statements.iter_mut().zip(&self.statement_exits) {
-            site.after = exit.and_then(|exit| self.graph.target(exit));
+            site.after = exit.map(|exit| self.graph.target(exit));
         }
         let (mut degree, mut budgets, mut notes) = (DEFAULT_DEGREE, Vec::new(), Vec::new());
         for (index, directive) in directives.iter().enumerate() {

@@ -39,7 +39,7 @@ impl Lowerer<'_> {
     /// The `[p]` of a choice.
     pub(super) fn chance(&mut self, expr: &Expr) -> Fork {
         let value = self.with_exact(true, |this| this.value(expr));
-        if self.is_c() && matches!(value, Value::Int(..)) || value == Value::Opaque {
+        if value == Value::Opaque {
             return self.graph.choice();
         }
         let ratio = self.ratio(value);

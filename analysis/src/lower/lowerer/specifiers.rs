@@ -54,6 +54,7 @@ impl Lowerer<'_> {
             [first, ..] if !self.is_c() => self.named_type(first),
             // A macro of a header stands among the words.
             [_, ..] => Type::Opaque,
+            [] if has("auto") && !has_base => Type::Opaque,
             [] if enumeration.is_some() => Type::Int(IntType::Enum),
             [] if has("void") => Type::Void,
             [] if has("bool") || has("_Bool") => Type::Int(IntType::Bool),
@@ -90,8 +91,8 @@ impl Lowerer<'_> {
             }
             return Type::Int(IntType::Unbounded);
         }
-        let local = self.scopes.get(text).map(|binding| binding.entity.clone());
-        match local.or_else(|| self.symbol(text).map(Entity::Other)) {
+
+        match self.lookup(text) {
             Some(Entity::Other(Symbol::Type(ty))) => ty,
             None => library::standard_type(text).map_or(Type::Opaque, Type::Int),
             // The parser took `a * b;` or `(a) - b` for a declaration or a cast.

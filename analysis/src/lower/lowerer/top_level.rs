@@ -8,7 +8,7 @@ use super::{Lowerer, Notes};
 use crate::db::{Db, SourceFile, parse};
 use crate::lower::file::{Symbol, Symbols, unreadable_word};
 use crate::lower::library;
-use crate::lower::types::Type;
+use crate::lower::types::{Type, Value};
 
 /// For a file whose top level forms no `main`.
 #[salsa::tracked]
@@ -96,7 +96,7 @@ impl<'db> Lowerer<'db> {
             return false;
         }
         if value.forms_mut().iter().any(|form| !form.is_constant()) {
-            value = crate::lower::types::Value::Opaque;
+            value = Value::Opaque;
         }
         let precedence = match &expr {
             Expr::Chain(_) => expr.operator().and_then(SyntaxKind::precedence),

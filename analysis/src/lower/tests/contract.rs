@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::algebra::{Linear, Rational, Var};
-use crate::ir::{Body, Distribution, Node, NodeId, Ratio, VariableKind};
+use crate::ir::{Body, Distribution, Node, NodeId, VariableKind};
 use crate::lower::SourceMap;
 
 pub(super) fn check(body: &Body, map: &SourceMap) {
@@ -32,14 +32,20 @@ pub(super) fn check(body: &Body, map: &SourceMap) {
 }
 
 fn check_node(body: &Body, node: &Node) {
-    let (whole, ratio) = operands(node);
-    let is_whole = |form: &Linear| {
-        form.offset().is_integer() && form.terms().iter().all(|term| term.1.is_integer())
+    let ratio = match node {
+        Node::Coin { chance: ratio, .. }
+        | Node::Tick { amount: ratio, .. }
+        | Node::Sample { distribution: Distribution::Binomial { chance: ratio, .. }, .. } => {
+            Some(ratio)
+        }
+        _ => None,
     };
-    assert!(whole.iter().all(|form| is_whole(form)), "{node:?}");
-    if let Some(Ratio { denominator, .. }) = ratio {
-        assert!(is_whole(denominator) && denominator.as_constant().is_none_or(Rational::is_one));
-    }
+    let is_allowed = |form: &Linear| {
+        form.offset().is_integer() && form.terms().iter().all(|term| term.1.is_integer())
+            || ratio.is_some_and(|it| std::ptr::eq(form, &it.numerator))
+    };
+    assert!(node.operands().into_iter().all(is_allowed), "{node:?}");
+    assert!(ratio.and_then(|it| it.denominator.as_constant()).is_none_or(Rational::is_one));
     let is_fresh = |var: Var| {
         body.variables[var.index()].kind == VariableKind::Temporary && !reads(node).contains(&var)
     };
@@ -58,34 +64,8 @@ fn check_node(body: &Body, node: &Node) {
     assert!(holds, "{node:?}");
 }
 
-fn operands(node: &Node) -> (Vec<&Linear>, Option<&Ratio>) {
-    match node {
-        Node::Assign { value: form, .. } | Node::Test { form, .. } => (vec![form], None),
-        Node::Multiply { left: a, right: b, .. }
-        | Node::Divide { dividend: a, divisor: b, .. }
-        | Node::Sample { distribution: Distribution::Uniform { low: a, high: b }, .. } => {
-            (vec![a, b], None)
-        }
-        Node::Sample { distribution: Distribution::Binomial { tries, chance }, .. } => {
-            (vec![tries], Some(chance))
-        }
-        Node::Sample {
-            distribution: Distribution::Hypergeometric { population, marked, drawn },
-            ..
-        } => (vec![population, marked, drawn], None),
-        Node::Coin { chance: ratio, .. } | Node::Tick { amount: ratio, .. } => {
-            (vec![], Some(ratio))
-        }
-        Node::Call { arguments, .. } => (arguments.iter().collect(), None),
-        Node::Return { value } => (value.iter().collect(), None),
-        _ => (vec![], None),
-    }
-}
-
 fn reads(node: &Node) -> BTreeSet<Var> {
-    let (whole, ratio) = operands(node);
-    let parts = ratio.into_iter().flat_map(|it| [&it.numerator, &it.denominator]);
-    whole.into_iter().chain(parts).flat_map(Linear::vars).collect()
+    node.operands().into_iter().flat_map(Linear::vars).collect()
 }
 
 fn live_variables(body: &Body) -> Vec<BTreeSet<Var>> {
