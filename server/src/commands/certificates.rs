@@ -1,0 +1,144 @@
+//! `tickbound certify` and `tickbound verify`: proofs of a file's bounds, and their check.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+use serde::Deserialize;
+use serde_json::json;
+use tickbound_analysis::{Certificate, Formula, Notation};
+
+use super::source::{self, Source};
+use super::{AnalysisFlags, Exit, Failure, OutputFlags, print_json, warn};
+use crate::features::{guarded, wording};
+
+const MAX_CERTIFICATE_SIZE: usize = 1 << 30;
+
+#[derive(Args)]
+pub(crate) struct Certify {
+    /// A .tkb, .imp or .c file, or `-` for a .tkb program on standard input
+    file: PathBuf,
+    /// Where to write the certificate; `-` is standard output
+    #[arg(short, long = "output", value_name = "CERT")]
+    output_path: PathBuf,
+    #[command(flatten)]
+    analysis: AnalysisFlags,
+    #[command(flatten)]
+    output: OutputFlags,
+}
+
+#[derive(Args)]
+pub(crate) struct Verify {
+    /// The source that was certified
+    file: PathBuf,
+    /// Its certificate, which records the cost model and the worst-case mode
+    #[arg(value_name = "CERT")]
+    certificate: PathBuf,
+    #[command(flatten)]
+    analysis: AnalysisFlags,
+    #[command(flatten)]
+    output: OutputFlags,
+}
+
+impl Certify {
+    pub(super) fn run(self) -> Result<Exit, Failure> {
+        let source = Source::read(&self.file, self.analysis.options())?;
+        if self.file.canonicalize().is_ok_and(|it| self.output_path.canonicalize().ok() == Some(it))
+        {
+            return Err(Failure::call(format!("the certificate would overwrite {}", source.name)));
+        }
+        let refusal = |cause| Failure::rejected(format!("cannot certify {}: {cause}", source.name));
+        if source.report_errors() != Exit::Done {
+            return Err(refusal("it has errors".to_owned()));
+        }
+        let (db, file) = (&source.analysis.db, source.analysis.file);
+        let certificate = guarded(|| tickbound_analysis::certify(db, file)).map_err(refusal)?;
+        // What is reported is what the certificate proves, and not what was meant to go into it.
+        let bounds = verified(&source, &certificate).map_err(refusal)?;
+        let text = serde_json::to_string(&certificate).map_err(io::Error::from)? + "\n";
+        source::write(&self.output_path, text.as_bytes())?;
+
+        for &procedure in source.analysis.procedures() {
+            if let Err(reason) = wording::bound_or_reason(&source.analysis.verdict(procedure)) {
+                warn(&format!("`{}` has no bound to certify: {reason}", procedure.name(db)));
+            }
+        }
+        if !source::is_standard_stream(&self.output_path) {
+            print_bounds("certified", &source, &bounds, self.output)?;
+        }
+        Ok(Exit::Done)
+    }
+}
+
+impl Verify {
+    pub(super) fn run(self) -> Result<Exit, Failure> {
+        let mut source = Source::read(&self.file, self.analysis.options())?;
+        let bytes = source::read(&self.certificate, MAX_CERTIFICATE_SIZE)?;
+        let bounds = parse(&bytes).and_then(|certificate| {
+            source.analysis.update(source.lines.text(), self.analysis.over(certificate.options()));
+            verified(&source, &certificate)
+        });
+        match bounds {
+            Ok(bounds) => print_bounds("verified", &source, &bounds, self.output)?,
+            Err(reason) => {
+                if self.output.json {
+                    print_json(&json!({"verified": false, "reason": reason}))?;
+                }
+                let name = source::name(&self.certificate);
+                return Err(Failure::rejected(format!("{name} is refused: {reason}")));
+            }
+        }
+        Ok(Exit::Done)
+    }
+}
+
+fn parse(bytes: &[u8]) -> Result<Certificate, String> {
+    #[derive(Deserialize)]
+    struct Header {
+        version: serde_json::Value,
+    }
+    let reason = |error: serde_json::Error| match error.is_eof() {
+        true => "it is cut off".to_owned(),
+        false => format!("it is malformed: {error}"),
+    };
+    // A shell or an editor may have saved it again.
+    let (text, _) = crate::text::Saved::decode(bytes)?;
+    // Another version may have other fields, which would be the wrong thing to complain of.
+    let Header { version } = serde_json::from_str(&text).map_err(reason)?;
+    if version != Certificate::VERSION {
+        let known = Certificate::VERSION;
+        return Err(format!(
+            "its format version is {version}, and this release reads version {known}"
+        ));
+    }
+    serde_json::from_str(&text).map_err(reason)
+}
+
+fn verified(source: &Source, certificate: &Certificate) -> Result<Vec<(String, Formula)>, String> {
+    let (db, file) = (&source.analysis.db, source.analysis.file);
+    guarded(|| tickbound_analysis::verify(db, file, certificate))?.map_err(|it| it.to_string())
+}
+
+fn print_bounds(
+    verb: &str,
+    source: &Source,
+    bounds: &[(String, Formula)],
+    output: OutputFlags,
+) -> io::Result<()> {
+    let analysis = &source.analysis;
+    if output.json {
+        let procedure = |(name, bound): &(String, Formula)| json!({"name": name, "bound": bound.render(Notation::Plain)});
+        return print_json(&json!({
+            verb: true,
+            "cost": analysis.cost_model(),
+            "worst_case": analysis.is_worst_case(),
+            "procedures": bounds.iter().map(procedure).collect::<Vec<_>>(),
+        }));
+    }
+    let mut out = io::stdout().lock();
+    let (proved, all) = (bounds.len(), analysis.procedures().len());
+    writeln!(out, "{}: {verb} for {proved} of {all} procedures", source.name)?;
+    bounds.iter().try_for_each(|(name, bound)| {
+        writeln!(out, "  {name}: {}", wording::bounded(analysis, bound, output.notation))
+    })
+}

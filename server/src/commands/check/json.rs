@@ -1,0 +1,126 @@
+//! The output of `check --json`. Scripts rely on these names: add to them, and change none.
+
+use std::path::Path;
+
+use serde::Serialize;
+use tickbound_analysis::{Notation, Rational, Severity, Verdict};
+use tickbound_syntax::TextSize;
+
+use super::{Checked, Row};
+use crate::commands::{Failure, source};
+use crate::features::diagnostics;
+use crate::features::wording;
+use crate::text::{Lines, Unit};
+
+#[derive(Serialize)]
+pub(super) struct Report {
+    pub files: Vec<File>,
+}
+
+#[derive(Serialize)]
+pub(super) struct File {
+    path: String,
+    diagnostics: Vec<Diagnostic>,
+    procedures: Vec<Procedure>,
+}
+
+#[derive(Serialize)]
+struct Diagnostic {
+    severity: &'static str,
+    line: u32,
+    column: u32,
+    end_line: u32,
+    end_column: u32,
+    message: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    advice: Option<String>,
+}
+
+#[derive(Serialize)]
+struct Procedure {
+    name: String,
+    line: u32,
+    inputs: Vec<String>,
+    cost: String,
+    worst_case: bool,
+    status: &'static str,
+    bound: Option<String>,
+    complexity: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    external: Vec<String>,
+    #[serde(flatten)]
+    value: Option<Value>,
+}
+
+/// Both are null where `--at` lacks an input.
+#[derive(Serialize)]
+struct Value {
+    value: Option<f64>,
+    exact_value: Option<String>,
+}
+
+impl File {
+    pub(super) fn new(path: &Path, checked: Result<&Checked, &Failure>) -> Self {
+        let (diagnostics, procedures) = match checked {
+            Ok(checked) => (
+                checked
+                    .diagnostics
+                    .iter()
+                    .map(|it| diagnostic(&checked.source.lines, it))
+                    .collect(),
+                checked.procedures.iter().map(|row| procedure(checked, row)).collect(),
+            ),
+            Err(failure) => {
+                let message = failure.message.clone().unwrap_or_default();
+                let error = diagnostics::Diagnostic::error(Default::default(), message);
+                (vec![diagnostic(&Lines::new(""), &error)], Vec::new())
+            }
+        };
+        Self { path: source::name(path), diagnostics, procedures }
+    }
+}
+
+fn diagnostic(lines: &Lines, diagnostic: &diagnostics::Diagnostic) -> Diagnostic {
+    let (line, column) = place(lines, diagnostic.range.start());
+    let (end_line, end_column) = place(lines, diagnostic.range.end());
+    let severity = match diagnostic.severity {
+        Severity::Error => "error",
+        Severity::Warning => "warning",
+    };
+    let (message, advice) = (diagnostic.message.clone(), diagnostic.advice.clone());
+    Diagnostic { severity, line, column, end_line, end_column, message, advice }
+}
+
+fn procedure(Checked { source, .. }: &Checked, row: &Row) -> Procedure {
+    let bound = wording::bound_or_reason(&row.verdict);
+    Procedure {
+        name: row.name.clone(),
+        line: place(&source.lines, row.offset).0,
+        inputs: row.inputs.clone(),
+        cost: source.analysis.cost_model().to_string(),
+        worst_case: source.analysis.is_worst_case(),
+        status: match row.verdict {
+            Verdict::Bounded(_) => "bounded",
+            Verdict::NoBound(_) => "no-bound",
+            Verdict::Limit(_) => "limit",
+            Verdict::Unsupported(_) => "unsupported",
+            Verdict::Error(_) => "error",
+        },
+        bound: bound.ok().map(|bound| bound.render(Notation::Plain)),
+        complexity: bound.ok().map(|bound| bound.complexity()),
+        reason: bound.err().map(str::to_owned),
+        external: row.external.clone(),
+        value: row.value.as_ref().map(|value| Value {
+            value: value.as_ref().ok().map(Rational::to_f64),
+            exact_value: value.as_ref().ok().map(Rational::to_string),
+        }),
+    }
+}
+
+/// The line and the column in characters, both from 1.
+fn place(lines: &Lines, offset: TextSize) -> (u32, u32) {
+    let position = lines.position(offset, Unit::Character);
+    (position.line + 1, position.column + 1)
+}

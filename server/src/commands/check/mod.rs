@@ -1,0 +1,190 @@
+//! `tickbound check`: the bound of every procedure in files and folders.
+
+mod json;
+mod readable;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Once, mpsc};
+
+use clap::Args;
+use rayon::prelude::*;
+use tickbound_analysis::{MissingInput, Notation, Rational, Severity, Verdict};
+use tickbound_syntax::TextSize;
+
+use super::source::{self, Source};
+use super::{AnalysisFlags, Exit, Failure, OutputFlags, print_json, warn};
+use crate::features::Analysis;
+use crate::features::diagnostics::{self, Diagnostic};
+use crate::features::inputs::Inputs;
+
+/// With fewer procedures than this, starting threads takes longer than it saves.
+const WORTH_THREADS: usize = 8;
+
+#[derive(Args)]
+pub(crate) struct Check {
+    /// Files (.tkb, .imp, .c), folders, or `-` for a .tkb program on standard input
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Check only this procedure
+    #[arg(long = "proc", value_name = "NAME")]
+    procedure: Option<String>,
+    /// Also give each bound's value at these inputs
+    #[arg(long, value_name = "x=0,n=100")]
+    at: Option<Inputs>,
+    #[command(flatten)]
+    analysis: AnalysisFlags,
+    #[command(flatten)]
+    output: OutputFlags,
+}
+
+/// The results for one file.
+struct Checked {
+    source: Source,
+    diagnostics: Vec<Diagnostic>,
+    procedures: Vec<Row>,
+}
+
+/// The results for one procedure.
+struct Row {
+    name: String,
+    offset: TextSize,
+    inputs: Vec<String>,
+    external: Vec<String>,
+    verdict: Verdict,
+    /// Given `--at` and a bound.
+    value: Option<Result<Rational, MissingInput>>,
+}
+
+impl Check {
+    pub(super) fn run(self) -> Result<Exit, Failure> {
+        let mut exit = Exit::Done;
+        let mut paths = Vec::new();
+        for path in &self.paths {
+            let found = source::expand(path, |_| true);
+            if found.is_empty() {
+                let message = format!("{} has no .tkb, .imp or .c file", source::name(path));
+                exit = Failure::call(message).report();
+            }
+            paths.extend(found);
+        }
+
+        let check = Arc::new(self);
+        let (mut files, mut rows) = (Vec::new(), Vec::new());
+        for (path, checked) in paths.iter().zip(check.files(&paths)) {
+            if check.output.json {
+                files.push(json::File::new(path, checked.as_ref()));
+            } else if let Ok(checked) = &checked {
+                write!(anstream::stdout(), "{}", readable::file(checked, check.output.notation))?;
+            }
+            match checked {
+                Ok(checked) => {
+                    if checked.diagnostics.iter().any(|it| it.severity == Severity::Error) {
+                        exit = exit.max(Exit::Rejected);
+                    }
+                    rows.extend(checked.procedures);
+                }
+                Err(failure) => exit = exit.max(failure.report()),
+            }
+        }
+        if check.output.json {
+            print_json(&json::Report { files })?;
+        } else if paths.len() > 1 {
+            writeln!(anstream::stdout(), "\n{}", readable::total(paths.len(), &rows))?;
+        }
+        if exit != Exit::WrongCall {
+            check.review_flags(&rows)?;
+        }
+        Ok(exit)
+    }
+
+    /// The results in the order of the paths, each as soon as it and those before it are ready.
+    fn files(
+        self: &Arc<Self>,
+        paths: &[PathBuf],
+    ) -> impl Iterator<Item = Result<Checked, Failure>> {
+        let start = |path: &PathBuf| {
+            let (sender, receiver) = mpsc::channel();
+            let (check, path) = (self.clone(), path.clone());
+            let job = move || drop(sender.send(check.file(&path)));
+            if paths.len() == 1 {
+                job();
+            } else {
+                start_threads();
+                rayon::spawn_fifo(job);
+            }
+            receiver
+        };
+        let receivers: Vec<_> = paths.iter().map(start).collect();
+        receivers.into_iter().flatten()
+    }
+
+    fn file(&self, path: &Path) -> Result<Checked, Failure> {
+        let source = Source::read(path, self.analysis.options())?;
+        let analysis = &source.analysis;
+        let all = analysis.procedures();
+        let is_chosen = |&index: &usize| {
+            self.procedure.as_ref().is_none_or(|name| name == all[index].name(&analysis.db))
+        };
+        let chosen: Vec<_> = (0..all.len()).filter(is_chosen).collect();
+        let (procedures, found): (Vec<_>, Vec<_>) = if chosen.len() < WORTH_THREADS {
+            chosen.into_iter().map(|index| self.row(analysis, index)).unzip()
+        } else {
+            start_threads();
+            chosen
+                .into_par_iter()
+                .map_with(analysis.clone(), |it, index| self.row(it, index))
+                .unzip()
+        };
+        let mut diagnostics = diagnostics::of_source(analysis);
+        diagnostics.extend(found.into_iter().flatten());
+        diagnostics.sort_by_key(|diagnostic| diagnostic.range.start());
+        Ok(Checked { source, diagnostics, procedures })
+    }
+
+    fn row(&self, analysis: &Analysis, index: usize) -> (Row, Vec<Diagnostic>) {
+        let procedure = analysis.procedures()[index];
+        let verdict = analysis.verdict(procedure).into_owned();
+        let value = match (&verdict, &self.at) {
+            (Verdict::Bounded(bound), Some(at)) => Some(bound.evaluate(&|name| at.get(name))),
+            _ => None,
+        };
+        let row = Row {
+            name: procedure.name(&analysis.db).to_owned(),
+            offset: procedure.name_range(&analysis.db).start(),
+            inputs: analysis.inputs(procedure),
+            external: analysis.externals(procedure),
+            verdict,
+            value,
+        };
+        let notation = if self.output.json { Notation::Plain } else { self.output.notation };
+        (row, diagnostics::of_procedure(analysis, procedure, notation).diagnostics)
+    }
+
+    /// Whether `--proc` and `--at` made sense shows only when all the files have been read.
+    fn review_flags(&self, rows: &[Row]) -> Result<(), Failure> {
+        if let (Some(name), []) = (&self.procedure, rows) {
+            return Err(Failure::call(format!("there is no procedure named `{name}`")));
+        }
+        for name in self.at.iter().flat_map(Inputs::names) {
+            if !rows.iter().flat_map(|row| &row.inputs).any(|input| input == name) {
+                warn(&format!("--at gives `{name}`, which is no procedure's input"));
+            }
+        }
+        let mut values = rows.iter().filter_map(|row| Some((&row.name, row.value.as_ref()?)));
+        match values.next_back() {
+            Some((name, Err(missing))) if values.all(|(_, value)| value.is_err()) => {
+                Err(Failure::call(format!("--at is not enough for `{name}`: {missing}")))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn start_threads() {
+    static STARTED: Once = Once::new();
+    STARTED.call_once(|| {
+        let pool = rayon::ThreadPoolBuilder::new().stack_size(crate::STACK_SIZE);
+        pool.build_global().expect("the system lets threads start");
+    });
+}

@@ -1,0 +1,122 @@
+//! One file with the database that analyses it.
+
+use std::borrow::Cow;
+
+use salsa::{Database as _, Setter};
+use tickbound_analysis::{
+    self as analysis, CostModel, Database, Dialect, Occurrence, Options, Procedure, SourceFile,
+    Verdict,
+};
+use tickbound_syntax::{SyntaxNode, TextSize};
+
+use super::guarded;
+
+/// A clone is a snapshot for another thread.
+#[derive(Clone)]
+pub(crate) struct Analysis {
+    pub db: Database,
+    pub file: SourceFile,
+}
+
+impl Analysis {
+    pub(crate) fn new(text: &str, dialect: Dialect, options: Options) -> Self {
+        let db = Database::default();
+        let file = SourceFile::new(&db, text.to_owned(), dialect, options);
+        Self { db, file }
+    }
+
+    /// A change cancels the snapshots' queries, and waits until the snapshots are dropped.
+    pub(crate) fn update(&mut self, text: &str, options: Options) {
+        if self.text() != text {
+            self.file.set_text(&mut self.db).to(text.to_owned());
+        }
+        if *self.file.options(&self.db) != options {
+            self.file.set_options(&mut self.db).to(options);
+        }
+    }
+
+    /// Cancels the snapshots' queries, waits for them, and frees the database.
+    pub(crate) fn close(mut self) {
+        self.db.trigger_cancellation();
+    }
+
+    pub(crate) fn text(&self) -> &str {
+        self.file.text(&self.db)
+    }
+
+    pub(crate) fn dialect(&self) -> Dialect {
+        self.file.dialect(&self.db)
+    }
+
+    pub(super) fn syntax(&self) -> SyntaxNode {
+        analysis::parse(&self.db, self.file).syntax()
+    }
+
+    pub(crate) fn cost_model(&self) -> &CostModel {
+        analysis::cost_model(&self.db, self.file)
+    }
+
+    pub(crate) fn is_worst_case(&self) -> bool {
+        analysis::worst_case(&self.db, self.file)
+    }
+
+    /// Every name in the file, in source order.
+    pub(crate) fn occurrences(&self) -> &[Occurrence] {
+        analysis::occurrences(&self.db, self.file)
+    }
+
+    /// The name that holds an offset, or ends there.
+    pub(super) fn occurrence_at(&self, offset: TextSize) -> Option<&Occurrence> {
+        let all = self.occurrences();
+        let next = all.get(all.partition_point(|it| it.range.end() < offset));
+        next.filter(|it| it.range.contains_inclusive(offset))
+    }
+
+    pub(crate) fn procedures(&self) -> &[Procedure<'_>] {
+        analysis::procedures(&self.db, self.file)
+    }
+
+    /// The procedure of this name, or else the last one.
+    pub(crate) fn procedure(&self, name: Option<&str>) -> Result<Procedure<'_>, String> {
+        let mut all = self.procedures().iter().copied();
+        match name {
+            Some(name) => all
+                .find(|procedure| procedure.name(&self.db) == name)
+                .ok_or_else(|| format!("there is no procedure named `{name}`")),
+            None => all.next_back().ok_or_else(|| "the file has no procedure".to_owned()),
+        }
+    }
+
+    /// The top-level statements that form `main` may have other procedures between them.
+    pub(super) fn procedure_at(&self, offset: TextSize) -> Option<Procedure<'_>> {
+        let mut all = self.procedures().iter().copied();
+        all.rfind(|procedure| procedure.range(&self.db).contains_inclusive(offset))
+    }
+
+    /// The verdict, or the message of a panic on the way to it.
+    pub(super) fn try_verdict<'a>(
+        &'a self,
+        procedure: Procedure<'a>,
+    ) -> Result<&'a Verdict, String> {
+        guarded(|| {
+            #[cfg(debug_assertions)]
+            super::panics::plant_fault(&self.db, procedure.name(&self.db));
+            analysis::verdict(&self.db, procedure)
+        })
+    }
+
+    /// The verdict, which is an error if the analysis panics.
+    pub(crate) fn verdict<'a>(&'a self, procedure: Procedure<'a>) -> Cow<'a, Verdict> {
+        self.try_verdict(procedure).map_or_else(|it| Cow::Owned(Verdict::Error(it)), Cow::Borrowed)
+    }
+
+    pub(crate) fn inputs(&self, procedure: Procedure<'_>) -> Vec<String> {
+        guarded(|| analysis::inputs(&self.db, procedure)).unwrap_or_default()
+    }
+
+    /// The C functions with no body that a procedure calls.
+    pub(crate) fn externals(&self, procedure: Procedure<'_>) -> Vec<String> {
+        let names = guarded(|| procedure.external_functions(&self.db)).unwrap_or_default();
+        names.into_iter().map(str::to_owned).collect()
+    }
+}

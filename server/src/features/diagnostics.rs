@@ -1,0 +1,127 @@
+//! Errors in the source, warnings where there is no bound, and budgets that are not proved.
+
+use tickbound_analysis::{
+    self as analysis, BudgetOutcome, Dialect, Fix, Notation, Procedure, Severity, Site, Verdict,
+    Witness,
+};
+use tickbound_syntax::TextRange;
+
+use super::{Analysis, guarded, wording};
+
+#[derive(Clone)]
+pub(crate) struct Diagnostic {
+    pub range: TextRange,
+    pub severity: Severity,
+    pub message: String,
+    /// What to try, in whole sentences.
+    pub advice: Option<String>,
+    pub fix: Option<Fix>,
+}
+
+impl Diagnostic {
+    pub(crate) fn error(range: TextRange, message: String) -> Self {
+        Self { range, severity: Severity::Error, message, advice: None, fix: None }
+    }
+}
+
+/// What the analysis of one procedure has to report.
+#[derive(Clone, Default)]
+pub(crate) struct Findings {
+    pub diagnostics: Vec<Diagnostic>,
+    /// The procedure's name and its result, with no position.
+    pub summary: String,
+    /// The message of a panic.
+    pub crash: Option<String>,
+}
+
+/// What is wrong with the text. This solves nothing.
+pub(crate) fn of_source(analysis: &Analysis) -> Vec<Diagnostic> {
+    let convert = |found: &analysis::Diagnostic| Diagnostic {
+        severity: found.severity,
+        fix: found.fix.clone(),
+        ..Diagnostic::error(found.range, found.message.clone())
+    };
+    match guarded(|| analysis::diagnostics(&analysis.db, analysis.file)) {
+        Ok(found) => found.iter().map(convert).collect(),
+        Err(crash) => vec![Diagnostic::error(TextRange::default(), crash)],
+    }
+}
+
+pub(crate) fn of_procedure(
+    analysis: &Analysis,
+    procedure: Procedure<'_>,
+    notation: Notation,
+) -> Findings {
+    let findings = analysis.try_verdict(procedure).and_then(|verdict| {
+        let headline = wording::headline(analysis, verdict, notation);
+        let mut diagnostics = guarded(|| budgets(analysis, procedure, verdict, notation))?;
+        diagnostics.extend(no_bound(analysis, procedure, verdict, &headline));
+        let summary = format!("{}: {headline}", procedure.name(&analysis.db));
+        Ok(Findings { diagnostics, summary, crash: None })
+    });
+    findings.unwrap_or_else(|crash| Findings {
+        diagnostics: vec![Diagnostic::error(procedure.name_range(&analysis.db), crash.clone())],
+        summary: crash.clone(),
+        crash: Some(crash),
+    })
+}
+
+/// The warning on the loop or the call at fault. Most C has no bound, and gets none.
+fn no_bound(
+    analysis: &Analysis,
+    procedure: Procedure<'_>,
+    verdict: &Verdict,
+    headline: &str,
+) -> Option<Diagnostic> {
+    let (site, advice) = match verdict {
+        _ if analysis.dialect() == Dialect::C => return None,
+        Verdict::NoBound(fault) => (&fault.site, Some(fault.advice.clone())),
+        Verdict::Limit(_) => (&Site::Procedure, None),
+        _ => return None,
+    };
+    let map = analysis::source_map(&analysis.db, procedure);
+    let range = match *site {
+        Site::Loop(id) => map.loops.iter().find(|it| it.id == id).map(|it| it.header),
+        Site::Call(node) => map.calls.iter().find(|it| it.node == node).map(|it| it.range),
+        Site::Procedure => None,
+    };
+    let range = range.unwrap_or(procedure.name_range(&analysis.db));
+    let warning = Diagnostic::error(range, headline.to_owned());
+    Some(Diagnostic { severity: Severity::Warning, advice, ..warning })
+}
+
+/// An error on each of the procedure's budgets that is not proved.
+pub(super) fn budgets(
+    analysis: &Analysis,
+    procedure: Procedure<'_>,
+    verdict: &Verdict,
+    notation: Notation,
+) -> Vec<Diagnostic> {
+    // A broken procedure has its error already.
+    if matches!(verdict, Verdict::Error(_)) {
+        return Vec::new();
+    }
+    let db = &analysis.db;
+    let error = |(range, outcome): (TextRange, &BudgetOutcome)| {
+        let BudgetOutcome::NotProved { witness } = outcome else { return None };
+        let found = match wording::bound_or_reason(verdict) {
+            Ok(bound) => format!("the inferred bound is {}", bound.render(notation)),
+            Err(reason) => format!("there is no bound, since {reason}"),
+        };
+        let (name, excess) = (procedure.name(db), witness.as_ref().map(excess).unwrap_or_default());
+        let message = format!("the budget of `{name}` is not proved: {found}{excess}");
+        Some(Diagnostic::error(range, message))
+    };
+    let outcomes = || analysis::budget_outcomes(db, procedure);
+    let ranges = procedure.budget_ranges(db).into_iter().enumerate();
+    ranges.filter_map(|(index, range)| error((range, &outcomes()[index]))).collect()
+}
+
+fn excess(Witness { inputs, bound, budget, .. }: &Witness) -> String {
+    let inputs: Vec<_> = inputs.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+    let (bound, budget) = (wording::number(bound), wording::number(budget));
+    match inputs.as_slice() {
+        [] => format!(", and the budget is {budget}"),
+        _ => format!("; at {} that is {bound}, and the budget is {budget}", inputs.join(", ")),
+    }
+}

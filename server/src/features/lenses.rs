@@ -1,0 +1,63 @@
+//! The line above each procedure: its bound or why it has none, and an offer to simulate it.
+
+use tickbound_analysis::{Notation, Procedure, Verdict};
+use tickbound_syntax::TextRange;
+
+use super::{Analysis, wording};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct LensKinds {
+    pub bounds: bool,
+    pub simulate: bool,
+}
+
+#[derive(Clone)]
+pub(crate) struct Lens {
+    /// Empty, since a lens must keep to one line.
+    pub range: TextRange,
+    pub title: String,
+    pub procedure: String,
+    pub action: LensAction,
+}
+
+#[derive(Clone)]
+pub(crate) enum LensAction {
+    ShowDerivation,
+    Simulate { inputs: Vec<String> },
+}
+
+/// A broken procedure keeps its first lens, so the lines below do not jump while the user types.
+pub(crate) fn of(
+    analysis: &Analysis,
+    procedure: Procedure<'_>,
+    kinds: LensKinds,
+    notation: Notation,
+) -> Vec<Lens> {
+    let verdict = analysis.verdict(procedure);
+    let mut lenses = Vec::new();
+    if kinds.bounds {
+        // A lens is not Markdown.
+        let title = wording::headline(analysis, &verdict, notation).replace('`', "");
+        lenses.push(lens(analysis, procedure, title, LensAction::ShowDerivation));
+    }
+    if kinds.simulate && !matches!(*verdict, Verdict::Error(_) | Verdict::Unsupported(_)) {
+        let action = LensAction::Simulate { inputs: analysis.inputs(procedure) };
+        lenses.push(lens(analysis, procedure, "simulate".to_owned(), action));
+    }
+    lenses
+}
+
+/// What to show while the bound is being derived.
+pub(crate) fn pending(
+    analysis: &Analysis,
+    procedure: Procedure<'_>,
+    kinds: LensKinds,
+) -> Vec<Lens> {
+    let waiting = || lens(analysis, procedure, "analysing…".to_owned(), LensAction::ShowDerivation);
+    kinds.bounds.then(waiting).into_iter().collect()
+}
+
+fn lens(analysis: &Analysis, procedure: Procedure<'_>, title: String, action: LensAction) -> Lens {
+    let range = TextRange::empty(procedure.header_range(&analysis.db).start());
+    Lens { range, title, procedure: procedure.name(&analysis.db).to_owned(), action }
+}

@@ -1,0 +1,73 @@
+//! The phrases that several features share, so that the editor and the terminal say the same.
+
+use tickbound_analysis::{CostModel, Formula, Notation, Rational, Verdict};
+
+use super::Analysis;
+
+/// What is bounded: `expected ticks`, `worst-case loops`.
+pub(crate) fn quantity(analysis: &Analysis) -> String {
+    let mode = if analysis.is_worst_case() { "worst-case" } else { "expected" };
+    format!("{mode} {}", analysis.cost_model())
+}
+
+pub(super) fn cost_model(analysis: &Analysis) -> String {
+    let model = analysis.cost_model();
+    let meaning = match model {
+        CostModel::Ticks => "`tick(e)` costs `e`".to_owned(),
+        CostModel::Loops => "each iteration and each recursive call costs 1".to_owned(),
+        CostModel::Variable(name) => format!("what is added to `{name}` is the cost"),
+    };
+    let mode = if analysis.is_worst_case() { " The adversary decides every coin." } else { "" };
+    format!("Cost model `{model}`: {meaning}.{mode}")
+}
+
+pub(crate) fn bound_or_reason(verdict: &Verdict) -> Result<&Formula, &str> {
+    match verdict {
+        Verdict::Bounded(bound) => Ok(bound),
+        Verdict::NoBound(fault) => Err(&fault.cause),
+        Verdict::Limit(reason) | Verdict::Unsupported(reason) | Verdict::Error(reason) => {
+            Err(reason)
+        }
+    }
+}
+
+/// `expected ticks ≤ 2·n⁺`, or why there is no bound.
+pub(crate) fn headline(analysis: &Analysis, verdict: &Verdict, notation: Notation) -> String {
+    match verdict {
+        Verdict::Bounded(bound) => bounded(analysis, bound, notation),
+        Verdict::NoBound(fault) => format!("no bound: {}", fault.cause),
+        Verdict::Limit(reason) => format!("no bound: {reason}"),
+        Verdict::Unsupported(reason) => format!("unsupported: {reason}"),
+        Verdict::Error(reason) => format!("not analysed: {reason}"),
+    }
+}
+
+pub(crate) fn bounded(analysis: &Analysis, bound: &Formula, notation: Notation) -> String {
+    format!("{} {}", quantity(analysis), at_most(bound, notation))
+}
+
+pub(super) fn at_most(bound: &Formula, notation: Notation) -> String {
+    format!("≤ {}", bound.render(notation))
+}
+
+/// Explains the sign of the notation, if a text has it.
+pub(super) fn legend(text: &str) -> Option<&'static str> {
+    let legends = [("⁺", "`a⁺` means `max(0, a)`."), ("|[", "`|[a, b]|` means `max(0, b − a)`.")];
+    legends.into_iter().find(|(sign, _)| text.contains(sign)).map(|(_, legend)| legend)
+}
+
+pub(crate) fn externals(names: &[String]) -> Option<String> {
+    (!names.is_empty()).then(|| format!("taken to cost nothing: {}", names.join(", ")))
+}
+
+/// `12`, or `25/2 ≈ 12.5`. A fraction too long to read is left out.
+pub(crate) fn number(value: &Rational) -> String {
+    let exact = value.to_string();
+    let decimal = format!("{:.4}", value.to_f64());
+    let decimal = decimal.trim_end_matches('0').trim_end_matches('.');
+    match exact.len() {
+        _ if value.is_integer() || decimal == "0" || decimal == "inf" => exact,
+        ..=12 => format!("{exact} ≈ {decimal}"),
+        _ => format!("about {decimal}"),
+    }
+}

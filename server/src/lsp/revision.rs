@@ -1,0 +1,129 @@
+//! One version of an open document, and the way to its analysis.
+//!
+//! Each document has a database of its own, so an edit cancels no other document's work, and
+//! closing a document frees all that was derived from it.
+
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+
+use tickbound_analysis::{Dialect, Options};
+use tickbound_syntax::TextSize;
+use tower_lsp_server::ls_types::Uri;
+
+use super::lock;
+use super::settings::Settings;
+use crate::features::{self, Analysis};
+use crate::text::{LineEnding, Lines, Unit};
+
+/// Why a query gave no answer.
+#[derive(Debug)]
+pub(super) enum Interrupted {
+    /// The document has changed or closed.
+    Superseded,
+    /// A bug; this is the message of the panic.
+    Failed(String),
+}
+
+/// What stays the same while a document is open.
+pub(super) struct Identity {
+    pub uri: Uri,
+    pub dialect: Dialect,
+    /// What the client counts columns in.
+    pub unit: Unit,
+    /// The place that the user last looked at or typed in.
+    focus: AtomicU32,
+    /// The database as of the last revision that was queried.
+    analysis: Mutex<Option<Analysis>>,
+}
+
+impl Identity {
+    pub(super) fn new(uri: Uri, dialect: Dialect, unit: Unit) -> Arc<Self> {
+        Arc::new(Self { uri, dialect, unit, focus: AtomicU32::new(0), analysis: Mutex::new(None) })
+    }
+
+    /// C belongs to its own language server. Beside it, we offer only hints, lenses and hovers.
+    pub(super) fn is_ours(&self) -> bool {
+        self.dialect != Dialect::C
+    }
+
+    pub(super) fn focus(&self) -> TextSize {
+        self.focus.load(Relaxed).into()
+    }
+
+    pub(super) fn set_focus(&self, offset: TextSize) {
+        self.focus.store(offset.into(), Relaxed);
+    }
+
+    /// Stops the queries that are running and frees the database. Blocks until they have stopped.
+    pub(super) fn release(&self) {
+        if let Some(analysis) = lock(&self.analysis).take() {
+            analysis.close();
+        }
+    }
+}
+
+pub(super) struct Revision {
+    pub document: Arc<Identity>,
+    /// The client's number for this text. A change of settings keeps it.
+    pub version: i32,
+    pub lines: Lines,
+    pub line_ending: LineEnding,
+    pub settings: Settings,
+    /// The database holds this text and these settings.
+    loaded: AtomicBool,
+    superseded: AtomicBool,
+}
+
+impl Revision {
+    pub(super) fn new(
+        document: Arc<Identity>,
+        version: i32,
+        source: &str,
+        settings: Settings,
+    ) -> Arc<Self> {
+        Arc::new(Self {
+            document,
+            version,
+            lines: Lines::new(source),
+            line_ending: LineEnding::of(source),
+            settings,
+            loaded: AtomicBool::new(false),
+            superseded: AtomicBool::new(false),
+        })
+    }
+
+    pub(super) fn supersede(&self) {
+        self.superseded.store(true, Relaxed);
+    }
+
+    /// Runs a query on this revision. It blocks, so it is not for the protocol loop.
+    pub(super) fn query<T>(&self, query: impl Fn(&Analysis) -> T) -> Result<T, Interrupted> {
+        let answer = || {
+            let analysis = self.snapshot()?;
+            Some(features::guarded(|| query(&analysis)))
+        };
+        match salsa::Cancelled::catch(std::panic::AssertUnwindSafe(answer)) {
+            Ok(Some(answer)) => answer.map_err(Interrupted::Failed),
+            Ok(None) | Err(_) => Err(Interrupted::Superseded),
+        }
+    }
+
+    /// The first query on a revision writes it to the database. That cancels the queries on older
+    /// revisions, and waits for them to unwind.
+    fn snapshot(&self) -> Option<Analysis> {
+        let mut slot = lock(&self.document.analysis);
+        if self.superseded.load(Relaxed) {
+            return None;
+        }
+        if !self.loaded.swap(true, Relaxed) {
+            let options = Options { degree: self.settings.degree, ..Options::default() };
+            match &mut *slot {
+                Some(analysis) => analysis.update(self.lines.text(), options),
+                None => {
+                    *slot = Some(Analysis::new(self.lines.text(), self.document.dialect, options));
+                }
+            }
+        }
+        slot.clone()
+    }
+}

@@ -1,0 +1,49 @@
+//! Programs to test with: the corpus, and a generated file of any length.
+
+use std::path::{Path, PathBuf};
+
+/// The root of the checkout.
+pub fn repository() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+/// The programs in one folder of tests/corpus, by name.
+pub fn corpus(folder: &str) -> Vec<PathBuf> {
+    let entries = repository().join("tests/corpus").join(folder).read_dir().unwrap();
+    let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    paths
+}
+
+/// A file of procedures `p0`, `p1`, ..., each ten lines long and each with a bound. No two are
+/// alike, and they call each other in chains of five. Each has its own `tick(c)` in its sixth line.
+pub fn many_procedures(count: usize) -> String {
+    (0..count).map(procedure).collect()
+}
+
+fn procedure(index: usize) -> String {
+    let (step, odds, cost) = (2 + index % 3, 4 + index % 7, 1 + index);
+    let (setup, guard, progress) = match index / 5 % 4 {
+        0 => ("int i = x;", "i < n", format!("{{ i--; }} [1/{odds}] {{ i += {step}; }}")),
+        1 => ("int i = n;", "i > x", format!("i -= unif(0, {step});")),
+        2 => ("int i = x;", "i + 2 <= n", format!("if (*) i += ber(1, {odds}); else i += {step};")),
+        _ => ("int i = n - x;", "i > 0", format!("i -= bin({step}, 1, {odds});")),
+    };
+    let last = match index % 5 {
+        4 => "tick(1);".to_owned(),
+        _ => format!("p{}(x, n);", index + 1),
+    };
+    format!(
+        "// Procedure number {index}.
+void p{index}(int x, int n) {{
+  {setup}
+  while ({guard}) {{
+    {progress}
+    tick({cost});
+  }}
+  {last}
+}}
+
+"
+    )
+}
