@@ -78,7 +78,7 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
         all.extend(redefinitions(db, file));
     }
     let mut suggestions = 0;
-    for Anchored { notes, offset, .. } in anchored_notes(db, file) {
+    for Anchored { notes, offset, owner } in anchored_notes(db, file) {
         for (problem, wanted) in &notes.problems {
             let mut diagnostic = Diagnostic { range: problem.range + offset, ..problem.clone() };
             // Half-typed text is wrong in many ways, and its syntax error says enough.
@@ -91,7 +91,8 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
             if let Some(wanted) = wanted.filter(|_| suggestions < MAX_SUGGESTIONS) {
                 suggestions += 1;
                 let range = diagnostic.range;
-                let candidates = candidates(occurrences(db, file), wanted, range);
+                let seen_from = owner.map_or(range, |place| TextRange::empty(place.range.end()));
+                let candidates = candidates(occurrences(db, file), wanted, seen_from);
                 diagnostic.suggest(&file.text(db)[range], candidates);
             }
             all.push(diagnostic);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use tickbound_syntax::{TextRange, TextSize};
 
+use super::file::Place;
 use super::lowerer::{self, Notes};
 use super::{Procedure, procedures};
 use crate::db::{Db, SourceFile};
@@ -109,7 +110,8 @@ pub fn source_map(db: &dyn Db, procedure: Procedure<'_>) -> SourceMap {
 #[salsa::tracked(returns(deref))]
 pub fn occurrences(db: &dyn Db, file: SourceFile) -> Vec<Occurrence> {
     let mut all = Vec::new();
-    for Anchored { notes, offset, scope_offset } in anchored_notes(db, file) {
+    for Anchored { notes, offset, owner } in anchored_notes(db, file) {
+        let scope_offset = owner.map_or(offset, |place| place.offset);
         all.extend(notes.occurrences.iter().map(|it| Occurrence {
             range: it.range + offset,
             definition: it.definition.map(|range| range + scope_offset),
@@ -135,8 +137,8 @@ pub fn occurrences(db: &dyn Db, file: SourceFile) -> Vec<Occurrence> {
 pub(super) struct Anchored<'db> {
     pub notes: &'db Notes,
     pub offset: TextSize,
-    /// Of the procedure, to which the names in a directive refer.
-    pub scope_offset: TextSize,
+    /// For a directive, the procedure to which its names refer.
+    pub owner: Option<&'db Place>,
 }
 
 /// The notes on every part of the file.
@@ -145,14 +147,14 @@ pub(super) fn anchored_notes(db: &dyn Db, file: SourceFile) -> Vec<Anchored<'_>>
     let mut all = Vec::new();
     if !procedures.iter().any(|it| it.is_implicit(db)) {
         let notes = lowerer::top_level_notes(db, file);
-        all.push(Anchored { notes, offset: 0.into(), scope_offset: 0.into() });
+        all.push(Anchored { notes, offset: 0.into(), owner: None });
     }
     for &procedure in procedures {
         let (lowered, place) = (lowerer::lowered(db, procedure), procedure.place(db));
-        let scope_offset = place.offset;
-        all.push(Anchored { notes: &lowered.notes, offset: place.offset, scope_offset });
+
+        all.push(Anchored { notes: &lowered.notes, offset: place.offset, owner: None });
         for (notes, directive) in lowered.directives.iter().zip(&place.directives) {
-            all.push(Anchored { notes, offset: directive.argument, scope_offset });
+            all.push(Anchored { notes, offset: directive.argument, owner: Some(place) });
         }
     }
     all

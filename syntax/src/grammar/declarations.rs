@@ -88,7 +88,7 @@ fn at_foreign_header(p: &Parser) -> bool {
 
 fn procedure(p: &mut Parser) {
     p.node(Procedure, |p| {
-        specifiers(p);
+        specifiers(p, true);
         p.node(Declarator, |p| declarator(p, true));
         if p.dialect == Dialect::C && !p.at(LBrace) {
             p.missing("`{`");
@@ -100,7 +100,7 @@ fn procedure(p: &mut Parser) {
 
 pub(super) fn declaration(p: &mut Parser) {
     p.node(Declaration, |p| {
-        let is_typedef = specifiers(p);
+        let is_typedef = specifiers(p, false);
         while !(p.at(Semicolon) && p.dialect == Dialect::C) {
             p.node(Declarator, |p| {
                 if is_typedef && p.at(Ident) {
@@ -131,16 +131,18 @@ pub(super) fn typed_name(p: &mut Parser) {
     if p.at(Ident) && matches!(p.nth(1), RParen | Comma | LBracket) {
         p.node(Type, |p| _ = p.leaf(NameRef));
     } else {
-        specifiers(p);
+        specifiers(p, false);
     }
     p.node(Declarator, |p| declarator(p, false));
 }
 
 /// Returns whether `typedef` is among them.
-fn specifiers(p: &mut Parser) -> bool {
+fn specifiers(p: &mut Parser, is_header: bool) -> bool {
     let (mut is_typedef, mut has_type) = (false, false);
+    // The type of a C function may stand on several lines.
+    let may_go_on = is_header && p.dialect == Dialect::C;
     p.node(Type, |p| {
-        while !(has_type && p.dialect == Dialect::Tkb && at_procedure(p)) {
+        while !has_type || may_go_on || !at_next_header(p) {
             let kind = p.current();
             is_typedef |= p.nth_text(0) == "typedef";
             match kind {

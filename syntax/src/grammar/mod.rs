@@ -47,7 +47,7 @@ pub(crate) fn at_next_procedure(p: &Parser) -> bool {
         Dialect::Tkb => declarations::at_procedure(p),
         // Inside a function, `each(item, list) {` is a macro, and not a definition.
         Dialect::C => {
-            p.nth_indent(0).is_some()
+            p.nth_indent(0).is_some_and(|column| column == 0 || p.nth_indent(1).is_none())
                 && declarations::at_declaration(p)
                 && declarations::at_procedure(p)
         }

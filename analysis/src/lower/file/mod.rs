@@ -15,7 +15,7 @@ pub use cost::{cost_model, worst_case};
 pub(super) use cost::{is_read, unused_cost_variable};
 pub(super) use directives::{Directive, directive_warnings};
 pub(super) use macros::{addressed, unreadable_word};
-pub(super) use outline::error_in;
 pub(crate) use outline::procedure_named;
+pub(super) use outline::{Place, error_in};
 pub use outline::{Procedure, procedures};
 pub(super) use symbols::{Symbol, Symbols, initial_values, symbol};

@@ -39,7 +39,7 @@ pub struct Source {
 pub struct Place {
     /// Of the procedure's own tree.
     pub(in crate::lower) offset: TextSize,
-    range: TextRange,
+    pub(in crate::lower) range: TextRange,
     header: TextRange,
     name: TextRange,
     pub(in crate::lower) directives: Vec<DirectivePlace>,

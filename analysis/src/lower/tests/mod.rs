@@ -1,8 +1,14 @@
 //! Tests of lowering: fixtures with snapshots of their graphs, and checks of the IR's contract.
 
+mod c;
 mod contract;
+mod directives;
+mod incremental;
 mod listing;
+mod robustness;
+mod tkb;
 
+use expect_test::Expect;
 use tickbound_syntax::Dialect;
 
 use super::*;
@@ -38,10 +44,7 @@ fn lower(text: &str, dialect: Dialect) -> String {
     out
 }
 
-#[test]
-fn a_bare_loop_is_a_program() {
-    assert_eq!(
-        lower("while (x > 0) x--;", Dialect::Tkb),
-        "main(global x)\n  0: x - 1 >= 0 ? 1 : 3\n  1: tick 1\n  2: x = x - 1 -> 0\n  3: return\n"
-    );
+/// Lowers each program apart, and compares all the output with one snapshot.
+fn check(dialect: Dialect, programs: &[&str], expected: Expect) {
+    expected.assert_eq(&programs.iter().map(|text| lower(text, dialect)).collect::<String>());
 }

@@ -1,0 +1,231 @@
+//! C: what is modelled exactly, what is the adversary's, and what is refused.
+
+use expect_test::expect;
+use tickbound_syntax::Dialect::C;
+
+use super::*;
+
+/// The graph of the last function in the text, without its header.
+fn last_graph(text: &str) -> String {
+    let listing = lower(text, C);
+    let lines: Vec<_> = listing.lines().rev().take_while(|line| line.starts_with(' ')).collect();
+    let steps = lines.iter().rev().map(|line| line.split_once(": ").map_or("", |it| it.1));
+    steps.collect::<Vec<_>>().join("; ")
+}
+
+#[test]
+fn constants_fold_as_a_compiler_folds_them() {
+    let prelude = "#define TWO (ONE + 1)\n#define ONE 1\n#define LOOSE 1 + 2\n#define wide unsigned long\n\
+                   enum { A, B = 5, C }; typedef unsigned char byte; const short K = 70000; int table[] = {1, 2, 3};";
+    let cases = [
+        ("TWO * C + K", 4476),
+        ("LOOSE < 4", 1),
+        ("(byte)300 + (signed char)200 + (_Bool)7", -11),
+        ("-1 < 1u", 0),
+        ("-1L < 1u", 1),
+        ("0u - 1", 4294967295_i64),
+        ("(0u - 1) / 2 + 0L", 2147483647),
+        ("(wide)~0 > (size_t)-2 - 1", 1),
+        ("(int)0xFFFFFFFF", -1),
+        ("(1 ? -1 : 0u) > 0", 1),
+        ("-7 / 2 * 10 + -7 % 2", -31),
+        ("(-7 >> 1) + (~5 & 0xF | 1 << 4 ^ 3)", 23),
+        ("'a' + '\\n' + 010 + sizeof(int32_t)", 119),
+        ("sizeof table / sizeof table[0]", 3),
+    ];
+    for (expr, value) in cases {
+        let graph = last_graph(&format!("{prelude}\nlong f(void) {{ return {expr}; }}"));
+        assert_eq!(graph, format!("return {value}"), "{expr}");
+    }
+}
+
+#[test]
+fn what_is_not_tracked_is_the_adversarys() {
+    let programs = [
+        "void f(int n) { int *p = &(n); if (n) tick(1); }",
+        "int n; int *p = (T)&n; void f(void) { if (n) tick(1); }",
+        "#define AT(v) &v\nint n; int *p = AT(n); void f(void) { if (n) tick(1); }",
+        "typedef volatile int port; port n; void f(void) { if (n) tick(1); }",
+        "void f(void) { static int n = 0; if (n) tick(1); }",
+        "void f(double x, foo_t y, int a[]) { if (x + y + a[0] > LIMIT) tick(1); }",
+        "#if A\nconst int n = 0;\n#else\nconst int n = 1;\n#endif\nvoid f(void) { if (n) tick(1); }",
+        "#ifdef A\ntypedef int T;\n#endif\nvoid f(void) { T n = -1; if (n > 0) tick(1); }",
+        "void f(int *a) { if (a[0] % 2 - 5 > 0) tick(1); }",
+    ];
+    for text in programs {
+        assert_eq!(last_graph(text), "* ? 1 : 2; tick 1; return", "{text}");
+    }
+}
+
+#[test]
+fn unsigned_values_wrap_only_where_they_may() {
+    let programs = [
+        "void below(size_t n) { for (size_t i = 0; i < n; i++); }",
+        "void through(unsigned n) { for (unsigned i = 0; i <= n; i++); }",
+        "void down(unsigned n) { while (n--); }",
+        "int mixed(int i) { return i < 5u; }",
+        "void header(int n) { switch (n) { case SIGINT: n++; } }",
+    ];
+    check(
+        C,
+        &programs,
+        expect![[r#"
+        below(n)
+          0: n >= 0 ? 2 : 1
+          1: abort
+          2: i = 0
+          3: n - i - 1 >= 0 ? 4 : 6
+          4: tick 1
+          5: i = i + 1 -> 3
+          6: return
+        through(n)
+          0: n >= 0 ? 2 : 1
+          1: abort
+          2: i = 0
+          3: n - i >= 0 ? 4 : 13
+          4: tick 1
+          5: -i + 4294967294 >= 0 ? 12 : 6
+          6: %2 = any
+          7: %2 >= 0 ? 9 : 8
+          8: abort
+          9: i - %2 + 1 >= 0 ? 11 : 10
+          10: abort
+          11: i = %2 -> 3
+          12: i = i + 1 -> 3
+          13: return
+        down(n)
+          0: n >= 0 ? 2 : 1
+          1: abort
+          2: -n >= 0 ? 8 : 3
+          3: n - 1 >= 0 ? 7 : 4
+          4: n = any
+          5: n >= 0 ? 13 : 6
+          6: abort
+          7: n = n - 1 -> 13
+          8: n - 1 >= 0 ? 12 : 9
+          9: n = any
+          10: n >= 0 ? 14 : 11
+          11: abort
+          12: n = n - 1 -> 14
+          13: tick 1 -> 2
+          14: return
+        mixed(i)
+          0: i >= 0 ? 4 : 1
+          1: %1 = any
+          2: %1 >= 0 ? 5 : 3
+          3: abort
+          4: %1 = i
+          5: -%1 + 4 >= 0 ? 6 : 7
+          6: %2 = 1 -> 8
+          7: %2 = 0
+          8: return %2
+        header(n)
+          0: * ? 2 : 1
+          1: return
+          2: n = n + 1 -> 1
+    "#]],
+    );
+}
+
+#[test]
+fn calls_without_a_body_cost_nothing() {
+    let programs = [
+        "int g; void f(int n) { g = poll() + rand() % 6; printf(\"%\" PRId64, n); SWAP(n, g); exit(1); }",
+        "void tick(int n) {} int nondet(); void f(void) { tick(nondet()); }",
+        "#define NDEBUG\nvoid f(int n) { assert(n > 0); tick(n / 2 * 0.5); }",
+        "int zero, one = 1; extern int other; int main(void) { return zero + other; }",
+    ];
+    check(
+        C,
+        &programs,
+        expect![[r#"
+        f(n, global g)
+          0: globals = any
+          1: %2 = unif(0, 5)
+          2: g = any
+          3: n = any
+          4: globals = any
+          5: abort
+        tick(n)
+          0: return
+        f()
+          0: %0 = any
+          1: tick(%0)
+          2: return
+        f(n)
+          0: * ? 1 : 3
+          1: n - 1 >= 0 ? 3 : 2
+          2: abort
+          3: %1, %2 = divide(n, 2)
+          4: tick 1/2*%1
+          5: return
+        main(global zero, global one, global other)
+          0: zero = 0
+          1: one = 1
+          2: return zero + other
+    "#]],
+    );
+}
+
+#[test]
+fn the_order_of_operands_is_not_assumed() {
+    let prelude = "int g; int bump(void) { return ++g; } int pure(int n) { return n; }";
+    let graph = |expr| last_graph(&format!("{prelude} int f(void) {{ return {expr}; }}"));
+    expect!["globals = any; %1 = bump(); globals = any; %2 = any; return %2"]
+        .assert_eq(&graph("g + bump()"));
+    expect!["%0 = pure(1); %2 = pure(g); return %0 + %2"].assert_eq(&graph("pure(1) + pure(g)"));
+}
+
+#[test]
+fn doubt_makes_a_function_unsupported() {
+    let programs = [
+        "#define STEP(v) v++\nvoid f(int n) { STEP(n); }",
+        "#define N 1 + 2\nint f(void) { return N * 3; }",
+        "#define I i\nvoid f(int i) { int *p = &I; }",
+        "#define while if\nvoid f(void) { while (1); }",
+        "#ifndef N\n#define N 5\n#endif\nint f(void) { return N; }",
+        "#define N 5\n#undef N\nint f(void) { return N; }",
+        "void f(int n) {\n#ifdef A\nn++;\n#endif\n}",
+        "void f(int n) { NEXT; }",
+        "void f(int n) { n = MAX(n++, 1); }",
+        "void f(void (*g)(void)) { g(); }",
+        "void f(void) { atexit(f); }",
+        "void f(void) { setjmp(here); }",
+        "void f(void) { int x __attribute__((cleanup(g))); }",
+        "int f(int n) { assert(n); return f(n - 1) + f(n - 2); }",
+        "void f(int a, int b) { a * b; }",
+        "void f(void) { each(x, list) { } }",
+        "int old(a) int a; { return a; } void f(void) { old(1); }",
+        "#if A\nvoid g(void) {}\n#else\nvoid g(void) {}\n#endif\nvoid f(void) { g(); }",
+        "void f(void) {\n#if 0\n don't {\n#endif\n}",
+    ];
+    check(
+        C,
+        &programs,
+        expect![[r#"
+        f: unsupported: `STEP` is a macro that is not a plain constant
+        f: unsupported: the macro `N` needs parentheses around its body
+        f: unsupported: `I` is a macro that is not a plain constant
+        f: unsupported: `while` is a macro that is not a plain constant
+        f: unsupported: `N` is a macro that depends on an `#if`
+        f: unsupported: `N` is a macro whose meaning changes
+        f: unsupported: it has an `#ifdef` inside
+        f: unsupported: `NEXT` must be a macro of a header
+        f: unsupported: `MAX` may be a macro, and its argument has an effect
+        f: unsupported: it calls through a pointer
+        f: unsupported: the function `f` is used as a value
+        f: unsupported: it uses `setjmp`
+        f: unsupported: a `cleanup` attribute hides a call
+        f: unsupported: C leaves open the order of two calls, one of which may end the run
+        f: unsupported: `a` stands where a type should
+        f: unsupported: it could not be parsed: expected `;`
+        old: unsupported: `old` has a declaration that could not be read
+        f: unsupported: `old` has a declaration that could not be read
+        g: unsupported: `g` is defined twice
+        g: unsupported: `g` is defined twice
+        f: unsupported: `g` is defined twice
+        f()
+          0: return
+    "#]],
+    );
+}
