@@ -9,6 +9,5 @@ pub(crate) fn of(analysis: &Analysis, indent: &str) -> Result<String, &'static s
     if analysis.dialect() != Dialect::Tkb {
         return Err("only .tkb has a formatter");
     }
-    let _ = indent;
-    Err("the formatter is not part of this build")
+    tickbound_syntax::format(analysis.text(), indent).map_err(|_| "it has syntax errors")
 }
