@@ -27,7 +27,9 @@ fn samples_get_the_bounds_they_expect() {
             file.text(&db).lines().filter_map(|line| Some(line.split_once("expect ")?.1)).collect();
         assert!(!expected.is_empty());
         let found = procedures(&db, file).iter().map(|&it| match verdict(&db, it) {
-            Verdict::Bounded(bound) => format!("{}: {}", it.name(&db), bound.render(Notation::Plain)),
+            Verdict::Bounded(bound) => {
+                format!("{}: {}", it.name(&db), bound.render(Notation::Plain))
+            }
             _ => format!("{}: none", it.name(&db)),
         });
         let found: Vec<_> = found.collect();
@@ -59,7 +61,8 @@ fn measure(calls: impl Iterator<Item = String>) -> Vec<f64> {
     let folder = tempfile::tempdir().unwrap();
     let (source, program) = (folder.path().join("main.c"), folder.path().join("main"));
     let body: String = calls.map(|call| format!("MEASURE({call})\n")).collect();
-    fs::write(&source, format!("{DRIVER}int main(void) {{ tickbound_seed(1);\n{body}}}\n")).unwrap();
+    fs::write(&source, format!("{DRIVER}int main(void) {{ tickbound_seed(1);\n{body}}}\n"))
+        .unwrap();
     let mut compiler = Command::new(std::env::var_os("CC").unwrap_or("cc".into()));
     compiler.current_dir(repository()).args(["-std=c99", "-Iinclude", "-Itests/samples", "-o"]);
     assert!(compiler.args([&program, &source]).status().expect("a C compiler").success());

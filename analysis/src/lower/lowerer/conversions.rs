@@ -3,6 +3,7 @@
 
 use super::Lowerer;
 use super::graph::Exits;
+use super::overflow::Reduction;
 use crate::algebra::{Linear, Var};
 use crate::lower::types::{IntType, Value};
 
@@ -82,12 +83,12 @@ impl Lowerer<'_> {
             return form;
         }
         let target = target.unwrap_or_else(|| self.variables.temporary(ty));
-        let mut done = Exits::default();
+        let (start, mut done, mut overflow_test) = (self.graph.nodes.len(), Exits::default(), None);
         for (room, is_overflow) in [(above_low, false), (below_high, true)] {
             let test = self.graph.next_id();
             let fork = self.test(room);
             if is_overflow && test != self.graph.next_id() {
-                self.overflow_tests.push(test);
+                overflow_test = Some(test);
             }
             if !fork.no.is_empty() {
                 self.graph.resume(fork.no);
@@ -98,6 +99,8 @@ impl Lowerer<'_> {
         }
         self.graph.assign(target, form);
         self.graph.resume(done);
+        let (nodes, is_in_loop) = (start..self.graph.nodes.len(), self.open_loops > 0);
+        self.reductions.push(Reduction { nodes, target, overflow_test, is_in_loop });
         target.into()
     }
 

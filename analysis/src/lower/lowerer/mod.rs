@@ -43,7 +43,7 @@ use super::types::{IntType, Type, Value};
 use super::{Defect, Diagnostic, Occurrence, Procedure, Severity, SourceMap};
 use crate::algebra::Linear;
 use crate::db::{CostModel, Db, SourceFile};
-use crate::ir::{self, Name, NodeId};
+use crate::ir::{self, Name};
 
 /// Everything that lowering learns of a procedure.
 #[derive(Debug, PartialEq, Eq)]
@@ -84,9 +84,10 @@ pub(super) struct Lowerer<'db> {
     scopes: scopes::Scopes,
     jumps: jumps::Jumps,
     loops: Vec<ir::Loop>,
+    /// How many loops enclose this point.
+    open_loops: usize,
     hints: Vec<Linear>,
-    /// The tests for overflow, which [`overflow`] may remove.
-    overflow_tests: Vec<NodeId>,
+    reductions: Vec<overflow::Reduction>,
 
     /// Whether only declarations have been seen so far.
     is_at_top: bool,
@@ -124,8 +125,9 @@ impl<'db> Lowerer<'db> {
             scopes: Default::default(),
             jumps: Default::default(),
             loops: Vec::new(),
+            open_loops: 0,
             hints: Vec::new(),
-            overflow_tests: Vec::new(),
+            reductions: Vec::new(),
             is_at_top: false,
             is_exact: false,
             is_unordered: false,

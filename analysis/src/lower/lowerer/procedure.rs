@@ -62,7 +62,7 @@ pub(in crate::lower) fn lowered<'db>(db: &'db dyn Db, procedure: Procedure<'db>)
     lowerer.graph.resume(entry);
     lowerer.assume_inputs_in_range();
     lowerer.graph.jump(start);
-    lowerer.remove_needless_overflow_tests();
+    lowerer.simplify_reductions();
     lowerer.finish(&source.directives)
 }
 

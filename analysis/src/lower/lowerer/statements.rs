@@ -131,6 +131,7 @@ impl Lowerer<'_> {
         let (id, header) = (LoopId(index as u32), statement.header_range());
         self.map.loops.push(LoopSite { id, range, header, head });
 
+        self.open_loops += 1;
         let mut done = self.guard(parts.test_before);
         self.count_iteration();
         done.merge(self.loop_body(parts.body.as_ref()));
@@ -140,6 +141,7 @@ impl Lowerer<'_> {
         }
         done.merge(self.guard(parts.test_after));
         self.graph.jump(head);
+        self.open_loops -= 1;
 
         self.loops[index].nodes.end = self.graph.next_id();
         self.graph.resume(done);

@@ -63,6 +63,7 @@ fn unsigned_values_wrap_only_where_they_may() {
         "void below(size_t n) { for (size_t i = 0; i < n; i++); }",
         "void through(unsigned n) { for (unsigned i = 0; i <= n; i++); }",
         "void down(unsigned n) { while (n--); }",
+        "unsigned hash(int n) { unsigned h = 0; while (n-- > 0) h = h * 31 + n; return h; }",
         "int mixed(int i) { return i < 5u; }",
         "void header(int n) { switch (n) { case SIGINT: n++; } }",
     ];
@@ -70,60 +71,68 @@ fn unsigned_values_wrap_only_where_they_may() {
         C,
         &programs,
         expect![[r#"
-        below(n)
-          0: n >= 0 ? 2 : 1
-          1: abort
-          2: i = 0
-          3: n - i - 1 >= 0 ? 4 : 6
-          4: tick 1
-          5: i = i + 1 -> 3
-          6: return
-        through(n)
-          0: n >= 0 ? 2 : 1
-          1: abort
-          2: i = 0
-          3: n - i >= 0 ? 4 : 13
-          4: tick 1
-          5: -i + 4294967294 >= 0 ? 12 : 6
-          6: %2 = any
-          7: %2 >= 0 ? 9 : 8
-          8: abort
-          9: i - %2 + 1 >= 0 ? 11 : 10
-          10: abort
-          11: i = %2 -> 3
-          12: i = i + 1 -> 3
-          13: return
-        down(n)
-          0: n >= 0 ? 2 : 1
-          1: abort
-          2: -n >= 0 ? 8 : 3
-          3: n - 1 >= 0 ? 7 : 4
-          4: n = any
-          5: n >= 0 ? 13 : 6
-          6: abort
-          7: n = n - 1 -> 13
-          8: n - 1 >= 0 ? 12 : 9
-          9: n = any
-          10: n >= 0 ? 14 : 11
-          11: abort
-          12: n = n - 1 -> 14
-          13: tick 1 -> 2
-          14: return
-        mixed(i)
-          0: i >= 0 ? 4 : 1
-          1: %1 = any
-          2: %1 >= 0 ? 5 : 3
-          3: abort
-          4: %1 = i
-          5: -%1 + 4 >= 0 ? 6 : 7
-          6: %2 = 1 -> 8
-          7: %2 = 0
-          8: return %2
-        header(n)
-          0: * ? 2 : 1
-          1: return
-          2: n = n + 1 -> 1
-    "#]],
+            below(n)
+              0: n >= 0 ? 2 : 1
+              1: abort
+              2: i = 0
+              3: n - i - 1 >= 0 ? 4 : 6
+              4: tick 1
+              5: i = i + 1 -> 3
+              6: return
+            through(n)
+              0: n >= 0 ? 2 : 1
+              1: abort
+              2: i = 0
+              3: n - i >= 0 ? 4 : 13
+              4: tick 1
+              5: -i + 4294967294 >= 0 ? 12 : 6
+              6: %2 = any
+              7: %2 >= 0 ? 9 : 8
+              8: abort
+              9: i - %2 + 1 >= 0 ? 11 : 10
+              10: abort
+              11: i = %2 -> 3
+              12: i = i + 1 -> 3
+              13: return
+            down(n)
+              0: n >= 0 ? 2 : 1
+              1: abort
+              2: -n >= 0 ? 8 : 3
+              3: n - 1 >= 0 ? 7 : 4
+              4: n = any
+              5: n >= 0 ? 13 : 6
+              6: abort
+              7: n = n - 1 -> 13
+              8: n - 1 >= 0 ? 12 : 9
+              9: n = any
+              10: n >= 0 ? 14 : 11
+              11: abort
+              12: n = n - 1 -> 14
+              13: tick 1 -> 2
+              14: return
+            hash(n)
+              0: h = 0
+              1: n - 1 >= 0 ? 2 : 3
+              2: n = n - 1 -> 4
+              3: n = n - 1 -> 6
+              4: tick 1
+              5: h = any -> 1
+              6: return h
+            mixed(i)
+              0: i >= 0 ? 4 : 1
+              1: %1 = any
+              2: %1 >= 0 ? 5 : 3
+              3: abort
+              4: %1 = i
+              5: -%1 + 4 >= 0 ? 6 : 7
+              6: %2 = 1 -> 8
+              7: %2 = 0
+              8: return %2
+            header(n)
+              0: * ? 2 : 1
+              1: return
+              2: n = n + 1 -> 1
+        "#]],
     );
 }
 
