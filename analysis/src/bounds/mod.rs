@@ -123,11 +123,11 @@ fn prefers_cases(graph: &Graph, theorem: &Theorem) -> bool {
         return false;
     }
     let vars = pieces.iter().chain([&whole]).flat_map(Poly::vars);
-    let samples = Samples::new(&Context::default(), vars, &Allowance::new(&|| ()));
+    let samples = Samples::many(&Context::default(), vars, &Allowance::new(&|| ()));
     let larger = |a: Vec<f64>, b: Vec<f64>| a.into_iter().zip(b).map(|(a, b)| a.max(b)).collect();
     let greatest = pieces.iter().map(|piece| samples.far(piece)).reduce(larger).unwrap_or_default();
     let pairs: Vec<_> =
-        greatest.into_iter().zip(samples.far(&whole)).filter(|it| it.0 > 1e3).collect();
+        greatest.into_iter().zip(samples.far(&whole)).filter(|it| it.0 > Samples::LARGE).collect();
     pairs.iter().all(|(cases, whole)| *cases <= 1.001 * whole)
         && pairs.iter().any(|(cases, whole)| *cases < 0.9 * whole)
 }

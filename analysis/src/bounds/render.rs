@@ -22,9 +22,24 @@ impl Formula {
     /// The formula as text, the highest degree first.
     pub fn render(&self, notation: Notation) -> String {
         let writer = Writer { notation, names: &self.names, signs: &self.signs };
-        let greatest =
-            |cases: &Vec<Poly>| call("max", cases.iter().map(|it| writer.poly(it)).collect());
-        call("min", self.alternatives.iter().map(greatest).collect())
+        
+        // What all the potentials share stands outside: `a + min(b, c)`.
+        let potentials: Vec<_> = self.alternatives.iter().flatten().collect();
+        let shared = match potentials[..] {
+            [first, _, ..] => {
+                let is_shared = |term: &&(Monomial, Rational)| potentials.iter().all(|it| it.terms().contains(term));
+                first.terms().iter().filter(is_shared).cloned().collect::<Vec<_>>().into()
+            }
+            _ => Poly::default(),
+        };
+        let greatest = |cases: &Vec<Poly>| call("max", cases.iter().map(|it| writer.poly(&(it - &shared))).collect());
+        let rest = call("min", self.alternatives.iter().map(greatest).collect());
+        let growth = |poly: &Poly| poly.monomials().map(|it| (it.degree(), it.logs())).max();
+        match growth(&shared) {
+            None => rest,
+            Some(growth) if growth >= self.growth() => format!("{} + {rest}", writer.poly(&shared)),
+            Some(_) => format!("{rest} + {}", writer.poly(&shared)),
+        }
     }
 }
 

@@ -122,7 +122,7 @@ impl Proof {
                 let goal = claim.goal.resolve(facts);
                 let rest = combination.iter().try_fold(goal, |rest, (weight, factors)| {
                     let product: Option<Poly> = factors.iter().map(|it| it.value(claim)).product();
-                    (!weight.is_negative()).then_some(rest.add_scaled(&-weight, &product?))
+                    (!weight.is_negative()).then_some(rest.add_scaled(&-weight, &product?.resolve(facts)))
                 });
                 rest.is_some_and(|rest| rest.is_potential())
             }

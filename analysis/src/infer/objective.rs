@@ -1,19 +1,22 @@
 //! Which solution is the best: the one that grows slowest, then the one that is smallest on small
 //! inputs, then the one with the fewest and plainest terms.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
 use super::Samples;
 use super::stage::solved;
 use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Var, sparse};
-use crate::linprog::{Allowance, Solution};
+use crate::linprog::{Allowance, Program, Solution};
 
 /// A minimum of more bounds than this would be hard to read.
 const MAX_ALTERNATIVES: usize = 2;
+const MAX_AVOIDED: usize = 4;
 /// Another solution is worth showing if somewhere it is below this share of all the others.
-const WORTHWHILE: f64 = 0.6;
+const WORTHWHILE: f64 = 0.9;
+/// Beside a constant bound, it must do better than this.
+const WORTHWHILE_BESIDE_CONSTANT: f64 = 0.5;
 
 /// A potential with unknown coefficients, and the states in which its size matters.
 pub(super) struct Target {
@@ -86,10 +89,10 @@ pub(super) fn objectives(
 /// A weight that prefers, among equally good potentials, few terms with short forms.
 fn clutter(base: &Monomial) -> Rational {
     let atom = |atom: &Atom| match atom {
-        Atom::Max(form) => 16 + 2 * form.terms().len() as i64 + i64::from(!form.offset().is_zero()),
-        _ => 64,
+        Atom::Max(form) => 1 + form.terms().len() as i64 + 2 * i64::from(!form.offset().is_zero()),
+ _ => 16,
     };
-    base.iter().fold(Rational::from(8), |weight, it| weight * Rational::new(atom(it), 4))
+    base.iter().fold(Rational::ONE, |weight, it| weight * Rational::from(atom(it)))
 }
 
 fn multiply(left: &Series, right: &Series) -> Series {
@@ -133,46 +136,49 @@ fn rounded(value: f64) -> Rational {
 
 /// Solutions that do without something that the best one grows with, and are much better where
 /// that is large. With them the bound becomes a minimum.
-pub(super) fn alternatives<'a>(
+pub(super) fn alternatives(
+    program: &Program,
     targets: &[Target],
     objectives: &[Linear],
-    best: &Solution<'a>,
+    best: &Solution,
     allowance: &Allowance,
-) -> Vec<Solution<'a>> {
-    let [target] = targets else { return Vec::new() };
-    let value = solved(&target.value, best);
+) -> Vec<Solution> {
+    let total: Poly = targets.iter().map(|target| target.value.clone()).sum();
+    let value = solved(&total, best);
     let leading = value.monomials().filter(|it| it.degree() == value.degree());
-    let mut avoided: Vec<Option<&Linear>> =
-        leading.flat_map(|it| it.iter()).map(|it| it.forms().next()).collect();
-    avoided.dedup_by(|a, b| a.zip(*b).is_some_and(|(a, b)| a.is_parallel(b)));
-    let is_constant = value.as_constant().is_some();
-    if is_constant {
-        avoided = vec![None];
-    }
-    let samples = target.samples(allowance);
-    let measure =
-        |poly: &Poly| if is_constant { samples.values(1.0, poly) } else { samples.far(poly) };
-    let mut least = measure(&value);
+    let directions = leading.flat_map(|it| it.iter()).filter_map(|it| it.forms().next());
+    let directions: BTreeSet<_> = directions.map(|form| form.with_offset(Rational::ZERO)).collect();
+    let is_constant = directions.is_empty();
+    let avoided = directions.iter().map(Some).chain(is_constant.then_some(None));
+
+    let mut chosen = vec![value.clone()];
     let mut found = Vec::new();
-    for form in avoided {
-        let uses = |base: &Monomial| match form {
+    for direction in avoided.take(MAX_AVOIDED).filter(|_| !value.is_zero()) {
+        let uses = |base: &Monomial| match direction {
             Some(form) => base.iter().flat_map(Atom::forms).any(|other| other.is_parallel(form)),
             None => base.is_empty(),
         };
-        let terms = target.value.monomials().map(Monomial::split_unknown);
-        let terms =
-            terms.filter(|(_, base)| uses(base)).filter_map(|it| Some((it.0?, Rational::ONE)));
-        let avoid = Linear::new(terms.collect(), Rational::ZERO);
-        let mut other = best.clone();
-        if found.len() == MAX_ALTERNATIVES || !other.minimize(&[&[avoid], objectives].concat()) {
-            break;
-        }
-        let candidate = solved(&target.value, &other);
-        let values = measure(&candidate);
-        let wins =
-            values.iter().zip(&least).any(|(new, old)| *new > 0.0 && *new < WORTHWHILE * old);
-        if wins && candidate.degree() <= value.degree().max(1) && !candidate.monomials().any(uses) {
-            least.iter_mut().zip(values).for_each(|(old, new)| *old = old.min(new));
+        let terms = total.monomials().map(Monomial::split_unknown);
+        let unwanted = terms.filter(|(_, base)| uses(base) || base.degree() > value.degree().max(1));
+        let Some(other) = program.without(unwanted.filter_map(|it| it.0)).solve(objectives, allowance) else {
+            continue;
+        };
+        let candidate = solved(&total, &other);
+        let wins = |target: &Target| {
+            let vars = chosen.iter().chain([&candidate]).flat_map(Poly::vars);
+            let samples = Samples::many(&target.region, vars, allowance);
+            let measure = |poly: &Poly| if is_constant { samples.values(1.0, poly) } else { samples.far(poly) };
+            let olds: Vec<_> = chosen.iter().map(measure).collect();
+            // Beside a constant, a bound that is smaller only where nothing happens is clutter.
+            let is_below = |new: f64, old: f64| match is_constant {
+                true => new > 0.0 && new < WORTHWHILE_BESIDE_CONSTANT * old,
+                false => new < WORTHWHILE * old && old > Samples::LARGE,
+            };
+            let mut news = measure(&candidate).into_iter().enumerate();
+            news.any(|(ray, new)| olds.iter().all(|old| is_below(new, old[ray])))
+        };
+        if found.len() < MAX_ALTERNATIVES && targets.iter().any(wins) {
+            chosen.push(candidate);
             found.push(other);
         }
     }

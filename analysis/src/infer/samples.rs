@@ -6,7 +6,9 @@ use crate::algebra::{Atom, Context, Linear, Poly, Rational, Var};
 use crate::linprog::{Allowance, Polyhedron};
 
 const RAYS: usize = 24;
-const CANDIDATES: u64 = 160;
+const MANY_RAYS: usize = 96;
+/// How many rays are tried for each that is wanted.
+const TRIES: usize = 6;
 /// What a ray's coordinates are drawn from. Inputs are more often positive than not.
 const SLOPES: [i64; 16] = [1, 2, 3, 4, 5, 6, 7, 9, 11, 14, 19, 31, -1, -3, -8, -17];
 /// How far along a ray an input counts as large.
@@ -19,11 +21,20 @@ pub(crate) struct Samples {
 }
 
 impl Samples {
-    pub(crate) fn new(
-        region: &Context,
-        vars: impl Iterator<Item = Var>,
-        allowance: &Allowance,
-    ) -> Self {
+    /// A value above this at a far point has grown on the way.
+    pub(crate) const LARGE: f64 = FAR / 1e3;
+
+    /// Enough to weigh base functions.
+    pub(super) fn new(region: &Context, vars: impl Iterator<Item = Var>, allowance: &Allowance) -> Self {
+        Self::with_rays(RAYS, region, vars, allowance)
+    }
+
+    /// Enough to find a corner where one bound beats another.
+    pub(crate) fn many(region: &Context, vars: impl Iterator<Item = Var>, allowance: &Allowance) -> Self {
+        Self::with_rays(MANY_RAYS, region, vars, allowance)
+    }
+
+    fn with_rays(count: usize, region: &Context, vars: impl Iterator<Item = Var>, allowance: &Allowance) -> Self {
         let mut polyhedron = Polyhedron::new(region, allowance);
         let vars = vars.chain(region.iter().flat_map(Linear::vars));
         let mut origin: BTreeMap<_, _> = vars.map(|var| (var, Rational::ZERO)).collect();
@@ -42,10 +53,10 @@ impl Samples {
                 fixed.push((var, value));
             }
         }
-        let ray = |number: u64| {
+        let ray = |number: usize| {
             let slope = |rank: usize| {
                 // The finaliser of SplitMix64: the same inputs must always give the same bound.
-                let seed = (number << 20 | rank as u64)
+                let seed = ((number << 20 | rank) as u64)
                     .wrapping_add(1)
                     .wrapping_mul(0x9e37_79b9_7f4a_7c15);
                 let mixed = (seed ^ seed >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -64,11 +75,11 @@ impl Samples {
         let stays = |ray: &BTreeMap<Var, Rational>| {
             region.iter().all(|fact| fact.evaluate(|var| ray[&var].clone()) >= *fact.offset())
         };
-        let mut rays: Vec<_> = (0..CANDIDATES).map(ray).filter(stays).take(RAYS).collect();
+        let mut rays: Vec<_> = (0..TRIES * count).map(ray).filter(stays).take(count).collect();
         if rays.is_empty() {
-            rays = (0..RAYS as u64).map(ray).collect();
+            rays = (0..count).map(ray).collect();
         }
-        allowance.spend(RAYS * origin.len());
+        allowance.spend(count * origin.len());
         Self { origin, rays }
     }
 

@@ -140,7 +140,7 @@ impl<'a> Stage<'a> {
         let is_wanted =
             self.is_opening && problem.units.len() == 1 && problem.units[0].post.is_none();
         let others = if is_wanted && problem.ceiling.is_none() {
-            objective::alternatives(&targets, &objectives, &solution, problem.search.allowance)
+            objective::alternatives(&constraints.program, &targets, &objectives, &solution, problem.search.allowance)
         } else {
             Vec::new()
         };

@@ -2,34 +2,34 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Allowance;
+use super::proposal::{self, Proposal};
 use super::tableau::Tableau;
-use super::{Allowance, proposal};
 use crate::algebra::{Linear, Rational, Var};
+
+/// Up to this many coefficients, the exact method looks at every unknown. Beyond, it keeps to
+/// those that the floating-point solver has used.
+const SMALL: usize = 300;
 
 /// Constraints `form >= 0` on unknowns that are at least 0.
 #[derive(Clone, Default)]
 pub(crate) struct Program {
-    unknowns: usize,
+    /// Whether each unknown may be above 0.
+    is_open: Vec<bool>,
     constraints: Vec<Linear>,
 }
 
-/// A feasible point of a program, which can be moved to suit other objectives.
-#[derive(Clone)]
-pub(crate) struct Solution<'a> {
-    tableau: Tableau<'a>,
-    /// Whether each unknown may be above 0.
-    is_open: Vec<bool>,
-}
+/// A value for each unknown.
+pub(crate) struct Solution(Vec<Rational>);
 
 impl Program {
     pub(crate) fn unknown(&mut self) -> Var {
-        self.unknowns += 1;
-        Var::new(self.unknowns - 1)
+        self.is_open.push(true);
+        Var::new(self.is_open.len() - 1)
     }
 
-    pub(crate) fn len(&self) -> usize {
-        self.constraints.len()
-    }
+    pub(crate) fn len(&self) -> usize { self.constraints.len() } // TRACE
+
     pub(crate) fn require(&mut self, form: Linear) {
         if !is_trivial(&form) {
             self.constraints.push(form);
@@ -41,41 +41,58 @@ impl Program {
         self.require(form);
     }
 
-    /// Some solution, by the exact method alone: for the small programs inside proofs.
-    pub(crate) fn satisfy<'a>(&self, allowance: &'a Allowance<'a>) -> Option<Solution<'a>> {
-        let (constraints, is_open) = self.presolve(allowance)?;
-        let mut tableau = Tableau::new(&constraints, false, allowance);
-        tableau.make_feasible().ok()?;
-        Some(Solution { tableau, is_open })
+    /// The same program with some unknowns held at 0.
+    pub(crate) fn without(&self, unknowns: impl IntoIterator<Item = Var>) -> Self {
+        let mut program = self.clone();
+        unknowns.into_iter().for_each(|var| program.is_open[var.index()] = false);
+        program
     }
 
     /// The solution that minimises the objectives, in order. A floating-point solver proposes a
     /// vertex; the exact method starts there, and mends whatever rounding got wrong.
-    pub(crate) fn solve<'a>(
-        &self,
-        objectives: &[Linear],
-        allowance: &'a Allowance<'a>,
-    ) -> Option<Solution<'a>> {
-        let (constraints, is_open) = self.presolve(allowance)?;
-        let vertex = proposal::propose(&constraints, self.unknowns, objectives, allowance)?;
-        let mut tableau = Tableau::new(&constraints, false, allowance);
-        for var in vertex.support {
-            allowance.spend(vertex.tight.len()).then(|| tableau.enter(var, &vertex.tight))?;
+    pub(crate) fn solve(&self, objectives: &[Linear], allowance: &Allowance) -> Option<Solution> {
+        let t = std::time::Instant::now(); let tr = |s: &str| if std::env::var_os("TB_LP").is_some() { eprintln!("    {s} {} {:?}", allowance.spent(), t.elapsed()) }; // TRACE
+        let program = self.presolved(allowance)?;
+        tr(&format!("start rows={} cols={}", program.constraints.len(), program.is_open.iter().filter(|x| **x).count())); // TRACE
+        let objectives: Vec<_> = objectives.iter().map(|it| program.restrict(it)).collect();
+        let is_small = program.constraints.iter().map(|it| it.terms().len()).sum::<usize>() <= SMALL;
+        let proposal = proposal::propose(&program.constraints, self.is_open.len(), &objectives, !is_small, allowance)?;
+        tr(&format!("float {}", proposal.is_used.iter().filter(|x| **x).count())); // TRACE
+        let narrowed = || {
+            let narrow = Self { is_open: proposal.is_used.clone(), constraints: program.constraints.clone() };
+            narrow.presolved(allowance)?.finish(&objectives, Some(&proposal), allowance)
+        };
+        let solution = (!is_small).then(narrowed).flatten();
+        tr(&format!("narrow {}", solution.is_some())); // TRACE
+        solution.or_else(|| program.finish(&objectives, Some(&proposal), allowance))
+    }
+
+    /// As [`Self::solve`], by the exact method alone: for the small programs inside proofs.
+    pub(crate) fn solve_exactly(&self, objectives: &[Linear], allowance: &Allowance) -> Option<Solution> {
+        self.presolved(allowance)?.finish(objectives, None, allowance)
+    }
+
+    fn finish(&self, objectives: &[Linear], start: Option<&Proposal>, allowance: &Allowance) -> Option<Solution> {
+        let mut tableau = Tableau::new(&self.constraints, false, allowance);
+        if let Some(start) = start {
+            let tight: Vec<_> = (0..self.constraints.len()).filter(|it| start.is_tight(&self.constraints[*it])).collect();
+            for var in start.support() {
+                allowance.spend(tight.len()).then(|| tableau.enter(var, &tight))?;
+            }
         }
         tableau.make_feasible().ok()?;
-        let mut solution = Solution { tableau, is_open };
-        solution.minimize(objectives).then_some(solution)
+        tableau.minimize(&objectives.iter().map(|it| self.restrict(it)).collect::<Vec<_>>())?;
+        Some(Solution((0..self.is_open.len()).map(|index| tableau.value(Var::new(index))).collect()))
     }
 
     /// Finds the unknowns that must be 0 and drops repeated constraints. `None` if that shows
     /// that there is no solution.
-    fn presolve(&self, allowance: &Allowance) -> Option<(Vec<Linear>, Vec<bool>)> {
-        let mut constraints = self.constraints.clone();
-        let mut is_open = vec![true; self.unknowns];
-        loop {
-            allowance.spend(constraints.len()).then_some(())?;
-            let mut has_closed = false;
-            for form in &constraints {
+    fn presolved(&self, allowance: &Allowance) -> Option<Self> {
+        let mut is_open = self.is_open.clone();
+        let mut has_closed = true;
+        while std::mem::take(&mut has_closed) {
+            allowance.spend(self.constraints.len()).then_some(())?;
+            for form in &self.constraints {
                 let helps = |(var, by): &(Var, Rational)| by.is_positive() && is_open[var.index()];
                 if form.offset().is_positive() || form.terms().iter().any(helps) {
                     continue;
@@ -87,43 +104,34 @@ impl Program {
                     has_closed |= std::mem::replace(&mut is_open[var.index()], false);
                 }
             }
-            if !has_closed {
-                break;
+        }
+        let mut program = Self { is_open, constraints: Vec::new() };
+        let mut seen = FxHashSet::default();
+        for form in &self.constraints {
+            let form = program.restrict(form);
+            if !is_trivial(&form) {
+                let form = form.scaled(&form.terms().iter().map(|it| it.1.abs()).max()?.recip());
+                program.constraints.extend(seen.insert(form.clone()).then_some(form));
             }
         }
-        let mut seen = FxHashSet::default();
-        constraints.retain_mut(|form| {
-            *form = restrict(form, &is_open);
-            if is_trivial(form) {
-                return false;
-            }
-            *form = form.scaled(&form.terms()[0].1.abs().recip());
-            seen.insert(form.clone())
-        });
-        Some((constraints, is_open))
+        Some(program)
+    }
+
+    fn restrict(&self, form: &Linear) -> Linear {
+        if form.vars().all(|var| self.is_open[var.index()]) {
+            return form.clone();
+        }
+        let terms = form.terms().iter().filter(|(var, _)| self.is_open[var.index()]);
+        Linear::new(terms.cloned().collect(), form.offset().clone())
     }
 }
 
-impl Solution<'_> {
-    /// Moves to the best solution for these objectives. False if there is none.
-    pub(crate) fn minimize(&mut self, objectives: &[Linear]) -> bool {
-        let objectives: Vec<_> = objectives.iter().map(|it| restrict(it, &self.is_open)).collect();
-        self.tableau.minimize(&objectives).is_some()
-    }
-
+impl Solution {
     pub(crate) fn value(&self, unknown: Var) -> Rational {
-        self.tableau.value(unknown)
+        self.0[unknown.index()].clone()
     }
 }
 
 fn is_trivial(form: &Linear) -> bool {
     !form.offset().is_negative() && form.terms().iter().all(|(_, by)| by.is_positive())
-}
-
-fn restrict(form: &Linear, is_open: &[bool]) -> Linear {
-    if form.vars().all(|var| is_open[var.index()]) {
-        return form.clone();
-    }
-    let terms = form.terms().iter().filter(|(var, _)| is_open[var.index()]);
-    Linear::new(terms.cloned().collect(), form.offset().clone())
 }

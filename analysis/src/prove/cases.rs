@@ -103,6 +103,7 @@ impl Clusters {
             let mut terms = claim.goal.terms().iter().filter(|term| term.0.vars().any(is_near));
             terms.all(|(monomial, by)| by.is_positive() && monomial.is_nonnegative())
         };
-        !constrained.any(is_near) && (is_alone() || only_adds())
+        let is_unbounded = matches!(atom, Atom::Max(_) | Atom::Log(_));
+!constrained.any(is_near) && (is_unbounded && is_alone() || only_adds())
     }
 }

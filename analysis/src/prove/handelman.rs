@@ -163,7 +163,7 @@ impl Cell {
     pub(super) fn prove(&self, allowance: &Allowance) -> Option<Proof> {
         let mut program = Program::default();
         let weights = self.constrain(&mut program);
-        let solution = program.satisfy(allowance)?;
+        let solution = program.solve_exactly(&[], allowance)?;
         let (mut rest, mut combination) = (self.goal.clone(), Vec::new());
         for (weight, (factors, value)) in weights.into_iter().zip(&self.products) {
             let weight = solution.value(weight);

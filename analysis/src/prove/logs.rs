@@ -24,15 +24,18 @@ pub(super) fn lemmas(claim: &Claim, allowance: &Allowance) -> (Vec<Factor>, Vec<
     if adding.is_empty() && taking.is_empty() {
         return (lemmas, premises);
     }
-    let zero = Logarithm::of(Linear::constant(1));
+    let zero = |like: &Logarithm| Logarithm { above: like.below.clone(), below: like.below.clone() };
+    let mut pairs: Vec<_> = adding.iter().map(|&high| (high.clone(), zero(high))).collect();
+    for &low in &taking {
+        let highs = adding.iter().filter(|high| **high != low).map(|&high| high.clone());
+        pairs.extend(highs.chain([zero(low)]).map(|high| (high, low.clone())));
+    }
     let mut polyhedron = Polyhedron::new(&claim.facts, allowance);
-    for high in adding.iter().copied().chain([&zero]) {
-        for low in taking.iter().copied().chain([&zero]).filter(|low| *low != high) {
-            let holds = |step: &LogGap| step.premises().iter().all(|it| polyhedron.entails(it));
-            if let Some(step) = gaps(high, low, &claim.facts, allowance).into_iter().find(holds) {
-                premises.extend(step.premises());
-                lemmas.push(Factor::LogGap(Box::new(step)));
-            }
+    for (high, low) in &pairs {
+        let holds = |step: &LogGap| step.premises().iter().all(|it| polyhedron.entails(it));
+        if let Some(step) = gaps(high, low, &claim.facts, allowance).into_iter().find(holds) {
+            premises.extend(step.premises());
+            lemmas.push(Factor::LogGap(Box::new(step)));
         }
     }
     for low in taking.into_iter().filter(|low| polyhedron.entails(&low.above)) {
@@ -85,11 +88,8 @@ fn largest_ratio(
         program.require_zero(rest(&|form| form.coefficient(var).cloned().unwrap_or_default()));
     }
     program.require(rest(&|form| form.offset().clone()));
-    let mut solution = program.satisfy(allowance)?;
-    solution
-        .minimize(&[-Linear::from(ratio)])
-        .then(|| solution.value(ratio))
-        .filter(Rational::is_positive)
+    let solution = program.solve_exactly(&[-Linear::from(ratio)], allowance)?;
+    Some(solution.value(ratio)).filter(Rational::is_positive)
 }
 
 /// The simplest fraction just below `log2(ratio)`.

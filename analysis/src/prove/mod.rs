@@ -20,6 +20,8 @@ use crate::linprog::{Allowance, Polyhedron, Program};
 
 /// How often a refutation may branch on a variable with a fractional value.
 const BRANCHING_DEPTH: usize = 3;
+/// How often a proof may split off the points where a fact is tight.
+const BOUNDARY_DEPTH: usize = 8;
 
 pub(crate) struct Search<'a> {
     pub allowance: &'a Allowance<'a>,
@@ -69,6 +71,23 @@ impl<'a> Search<'a> {
                 Proof::Residues { var, cases: cases.collect::<Option<_>>()? }
             }
         }))
+    }
+
+        fn prove_within(&self, claim: &Claim, depth: usize) -> Option<Arc<Proof>> {
+        self.by_cases(claim, &mut |claim| {
+            let cell = Cell::new(claim, self.allowance)?;
+            if let Some(proof) = cell.prove(self.allowance) {
+                let mut premises = cell.premises.into_iter();
+                return premises.try_fold(Arc::new(proof), |proof, it| self.given(&claim.facts, it, proof));
+            }
+            // `x(x − 1) >= 0` holds on the integers only. The linear program may have relied on
+            // that, through a split on an atom whose coefficient came out as 0.
+            let depth = depth.checked_sub(1).filter(|_| claim.goal.degree() > 1 || !claim.laws.is_empty())?;
+            let form = claim.facts[depth % claim.facts.len().max(1)..].first()?.shifted(-1);
+            let holds = self.prove_within(&claim.with(&form), depth)?;
+            let fails = self.prove_within(&claim.with(&form.complement()), depth)?;
+            Some(Arc::new(Proof::Split { form, holds, fails }))
+        })
     }
 
     /// A proof that no integer point satisfies the facts.
@@ -123,13 +142,7 @@ impl Prover for Search<'_> {
         if claim.laws.is_empty() && claim.goal.as_constant().is_some() {
             return self.refute(&claim.facts);
         }
-        self.by_cases(claim, &mut |claim| {
-            let cell = Cell::new(claim, self.allowance)?;
-            let proof = Arc::new(cell.prove(self.allowance)?);
-            cell.premises
-                .into_iter()
-                .try_fold(proof, |proof, it| self.given(&claim.facts, it, proof))
-        })
+        self.prove_within(claim, BOUNDARY_DEPTH)
     }
 
     fn may_spend(&self, work: usize) -> bool {

@@ -108,7 +108,15 @@ impl Candidates {
 
     fn add_amounts(&mut self, region: &Region, seeds: &[(NodeId, Atom)]) {
         let seeds = &seeds[..seeds.len().min(MAX_SEEDS)];
-        self.extend(region.pull_to_head(seeds.iter().cloned()), Role::Amount);
+        let amounts = region.pull_to_head(seeds.iter().cloned());
+        // An amount is the distance to an exit, plus what is left of it there.
+        let distances = self.list.iter().map(|it| (&it.atom, it.role)).chain(self.fresh.iter().map(|it| (&it.0, it.1)));
+        let distances = distances.filter(|(atom, role)| *role == Role::Progress && matches!(atom, Atom::Max(_)));
+        let exits: Vec<_> = distances.flat_map(|(atom, _)| atom.forms()).map(|form| -form).collect();
+        let left = amounts.iter().flat_map(|it| upper_bounds(it, &exits, &|var| region.is_changed(var)));
+        let left: Vec<_> = left.filter(|atom| !region.changes(atom)).collect();
+        self.extend(amounts, Role::Amount);
+        self.extend(left, Role::Image);
         let ceilings = seeds.iter().flat_map(|(id, atom)| {
             let bounds = upper_bounds(atom, region.unit.facts(*id), &|var| region.is_changed(var));
             bounds.into_iter().map(move |bound| (*id, bound))
@@ -182,10 +190,10 @@ impl Candidates {
             self.fresh.sort_by_key(|fresh| fresh.1);
             for (atom, role) in std::mem::take(&mut self.fresh) {
                 let Some(atom) = normalized(&atom) else { continue };
-                if let Some(known) = self.list.iter_mut().find(|known| known.atom == atom) {
-                    known.role = known.role.min(role);
-                    continue;
-                }
+                if self.list.iter().any(|known| known.atom == atom && known.role <= role) {
+    continue;
+}
+self.list.retain(|known| known.atom != atom);
                 let (is_idle, is_bounded) = match &atom {
                     Atom::Max(form) => {
                         (polyhedron.entails(&-&**form), polyhedron.minimum(&-&**form).is_some())

@@ -65,7 +65,8 @@ impl<'a> Bases<'a> {
         }
         let region = Region::of_cycle(self.problem, index, cycle);
         let own = self.own(&region);
-        let mut bases = products::products(&own, plan);
+        if std::env::var("TB_TRACE").is_ok_and(|it| it == "3") && plan.degree == 1 && !plan.is_rich { eprintln!("{:?} {:?}", cycle.head, region.facts()); for c in &own.list { eprintln!("   {:?} {:?}", c.role, c.atom); } } // TRACE
+let mut bases = products::products(&own, plan);
 
         // What comes after the loop passes by as it is, if the loop leaves it alone. Otherwise
         // its untouched factors multiply whatever the loop turns the others into.
@@ -115,7 +116,9 @@ impl<'a> Bases<'a> {
             candidates.extend(region.through_calls(&theirs), Role::Amount);
         }
         candidates.extend(self.entry_atoms(index, drafts), Role::Amount);
-        let mut bases = products::products(&candidates.closed(&region), plan);
+        let candidates = candidates.closed(&region);
+if std::env::var("TB_TRACE").is_ok_and(|it| it == "3") && plan.degree == 1 && !plan.is_rich { eprintln!("entry"); for c in &candidates.list { eprintln!("   {:?} {:?}", c.role, c.atom); } } // TRACE
+let mut bases = products::products(&candidates, plan);
         bases.extend(region.unit.post.clone());
         bases.retain(|base| base.vars().all(|var| region.unit.graph.interface.is_given(var)));
         bases

@@ -51,7 +51,10 @@ pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial
         has_amounts
             && directions.iter().any(|it| it.is_bounded && it.is_moving && it.role <= Role::Amount),
     );
-    let mut bases = polynomials(&directions, plan.degree, spare);
+    // An atom that only the facts suggest is a factor in rich attempts alone.
+    let factors = directions.partition_point(|it| plan.is_rich || it.role < Role::Fact);
+    let mut bases = polynomials(&directions[..factors], plan.degree, spare);
+    bases.extend(polynomials(&directions[factors..], plan.degree.min(1), 0));
 
     let logs = chosen.iter().filter(|it| matches!(it.atom, Atom::Log(_))).take(MAX_LOGS);
     let logs: Vec<_> = logs.map(|it| Monomial::from(it.atom.clone())).collect();
