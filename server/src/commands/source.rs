@@ -87,7 +87,7 @@ pub(super) fn is_standard_stream(path: &Path) -> bool {
 }
 
 pub(super) fn name(path: &Path) -> String {
-    path.display().to_string()
+    if is_standard_stream(path) { "<stdin>".to_owned() } else { path.display().to_string() }
 }
 
 /// The bytes of a file that has at most `limit` of them.

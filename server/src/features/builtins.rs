@@ -12,17 +12,25 @@ pub(super) static BUILTINS: [Builtin; 9] = [
     builtin("assert", &["condition"], STOPS),
     builtin("nondet", &[], "Any integer that the adversary picks."),
     builtin("ber", &["num", "den"], "1 with probability num/den, else 0."),
-    builtin("unif", &["low", "high"], "Each integer from low to high, both included, alike."),
-    builtin("bin", &["tries", "num", "den"], "The successes in tries of probability num/den."),
+    builtin(
+        "unif",
+        &["low", "high"],
+        "An integer from low to high, both included, each as likely as the next.",
+    ),
+    builtin(
+        "bin",
+        &["tries", "num", "den"],
+        "How many tries succeed, each with probability num/den.",
+    ),
     builtin(
         "hyper",
         &["total", "marked", "drawn"],
-        "The marked items among those drawn from the total, without putting back.",
+        "How many marked items are among those drawn from the total, without replacement.",
     ),
     builtin(
         "geo",
         &["num", "den"],
-        "The tries of probability num/den, up to and including the first success.",
+        "How many tries it takes until one succeeds, each with probability num/den: 1, 2, ...",
     ),
 ];
 

@@ -28,17 +28,26 @@ const DIRECTIVES: [(&str, &str); 5] = [
 /// A colon asks only for the words of a directive.
 pub(crate) fn at(analysis: &Analysis, offset: TextSize, after_colon: bool) -> Vec<Completion> {
     let tokens = tickbound_syntax::tokens(&analysis.text()[..offset.into()], analysis.dialect());
-    match tokens.last() {
+    let (mut last, mut end) = (None, TextSize::default());
+    // A scope that is not closed yet ends with its last token, short of the cursor.
+    let mut scope = offset;
+    for (kind, text) in tokens {
+        (last, end) = (Some((kind, text)), end + TextSize::of(text));
+        if !kind.is_trivia() {
+            scope = if kind == SyntaxKind::RBrace { offset } else { end };
+        }
+    }
+    match last {
         Some((SyntaxKind::Comment, comment)) if !comment.ends_with("*/") => {
             in_comment(analysis, offset, comment.trim_start_matches(['/', '*', '#', ' ', '\t']))
         }
         Some((SyntaxKind::Number, _)) => Vec::new(),
         _ if after_colon => Vec::new(),
-        _ => in_code(analysis, offset),
+        _ => in_code(analysis, scope, offset),
     }
 }
 
-fn in_code(analysis: &Analysis, offset: TextSize) -> Vec<Completion> {
+fn in_code(analysis: &Analysis, scope: TextSize, offset: TextSize) -> Vec<Completion> {
     let builtins = BUILTINS.iter().map(|builtin| Completion {
         label: builtin.name.to_owned(),
         kind: Some(NameKind::Builtin),
@@ -53,7 +62,7 @@ fn in_code(analysis: &Analysis, offset: TextSize) -> Vec<Completion> {
         documentation: None,
     });
     let keywords = tickbound_syntax::keywords(analysis.dialect()).into_iter().map(keyword);
-    variables(analysis, offset, offset).chain(procedures).chain(builtins).chain(keywords).collect()
+    variables(analysis, scope, offset).chain(procedures).chain(builtins).chain(keywords).collect()
 }
 
 fn in_comment(analysis: &Analysis, offset: TextSize, typed: &str) -> Vec<Completion> {

@@ -49,7 +49,8 @@ pub(crate) fn of(
 struct Note {
     /// Where the source is broken for it.
     offset: TextSize,
-    text: String,
+    /// `None` only breaks the line.
+    text: Option<String>,
     indent: String,
     /// The indentation of what follows the offset.
     resume: String,
@@ -62,12 +63,13 @@ fn annotated(lines: &Lines, range: TextRange, notes: &[Note], opener: &str) -> S
         out += &lines.text()[TextRange::new(copied, copied.max(*offset))];
         copied = copied.max(*offset);
         out.truncate(out.trim_end_matches([' ', '\t', '\u{FEFF}']).len());
-        if !out.is_empty() && !out.ends_with('\n') {
-            out.push('\n');
-        }
-        out += &format!("{indent}{opener} {text}");
-        if !lines.text()[copied.into()..].starts_with(['\r', '\n']) {
-            out += &format!("\n{resume}");
+        let comment = text.as_ref().map(|text| format!("{indent}{opener} {text}"));
+        let goes_on = !lines.text()[copied.into()..].starts_with(['\r', '\n']);
+        for line in comment.iter().chain(goes_on.then_some(resume)) {
+            if !out.is_empty() && !out.ends_with('\n') {
+                out.push('\n');
+            }
+            out += line;
         }
     }
     out + &lines.text()[TextRange::new(copied, copied.max(range.end()))]
@@ -83,7 +85,7 @@ struct Annotator<'a> {
 impl Annotator<'_> {
     fn heading(&self, verdict: &Verdict) -> Note {
         let offset = self.procedure.range(&self.analysis.db).start();
-        let text = wording::headline(self.analysis, verdict, self.notation);
+        let text = Some(wording::headline(self.analysis, verdict, self.notation));
         let indent = self.lines.indent_at(offset);
         Note { offset, text, indent: indent.to_owned(), resume: indent.to_owned() }
     }
@@ -106,11 +108,10 @@ impl Annotator<'_> {
             let before = self.state(site.before);
             let invariant = invariant.filter(|it| Some(it) != before.as_ref());
             let texts = before.into_iter().chain(invariant.map(|it| format!("invariant {it}")));
-            notes.extend(texts.map(|text| note(offset, text, indent.clone())));
+            notes.extend(texts.map(|text| note(offset, Some(text), indent.clone())));
 
-            if let Some(offset) = self.end_of_sequence(node)
-                && let Some(text) = site.after.and_then(|after| self.state(after))
-            {
+            if let Some(offset) = self.end_of_sequence(node) {
+                let text = site.after.and_then(|after| self.state(after));
                 let resume = match self.lines.starts_line(offset) {
                     true => self.lines.indent_at(offset).to_owned(),
                     false => indents.of_owner(node),

@@ -165,14 +165,15 @@ impl Writer<'_> {
         let Some(mut facts) = self.facts_at(point, point.node()) else {
             return self.say("No run reaches this statement.");
         };
-        if point.as_loop.is_some() {
-            return self.say(format!("Invariant: {}", self.list(&facts)));
-        }
-        facts.retain(|fact| !told.contains(fact));
-        if told.is_empty() {
-            self.say(format!("Known here: {}", self.list(&facts)));
-        } else if !facts.is_empty() {
-            self.say(format!("Also known here: {}", self.list(&facts)));
+        facts.retain(|fact| point.as_loop.is_some() || !told.contains(fact));
+        let list = self.list(&facts);
+        match (point.as_loop, told.is_empty(), facts.is_empty()) {
+            (Some(_), _, true) => self.say("Invariant: none is known."),
+            (Some(_), _, false) => self.say(format!("Invariant: {list}")),
+            (None, true, true) => self.say("Nothing is known here."),
+            (None, true, false) => self.say(format!("Known here: {list}")),
+            (None, false, true) => {}
+            (None, false, false) => self.say(format!("Also known here: {list}")),
         }
     }
 
@@ -205,9 +206,8 @@ impl Writer<'_> {
     }
 
     fn list(&self, facts: &[Fact]) -> String {
-        let facts: Vec<_> =
-            facts.iter().map(|it| format!("`{}`", it.render(self.notation))).collect();
-        if facts.is_empty() { "no facts".to_owned() } else { facts.join(", ") }
+        let quoted = facts.iter().map(|fact| format!("`{}`", fact.render(self.notation)));
+        quoted.collect::<Vec<_>>().join(", ")
     }
 }
 

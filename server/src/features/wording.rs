@@ -60,14 +60,14 @@ pub(crate) fn externals(names: &[String]) -> Option<String> {
     (!names.is_empty()).then(|| format!("taken to cost nothing: {}", names.join(", ")))
 }
 
-/// `12`, or `25/2 ≈ 12.5`. A fraction too long to read is left out.
+/// `12`, or `25/2 (12.5)`. A fraction too long to read is left out.
 pub(crate) fn number(value: &Rational) -> String {
     let exact = value.to_string();
     let decimal = format!("{:.4}", value.to_f64());
     let decimal = decimal.trim_end_matches('0').trim_end_matches('.');
     match exact.len() {
         _ if value.is_integer() || decimal == "0" || decimal == "inf" => exact,
-        ..=12 => format!("{exact} ≈ {decimal}"),
+        ..=12 => format!("{exact} ({decimal})"),
         _ => format!("about {decimal}"),
     }
 }

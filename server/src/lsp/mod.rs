@@ -25,6 +25,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use tokio::sync::watch;
 use tower_lsp_server::LspService;
 use tracing::Level;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
 
 use self::handlers::Server;
 
@@ -33,14 +35,7 @@ const MAX_THREADS: usize = 128;
 
 /// Serves one client on the standard streams.
 pub(crate) fn serve() -> io::Result<ExitCode> {
-    let level = std::env::var("TICKBOUND_LOG").ok().and_then(|level| level.parse().ok());
-    tracing_subscriber::fmt()
-        .with_writer(io::stderr)
-        .with_max_level(level.unwrap_or(Level::INFO))
-        .log_internal_errors(false)
-        .init();
-    tracing::info!("tickbound {} is starting", env!("CARGO_PKG_VERSION"));
-
+    start_logging();
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
         .max_blocking_threads(MAX_THREADS)
@@ -54,6 +49,17 @@ pub(crate) fn serve() -> io::Result<ExitCode> {
     // Dropping the runtime would wait for the analyses that are still running.
     runtime.shutdown_background();
     Ok(status)
+}
+
+/// Logs go to standard error, since standard output carries the protocol.
+fn start_logging() {
+    let asked = std::env::var("TICKBOUND_LOG").ok().and_then(|filter| filter.parse().ok());
+    // At `info`, salsa logs every query.
+    let usual = || Targets::new().with_default(Level::WARN).with_target("tickbound", Level::INFO);
+    let output =
+        tracing_subscriber::fmt::layer().with_writer(io::stderr).log_internal_errors(false);
+    tracing_subscriber::registry().with(asked.unwrap_or_else(usual)).with(output).init();
+    tracing::info!("tickbound {} has started", env!("CARGO_PKG_VERSION"));
 }
 
 /// No lock of the server guards an invariant that a panic could break.

@@ -53,14 +53,17 @@ pub(super) async fn serve<S: LanguageServer>(
             },
             message = input.recv() => match message {
                 Some(Ok(Message::Request(request))) if request.method() != "exit" => {
-                    if request.method() == "shutdown" {
-                        status = ExitCode::SUCCESS;
-                    }
+                    let is_shutdown = request.method() == "shutdown";
                     // Each handler runs up to its first `await` before the next message is read,
                     // so edits apply in order and a request sees the text that it was made on.
                     let mut handler = Box::pin(handle(&mut service, request));
                     match (&mut handler).now_or_never() {
-                        Some(Some(reply)) => send(Message::Response(reply)),
+                        Some(Some(reply)) => {
+                            if is_shutdown && reply.is_ok() {
+                                status = ExitCode::SUCCESS;
+                            }
+                            send(Message::Response(reply));
+                        }
                         Some(None) => {}
                         None => pending.push(handler),
                     }

@@ -61,13 +61,14 @@ impl Client {
     /// Starts a server and tells it nothing.
     pub fn spawn(setup: &Setup) -> Self {
         let mut command = tickbound();
-        command.args(["lsp", "--stdio"]).env("TICKBOUND_LOG", "error");
+        command.args(["lsp", "--stdio"]);
         command.envs(setup.fault.map(|fault| ("TICKBOUND_FAULT", fault)));
         Self::over(command, setup)
     }
 
     /// Talks to whatever server a command starts.
     pub fn over(mut command: Command, setup: &Setup) -> Self {
+        command.env("TICKBOUND_LOG", "error").env("RUST_BACKTRACE", "0");
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let mut stdout = BufReader::new(child.stdout.take().unwrap());
         let (sender, output) = mpsc::channel();

@@ -7,7 +7,7 @@ use tickbound_analysis::{Notation, Rational, Severity, Verdict};
 use tickbound_syntax::TextSize;
 
 use super::{Checked, Row};
-use crate::commands::{Failure, source};
+use crate::commands::Failure;
 use crate::features::diagnostics;
 use crate::features::wording;
 use crate::text::{Lines, Unit};
@@ -78,7 +78,7 @@ impl File {
                 (vec![diagnostic(&Lines::new(""), &error)], Vec::new())
             }
         };
-        Self { path: source::name(path), diagnostics, procedures }
+        Self { path: path.display().to_string(), diagnostics, procedures }
     }
 }
 

@@ -75,7 +75,8 @@ impl Check {
             if check.output.json {
                 files.push(json::File::new(path, checked.as_ref()));
             } else if let Ok(checked) = &checked {
-                write!(anstream::stdout(), "{}", readable::file(checked, check.output.notation))?;
+                let text = readable::file(checked, check.output.notation);
+                write!(anstream::stdout(), "{text}{}", if paths.len() > 1 { "\n" } else { "" })?;
             }
             match checked {
                 Ok(checked) => {
@@ -90,7 +91,7 @@ impl Check {
         if check.output.json {
             print_json(&json::Report { files })?;
         } else if paths.len() > 1 {
-            writeln!(anstream::stdout(), "\n{}", readable::total(paths.len(), &rows))?;
+            writeln!(anstream::stdout(), "{}", readable::total(paths.len(), &rows))?;
         }
         if exit != Exit::WrongCall {
             check.review_flags(&rows)?;

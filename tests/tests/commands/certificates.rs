@@ -1,0 +1,87 @@
+//! `tickbound certify` and `tickbound verify`, as commands.
+
+use expect_test::expect;
+use serde_json::{Value, json};
+
+use crate::{Folder, WALK, transcript};
+
+fn certified(flags: &str) -> Folder {
+    let folder = Folder::with(&[("a.tkb", WALK)]);
+    assert_eq!(folder.run(&format!("certify a.tkb -o a.json{flags}")).status, 0);
+    folder
+}
+
+#[test]
+fn what_is_certified_is_verified() {
+    let folder =
+        Folder::with(&[("a.tkb", &format!("{WALK}void spin() {{ while (true) tick(1); }}"))]);
+    expect![[r#"
+        a.tkb: certified for 1 of 2 procedures
+          walk: expected ticks ≤ 2·(n − x + 1)⁺
+        warning: `spin` has no bound to certify: nothing ever leaves the loop
+        [exit 0]
+    "#]]
+    .assert_eq(&transcript(&folder.run("certify a.tkb -o a.json")));
+    expect![[r#"
+        a.tkb: verified for 1 of 2 procedures
+          walk: expected ticks ≤ 2·(n − x + 1)⁺
+        [exit 0]
+    "#]]
+    .assert_eq(&transcript(&folder.run("verify a.tkb a.json")));
+    let procedures = json!([{"name": "walk", "bound": "2*max(0, n - x + 1)"}]);
+    assert_eq!(folder.run("verify --json a.tkb a.json").json()["procedures"], procedures);
+}
+
+#[test]
+fn a_certificate_records_its_cost_model() {
+    let folder = certified(" --cost loops");
+    assert!(folder.run("verify a.tkb a.json").stdout.contains("expected loops ≤"));
+    assert_eq!(folder.run("verify --cost loops a.tkb a.json").status, 0);
+    assert_eq!(folder.run("verify --cost ticks a.tkb a.json").status, 1);
+}
+
+#[test]
+fn each_refusal_has_its_reason() {
+    let folder = certified("");
+    let good = String::from_utf8(folder.read("a.json")).unwrap();
+    let refusal = |program: &str, certificate: &str| {
+        folder.write("b.tkb", program);
+        folder.write("b.json", certificate);
+        let run = folder.run("verify --json b.tkb b.json");
+        assert_eq!((run.status, &run.json()["verified"]), (1, &Value::Bool(false)));
+        run.stderr
+    };
+    let refusals = [
+        refusal(&WALK.replace("1/2", "2/5"), &good),
+        refusal(WALK, &good.replace("2*max", "1*max")),
+        refusal(WALK, &good[..good.len() / 2]),
+        refusal(WALK, ""),
+        refusal(WALK, "proof"),
+        refusal(WALK, r#"{"version": 1}"#),
+        refusal(WALK, r#"{"version": 2, "proofs": []}"#),
+    ];
+    expect![[r#"
+        error: b.json is refused: the program has changed since it was certified
+        error: b.json is refused: the bound given for `walk` is not the one that is proved
+        error: b.json is refused: it is cut off
+        error: b.json is refused: it is cut off
+        error: b.json is refused: it is malformed: expected value at line 1 column 1
+        error: b.json is refused: it is malformed: missing field `fingerprint` at line 1 column 14
+        error: b.json is refused: its format version is 2, and this release reads version 1
+    "#]]
+    .assert_eq(&refusals.concat());
+}
+
+#[test]
+fn a_missing_certificate_is_a_wrong_call() {
+    assert_eq!(certified("").run("verify a.tkb b.json").status, 2);
+}
+
+#[test]
+fn certify_writes_over_no_source_and_certifies_no_error() {
+    let folder = Folder::with(&[("a.tkb", WALK), ("b.tkb", "tick(")]);
+    assert_eq!(folder.run("certify a.tkb -o ./a.tkb").status, 2);
+    assert_eq!(folder.read("a.tkb"), WALK.as_bytes());
+    assert_eq!(folder.run("certify b.tkb -o b.json").status, 1);
+    assert!(!folder.0.path().join("b.json").exists());
+}

@@ -1,0 +1,213 @@
+//! `tickbound check`: its output, flags and exit status.
+
+use expect_test::{expect, expect_file};
+use serde_json::{Value, json};
+use tickbound_tests::{Run, corpus, many_procedures, tickbound};
+
+use crate::{Folder, WALK, pipe, transcript};
+
+fn first_procedure(flags: &str, text: &str) -> Value {
+    pipe(&format!("check --json {flags} -"), text).json()["files"][0]["procedures"][0].take()
+}
+
+#[test]
+fn json_has_the_promised_shape() {
+    let text = format!("{WALK}void spin() {{\n  /* é */ while (true) tick(1);\n}}\n");
+    let run = Folder::with(&[("walk.tkb", &text)]).run("check --json walk.tkb");
+    expect![[r#"
+        {
+          "files": [
+            {
+              "path": "walk.tkb",
+              "diagnostics": [
+                {
+                  "severity": "warning",
+                  "line": 8,
+                  "column": 11,
+                  "end_line": 8,
+                  "end_column": 23,
+                  "message": "no bound: nothing ever leaves the loop",
+                  "advice": "Give it a condition that can fail, or a `break` that can be reached."
+                }
+              ],
+              "procedures": [
+                {
+                  "name": "walk",
+                  "line": 1,
+                  "inputs": [
+                    "x",
+                    "n"
+                  ],
+                  "cost": "ticks",
+                  "worst_case": false,
+                  "status": "bounded",
+                  "bound": "2*max(0, n - x + 1)",
+                  "complexity": "O(n)"
+                },
+                {
+                  "name": "spin",
+                  "line": 7,
+                  "inputs": [],
+                  "cost": "ticks",
+                  "worst_case": false,
+                  "status": "no-bound",
+                  "bound": null,
+                  "complexity": null,
+                  "reason": "nothing ever leaves the loop"
+                }
+              ]
+            }
+          ]
+        }
+        [exit 0]
+    "#]]
+    .assert_eq(&transcript(&run));
+}
+
+#[test]
+fn an_error_has_a_snippet_and_costs_no_other_procedure_its_bound() {
+    let text = format!("void bad(int n) {{\n  tick(n +);\n}}\nvoid caller() {{ bad(1); }}\n{WALK}");
+    expect![[r#"
+        error: expected an expression
+         --> <stdin>:2:11
+          |
+        2 |   tick(n +);
+          |           ^
+
+        <stdin>
+          bad()       not analysed: expected an expression
+          caller()    not analysed: it calls `bad`, which has an error
+          walk(x, n)  expected ticks ≤ 2·(n − x + 1)⁺  O(n)
+        [exit 1]
+    "#]]
+    .assert_eq(&transcript(&pipe("check -", &text)));
+    assert_eq!(first_procedure("--proc caller", &text)["status"], "error");
+}
+
+#[test]
+fn each_unbounded_program_gets_its_cause_and_advice() {
+    let describe = |path: &std::path::PathBuf| {
+        let mut command = tickbound();
+        command.arg("check").arg(path.file_name().unwrap()).current_dir(path.parent().unwrap());
+        transcript(&Run::of(&mut command, b"")) + "\n"
+    };
+    expect_file!["no_bound.txt"]
+        .assert_eq(&corpus("unbounded").iter().map(describe).collect::<String>());
+}
+
+#[test]
+fn flags_choose_what_is_bounded() {
+    let text = "void f(int n) { while (n > 0) { tick(n); n -= unif(1, 3); spent += 2; } }";
+    let result = |flags| {
+        let procedure = first_procedure(flags, text);
+        ["cost", "worst_case", "status", "complexity"]
+            .map(|key| procedure[key].to_string())
+            .join(" ")
+    };
+    assert_eq!(result("--degree 2"), r#""ticks" false "bounded" "O(n^2)""#);
+    assert_eq!(result("--degree 1"), r#""ticks" false "no-bound" null"#);
+    assert_eq!(result("--cost loops"), r#""loops" false "bounded" "O(n)""#);
+    assert_eq!(first_procedure("--cost spent --worst-case", text)["bound"], "2*max(0, n)");
+    assert!(pipe("check --notation interval -", WALK).stdout.contains("2·|[x, n+1]|"));
+}
+
+#[test]
+fn at_gives_the_value_of_each_bound_that_it_can() {
+    let text = format!(
+        "void third(int n) {{ if (n > 0) tick(n / 3); }}\nvoid f(int k) {{ tick(k); }}\n{WALK}"
+    );
+    expect![[r#"
+        <stdin>
+          third(n)    expected ticks ≤ 1/3·n⁺  O(n)
+                      at these inputs: 100/3 (33.3333)
+          f(k)        expected ticks ≤ k⁺  O(n)
+                      at these inputs: no value for the input `k`
+          walk(x, n)  expected ticks ≤ 2·(n − x + 1)⁺  O(n)
+                      at these inputs: 202
+        warning: --at gives `typo`, which is no procedure's input
+        [exit 0]
+    "#]]
+    .assert_eq(&transcript(&pipe("check --at x=0,n=100,typo=1 -", &text)));
+    let procedure = first_procedure("--at n=-7,x=-10", WALK);
+    assert_eq!([&procedure["value"], &procedure["exact_value"]], [&json!(8.0), &json!("8")]);
+}
+
+#[test]
+fn a_budget_that_is_not_proved_fails_the_run() {
+    let with_budget = |budget| pipe("check -", &format!("// tickbound: budget {budget}\n{WALK}"));
+    assert_eq!(with_budget("3*max(0, n - x + 1)").status, 0);
+    expect![[r#"
+        error: the budget of `walk` is not proved: the inferred bound is 2·(n − x + 1)⁺; at x = 0, n = 10 that is 22, and the budget is 12
+         --> <stdin>:1:1
+          |
+        1 | // tickbound: budget max(0, n - x) + 2
+          | ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^
+
+        <stdin>
+          walk(x, n)  expected ticks ≤ 2·(n − x + 1)⁺  O(n)
+        [exit 1]
+    "#]].assert_eq(&transcript(&with_budget("max(0, n - x) + 2")));
+}
+
+#[test]
+fn a_wrong_call_has_status_2_and_names_its_cause() {
+    for (arguments, cause) in [
+        ("check", "<PATH>"),
+        ("check --proc run -", "no procedure named `run`"),
+        ("check --at x=0 -", "no value for the input `n`"),
+        ("check --at x=one -", "`x` must be an integer"),
+        ("check --degree 99 -", "--degree"),
+        ("check --cost a+b -", "a cost model is"),
+        ("explain --proc run -", "no procedure named `run`"),
+        ("chekc -", "check"),
+    ] {
+        let run = pipe(arguments, WALK);
+        assert!(run.status == 2 && run.stderr.contains(cause), "{arguments}: {run:?}");
+    }
+}
+
+#[test]
+fn c_has_no_errors_and_no_warnings() {
+    let text =
+        "void spin(void) { while (1) poll(); }\nvoid bad(void) { int = ; }\nvoid ok(void) {}\n";
+    expect![[r#"
+        a.c
+          spin()  no bound: nothing ever leaves the loop
+                  taken to cost nothing: poll
+          bad()   unsupported: it could not be parsed: expected a name
+          ok()    expected loops ≤ 0  O(1)
+        [exit 0]
+    "#]]
+    .assert_eq(&transcript(&Folder::with(&[("a.c", text)]).run("check a.c")));
+}
+
+#[test]
+fn the_number_of_threads_changes_nothing() {
+    let folder = Folder::with(&[("a.tkb", &many_procedures(20)), ("b.tkb", WALK)]);
+    let on = |threads| {
+        let mut command = tickbound();
+        command.args(["check", "."]).current_dir(&folder.0).env("RAYON_NUM_THREADS", threads);
+        Run::of(&mut command, b"").stdout
+    };
+    assert!(on("1").ends_with("21 of 21, in 2 files\n"));
+    assert_eq!(on("1"), on("7"));
+}
+
+#[test]
+fn a_long_chain_of_calls_fits_on_the_stack() {
+    let call = |index| format!("void p{index}() {{ tick(1); p{}(); }}\n", index + 1);
+    let text = (0..2000).map(call).collect::<String>() + "void p2000() {}";
+    assert_eq!(first_procedure("--proc p0", &text)["bound"], "2000");
+}
+
+#[test]
+#[cfg_attr(not(debug_assertions), ignore = "only a debug build plants faults")]
+fn a_panic_becomes_the_status_of_its_procedure() {
+    let mut command = tickbound();
+    command.args(["check", "--json", "-"]).env("TICKBOUND_FAULT", "panic:bug");
+    let run = Run::of(&mut command, format!("void bug() {{}}\n{WALK}").as_bytes());
+    let procedures = &run.json()["files"][0]["procedures"];
+    assert_eq!(procedures[0]["reason"], "internal error in tickbound: a planted fault");
+    assert_eq!([&procedures[0]["status"], &procedures[1]["status"]], ["error", "bounded"]);
+    assert_eq!(run.status, 1);
+}

@@ -1,0 +1,188 @@
+//! Rename, completion, signature help, formatting and code actions.
+
+use expect_test::expect;
+use serde_json::{Value, json};
+use tickbound_tests::lsp::{Client, Setup};
+
+use crate::{COUNT, WALK};
+
+/// Opens a text with a `|` for the cursor, and makes a request there.
+fn request_at(language: &str, method: &str, text: &str, mut params: Value) -> Result<Value, Value> {
+    let mut client = Client::start();
+    let document = client.open_as("untitled:a", language, &text.replacen('|', "", 1));
+    params["position"] = document.position(text.find('|').unwrap());
+    let answer = client.try_request(&format!("textDocument/{method}"), document.params(params))?;
+    Ok(answer
+        .pointer("/changes/untitled:a")
+        .map_or(answer.clone(), |it| document.edited(it).into()))
+}
+
+/// The new text, or the reason for the refusal.
+fn rename(text: &str, name: &str) -> Value {
+    let answer = request_at("tickbound", "rename", text, json!({"newName": name}));
+    answer.unwrap_or_else(|error| error["message"].clone())
+}
+
+#[test]
+fn a_rename_reaches_directives_and_spares_other_scopes() {
+    assert_eq!(
+        rename(
+            "// tickbound: hint n\nvoid f(int |n) { tick(n); }\nvoid g(int n) { f(n); }",
+            "größe"
+        ),
+        "// tickbound: hint größe\nvoid f(int größe) { tick(größe); }\nvoid g(int n) { f(n); }",
+    );
+    assert_eq!(
+        rename("void f() { f(); } void g() { |f(); }", "h"),
+        "void h() { h(); } void g() { h(); }"
+    );
+    let imp = request_at(
+        "tickbound-imp",
+        "rename",
+        "var |n\ndef f():\n  n = 1\n",
+        json!({"newName": "m"}),
+    );
+    assert_eq!(imp.unwrap(), "var m\ndef f():\n  m = 1\n");
+}
+
+#[test]
+fn a_rename_that_would_change_the_meaning_is_refused() {
+    let text = "int g; void f(int |a, int b) { { int c = 0; tick(a + b + c + g); } }";
+    for name in ["b", "c", "g"] {
+        assert_eq!(rename(text, name), format!("`{name}` is already in use"));
+    }
+    for name in ["while", "", "a b", "1a"] {
+        assert_eq!(rename(text, name), format!("`{name}` cannot be a name"));
+    }
+    assert_eq!(rename(text, "unif"), "`unif` is built in");
+    assert_eq!(rename("void |f() {} void g() {}", "g"), "`g` is already in use");
+    assert_eq!(rename("|cost += 1;", "c"), "renaming `cost` to `c` would change what costs");
+    assert_eq!(rename("|tick(1);", "c"), "there is nothing to rename here");
+    assert_eq!(request_at("tickbound", "prepareRename", "|tick(1);", json!({})), Ok(Value::Null));
+}
+
+fn completions(language: &str, text: &str) -> String {
+    let items = request_at(language, "completion", text, json!({})).unwrap();
+    let labels = items.as_array().unwrap().iter().map(|item| item["label"].as_str().unwrap());
+    labels.collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn completion_offers_what_is_in_scope() {
+    let text = "const int K = 1; int g;
+        void f(int p) { { int gone; } int seen = 0; while (p > 0) { se| } int later; }
+        void other(int q) {}";
+    expect!["seen p K g f other tick assume assert nondet ber unif bin hyper geo if else while break continue return int void const do for switch case default goto true false bool skip abort"].assert_eq(&completions("tickbound", text));
+    expect!["i n f tick assume assert nondet ber unif bin hyper geo if else while break continue return true false def var loop prob elif focus random pass weaken and or not"].assert_eq(&completions("tickbound-imp", "var n\ndef f():\n  var i\n  i = |\n"));
+    assert!(completions("tickbound", "void f(int p) {\n  int a = |").starts_with("a p "));
+}
+
+#[test]
+fn completion_in_a_comment_offers_only_directives() {
+    let complete = |comment| completions("tickbound", &format!("{comment}\n{WALK}"));
+    assert_eq!(complete("// tick|"), "tickbound:");
+    assert_eq!(complete("// tickbound: |"), "budget cost degree hint worst-case");
+    assert_eq!(complete("// tickbound: budget 2*|"), "max min log2 n x");
+    assert_eq!(complete("// tickbound: cost |"), "ticks loops n x");
+    assert_eq!(complete("// any other wor|"), "");
+
+    let colon = json!({"context": {"triggerKind": 2, "triggerCharacter": ":"}});
+    assert_eq!(request_at("tickbound-imp", "completion", "def f():|", colon), Ok(json!([])));
+}
+
+#[test]
+fn signature_help_follows_a_half_typed_call() {
+    let help = |typed: &str| {
+        let text = format!("{WALK}void f(int a) {{ {typed}");
+        let help = request_at("tickbound", "signatureHelp", &text, json!({})).unwrap();
+        Some(format!("{} at {}", help["signatures"][0]["label"].as_str()?, help["activeParameter"]))
+    };
+    assert_eq!(help("walk(|").unwrap(), "void walk(int x, int n) at 0");
+    assert_eq!(help("walk(unif(1, 2), (a + |").unwrap(), "void walk(int x, int n) at 1");
+    assert_eq!(help("walk(1, bin(3, 1, |").unwrap(), "bin(tries, num, den) at 2");
+    assert_eq!(help("walk(1, 2); |"), None);
+    assert_eq!(help("} void walk(|"), None);
+}
+
+#[test]
+fn formatting_keeps_comments_and_line_endings() {
+    let mut client = Client::start();
+    let mut format = |text: &str| {
+        let document = client.open(text);
+        let options = json!({"options": {"tabSize": 4, "insertSpaces": true}});
+        let edits = client.request("textDocument/formatting", document.params(options));
+        edits.as_array().map(|all| (document.edited(&edits), all.len()))
+    };
+    let tidy = "void f(int n) { // why\n    tick(n + 1);\n}\n";
+    for ending in ["\n", "\r\n", "\r"] {
+        let untidy = "void f( int n ){ // why\ntick(n+1) ;\n}".replace('\n', ending);
+        assert_eq!(format(&untidy), Some((tidy.replace('\n', ending), 1)));
+    }
+    assert_eq!(format(tidy), Some((tidy.to_owned(), 0)));
+    assert_eq!(format("void f( {"), None);
+}
+
+/// Applies the one action that is offered at a pattern. Returns its title and the new text, which
+/// must have no diagnostics.
+fn apply_action(language: &str, text: &str, pattern: &str) -> Option<String> {
+    let support = json!({"codeActionLiteralSupport": {"codeActionKind": {"valueSet": []}}});
+    let capabilities = json!({"textDocument": {"codeAction": support}});
+    let mut client = Client::with(Setup { capabilities, ..Setup::default() });
+    let document = client.open_as("untitled:a", language, text);
+    let range = document.range(document.find(pattern));
+    let params = document.params(json!({"range": range, "context": {"diagnostics": []}}));
+    let actions = client.request("textDocument/codeAction", params);
+    let action = actions.get(0)?;
+    assert_eq!(actions.get(1), None);
+    let edited = document.edited(&action["edit"]["changes"][&document.uri]);
+    let document = client.open_as("untitled:b", language, &edited);
+    assert_eq!(client.diagnostics(&document), "");
+    Some(format!("{}, {}\n{edited}", action["title"], action["kind"]))
+}
+
+#[test]
+fn an_action_writes_the_bound_as_a_budget() {
+    expect![[r#"
+        "Write the current bound as a budget", "refactor.rewrite"
+        // tickbound: budget max(0, k)
+        void count(int k) {
+          while (k > 0) { k--; tick(1); }
+        }
+    "#]]
+    .assert_eq(&apply_action("tickbound", COUNT, "count").unwrap());
+    expect![[r#"
+        "Write the current bound as a budget", "refactor.rewrite"
+        # tickbound: budget 3
+        def f():
+          tick 3
+    "#]]
+    .assert_eq(&apply_action("tickbound-imp", "def f():\n  tick 3\n", "def").unwrap());
+    assert_eq!(apply_action("tickbound", COUNT, "k--"), None);
+    let has_it = format!("// tickbound: budget max(0, k)\n{COUNT}");
+    assert_eq!(apply_action("tickbound", &has_it, "count"), None);
+}
+
+#[test]
+fn an_action_raises_a_budget_that_is_not_proved() {
+    let text = format!("// tickbound: budget 7\n{COUNT}");
+    expect![[r#"
+        "Set the budget to the current bound", "quickfix"
+        // tickbound: budget max(0, k)
+        void count(int k) {
+          while (k > 0) { k--; tick(1); }
+        }
+    "#]]
+    .assert_eq(&apply_action("tickbound", &text, "budget").unwrap());
+}
+
+#[test]
+fn an_action_mends_a_misspelt_name() {
+    let text = "void f(int size) {\n  tick(szie);\n}\n";
+    expect![[r#"
+        "Change to `size`", "quickfix"
+        void f(int size) {
+          tick(size);
+        }
+    "#]]
+    .assert_eq(&apply_action("tickbound", text, "szie").unwrap());
+}
