@@ -7,7 +7,7 @@ use super::Lowerer;
 use super::conditions::common_denominator;
 use super::graph::OPEN;
 use crate::algebra::{Linear, Rational};
-use crate::ir::{Node, Ratio};
+use crate::ir::Node;
 use crate::lower::types::{IntType, Value, power_of_two};
 
 /// A longer sum is named by a temporary, which keeps lowering linear.
@@ -218,9 +218,7 @@ pub(super) fn is_huge(form: &Linear) -> bool {
 
 fn is_zero(value: &Value) -> bool {
     match value {
-        Value::Int(form, _) | Value::Fraction(Ratio { numerator: form, .. }) => {
-            *form == Linear::default()
-        }
-        Value::Any(_) | Value::Opaque => false,
+        Value::Fraction(ratio) => ratio.numerator == Linear::default(),
+        _ => value.as_constant().is_some_and(|it| it.is_zero()),
     }
 }

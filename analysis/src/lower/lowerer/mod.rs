@@ -97,8 +97,8 @@ pub(super) struct Lowerer<'db> {
     is_unordered: bool,
 
     map: SourceMap,
-    /// An edge out of each statement, whose target becomes its `after`.
-    statement_exits: Vec<Option<Exit>>,
+    /// An edge into each statement and one out of it. Their targets are its `before` and `after`.
+    statement_edges: Vec<[Option<Exit>; 2]>,
     notes: Notes,
     externals: BTreeSet<Name>,
     /// The first reason why there is no graph.
@@ -132,7 +132,7 @@ impl<'db> Lowerer<'db> {
             is_exact: false,
             is_unordered: false,
             map: SourceMap::default(),
-            statement_exits: Vec::new(),
+            statement_edges: Vec::new(),
             notes: Notes::default(),
             externals: BTreeSet::new(),
             defect: None,

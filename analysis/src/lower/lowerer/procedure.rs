@@ -155,8 +155,9 @@ impl<'db> Lowerer<'db> {
     }
 
     fn finish(mut self, directives: &[Directive]) -> Lowered {
-        for (site, exit) in self.map.statements.iter_mut().zip(&self.statement_exits) {
-            site.after = exit.map(|exit| self.graph.target(exit));
+        for (site, edges) in self.map.statements.iter_mut().zip(&self.statement_edges) {
+            let [before, after] = edges.map(|edge| edge.map(|edge| self.graph.target(edge)));
+            (site.before, site.after) = (before.unwrap_or(site.before), after);
         }
         let (mut degree, mut budgets, mut notes) = (DEFAULT_DEGREE, Vec::new(), Vec::new());
         for (index, directive) in directives.iter().enumerate() {

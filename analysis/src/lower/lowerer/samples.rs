@@ -20,7 +20,7 @@ fn requirements(sampler: Sampler, arguments: &[Linear]) -> (Vec<Linear>, &'stati
     match (sampler, arguments) {
         (Sampler::Bernoulli, [a, b]) => (chance(a, b), "`ber(a, b)` needs 0 <= a <= b and b >= 1"),
         (Sampler::Geometric, [a, b]) => {
-            (vec![a.shifted(-1), b - a], "`geo(a, b)` needs 1 <= a <= b")
+            ([vec![a.shifted(-1)], chance(a, b)].concat(), "`geo(a, b)` needs 1 <= a <= b")
         }
         (Sampler::Uniform, [a, b]) => (vec![b - a], "`unif(a, b)` needs a <= b"),
         (Sampler::Binomial, [n, a, b]) => (

@@ -31,16 +31,16 @@ impl Lowerer<'_> {
                 labeled.statement().iter().for_each(|inner| self.statement(inner));
             }
             _ => {
-                let (index, before) = (self.statement_exits.len(), self.graph.next_id());
+                let (index, start) = (self.statement_edges.len(), self.graph.next_id());
                 let range = range_of(statement);
-                self.map.statements.push(StatementSite { range, before, after: None });
-                self.statement_exits.push(None);
+                self.map.statements.push(StatementSite { range, before: start, after: None });
                 self.graph.ensure_open();
+                self.statement_edges.push([self.graph.any_exit(), None]);
                 self.action(statement);
-                if self.graph.next_id() == before {
+                if self.graph.next_id() == start {
                     self.graph.skip();
                 }
-                self.statement_exits[index] = self.graph.any_exit();
+                self.statement_edges[index][1] = self.graph.any_exit();
             }
         }
     }

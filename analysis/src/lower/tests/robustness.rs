@@ -114,6 +114,12 @@ proptest! {
     }
 }
 
+#[test]
+fn dead_operands_and_zero_denominators_keep_the_contract() {
+    let text = "void f(int x) { if (0 && x % 3) x = geo(x, 0); } void g() { tick(0.5 / (4294967295u + 1)); }";
+    assert!(lower(text, C).ends_with("g: unsupported: this divides by zero\n"));
+}
+
 /// The number of nodes in the graph of the text's first procedure, or its defect.
 fn size(text: &str, dialect: Dialect) -> Result<usize, Defect> {
     let db = Database::default();
