@@ -6,6 +6,7 @@
 mod commands;
 mod features;
 mod lsp;
+mod simulation;
 mod text;
 
 use std::process::ExitCode;

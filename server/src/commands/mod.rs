@@ -4,6 +4,7 @@ mod certificates;
 mod check;
 mod explain;
 mod fmt;
+mod simulate;
 mod source;
 
 use std::io::{self, Write};
@@ -25,6 +26,8 @@ pub(crate) enum Command {
     Check(check::Check),
     /// Print the source with the facts and the potential at every point
     Explain(explain::Explain),
+    /// Run a procedure many times, and set the measured cost beside the bound
+    Simulate(simulate::Simulate),
     /// Write the proofs of a file's bounds
     Certify(certificates::Certify),
     /// Check such proofs against the source, with no search and no solver
@@ -50,6 +53,7 @@ impl Command {
         let outcome = match self {
             Self::Check(command) => command.run(),
             Self::Explain(command) => command.run(),
+            Self::Simulate(command) => command.run(),
             Self::Certify(command) => command.run(),
             Self::Verify(command) => command.run(),
             Self::Fmt(command) => command.run(),

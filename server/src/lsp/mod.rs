@@ -15,6 +15,7 @@ mod requests;
 mod revision;
 mod session;
 mod settings;
+mod simulate;
 mod transport;
 mod workers;
 
@@ -44,6 +45,7 @@ pub(crate) fn serve() -> io::Result<ExitCode> {
     let (client_process, watched) = watch::channel(None);
     let (service, socket) = LspService::build(|client| Server::new(client, client_process))
         .custom_method(extensions::EXPLAIN, Server::explain)
+        .custom_method(simulate::METHOD, Server::simulate)
         .finish();
     let status = runtime.block_on(transport::serve(service, socket, parent::died(watched)));
     // Dropping the runtime would wait for the analyses that are still running.

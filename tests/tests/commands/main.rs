@@ -5,6 +5,7 @@ mod check;
 mod explain;
 mod files;
 mod fmt;
+mod simulate;
 
 use tempfile::TempDir;
 use tickbound_tests::{Run, tickbound};

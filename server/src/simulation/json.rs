@@ -1,0 +1,47 @@
+//! A report as JSON, for scripts.
+
+use serde_json::{Map, Value, json};
+use tickbound_analysis::{Ending, Notation};
+
+use super::{Point, Report};
+
+const QUANTILES: [f64; 5] = [0.05, 0.25, 0.5, 0.75, 0.95];
+
+impl Report<'_> {
+    /// One object, or for a sweep a list of them.
+    pub(crate) fn json(&self) -> Value {
+        match self.job.sweep {
+            Some(_) => self.points.iter().map(|point| self.object(point)).collect(),
+            None => self.object(&self.points[0]),
+        }
+    }
+
+    fn object(&self, point: &Point) -> Value {
+        let (job, measurement) = (self.job, &point.measurement);
+        let inputs = job.values(point.swept).map(|(name, value)| {
+            (name.to_owned(), value.to_string().parse().map_or(Value::Null, Value::Number))
+        });
+        let quantiles =
+            QUANTILES.map(|share| (share.to_string(), measurement.quantile(share).into()));
+        let [steps, depth, size] = [Ending::StepLimit, Ending::DepthLimit, Ending::SizeLimit]
+            .map(|ending| measurement.count(ending));
+        json!({
+            "procedure": job.procedure,
+            "inputs": Map::from_iter(inputs),
+            "cost": job.cost_model,
+            "seed": job.settings.seed,
+            "runs": measurement.costs().len(),
+            "mean": measurement.mean(),
+            "std_error": measurement.std_error(),
+            "min": measurement.quantile(0.0),
+            "max": measurement.quantile(1.0),
+            "quantiles": Map::from_iter(quantiles),
+            "cut_off": measurement.cut_off(),
+            "cut_off_by": {"steps": steps, "depth": depth, "overflow": size},
+            "aborted": measurement.count(Ending::Aborted),
+            "adversary": job.simulator.adversary(),
+            "bound": point.bound,
+            "formula": job.bound.as_ref().map(|bound| bound.render(Notation::Plain)),
+        })
+    }
+}

@@ -1,0 +1,159 @@
+//! A report as plain text, for a terminal or an editor's buffer.
+
+use tickbound_analysis::{Ending, Measurement, Simulator};
+
+use super::histogram::{Bin, Histogram};
+use super::numbers::{self, estimate, figure, percent};
+use super::{Point, Report};
+
+const BINS: usize = 16;
+const BAR_LENGTH: usize = 40;
+
+const QUANTILES: [(&str, f64); 7] = [
+    ("min", 0.0),
+    ("5%", 0.05),
+    ("25%", 0.25),
+    ("median", 0.5),
+    ("75%", 0.75),
+    ("95%", 0.95),
+    ("max", 1.0),
+];
+
+impl Report<'_> {
+    pub(crate) fn text(&self) -> String {
+        let job = self.job;
+        let heading =
+            format!("{} (cost: {}, seed: {})", job.title(), job.cost_model, job.settings.seed);
+        let body = match &job.sweep {
+            Some(sweep) => {
+                vec![format!("  bound  {}", self.bound_text(None)), self.sweep_table(&sweep.name)]
+            }
+            None => {
+                let point = &self.points[0];
+                vec![self.summary(point), quantiles(&point.measurement), bars(&point.measurement)]
+            }
+        };
+        let notes = Some(self.notes().join("\n")).filter(|notes| !notes.is_empty());
+        [heading].into_iter().chain(body).chain(notes).collect::<Vec<_>>().join("\n\n") + "\n"
+    }
+
+    fn summary(&self, point: &Point) -> String {
+        let measurement = &point.measurement;
+        let runs = numbers::runs(measurement.costs().len());
+        let mut lines = vec![
+            format!("  mean   {} (standard error, {runs})", numbers::mean(measurement)),
+            format!("  bound  {}", self.bound_text(point.bound)),
+        ];
+        if let Some(bound) = point.bound {
+            let gap = bound - measurement.mean();
+            let share =
+                point.relative_gap().map(|share| format!(" ({} of the mean)", percent(share)));
+            let is_noise = gap != 0.0 && gap.abs() < 3.0 * measurement.std_error();
+            let noise = if is_noise { ", within the noise" } else { "" };
+            lines.push(format!(
+                "  gap    {}{}{noise}",
+                estimate(gap, measurement),
+                share.unwrap_or_default()
+            ));
+        }
+        lines.join("\n")
+    }
+
+    fn bound_text(&self, value: Option<f64>) -> String {
+        match (self.job.formula(), value.map(figure)) {
+            (Some(formula), Some(value)) if value != formula => format!("{value}, from {formula}"),
+            (Some(formula), _) => formula,
+            (None, _) => "none; `tickbound check` says why".to_owned(),
+        }
+    }
+
+    fn sweep_table(&self, name: &str) -> String {
+        let row = |point: &Point| {
+            let measurement = &point.measurement;
+            let mut row = vec![
+                point.swept.unwrap_or_default().to_string(),
+                measurement.costs().len().to_string(),
+                numbers::mean(measurement),
+                point.bound.map_or("-".to_owned(), figure),
+                point.relative_gap().map_or("-".to_owned(), percent),
+            ];
+            row.extend([0.25, 0.5, 0.75, 1.0].map(|share| figure(measurement.quantile(share))));
+            row
+        };
+        let header = [name, "runs", "mean", "bound", "gap", "25%", "median", "75%", "max"]
+            .map(str::to_owned);
+        table(&[header.into()].into_iter().chain(self.points.iter().map(row)).collect::<Vec<_>>())
+    }
+
+    /// What the reader must know to judge the figures.
+    pub(super) fn notes(&self) -> Vec<String> {
+        let settings = &self.job.settings;
+        let cut_off = |limit: String| {
+            format!("cut off {limit}. The cost up to then counts, so the true mean may be higher.")
+        };
+        let endings = [
+            (Ending::StepLimit, cut_off(format!("at the limit of {} steps", settings.max_steps))),
+            (Ending::DepthLimit, cut_off(format!("at the depth limit of {} calls", settings.max_depth))),
+            (
+                Ending::SizeLimit,
+                cut_off(format!("by overflow, at a value over {} bits or a sample too wide to draw", Simulator::MAX_BITS)),
+            ),
+            (
+                Ending::Aborted,
+                "ended early, by `abort`, a false assumption, a zero divisor or an impossible sample.".to_owned(),
+            ),
+        ];
+        let notes = endings.into_iter().filter_map(|(ending, note)| {
+            let count: usize =
+                self.points.iter().map(|point| point.measurement.count(ending)).sum();
+            (count > 0).then(|| format!("{count} of {} {note}", numbers::runs(self.runs())))
+        });
+        notes.chain(self.job.simulator.adversary().iter().cloned()).collect()
+    }
+
+    pub(super) fn runs(&self) -> usize {
+        self.points.iter().map(|point| point.measurement.costs().len()).sum()
+    }
+}
+
+fn quantiles(measurement: &Measurement) -> String {
+    let names = QUANTILES.map(|(name, _)| name.to_owned());
+    table(&[names.into(), QUANTILES.map(|(_, share)| figure(measurement.quantile(share))).into()])
+}
+
+fn bars(measurement: &Measurement) -> String {
+    let histogram = Histogram::new(measurement, BINS);
+    let label = |bin: &Bin| match (histogram.is_whole, bin.end - bin.start) {
+        (true, 1.0) => figure(bin.start),
+        (true, _) => format!("{}..{}", figure(bin.start), figure(bin.end - 1.0)),
+        (false, _) => format!("[{}, {})", figure(bin.start), figure(bin.end)),
+    };
+    let mut rows: Vec<_> = histogram.bins.iter().map(|bin| (label(bin), bin.count)).collect();
+    if histogram.beyond > 0 {
+        rows.push((format!("≥ {}", figure(histogram.end())), histogram.beyond));
+    }
+    let labels = table(
+        &rows
+            .iter()
+            .map(|(label, count)| vec![label.clone(), count.to_string()])
+            .collect::<Vec<_>>(),
+    );
+    let lines = labels.lines().zip(rows).map(|(line, (_, count))| {
+        let bar = "█".repeat((count * BAR_LENGTH + histogram.tallest() / 2) / histogram.tallest());
+        format!("{line}  {bar}").trim_end().to_owned()
+    });
+    lines.collect::<Vec<_>>().join("\n")
+}
+
+/// Indented, with every column set flush right.
+fn table(rows: &[Vec<String>]) -> String {
+    let width =
+        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let line = |row: &Vec<String>| {
+        row.iter()
+            .enumerate()
+            .map(|(column, cell)| format!("  {cell:>0$}", width(column)))
+            .collect()
+    };
+    rows.iter().map(line).collect::<Vec<String>>().join("\n")
+}

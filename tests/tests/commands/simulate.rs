@@ -1,0 +1,84 @@
+//! `tickbound simulate`.
+
+use std::fs;
+
+use tickbound_tests::{Run, repository, tickbound};
+
+fn simulate(program: &str, flags: &[&str], threads: &str) -> Run {
+    let mut command = tickbound();
+    command.arg("simulate").arg(repository().join("tests/corpus").join(program)).args(flags);
+    Run::of(command.env("RAYON_NUM_THREADS", threads), b"")
+}
+
+fn walk(flags: &[&str]) -> Run {
+    simulate("paper/rdwalk.tkb", flags, "2")
+}
+
+#[test]
+fn json_sets_the_mean_beside_the_bound() {
+    let run = walk(&["--json", "--at", "x=0,n=30", "--runs", "3000"]);
+    assert_eq!((run.status, run.stderr.as_str()), (0, ""));
+    let json = run.json();
+    let number = |pointer| json.pointer(pointer).unwrap().as_f64().unwrap();
+    assert_eq!(["/runs", "/cut_off", "/bound"].map(number), [3000.0, 0.0, 62.0]);
+    // The corpus gives the exact value.
+    assert!((number("/mean") - 60.7639).abs() < 4.0 * number("/std_error"), "{json}");
+    assert!(
+        ["/min", "/quantiles/0.25", "/quantiles/0.5", "/quantiles/0.95", "/max"]
+            .map(number)
+            .is_sorted()
+    );
+}
+
+#[test]
+fn the_output_depends_on_the_seed_and_not_on_the_cores() {
+    let output = |seed, threads| {
+        simulate("paper/rdwalk.tkb", &["--json", "--at", "x=0,n=9", "--seed", seed], threads).json()
+    };
+    assert_eq!(output("1", "1"), output("1", "4"));
+    assert_ne!(output("1", "1")["mean"], output("2", "1")["mean"]);
+}
+
+#[test]
+fn a_sweep_gives_a_list_and_a_plot() {
+    let folder = tempfile::tempdir().unwrap();
+    let plot = folder.path().join("sweep.svg");
+    let flags = ["--json", "--at", "x=0", "--sweep", "n=1..3", "--runs", "50", "--plot"];
+    let json = walk(&[&flags[..], &[plot.to_str().unwrap()]].concat()).json();
+    let bounds: Vec<_> =
+        json.as_array().unwrap().iter().map(|point| point["bound"].as_f64()).collect();
+    assert_eq!(bounds, [4.0, 6.0, 8.0].map(Some));
+    assert_eq!(json[2]["inputs"]["n"], 3);
+    assert!(fs::read_to_string(plot).unwrap().contains("walk at x=0, n=1..3"));
+}
+
+#[test]
+fn runs_that_do_not_end_are_counted() {
+    let flags = ["simulate", "-", "--json", "--runs", "5", "--max-steps", "1000"];
+    let json = Run::of(tickbound().args(flags), b"while (true) tick(1);").json();
+    assert_eq!((&json["runs"], &json["cut_off"]), (&5.into(), &5.into()));
+    assert!(json["bound"].is_null());
+}
+
+#[test]
+fn a_wrong_call_names_its_cause() {
+    let cases: [(&[&str], &str); 4] = [
+        (&["--at", "x=0"], "needs a value for `n`"),
+        (&["--at", "x=0,n=1", "--runs", "0"], "number of runs"),
+        (&["--at", "x=0,n=1", "--proc", "stroll"], "`stroll`"),
+        (&["--at", "x=0,n=1", "--plot", "no/such/folder.svg"], "cannot write no/such/folder.svg"),
+    ];
+    for (flags, cause) in cases {
+        let run = walk(flags);
+        assert!(run.status == 2 && run.stderr.contains(cause), "{run:?}");
+    }
+}
+
+#[test]
+fn a_program_with_an_error_is_not_run() {
+    let run = Run::of(tickbound().args(["simulate", "-"]), b"void f() { tick(1; }");
+    assert!(
+        run.status == 1 && run.stdout.is_empty() && run.stderr.contains("cannot simulate `f`"),
+        "{run:?}"
+    );
+}
