@@ -18,8 +18,8 @@ pub(crate) enum Atom {
     Max(Arc<Linear>),
     /// 1 where `form >= 0`, else 0.
     Step(Arc<Linear>),
-    /// 1 where the form is a whole number, else 0: `x/2` tells whether `x` is even.
-    Whole(Arc<Linear>),
+    /// The fractional part, `form - floor(form)`: that of `x/10` is a tenth of the last digit.
+    Frac(Arc<Linear>),
     Log(Arc<Logarithm>),
 }
 
@@ -41,7 +41,7 @@ impl Atom {
     pub(crate) fn forms(&self) -> impl Iterator<Item = &Linear> {
         let forms = match self {
             Self::Unknown(_) | Self::Var(_) => [None, None],
-            Self::Max(form) | Self::Step(form) | Self::Whole(form) => [Some(&**form), None],
+            Self::Max(form) | Self::Step(form) | Self::Frac(form) => [Some(&**form), None],
             Self::Log(log) => [Some(&log.above), Some(&log.below)],
         };
         forms.into_iter().flatten()
@@ -71,7 +71,7 @@ impl Atom {
             Self::Var(var) => Poly::from(&map(&(*var).into())),
             Self::Max(form) => Poly::max(&map(form)),
             Self::Step(form) => Poly::step(&map(form)),
-            Self::Whole(form) => Poly::whole(&map(form)),
+            Self::Frac(form) => Poly::frac(&map(form)),
             Self::Log(log) => {
                 Poly::log(Logarithm { above: map(&log.above), below: map(&log.below) })
             }
@@ -116,13 +116,14 @@ impl Poly {
         }
     }
 
-    pub(crate) fn whole(form: &Linear) -> Self {
-        let fraction = |value: &Rational| value - value.floor();
-        let terms = form.terms().iter().map(|(var, value)| (*var, fraction(value))).collect();
-        let form = Linear::new(terms, fraction(form.offset()));
+    pub(crate) fn frac(form: &Linear) -> Self {
+        // Whole multiples of variables make no difference.
+        let least = |by: &Rational| by - (by - Rational::new(1, 2)).ceil();
+        let terms = form.terms().iter().map(|(var, by)| (*var, least(by))).collect();
+        let form = Linear::new(terms, form.offset() - form.offset().floor());
         match form.as_constant() {
-            Some(value) => Rational::from(i64::from(value.is_zero())).into(),
-            None => Atom::Whole(Arc::new(form)).into(),
+            Some(value) => value.clone().into(),
+            None => Atom::Frac(Arc::new(form)).into(),
         }
     }
 

@@ -23,6 +23,15 @@ impl Monomial {
         self.iter().chain(other.iter()).cloned().collect()
     }
 
+    /// This product divided by the other, if that leaves no remainder.
+    pub(crate) fn without(&self, other: &Self) -> Option<Self> {
+        let mut rest = self.0.clone();
+        for atom in other.iter() {
+            rest.remove(rest.iter().position(|it| it == atom)?);
+        }
+        Some(Self(rest))
+    }
+
     /// The atoms that `test` accepts, and the others.
     pub(crate) fn partition(&self, mut test: impl FnMut(&Atom) -> bool) -> (Self, Self) {
         let (yes, no) = self.iter().cloned().partition(|atom| test(atom));

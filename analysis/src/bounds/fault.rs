@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::formula::Names;
 use super::graphs::{self, File, Inlining};
 use super::points::loop_derivation;
-use super::{Formula, Verdict, call_bound, drift, render, searching, verdict};
+use super::{Formula, Verdict, call_bound, drift, loop_bound, render, searching, verdict};
 use crate::algebra::{Atom, Context, Linear, Poly, Rational, Var};
 use crate::db::Db;
 use crate::facts::Cycle;
@@ -40,8 +40,8 @@ pub enum Site {
 }
 
 /// The verdict on a procedure whose derivation has failed.
-pub(super) fn explain(db: &dyn Db, procedure: Procedure<'_>) -> Verdict {
-    let limit = || Verdict::Limit(OUT_OF_WORK.into());
+pub(super) fn explain(db: &dyn Db, procedure: Procedure<'_>, failure: Failure) -> Verdict {
+ let limit = || Verdict::Limit(OUT_OF_WORK.into());
     let (Some(bare), Some(graph)) =
         (graphs::bare(db, procedure), graphs::linked(db, procedure, Inlining::ForCost))
     else {
@@ -51,7 +51,7 @@ pub(super) fn explain(db: &dyn Db, procedure: Procedure<'_>) -> Verdict {
         let units =
             infer::units(std::slice::from_ref(graph), None, &Context::default(), false, search);
         let Some([unit]) = units.as_deref() else { return limit() };
-        Inquiry { db, procedure, bare, unit, search }.verdict()
+        Inquiry { db, procedure, bare, unit, search }.verdict(failure)
     })
 }
 
@@ -64,15 +64,19 @@ struct Inquiry<'a> {
 }
 
 impl Inquiry<'_> {
-    fn verdict(&self) -> Verdict {
+    fn verdict(&self, failure: Failure) -> Verdict {
         let everywhere = NodeId(0)..NodeId::new(self.bare.body.nodes.len());
+        let is_alone = lower::group(self.db, self.procedure).members.len() == 1;
+        if let Some((id, region)) = self.loops().find(|(_, it)| is_alone && failure == Failure::Cycle(0, it.head)) {
+            return self.failed_callee(&region.nodes).unwrap_or_else(|| Verdict::NoBound(self.of_loop(id, region)));
+        }
         let mut loops: Vec<_> = self.loops().collect();
         loops.sort_by_key(|(_, it)| it.nodes.end.0 - it.nodes.start.0);
         for (id, region) in
             loops.into_iter().filter(|(_, it)| self.recursive_call(&it.nodes).is_none())
         {
             match loop_derivation(self.db, self.procedure, id) {
-                Ok(_) | Err(Failure::Unreached) => {}
+                Ok(_) => {}
                 Err(Failure::OutOfWork) => return Verdict::Limit(OUT_OF_WORK.into()),
                 Err(_) => {
                     return self
@@ -338,7 +342,7 @@ impl Inquiry<'_> {
     ) -> impl Iterator<Item = (Site, Formula)> + 'a {
         let loops = self.loops().filter(|(_, it)| nodes.contains(&it.entry));
         let loops = loops.filter_map(|(id, _)| {
-            Some((Site::Loop(id), loop_derivation(self.db, self.procedure, id).clone().ok()?))
+            Some((Site::Loop(id), loop_bound(self.db, self.procedure, id)?))
         });
         let calls = self.calls(nodes).filter(|(_, callee)| !self.is_in_group(*callee));
         let calls = calls

@@ -135,7 +135,10 @@ impl Fact {
                 names: Names::new(graph, form.vars()),
             })
         };
-        shown.filter_map(fact).collect()
+        let mut facts: Vec<_> = shown.filter_map(fact).collect();
+        // By their variables, and for each the lower bound first.
+        facts.sort_by_cached_key(|it| (it.form.vars().collect::<Vec<_>>(), it.form.terms().last().map(|term| term.1.is_negative())));
+        facts
     }
 
     /// Whether the fact speaks of a variable of this name.

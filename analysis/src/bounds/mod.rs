@@ -61,7 +61,7 @@ pub fn verdict<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Verdict {
             Verdict::Bounded(Formula::new(&proved.graph, alternatives, Context::default()))
         }
         Err(Failure::OutOfWork) => Verdict::Limit(fault::OUT_OF_WORK.into()),
-        Err(_) => fault::explain(db, procedure),
+        Err(failure) => fault::explain(db, procedure, failure),
     }
 }
 
@@ -107,7 +107,7 @@ fn cases(graph: &Graph, theorem: &Theorem, by_pieces: bool) -> Vec<Poly> {
 /// A potential at least as large, with no indicators and no logarithms of constants.
 fn rounded_up(potential: &Poly) -> Poly {
     potential.rewrite(|atom| match atom {
-        Atom::Step(_) | Atom::Whole(_) => Some(Poly::one()),
+        Atom::Step(_) | Atom::Frac(_) => Some(Poly::one()),
         Atom::Log(log) if atom.vars().next().is_none() => {
             Some(formula::log2_above(log.above.offset()).ceil().into())
         }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::derive::{self, Proved, Request, Task};
 use super::graphs::{self, File, Inlining};
 use super::{Fact, Formula, Verdict, cases, prefers_cases, searching, verdict};
-use crate::algebra::{Atom, Context, Linear, Poly, Var};
+use crate::algebra::{Atom, Context, Linear, Logarithm, Monomial, Poly, Var};
 use crate::check::{Judge, Pieces};
 use crate::db::Db;
 use crate::facts::{self, Liveness, Order};
@@ -28,7 +28,7 @@ pub fn potential_at(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Opti
 
 /// What a loop alone costs, from its entry.
 pub fn loop_bound(db: &dyn Db, procedure: Procedure<'_>, id: LoopId) -> Option<Formula> {
-    loop_derivation(db, procedure, id).clone().ok()
+    loop_derivation(db, procedure, id).clone().ok()?
 }
 
 /// The callee's bound at the arguments of a call.
@@ -52,7 +52,7 @@ pub fn call_bound(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option
         potential.vars().all(|var| site.input(var).is_some()).then_some(())?;
         Some(potential.substitute(&|var| site.input(var)).rewrite(|atom| match atom {
             Atom::Max(form) => named(form).as_ref().map(Poly::max),
-            Atom::Log(log) => Some(Poly::log(crate::algebra::Logarithm {
+            Atom::Log(log) => Some(Poly::log(Logarithm {
                 above: named(&log.above)?,
                 below: log.below.clone(),
             })),
@@ -86,7 +86,7 @@ pub(super) fn loop_derivation<'db>(
     db: &'db dyn Db,
     procedure: Procedure<'db>,
     id: LoopId,
-) -> Result<Formula, Failure> {
+) -> Result<Option<Formula>, Failure> {
     let bare = graphs::bare(db, procedure).ok_or(Failure::OutOfWork)?;
     let region = bare.body.loops.get(id.0 as usize).ok_or(Failure::OutOfWork)?;
     let (graph, facts) = known_at(db, procedure, region.entry).ok_or(Failure::OutOfWork)?;
@@ -110,8 +110,7 @@ pub(super) fn loop_derivation<'db>(
             task.run(&File::of(db, procedure), search)?.share(&bare.name);
         let cases =
             |it: &Arc<Checked>| cases(&graph, &it.theorem, prefers_cases(&graph, &it.theorem));
-        let formula = shown(&graph, alternatives.iter().map(cases).collect(), facts, search);
-        Ok(formula).and_then(|it| it.ok_or(Failure::Unreached))
+        Ok(shown(&graph, alternatives.iter().map(cases).collect(), facts, search))
     })
 }
 
@@ -172,9 +171,37 @@ fn shown(
     }
     for potential in alternatives.iter_mut().flatten() {
         let is_true = |atom: &Atom| matches!(atom, Atom::Step(form) if signs.knows(form));
-        *potential = potential.pruned(&signs).rewrite(|atom| is_true(atom).then(Poly::one));
+        *potential = collected(potential.pruned(&signs).rewrite(|atom| is_true(atom).then(Poly::one)), &mut signs);
     }
     alternatives.retain(|cases| cases.iter().flat_map(Poly::vars).all(|var| is_named(graph, var)));
     (!alternatives.is_empty() && !facts.is_absurd())
         .then(|| Formula::new(graph, alternatives, signs))
+}
+
+/// Adds up terms that differ only in a factor of known sign: `2·(x − 1) + 2` is `2·x`.
+fn collected(mut potential: Poly, signs: &mut Context) -> Poly {
+    loop {
+        let merges = potential.terms().iter().flat_map(|(monomial, by)| {
+            let (potential, signs) = (&potential, &*signs);
+            (0..monomial.len()).filter_map(move |index| {
+                let Atom::Max(form) = &monomial[index] else { return None };
+                let rest: Monomial = [&monomial[..index], &monomial[index + 1..]].concat().into();
+                let factor = |other: &Monomial| match other.without(&rest)?[..] {
+                    [] => Some(Linear::constant(1)),
+                    [Atom::Max(ref it)] if it.is_parallel(form) && signs.knows(it) => Some(Linear::clone(it)),
+                    _ => None,
+                };
+                let others = potential.terms().iter().filter(|term| term.0 != *monomial && signs.knows(form));
+                others.into_iter().find_map(|(other, other_by)| {
+                    let sum = form.scaled(by).add_scaled(other_by, &factor(other)?);
+                    let old = Poly::term(monomial.clone(), by.clone()) + Poly::term(other.clone(), other_by.clone());
+                    let is_neat = (sum.offset() / sum.content()).is_integer();
+                    is_neat.then(|| (Poly::max(&sum) * Poly::from(rest.clone()) - old, sum))
+                })
+            })
+        });
+        let Some((change, sum)) = merges.into_iter().next() else { return potential };
+        signs.assume(&sum);
+        potential = potential + change;
+    }
 }

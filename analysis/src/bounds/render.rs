@@ -37,7 +37,12 @@ impl Formula {
         let growth = |poly: &Poly| poly.monomials().map(|it| (it.degree(), it.logs())).max();
         match growth(&shared) {
             None => rest,
-            Some(growth) if growth >= self.growth() => format!("{} + {rest}", writer.poly(&shared)),
+            Some(growth) if growth >= self.growth() && growth > (0, 0) => {
+                let [growing, constant] = [false, true].map(|is| shared.filtered(|it| it.is_empty() == is));
+                let parts = [writer.poly(&growing), rest].into_iter();
+                let constant = (!constant.is_zero()).then(|| writer.poly(&constant));
+                parts.chain(constant).collect::<Vec<_>>().join(" + ")
+            }
             Some(_) => format!("{rest} + {}", writer.poly(&shared)),
         }
     }
@@ -166,7 +171,7 @@ impl Writer<'_> {
                     (false, false) => format!("log₂⁺({argument})"),
                 }
             }
-            Atom::Unknown(_) | Atom::Var(_) | Atom::Whole(_) => {
+            Atom::Unknown(_) | Atom::Var(_) | Atom::Frac(_) => {
                 unreachable!("a formula is readable")
             }
         }

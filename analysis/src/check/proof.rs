@@ -27,8 +27,8 @@ pub(crate) enum Proof {
     Split { form: Linear, holds: Arc<Proof>, fails: Arc<Proof> },
     /// The facts make `form` zero, which fixes `var`.
     Solve { form: Linear, var: Var, then: Arc<Proof> },
-    /// With `k` cases, case `r` has `k·var + r` in the place of `var`.
-    Residues { var: Var, cases: Vec<Arc<Proof>> },
+    /// A new variable names `floor(form)`, so that the fractional part becomes linear.
+    Floor { form: Linear, var: Var, then: Arc<Proof> },
     /// Handelman: the goal exceeds this combination of products, with non-negative weights, by
     /// a potential.
     Products(Vec<(Rational, Vec<Factor>)>),
@@ -72,12 +72,21 @@ impl Claim {
         Self { facts: self.facts.with(form), laws: self.laws.clone(), goal: self.goal.clone() }
     }
 
-    /// The claim for those values of `var` that leave this residue.
-    pub(crate) fn residue(&self, var: Var, modulus: usize, residue: usize) -> Self {
-        self.replace(
-            var,
-            &Linear::from(var).scaled(&(modulus as i64).into()).shifted(residue as i64),
-        )
+    pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + '_ {
+        let in_facts = self.facts.iter().flat_map(Linear::vars);
+        in_facts.chain(self.laws.iter().flat_map(Law::vars)).chain(self.goal.vars())
+    }
+
+    /// The same claim, with `var` for `floor(form)`. `None` unless the variable is new.
+    pub(crate) fn with_floor(&self, form: &Linear, var: Var) -> Option<Self> {
+        self.vars().chain(form.vars()).all(|other| other != var).then_some(())?;
+        let part = form - Linear::from(var);
+        let is_part = |atom: &Atom| matches!(atom, Atom::Frac(it) if **it == *form);
+        Some(Self {
+            facts: self.facts.with(&part).with(&part.shifted(-1).complement()),
+            laws: self.laws.clone(),
+            goal: self.goal.rewrite(|atom| is_part(atom).then(|| Poly::from(&part))),
+        })
     }
 
     pub(crate) fn replace(&self, var: Var, value: &Linear) -> Self {
@@ -112,11 +121,8 @@ impl Proof {
                         .solved_for(*var)
                         .is_some_and(|it| then.proves(&claim.replace(*var, &it)))
             }
-            Self::Residues { var, cases } => {
-                let holds = |(residue, case): (usize, &Arc<Self>)| {
-                    case.proves(&claim.residue(*var, cases.len(), residue))
-                };
-                !cases.is_empty() && cases.iter().enumerate().all(holds)
+            Self::Floor { form, var, then } => {
+                claim.with_floor(form, *var).is_some_and(|claim| then.proves(&claim))
             }
             Self::Products(combination) => {
                 let goal = claim.goal.resolve(facts);

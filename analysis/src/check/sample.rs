@@ -38,7 +38,7 @@ struct Draw<'a> {
 
 /// A list of pieces, looked at over a range of the sample.
 enum Shape {
-    /// No guard mentions the sample, and the context decides each `max` and step that does.
+    /// No guard mentions the sample, and the context decides each atom that does.
     Smooth(Pieces, Context),
     /// The list changes its formula where this form changes its sign.
     BreaksAt(Linear),
@@ -154,11 +154,12 @@ impl Draw<'_> {
         let atoms = smooth.iter().flat_map(|piece| piece.value.numerator.atoms());
         for atom in atoms.filter(|atom| atom.mentions(self.target)) {
             let (form, opposite) = match atom {
-                Atom::Max(form) => (&**form, -&**form),
-                Atom::Step(form) => (&**form, form.complement()),
+                Atom::Max(form) => (Linear::clone(form), -&**form),
+                Atom::Step(form) => (Linear::clone(form), form.complement()),
+                Atom::Log(log) => (&log.above - &log.below, &log.below - &log.above),
                 _ => continue,
             };
-            match [form, &opposite].into_iter().find(|side| self.judge.entails(&known, side)) {
+            match [&form, &opposite].into_iter().find(|side| self.judge.entails(&known, side)) {
                 Some(side) => known.assume(side),
                 None => return Shape::BreaksAt(form.clone()),
             }

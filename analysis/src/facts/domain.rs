@@ -66,9 +66,6 @@ impl Domain<'_> {
                 facts.push(form.scaled(&(sign * other_sign)));
             }
         }
-        if left == right {
-            facts.extend([product - left, product + left]);
-        }
         facts
     }
 

@@ -60,12 +60,12 @@ pub(crate) type Solution = Vec<Arc<Checked>>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Failure {
-    /// The callee has no bound here. The number is the unit's.
-    Call(usize, NodeId),
-    /// No potential was found for the code from this node on.
-    NoPotential(usize, NodeId),
+    /// A callee has no bound at its call.
+    Call,
+    /// The cycle with this head, in the unit with this index, has no bound even by itself.
+    Cycle(usize, NodeId),
+    NoPotential,
     OutOfWork,
-    Unreached,
 }
 
 /// Finds one solution or more. Where there are several, each is the best for some inputs.
@@ -74,11 +74,7 @@ pub(crate) fn derive(problem: &Problem) -> Result<Vec<Solution>, Failure> {
     let has_sequence = problem.units.iter().any(|unit| loops(unit) > 1);
     match derive_in_stages(problem, problem.ceiling.is_some()) {
         // What suits a later loop best may be something that an earlier one cannot provide.
-        Err(failure @ Failure::NoPotential(unit, id))
-            if has_sequence
-                && problem.ceiling.is_none()
-                && !problem.units[unit].is_in_last_cycle(id) =>
-        {
+        Err(failure @ Failure::NoPotential) if has_sequence && problem.ceiling.is_none() => {
             derive_in_stages(problem, true).map_err(|_| failure)
         }
         result => result,
@@ -124,9 +120,9 @@ fn opening_end(problem: &Problem, unit: &Unit, together: bool) -> usize {
 
 /// Gives each entry its potential, and has the checker go over the whole.
 fn finish(problem: &Problem, drafts: Vec<Draft>) -> Result<Solution, Failure> {
-    let finish = |(index, (unit, mut draft)): (usize, (&Unit, Draft))| {
+    let finish = |(unit, mut draft): (&Unit, Draft)| {
         let entry = unit.graph.body.entry;
-        let failure = || problem.unless_out_of_work(Failure::NoPotential(index, entry));
+        let failure = || problem.unless_out_of_work(Failure::NoPotential);
         if !problem.is_recursive {
             let pre =
                 summarize(&draft.pieces_before(entry), unit.facts(entry), false, problem.search);
@@ -144,7 +140,7 @@ fn finish(problem: &Problem, drafts: Vec<Draft>) -> Result<Solution, Failure> {
             })?;
         Ok(Arc::new(Checked { derivation, theorem }))
     };
-    problem.units.iter().zip(drafts).enumerate().map(finish).collect()
+    problem.units.iter().zip(drafts).map(finish).collect()
 }
 
 impl Problem<'_> {

@@ -33,7 +33,7 @@ impl Target {
     /// A procedure's bound is shown with each indicator rounded up to 1.
     pub(super) fn without_indicators(self) -> Self {
         let value =
-            self.value.rewrite(|it| matches!(it, Atom::Step(_) | Atom::Whole(_)).then(Poly::one));
+            self.value.rewrite(|it| matches!(it, Atom::Step(_) | Atom::Frac(_)).then(Poly::one));
         Self { value, ..self }
     }
 

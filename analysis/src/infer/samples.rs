@@ -106,7 +106,7 @@ impl Samples {
             Atom::Var(var) => value(&(*var).into()),
             Atom::Max(form) => value(form).max(0.0),
             Atom::Step(form) => f64::from(value(form) >= 0.0),
-            Atom::Whole(_) => 0.5,
+            Atom::Frac(_) => 0.5,
             Atom::Log(log) => (value(&log.above) / value(&log.below).max(1.0)).max(1.0).log2(),
         }
     }

@@ -7,15 +7,15 @@ use super::base::{self, Bases, Plan};
 use super::objective::{self, Target};
 use super::sweep::{Constraints, Draft, Sweep};
 use super::{Failure, Problem};
-use crate::algebra::{Atom, Context, Poly};
-use crate::check::{Fraction, Judge, Pieces};
-use crate::facts::Element;
-use crate::ir::NodeId;
+use crate::algebra::{Atom, Context, Poly, Var};
+use crate::check::{Fraction, Judge, Piece, Pieces};
+use crate::facts::{Cycle, Element};
+use crate::ir::{Node, NodeId};
 use crate::linprog::Solution;
 use crate::prove::Search;
 
 /// The work that one attempt may do. A rich one is a long shot, and gets less.
-const PLAIN_WORK: usize = 1_500_000;
+const PLAIN_WORK: usize = 1_200_000;
 const RICH_WORK: usize = 250_000;
 
 pub(super) struct Stage<'a> {
@@ -43,13 +43,18 @@ impl<'a> Stage<'a> {
     pub(super) fn solve(&self, drafts: &mut [Draft]) -> Result<Vec<Vec<Draft>>, Failure> {
         let Problem { units, search, .. } = self.problem;
         let bases = Bases::new(self.problem);
-        let (index, span) = &self.spans[0];
-        let cycle = units[*index].order.cycles(span.clone()).next();
-        let start = cycle.as_ref().map_or(units[*index].order.nodes(span.clone())[0], |it| it.head);
-        let is_repeated = cycle.is_some() || self.has_entries();
-        let mut failure = Failure::NoPotential(*index, start);
-        let plans = Plan::all(units[*index].graph.body.degree);
-        for plan in plans.take(if is_repeated { usize::MAX } else { 1 }) {
+        let cycles: Vec<_> = self.cycles().collect();
+        let alone = match &cycles[..] {
+            [(index, cycle)] if !self.has_entries() => bases.degree_alone(*index, cycle, &drafts[*index]),
+            _ => None,
+        };
+        let is_repeated = !cycles.is_empty() || self.has_entries();
+        let limit = units[self.spans[0].0].graph.body.degree as usize;
+        let plans = Plan::all(limit.min(alone.unwrap_or(limit)));
+        for (number, plan) in plans.take(if is_repeated { usize::MAX } else { 1 }).enumerate() {
+            if number == 1 {
+                self.probe_inner_cycles()?;
+            }
             let mut constraints = Constraints::default();
             let work = if plan.is_rich { RICH_WORK } else { PLAIN_WORK };
             let (t0, w0) = (std::time::Instant::now(), search.allowance.spent());
@@ -58,8 +63,8 @@ impl<'a> Stage<'a> {
                 .within(work, || self.attempt(&bases, plan, drafts, &mut constraints));
             if std::env::var_os("TB_TRACE").is_some() && !constraints.cuts.is_empty() {
                 eprintln!(
-                    "{} {start:?} {plan:?} ok={} out={ran_out} unknowns={} rows={} work={} {:?}",
-                    units[*index].graph.name,
+                    "{} {:?} {plan:?} ok={} out={ran_out} unknowns={} rows={} work={} {:?}",
+                    units[0].graph.name, cycles.first().map(|c| c.1.head),
                     outcome.is_ok(),
                     constraints.coefficients.len(),
                     constraints.program.len(),
@@ -81,19 +86,58 @@ impl<'a> Stage<'a> {
             }
             match outcome {
                 Ok(alternatives) => return Ok(alternatives),
-                Err(call @ Failure::Call(..)) => return Err(call),
+                Err(Failure::Call) => return Err(Failure::Call),
                 // A higher degree would only take more.
-                Err(_) if ran_out && !plan.is_rich => {
-                    failure = Failure::OutOfWork;
-                    break;
-                }
+                Err(_) if ran_out && !plan.is_rich => return Err(Failure::OutOfWork),
                 Err(_) => constraints
                     .cuts
                     .iter()
                     .for_each(|(unit, id)| _ = drafts[*unit].potentials.remove(id)),
             }
         }
-        Err(failure)
+        Err(match &cycles[..] {
+            [(index, cycle)] if alone.is_some() && self.is_unhindered(*index, cycle) => Failure::Cycle(*index, cycle.head),
+            _ => Failure::NoPotential,
+        })
+    }
+
+    /// The outermost cycles, each with its unit's index.
+    fn cycles(&self) -> impl Iterator<Item = (usize, Cycle)> {
+        let cycles = |(index, span): &(usize, Range<usize>)| {
+            let (index, unit) = (*index, &self.problem.units[*index]);
+            let cycles = unit.order.cycles(span.clone()).filter(|it| !unit.facts(it.head).is_absurd());
+            cycles.map(move |cycle| (index, cycle))
+        };
+        self.spans.iter().flat_map(cycles)
+    }
+
+    /// Whether the code before the cycle, if it is part of the stage, asks nothing more of it.
+    fn is_unhindered(&self, index: usize, cycle: &Cycle) -> bool {
+        let unit = &self.problem.units[index];
+        let is_plain = |id| {
+            let node = &unit.graph[id];
+            !matches!(node, Node::Havoc { .. } | Node::Call { .. })
+        };
+        self.problem.ceiling.is_none() && unit.reached(self.spans[0].1.start..cycle.span.start).all(is_plain)
+    }
+
+    /// Fails if a loop inside the stage's has no bound by itself. That is far cheaper to find out
+    /// than that no degree will do for the whole.
+    fn probe_inner_cycles(&self) -> Result<(), Failure> {
+        let problem = self.problem;
+        let inner = self.cycles().flat_map(|(index, outer)| {
+            let cycles = problem.units[index].order.cycles(outer.body());
+            cycles.chain(self.has_entries().then_some(outer)).map(move |cycle| (index, cycle))
+        });
+        for (index, cycle) in inner {
+            let unit = &problem.units[index];
+            if unit.post.is_none() && unit.reached(cycle.span.clone()).all(|id| problem.own_callee(unit, id).is_none()) {
+                let mut drafts: Vec<_> = problem.units.iter().map(Draft::new).collect();
+                drafts[index] = Draft::ending_at(unit, &cycle);
+                Self::element(problem, index, &Element::Cycle(cycle)).solve(&mut drafts)?;
+            }
+        }
+        Ok(())
     }
 
     /// Whether the entries are cut points, to be solved here.
@@ -222,24 +266,11 @@ fn entry_targets(
     constraints: &mut Constraints,
     search: &Search,
 ) -> Option<Vec<Target>> {
-    let region =
-        |guard: &Context| facts.and(&guard.filtered(|it| !it.vars().any(|var| var.is_ghost())));
-    let paying = || pieces.iter().filter(|piece| !piece.value.numerator.is_zero());
-    let as_is = paying().map(|piece| {
-        let value = piece
-            .value
-            .as_poly()
-            .filter(|it| it.is_potential() && !it.vars().any(|var| var.is_ghost()))?;
-        Some(Target { value: value.clone(), region: region(&piece.guard) })
-    });
-    as_is.collect::<Option<_>>().or_else(|| {
+    let as_is = |piece: &Piece| piece.value.as_poly().filter(|it| it.is_potential() && !it.vars().any(Var::is_ghost)).cloned();
+    paying_targets(pieces, facts, as_is).or_else(|| {
         let value = constraints.potential(base::covering(pieces, false));
         constraints.cover(&value, pieces, facts, search)?;
-        Some(
-            paying()
-                .map(|piece| Target { value: value.clone(), region: region(&piece.guard) })
-                .collect(),
-        )
+        paying_targets(pieces, facts, |_| Some(value.clone()))
     })
 }
 
@@ -253,22 +284,30 @@ pub(crate) fn summarize(
     let mut values = pieces.iter().map(|piece| &piece.value);
     let first = values.next().map_or(Some(Poly::default()), |it| it.as_poly().cloned());
     let is_uniform = |value: &Poly| values.all(|other| other.as_poly() == Some(value));
-    if let Some(value) =
-        first.filter(|it| base::is_readable(it, may_have_indicators)).filter(is_uniform)
-    {
-        return Some(value);
+    let as_is = first.filter(|it| base::is_readable(it, may_have_indicators)).filter(is_uniform);
+    if as_is.as_ref().is_some_and(|it| it.terms().len() <= 1 || it.degree() <= 1) {
+        return as_is;
     }
-    let mut constraints = Constraints::default();
-    let value = constraints.potential(base::summarizing(pieces, may_have_indicators));
-    constraints.cover(&value, pieces, facts, search)?;
-    let targets = [Target { value, region: facts.clone() }];
-    let objectives = objective::objectives(&targets, &constraints.coefficients, search.allowance);
-    let potential =
-        solved(&targets[0].value, &constraints.program.solve(&objectives, search.allowance)?);
-    pieces
-        .iter()
-        .all(|piece| Judge(search).accepts(&piece.covered_by(&potential, facts)))
-        .then_some(potential)
+    let neater = || {
+        let mut constraints = Constraints::default();
+        let value = constraints.potential(base::summarizing(pieces, may_have_indicators));
+        constraints.cover(&value, pieces, facts, search)?;
+        let targets = paying_targets(pieces, facts, |_| Some(value.clone()))?;
+        let objectives = objective::objectives(&targets, &constraints.coefficients, search.allowance);
+        let potential = solved(&value, &constraints.program.solve(&objectives, search.allowance)?);
+        let covers = |piece: &Piece| Judge(search).accepts(&piece.covered_by(&potential, facts));
+        pieces.iter().all(covers).then_some(potential)
+    };
+    neater().or(as_is)
+}
+
+/// A target for each piece that costs anything. Inputs that an `assume` rules out do not count.
+fn paying_targets(pieces: &Pieces, facts: &Context, value: impl Fn(&Piece) -> Option<Poly>) -> Option<Vec<Target>> {
+    let target = |piece: &Piece| {
+        let region = facts.and(&piece.guard.filtered(|it| !it.vars().any(Var::is_ghost)));
+        Some(Target { value: value(piece)?, region })
+    };
+    pieces.iter().filter(|piece| !piece.value.numerator.is_zero()).map(target).collect()
 }
 
 pub(super) fn solved(poly: &Poly, solution: &Solution) -> Poly {

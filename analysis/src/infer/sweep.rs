@@ -55,6 +55,15 @@ impl Draft {
         Self { potentials: BTreeMap::new(), calls: BTreeMap::new(), pieces }
     }
 
+    /// A draft in which nothing costs anything after a cycle.
+    pub(super) fn ending_at(unit: &Unit, cycle: &Cycle) -> Self {
+        let mut draft = Self::new(unit);
+        for exit in unit.exits(cycle) {
+            draft.pieces[exit.index()] = Some(Arc::new(Poly::default().into()));
+        }
+        draft
+    }
+
     pub(super) fn pieces_before(&self, id: NodeId) -> Arc<Pieces> {
         self.pieces[id.index()].clone().unwrap_or_default()
     }
@@ -113,9 +122,7 @@ impl<'a> Sweep<'a> {
     /// Rule Q:Loop.
     fn cycle(&mut self, cycle: &Cycle) -> Result<(), Failure> {
         let unit = self.unit();
-        let exits = unit.reached(cycle.span.clone()).flat_map(|id| unit.graph[id].successors());
-        let exits = exits.filter(|next| !unit.order.contains(&cycle.span, *next));
-        let exits: Vec<_> = exits.map(|next| (next, self.draft.pieces(next))).collect();
+        let exits: Vec<_> = unit.exits(cycle).map(|next| (next, self.draft.pieces(next))).collect();
         let potential =
             self.constraints.potential(self.bases.at_head(self.index, cycle, &exits, self.plan));
         self.place(cycle.head, potential.clone());
@@ -157,7 +164,7 @@ impl<'a> Sweep<'a> {
             }
             pieces = self.apply(id)?;
         }
-        let failure = || self.problem.unless_out_of_work(Failure::NoPotential(self.index, id));
+        let failure = || self.problem.unless_out_of_work(Failure::NoPotential);
         self.draft.pieces[id.index()] = Some(pieces.map_err(|Stuck| failure())?);
         Ok(())
     }
@@ -168,7 +175,7 @@ impl<'a> Sweep<'a> {
         if let Some(site) = unit.graph.call_site(id).filter(|_| !unit.facts(id).is_absurd()) {
             if unit.post.is_none() {
                 specifications
-                    .push(self.specification(id, None).ok_or(Failure::Call(self.index, id))?);
+                    .push(self.specification(id, None).ok_or(Failure::Call)?);
             }
             let after = self.draft.pieces(site.next);
             for monomial in after.iter().flat_map(|piece| piece.value.numerator.monomials()) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::algebra::{Context, Linear, Monomial, Var};
 use crate::check::Judge;
-use crate::facts::{self, Liveness, Order};
+use crate::facts::{self, Cycle, Liveness, Order};
 use crate::ir::{Graph, Node, NodeId, VariableKind};
 use crate::prove::Search;
 
@@ -105,19 +105,18 @@ impl Unit {
         self.order.nodes(span).iter().copied().filter(|id| !self.facts(*id).is_absurd())
     }
 
+    /// The nodes outside a cycle that it leads to.
+    pub(crate) fn exits(&self, cycle: &Cycle) -> impl Iterator<Item = NodeId> {
+        let successors = self.reached(cycle.span.clone()).flat_map(|id| self.graph[id].successors());
+        successors.filter(|next| !self.order.contains(&cycle.span, *next) && !self.facts(*next).is_absurd())
+    }
+
     /// The variables that a stretch may change, sorted.
     pub(crate) fn changed(&self, span: Range<usize>) -> Vec<Var> {
         let mut vars: Vec<_> = self.reached(span).flat_map(|id| self.graph.writes(id)).collect();
         vars.sort_unstable();
         vars.dedup();
         vars
-    }
-
-    pub(super) fn is_in_last_cycle(&self, id: NodeId) -> bool {
-        self.order
-            .cycles(self.order.all())
-            .last()
-            .is_some_and(|it| self.order.contains(&it.span, id))
     }
 
     /// The signs and the order of a call's inputs, in the callee's variables. There are few such

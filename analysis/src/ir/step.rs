@@ -97,7 +97,9 @@ impl Graph {
                 vec![Step::new(&[], vec![(*target, value.clone())], *next)]
             }
             Node::Multiply { target, left, right, next } => {
-                let step = Step::new(&[], vec![(*target, ghost(0))], *next);
+                // The square of an integer is at least its size.
+                let square = if left == right { vec![ghost(0) - left, ghost(0) + left] } else { Vec::new() };
+                let step = Step::new(&square, vec![(*target, ghost(0))], *next);
                 vec![step.with_law(left, right, ghost(0))]
             }
             Node::Divide { quotient, remainder, dividend, divisor, next } => {

@@ -20,7 +20,7 @@ pub(crate) struct Allowance<'a> {
 
 impl<'a> Allowance<'a> {
     /// A unit is roughly one operation on a term of a polynomial or of a row.
-    const WORK: usize = 4_000_000;
+    const WORK: usize = 2_500_000;
     const POLL_INTERVAL: usize = 2_000;
     /// An unoptimised build is about twenty times as slow.
     const TIME: Duration =

@@ -2,19 +2,17 @@
 
 use petgraph::unionfind::UnionFind;
 
-use crate::algebra::{Atom, Linear, Var};
+use crate::algebra::{Atom, Context, Linear, Rational, Var};
 use crate::check::Claim;
 use crate::ir::Law;
-
-/// A larger modulus would make too many cases.
-const MAX_MODULUS: i64 = 16;
 
 pub(super) enum Division {
     /// Where the form is non-negative, and where it is not.
     Sign(Linear),
     /// The form is zero, which fixes the variable.
     Equation(Linear, Var),
-    Residues(Var, usize),
+    /// No division, but a name for the floor of the form.
+Floor(Linear),
 }
 
 /// `None` once every atom that matters is decided.
@@ -24,6 +22,9 @@ pub(super) fn divide(claim: &Claim) -> Option<Division> {
         // Solving for a coefficient of 1 keeps what the variable's being whole says.
         let (var, _) = form.terms().iter().rev().min_by_key(|(_, by)| by.abs())?;
         return Some(Division::Equation(form.clone(), *var));
+    }
+    if let Some(difference) = twins(facts) {
+        return Some(Division::Sign(difference));
     }
     let mut atoms: Vec<&Atom> =
         claim.goal.atoms().filter(|it| it.vars().next().is_some()).collect();
@@ -37,23 +38,42 @@ pub(super) fn divide(claim: &Claim) -> Option<Division> {
     let clusters = Clusters::new(claim, &atoms);
     open.retain(|atom| !clusters.is_inert(atom, claim, &atoms));
 
-    let residues = open.iter().find_map(|atom| {
-        let Atom::Whole(form) = atom else { return None };
-        let (var, by) = form.terms().first()?;
-        let modulus = by.denominator().to_i64().filter(|it| (2..=MAX_MODULUS).contains(it))?;
-        Some(Division::Residues(*var, modulus as usize))
+    let floor = open.iter().find_map(|atom| match atom {
+        Atom::Frac(form) => Some(Division::Floor(Linear::clone(form))),
+        _ => None,
     });
     let mut forms: Vec<Linear> = open.iter().filter_map(|atom| breakpoint(atom)).collect();
     forms.retain(|form| !facts.knows(form) && !facts.knows(&form.complement()));
     forms.sort_unstable();
     forms.dedup();
-    let Some(parallel) = forms.chunk_by(Linear::is_parallel).next() else { return residues };
+    let Some(parallel) = forms.chunk_by(Linear::is_parallel).next() else { return floor };
     // `max(0, f)` is decided on both sides of `f >= 1` too, so the lower of two neighbours
     // settles both.
     let middle = (parallel.len() - 1) / 2;
     let has_lower = middle > 0 && parallel[middle - 1].shifted(1) == parallel[middle];
     let has_upper = parallel.get(middle + 1) == Some(&parallel[middle].shifted(1));
     Some(Division::Sign(parallel[middle - usize::from(has_lower && !has_upper)].clone()))
+}
+
+/// A split that narrows down the difference of two quotients, whose dividends differ by a constant.
+/// Only splits can show what it is.
+fn twins(facts: &Context) -> Option<Linear> {
+    // Each as `divisor · quotient + rest >= 0`.
+    let quotient = |fact: &Linear| {
+        let (ghost, by) = fact.terms().last().filter(|(var, by)| var.is_ghost() && !by.abs().is_one())?;
+        let is_fenced = facts.iter().any(|it| it.is_opposite(fact) && it.offset() + fact.offset() < by.abs());
+        let quotient = Linear::from(*ghost).scaled(&(by / by.abs()));
+        is_fenced.then(|| (by.abs(), quotient, fact.replace(*ghost, &Linear::default())))
+    };
+    let quotients: Vec<_> = facts.iter().filter_map(quotient).collect();
+    let mut pairs = quotients.iter().enumerate().flat_map(|(index, a)| quotients[..index].iter().map(move |b| (a, b)));
+    pairs.find_map(|((divisor, a, a_rest), (other, b, b_rest))| {
+        (divisor == other && a_rest.is_parallel(b_rest)).then_some(())?;
+        // The difference is one of the two integers around this.
+        let middle = (b_rest.offset() - a_rest.offset()) / divisor;
+        let at_least = |step: i64| (a - b).shifted(-middle.floor() - Rational::from(step));
+        [0, 1, 2].map(at_least).into_iter().find(|it| !facts.knows(it) && !facts.knows(&it.complement()))
+    })
 }
 
 /// The form at whose change of sign the atom changes its formula.

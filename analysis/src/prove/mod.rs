@@ -22,6 +22,8 @@ use crate::linprog::{Allowance, Polyhedron, Program};
 const BRANCHING_DEPTH: usize = 3;
 /// How often a proof may split off the points where a fact is tight.
 const BOUNDARY_DEPTH: usize = 8;
+/// The ghosts that name floors are numbered from here.
+const FIRST_FLOOR: u32 = 1 << 24;
 
 pub(crate) struct Search<'a> {
     pub allowance: &'a Allowance<'a>,
@@ -66,9 +68,10 @@ impl<'a> Search<'a> {
             Some(Division::Equation(form, var)) => {
                 Proof::Solve { then: prove(claim.replace(var, &form.solved_for(var)?))?, form, var }
             }
-            Some(Division::Residues(var, modulus)) => {
-                let cases = (0..modulus).map(|residue| prove(claim.residue(var, modulus, residue)));
-                Proof::Residues { var, cases: cases.collect::<Option<_>>()? }
+            Some(Division::Floor(form)) => {
+                // Above any ghost of a term that has been pruned from the goal.
+                let var = claim.vars().chain([Var::ghost(FIRST_FLOOR)]).max().map(|it| Var(it.0 + 1))?;
+                Proof::Floor { then: prove(claim.with_floor(&form, var)?)?, form, var }
             }
         }))
     }

@@ -21,7 +21,7 @@ const MAX_BASES: usize = 240;
 pub(crate) fn is_readable(poly: &Poly, may_have_indicators: bool) -> bool {
     let is_plain = |atom: &Atom| match atom {
         Atom::Step(_) => may_have_indicators,
-        Atom::Whole(_) => false,
+        Atom::Frac(_) => false,
         _ => atom.vars().next().is_some(),
     };
     poly.is_potential()
@@ -71,6 +71,14 @@ pub(in crate::infer) fn covering(pieces: &Pieces, keeps_indicators: bool) -> BTr
 pub(in crate::infer) fn summarizing(pieces: &Pieces, keeps_indicators: bool) -> BTreeSet<Monomial> {
     let mut bases = covering(pieces, keeps_indicators);
     bases.retain(|base| is_readable(&base.clone().into(), keeps_indicators));
+    // `(x − 1)·y + (x + 1)·y` may be `2·x·y`.
+    let rounded = |atom: &Atom| match atom {
+        Atom::Max(form) => vec![Some(atom.clone()), normalized(&Atom::of_max(form.with_offset(0.into()))), None],
+        _ => vec![Some(atom.clone())],
+    };
+    if bases.len() <= MAX_VARIANTS {
+        bases = bases.iter().flat_map(|base| variants(base, rounded)).collect();
+    }
     let atoms: BTreeSet<Atom> = bases.iter().flat_map(|base| base.iter().cloned()).collect();
     let is_related = |guard: &Atom| {
         let parallel = |atom: &Atom| atom.forms().zip(guard.forms()).all(|(a, b)| a.is_parallel(b));
@@ -140,8 +148,8 @@ fn distances(piece: &Piece) -> impl Iterator<Item = Atom> + '_ {
 fn stand_ins(atom: &Atom, piece: &Piece, keeps_indicators: bool) -> Vec<Option<Atom>> {
     let has_ghosts = atom.vars().any(Var::is_ghost);
     match atom {
-        Atom::Step(_) | Atom::Whole(_) if has_ghosts || !keeps_indicators => vec![None],
-        Atom::Max(_) | Atom::Step(_) | Atom::Whole(_) if !has_ghosts => vec![Some(atom.clone())],
+        Atom::Step(_) | Atom::Frac(_) if has_ghosts || !keeps_indicators => vec![None],
+        Atom::Max(_) | Atom::Step(_) | Atom::Frac(_) if !has_ghosts => vec![Some(atom.clone())],
         _ => {
             let guard: &Context = &piece.guard;
             let mut atoms: Vec<_> = images(atom, |it| without_ghosts(it, guard, &piece.laws))

@@ -2,6 +2,8 @@
 
 mod atoms;
 mod cover;
+mod finite;
+mod guards;
 mod products;
 mod pull;
 
@@ -18,7 +20,7 @@ pub(super) use self::cover::{after_call, covering, smooth, summarizing};
 use self::pull::Region;
 use super::Problem;
 use super::sweep::Draft;
-use crate::algebra::{Atom, Monomial};
+use crate::algebra::{Atom, Monomial, Var};
 use crate::check::{Continuation, Pieces};
 use crate::facts::Cycle;
 use crate::ir::NodeId;
@@ -33,8 +35,8 @@ pub(super) struct Plan {
 
 impl Plan {
     /// The lowest degree first, and within one the cheap attempt first.
-    pub(super) fn all(max_degree: u32) -> impl Iterator<Item = Self> {
-        let degrees = (max_degree as usize).min(1)..=max_degree as usize;
+    pub(super) fn all(max_degree: usize) -> impl Iterator<Item = Self> {
+        let degrees = 1..=max_degree;
         let plans =
             degrees.flat_map(|degree| [false, true].map(|is_rich| Self { degree, is_rich }));
         plans.filter(|plan| !plan.is_rich || plan.degree <= 2)
@@ -66,7 +68,7 @@ impl<'a> Bases<'a> {
         let region = Region::of_cycle(self.problem, index, cycle);
         let own = self.own(&region);
         if std::env::var("TB_TRACE").is_ok_and(|it| it == "3") && plan.degree == 1 && !plan.is_rich { eprintln!("{:?} {:?}", cycle.head, region.facts()); for c in &own.list { eprintln!("   {:?} {:?}", c.role, c.atom); } } // TRACE
-let mut bases = products::products(&own, plan);
+let mut bases = products::products(&own, Plan { degree: plan.degree.min(own.degree), ..plan });
 
         // What comes after the loop passes by as it is, if the loop leaves it alone. Otherwise
         // its untouched factors multiply whatever the loop turns the others into.
@@ -101,6 +103,18 @@ let mut bases = products::products(&own, plan);
         bases
     }
 
+    /// The highest degree worth trying for a loop, if it leaves alone all that comes after it. A
+    /// failure is then the loop's own.
+    pub(super) fn degree_alone(&self, index: usize, cycle: &Cycle, draft: &Draft) -> Option<usize> {
+        let region = Region::of_cycle(self.problem, index, cycle);
+        let exits = region.unit.exits(cycle).map(|exit| draft.pieces(exit));
+        let is_free = |pieces: Arc<Pieces>| {
+            let is_bounded = |var: Var| !var.is_ghost() && !region.is_changed(var);
+            pieces.iter().all(|piece| piece.value.vars().all(is_bounded))
+        };
+        exits.into_iter().all(is_free).then(|| self.own(&region).degree)
+    }
+
     /// The base functions at the entry of a recursive procedure.
     pub(super) fn at_entry(
         &self,
@@ -110,9 +124,12 @@ let mut bases = products::products(&own, plan);
     ) -> BTreeSet<Monomial> {
         let region = Region::of_procedure(self.problem, index);
         let mut candidates = Candidates::clone(&self.own(&region));
-        // The other members' atoms reach this one through its calls of them, and their callees' too.
-        for _ in 1..self.problem.units.len().min(3) {
-            let theirs = |callee| self.entry_atoms(callee, drafts);
+        // The other members' atoms reach this one through its calls of them.
+        if self.problem.units.len() > 1 {
+            let theirs = |callee| {
+                let own = self.own(&Region::of_procedure(self.problem, callee));
+                own.atoms().cloned().chain(self.entry_atoms(callee, drafts)).collect()
+            };
             candidates.extend(region.through_calls(&theirs), Role::Amount);
         }
         candidates.extend(self.entry_atoms(index, drafts), Role::Amount);
@@ -124,7 +141,7 @@ let mut bases = products::products(&candidates, plan);
         bases
     }
 
-    /// A procedure's own atoms, and those that the code already solved and its return need.
+    /// The atoms that a procedure's return needs, and the code in it that is already solved.
     fn entry_atoms(&self, index: usize, drafts: &[Draft]) -> Vec<Atom> {
         let region = Region::of_procedure(self.problem, index);
         let draft = &drafts[index];
@@ -138,9 +155,7 @@ let mut bases = products::products(&candidates, plan);
         let post = region.unit.post.iter().flat_map(|post| post.iter());
         let seeds =
             solved.chain(returns.flat_map(|id| post.clone().map(move |atom| (id, atom.clone()))));
-        let mut atoms = region.pull_to_head(seeds);
-        atoms.extend(self.own(&region).atoms().cloned());
-        atoms
+        region.pull_to_head(seeds)
     }
 
     fn own(&self, region: &Region) -> Rc<Candidates> {
@@ -148,11 +163,8 @@ let mut bases = products::products(&candidates, plan);
         if let Some(known) = self.own.borrow().get(&key) {
             return known.clone();
         }
-        let inner = region.unit.order.cycles(region.span.start + 1..region.span.end);
-        let inner = inner.filter(|cycle| !region.unit.facts(cycle.head).is_absurd());
-        let inner: Vec<_> = inner
-            .map(|it| (it.head, self.own(&Region::of_cycle(self.problem, region.index, &it))))
-            .collect();
+        let own = |cycle: Cycle| (cycle.head, self.own(&Region::of_cycle(self.problem, region.index, &cycle)));
+        let inner: Vec<_> = region.inner_cycles().map(own).collect();
         let own = Rc::new(Candidates::of(region, &inner));
         self.own.borrow_mut().insert(key, own.clone());
         own

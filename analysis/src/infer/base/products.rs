@@ -68,7 +68,7 @@ pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial
 
     // An indicator picks a constant, or a multiple of a fixed amount. In a rich attempt it picks a
     // whole potential, one for each phase.
-    let indicators = chosen.iter().filter(|it| matches!(it.atom, Atom::Step(_) | Atom::Whole(_)));
+    let indicators = chosen.iter().filter(|it| matches!(it.atom, Atom::Step(_) | Atom::Frac(_)));
     let indicators = indicators.take(MAX_INDICATORS).map(|it| Monomial::from(it.atom.clone()));
     let is_fixed = |atom: &Atom| {
         chosen.iter().any(|it| it.atom == *atom && !it.is_moving && it.role == Role::Amount)

@@ -57,6 +57,22 @@ impl<'a> Region<'a> {
         self.unit.reached(self.span.clone())
     }
 
+    pub(super) fn inner_cycles(&self) -> impl Iterator<Item = Cycle> + 'a {
+        let unit = self.unit;
+        let cycles = unit.order.cycles(self.span.start + 1..self.span.end);
+        cycles.filter(|cycle| !unit.facts(cycle.head).is_absurd())
+    }
+
+    /// The assignments that a node makes, a recursive call's to the parameters included.
+    pub(super) fn assignments(&self, id: NodeId) -> Vec<(Var, Linear)> {
+        let is_back_edge = self.is_procedure && self.problem.own_callee(self.unit, id) == Some(self.index);
+        match &self.unit.graph[id] {
+            Node::Assign { target, value, .. } => vec![(*target, value.clone())],
+            Node::Call { arguments, .. } if is_back_edge => (0..).map(Var).zip(arguments.iter().cloned()).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     pub(super) fn facts(&self) -> &'a Context {
         self.unit.facts(self.head)
     }
@@ -130,9 +146,8 @@ impl<'a> Region<'a> {
             }
             let after = |next: NodeId| match next == self.head {
                 true => Some(back),
-                false => done.get(&next).or_else(|| {
-                    at.get(&next).filter(|_| !self.unit.order.contains(&self.span, next))
-                }),
+                false if self.unit.order.contains(&self.span, next) => done.get(&next),
+false => at.get(&next),
             };
             if self.unit.graph[id]
                 .successors()
@@ -241,7 +256,7 @@ pub(super) fn images(atom: &Atom, map: impl Fn(&Linear) -> Vec<Linear>) -> Vec<A
         }
         Atom::Max(form) => each(form, Atom::Max),
         Atom::Step(form) => each(form, Atom::Step),
-        Atom::Whole(form) => each(form, Atom::Whole),
+        Atom::Frac(form) => each(form, Atom::Frac),
         Atom::Log(log) => {
             // A lower bound on the divisor is an upper bound on the quotient.
             let belows = if log.below.is_constant() { Vec::new() } else { map(&-&log.below) };
@@ -263,7 +278,7 @@ pub(super) fn upper_bounds(
     facts: &[Linear],
     is_chosen: &dyn Fn(Var) -> bool,
 ) -> Vec<Atom> {
-    if matches!(atom, Atom::Step(_) | Atom::Whole(_)) {
+    if matches!(atom, Atom::Step(_) | Atom::Frac(_)) {
         return Vec::new();
     }
     let mut atoms = images(atom, |form| {
