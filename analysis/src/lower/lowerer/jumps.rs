@@ -7,7 +7,7 @@ use tickbound_syntax::TextRange;
 use tickbound_syntax::ast::{self, Stmt};
 
 use super::graph::Exits;
-use super::scopes::Visible;
+use super::scopes::{MAX_PASSED, Visible};
 use super::{Lowerer, range_of};
 use crate::algebra::Linear;
 use crate::ir::{Name, NodeId};
@@ -72,10 +72,19 @@ impl Lowerer<'_> {
     }
 
     /// A variable whose declaration a jump passes over has no value.
-    fn forget_skipped(&mut self, jumps: impl IntoIterator<Item = (Visible, Visible)>) {
-        let jumps: BTreeSet<_> = jumps.into_iter().collect();
-        let skipped = jumps.into_iter().flat_map(|(from, to)| self.scopes.skipped(from, to));
-        for var in skipped.collect::<BTreeSet<_>>() {
+    fn forget_skipped(&mut self, jumps: BTreeSet<(Visible, Visible)>, range: TextRange) {
+        // Without a graph there is nothing to forget, and the limit is reported once.
+        if self.defect.is_some() {
+            return;
+        }
+        let skipped = jumps.into_iter().map(|(from, to)| self.scopes.skipped(from, to));
+        let Some(skipped) = skipped.collect::<Option<Vec<_>>>() else {
+            let message =
+                format!("jumps pass over more than the limit of {MAX_PASSED} declarations");
+            self.error(range, message);
+            return;
+        };
+        for var in skipped.into_iter().flatten().collect::<BTreeSet<_>>() {
             self.havoc_in_range(var);
         }
     }
@@ -86,7 +95,7 @@ impl Lowerer<'_> {
         self.graph.skip();
         if let Some(&target) = self.jumps.labels.get(name.text()) {
             self.count_iteration();
-            self.forget_skipped([(visible, target.visible)]);
+            self.forget_skipped([(visible, target.visible)].into(), range_of(statement));
             self.graph.jump(target.node);
         } else {
             let goto = Goto { exits: self.graph.suspend(), visible, range: range_of(&name) };
@@ -99,9 +108,9 @@ impl Lowerer<'_> {
         let Some(name) = label.name() else { return self.case(label) };
         if let Some(gotos) = self.jumps.forward.remove(name.text()) {
             let from_above = self.graph.suspend();
-            let sources: Vec<_> = gotos.iter().map(|goto| (goto.visible, visible)).collect();
+            let sources = gotos.iter().map(|goto| (goto.visible, visible)).collect();
             gotos.into_iter().for_each(|goto| self.graph.resume(goto.exits));
-            self.forget_skipped(sources);
+            self.forget_skipped(sources, range_of(label));
             self.graph.resume(from_above);
         }
         let target = Target { node: self.graph.skip(), visible };
@@ -147,7 +156,8 @@ impl Lowerer<'_> {
 
         self.graph.resume(start);
         let visible = self.scopes.visible;
-        self.forget_skipped(cases.iter().map(|case| (visible, case.target.visible)));
+        let jumps = cases.iter().map(|case| (visible, case.target.visible)).collect();
+        self.forget_skipped(jumps, range_of(statement));
         cases.sort_by_key(|case| case.value.is_none());
         let mut seen = FxHashSet::default();
         for case in cases {

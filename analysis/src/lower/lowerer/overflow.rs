@@ -101,7 +101,9 @@ impl Lowerer<'_> {
             }
             for &(source, is_first) in &incoming[node.index()] {
                 let node = &self.graph.nodes[source.index()];
-                if let Node::Test { form, .. } = node {
+                if let Node::Test { form, .. } = node
+                    && form.vars().any(|var| room.mentions(var))
+                {
                     let known = if is_first { form.clone() } else { (-form).shifted(-1) };
                     if self.variables.is_never_negative(&(room - known)) {
                         continue;

@@ -8,6 +8,9 @@ use crate::ir::Name;
 use crate::lower::NameKind;
 use crate::lower::file::Symbol;
 
+/// Each jump may pass over every declaration, so their total is limited to keep lowering linear.
+pub(super) const MAX_PASSED: usize = 1_000_000;
+
 /// What a name means inside a procedure.
 #[derive(Clone)]
 pub(super) enum Entity {
@@ -41,6 +44,8 @@ pub(super) struct Scopes {
     pub visible: Visible,
     /// For each open block, what was visible before it and where it ends.
     blocks: Vec<(Visible, TextSize)>,
+    /// How many declarations jumps have passed over.
+    passed: usize,
 }
 
 impl Scopes {
@@ -83,10 +88,15 @@ impl Scopes {
         Some(&self.bindings[self.by_name.get(name)?.0].0)
     }
 
-    /// The variables whose declarations a jump passes over.
-    pub(super) fn skipped(&self, mut from: Visible, mut to: Visible) -> Vec<Var> {
+    /// The variables whose declarations a jump passes over. `None` once the procedure's jumps
+    /// have passed over too many.
+    pub(super) fn skipped(&mut self, mut from: Visible, mut to: Visible) -> Option<Vec<Var>> {
         let mut vars = Vec::new();
         while let Some(later) = from.max(to).0.filter(|_| from != to) {
+            self.passed += 1;
+            if self.passed > MAX_PASSED {
+                return None;
+            }
             let (binding, before) = &self.bindings[later];
             if from > to {
                 from = *before;
@@ -97,6 +107,6 @@ impl Scopes {
             }
             to = *before;
         }
-        vars
+        Some(vars)
     }
 }

@@ -161,6 +161,13 @@ fn the_deepest_nests_fit_a_stack_of_8_mib() {
 }
 
 #[test]
+fn jumps_over_too_many_declarations_are_refused() {
+    let cases: String = (0..1500).map(|index| format!("case {index}: int v{index};")).collect();
+    let refusal = "jumps pass over more than the limit of 1000000 declarations".into();
+    assert_eq!(size(&format!("switch (x) {{ {cases} }}"), Tkb), Err(Defect::Error(refusal)));
+}
+
+#[test]
 fn huge_numbers_are_refused() {
     let longest = "9".repeat(1000);
     assert!(size(&format!("x = {longest};"), Tkb).is_ok());
