@@ -2,6 +2,7 @@
 //! language server, and programs to give them.
 
 mod binary;
+pub mod formula;
 pub mod lsp;
 mod programs;
 

@@ -133,7 +133,7 @@ impl Poly {
             None => log,
         };
         match log.above.as_constant() {
-_ if log.above == log.below => Self::default(),
+            _ if log.above == log.below => Self::default(),
             Some(above) if *above <= Rational::ONE => Self::default(),
             _ => Atom::Log(Arc::new(log)).into(),
         }

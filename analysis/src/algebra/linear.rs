@@ -103,6 +103,9 @@ impl Linear {
 
     /// The greatest number that divides all coefficients, the constant aside; zero for a constant.
     pub(crate) fn content(&self) -> Rational {
+        if self.terms.iter().all(|term| matches!(term.1.to_i64(), Some(1 | -1))) {
+            return Rational::from(i64::from(!self.is_constant()));
+        }
         self.terms.iter().fold(Rational::ZERO, |gcd, (_, value)| gcd.gcd(value))
     }
 

@@ -33,7 +33,7 @@ mod context;
 mod linear;
 mod poly;
 mod rational;
-pub(crate) mod sparse;
+mod sparse;
 
 pub(crate) use atom::{Atom, Logarithm};
 pub(crate) use context::Context;

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::Rational;
 
 /// `left + factor * right`.
-pub(crate) fn add_scaled<K: Ord + Clone>(
+pub(super) fn add_scaled<K: Ord + Clone>(
     left: &[(K, Rational)],
     factor: &Rational,
     right: &[(K, Rational)],
@@ -41,7 +41,7 @@ pub(crate) fn add_scaled<K: Ord + Clone>(
 }
 
 /// Sorts the entries, and adds up those with one key.
-pub(crate) fn normalize<K: Ord>(mut entries: Vec<(K, Rational)>) -> Vec<(K, Rational)> {
+pub(super) fn normalize<K: Ord>(mut entries: Vec<(K, Rational)>) -> Vec<(K, Rational)> {
     entries.sort_unstable_by(|a, b| a.0.cmp(&b.0));
     entries.dedup_by(|later, kept| {
         let same = later.0 == kept.0;
@@ -54,6 +54,6 @@ pub(crate) fn normalize<K: Ord>(mut entries: Vec<(K, Rational)>) -> Vec<(K, Rati
     entries
 }
 
-pub(crate) fn get<'a, K: Ord>(entries: &'a [(K, Rational)], key: &K) -> Option<&'a Rational> {
+pub(super) fn get<'a, K: Ord>(entries: &'a [(K, Rational)], key: &K) -> Option<&'a Rational> {
     entries.binary_search_by(|entry| entry.0.cmp(key)).ok().map(|index| &entries[index].1)
 }

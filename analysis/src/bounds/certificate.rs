@@ -220,7 +220,7 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn add(&mut self, graph: &Graph, checked: &Checked) -> usize {
-        let Checked { derivation, theorem } = checked;
+        let Checked { derivation, theorem, splits } = checked;
         let is_same = |(entry, written): (&Entry, &Specification)| {
             *written == theorem.specification && entry.derivation == *derivation
         };
@@ -228,6 +228,7 @@ impl Writer<'_> {
             return index;
         }
         let lemmas = searching(self.file.0, |search| {
+            search.recall(splits.clone());
             let recorder = Recorder { search, lemmas: RefCell::default() };
             // The checker accepted this derivation before. If it did not now, `verify` would say so.
             _ = check::check(graph, derivation, &Judge(&recorder));

@@ -10,8 +10,15 @@ use crate::check::Specification;
 use crate::db::Db;
 use crate::infer::{self, Callees, Checked, Failure, Problem, Solution};
 use crate::ir::{Graph, Name};
+use crate::linprog::Allowance;
 use crate::lower::{self, Procedure};
 use crate::prove::Search;
+
+/// The work allowed for a request other than the plain bound, and what the caller is charged for
+/// one, by whether it is met. Without these, each of many requests could take a whole allowance.
+const SIDE_WORK: usize = 400_000;
+const CHARGE_IF_MET: usize = 10_000;
+const CHARGE_IF_NOT: usize = 60_000;
 
 /// What a caller asks of a procedure.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -62,7 +69,8 @@ fn derivation<'db>(
     procedure: Procedure<'db>,
     request: Request,
 ) -> Result<Derived, Failure> {
-    searching(db, |search| {
+        let work = if request == Request::default() { usize::MAX } else { SIDE_WORK };
+    searching(db, |search| search.allowance.within(work, || {
         let modest = if request.post.is_some() { Inlining::ForOutputs } else { Inlining::ForCost };
         let graphs = group_graphs(db, procedure, modest).ok_or(Failure::OutOfWork)?;
         let is_recursive = lower::group(db, procedure).is_recursive;
@@ -73,7 +81,7 @@ fn derivation<'db>(
             let eager = eager.flatten().filter(|eager| *eager != graphs).ok_or(failure)?;
             task(eager).run(&File::of(db, procedure), search).map_err(|_| failure)
         })
-    })
+    }).0)
 }
 
 /// All that a caller learns of a derivation. It is not derived again unless this changes.
@@ -121,7 +129,7 @@ impl Task<'_> {
         let units =
             infer::units(&graphs, request.post.as_ref(), &request.offers, is_recursive, search);
         let units = units.ok_or(Failure::OutOfWork)?;
-        let callees = OnDemand::new(file);
+        let callees = OnDemand { file, allowance: search.allowance, asked: RefCell::default() };
         let solutions = infer::derive(&Problem {
             units: &units,
             is_recursive,
@@ -129,7 +137,8 @@ impl Task<'_> {
             callees: &callees,
             search,
         })?;
-        Ok(Derived { graphs, solutions, requests: callees.answered.take() })
+        let met = callees.asked.take().into_iter().filter_map(|(request, is_met)| is_met.then_some(request));
+Ok(Derived { graphs, solutions, requests: met.collect() })
     }
 }
 
@@ -141,30 +150,27 @@ impl Derived {
     }
 }
 
-pub(super) struct OnDemand<'a> {
+struct OnDemand<'a> {
     file: &'a File<'a>,
-    answered: RefCell<Vec<(Name, Request)>>,
-}
-
-impl<'a> OnDemand<'a> {
-    pub(super) fn new(file: &'a File<'a>) -> Self {
-        Self { file, answered: RefCell::default() }
-    }
+    allowance: &'a Allowance<'a>,
+    /// Each request so far, and whether it was met.
+    asked: RefCell<Vec<((Name, Request), bool)>>,
 }
 
 impl Callees for OnDemand<'_> {
-    fn specification(
-        &self,
-        callee: &Name,
-        post: Option<&Monomial>,
-        offers: &Context,
-    ) -> Option<Specification> {
-        let request = Request { post: post.cloned(), offers: offers.clone() };
-        let found = specification(self.file.0, self.file.procedure(callee)?, request.clone())?;
-        let (mut answered, asked) = (self.answered.borrow_mut(), (callee.clone(), request));
-        if !answered.contains(&asked) {
-            answered.push(asked);
+    fn specification(&self, callee: &Name, post: Option<&Monomial>, offers: &Context) -> Option<Specification> {
+        let asked = (callee.clone(), Request { post: post.cloned(), offers: offers.clone() });
+        let is_new = self.asked.borrow().iter().all(|known| known.0 != asked);
+        let is_charged = is_new && asked.1 != Request::default();
+        if is_charged && self.allowance.is_exhausted() {
+            return None;
         }
-        Some(found.clone())
+        let (db, callee) = (self.file.0, self.file.procedure(callee)?);
+        let found = self.allowance.pause(|| specification(db, callee, asked.1.clone()));
+        if is_charged {
+            self.allowance.spend(if found.is_some() { CHARGE_IF_MET } else { CHARGE_IF_NOT });
+        }
+        self.asked.borrow_mut().extend(is_new.then_some((asked, found.is_some())));
+        found.cloned()
     }
 }

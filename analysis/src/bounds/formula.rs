@@ -53,6 +53,10 @@ impl Formula {
         Self { alternatives, names, signs }
     }
 
+    pub(super) fn vars(&self) -> impl Iterator<Item = Var> + '_ {
+        self.names.0.keys().copied()
+    }
+
     /// The names that the formula mentions.
     pub fn inputs(&self) -> Vec<String> {
         self.names.0.values().map(|name| name.to_string()).collect()
@@ -137,7 +141,12 @@ impl Fact {
         };
         let mut facts: Vec<_> = shown.filter_map(fact).collect();
         // By their variables, and for each the lower bound first.
-        facts.sort_by_cached_key(|it| (it.form.vars().collect::<Vec<_>>(), it.form.terms().last().map(|term| term.1.is_negative())));
+        facts.sort_by_cached_key(|it| {
+            (
+                it.form.vars().collect::<Vec<_>>(),
+                it.form.terms().last().map(|term| term.1.is_negative()),
+            )
+        });
         facts
     }
 

@@ -3,7 +3,7 @@
 mod budget;
 mod certificate;
 mod derive;
-mod drift;
+
 mod fault;
 mod formula;
 mod graphs;
@@ -22,7 +22,7 @@ use crate::algebra::{Atom, Context, Poly, Var};
 use crate::check::{Piece, Theorem};
 use crate::db::Db;
 use crate::facts::{Liveness, Order};
-use crate::infer::{Checked, Failure, Samples, is_readable};
+use crate::infer::{Checked, Samples, is_readable};
 use crate::ir::{Graph, VariableKind};
 use crate::linprog::Allowance;
 use crate::lower::{Defect, Procedure};
@@ -60,7 +60,7 @@ pub fn verdict<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Verdict {
             let alternatives = proved.alternatives.iter().map(cases).collect();
             Verdict::Bounded(Formula::new(&proved.graph, alternatives, Context::default()))
         }
-        Err(Failure::OutOfWork) => Verdict::Limit(fault::OUT_OF_WORK.into()),
+        
         Err(failure) => fault::explain(db, procedure, failure),
     }
 }
@@ -137,4 +137,11 @@ fn searching<T>(db: &dyn Db, analysis: impl FnOnce(&crate::prove::Search) -> T) 
     let poll = || db.unwind_if_revision_cancelled();
     let allowance = Allowance::new(&poll);
     analysis(&crate::prove::Search::new(&allowance))
+}
+
+/// The derivation of a file's last procedure, for the checker's tests to spoil.
+#[cfg(test)]
+pub(crate) fn derivation_of_last(db: &dyn Db, file: crate::SourceFile) -> (Arc<Graph>, crate::check::Derivation) {
+    let proved = derive::cost(db, *crate::procedures(db, file).last().unwrap()).unwrap();
+    (proved.graph, proved.alternatives[0].derivation.clone())
 }

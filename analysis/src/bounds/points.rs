@@ -11,14 +11,14 @@ use crate::check::{Judge, Pieces};
 use crate::db::Db;
 use crate::facts::{self, Liveness, Order};
 use crate::infer::{Checked, Failure, summarize};
-use crate::ir::{Graph, LoopId, Node, NodeId, VariableKind};
+use crate::ir::{Graph, LoopId, Node, NodeId};
 use crate::lower::Procedure;
 use crate::prove::Search;
 
 /// What holds before a node, or `None` if no run reaches it.
 pub fn facts_at(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option<Vec<Fact>> {
     let Some((graph, facts)) = known_at(db, procedure, node) else { return Some(Vec::new()) };
-    (!facts.is_absurd()).then(|| Fact::all(graph, facts, |var| is_named(graph, var)))
+    (!facts.is_absurd()).then(|| Fact::all(graph, facts, |var| graph.is_named(var)))
 }
 
 /// The expected cost still to come in the procedure, from just before a node.
@@ -41,10 +41,10 @@ pub fn call_bound(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option
     };
     // An argument such as `n / 2` is a temporary, for which the facts may have a ceiling.
     let named = |form: &Linear| {
-        form.vars().filter(|var| !is_named(graph, *var)).try_fold(form.clone(), |form, var| {
+        form.vars().filter(|var| !graph.is_named(*var)).try_fold(form.clone(), |form, var| {
             let bounds = facts.iter().filter_map(|fact| form.cancel(var, fact));
             bounds
-                .filter(|it| it.vars().all(|other| form.mentions(other) || is_named(graph, other)))
+                .filter(|it| it.vars().all(|other| form.mentions(other) || graph.is_named(other)))
                 .max_by_key(|it| it.terms().len())
         })
     };
@@ -52,10 +52,9 @@ pub fn call_bound(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option
         potential.vars().all(|var| site.input(var).is_some()).then_some(())?;
         Some(potential.substitute(&|var| site.input(var)).rewrite(|atom| match atom {
             Atom::Max(form) => named(form).as_ref().map(Poly::max),
-            Atom::Log(log) => Some(Poly::log(Logarithm {
-                above: named(&log.above)?,
-                below: log.below.clone(),
-            })),
+            Atom::Log(log) => {
+                Some(Poly::log(Logarithm { above: named(&log.above)?, below: log.below.clone() }))
+            }
             _ => None,
         }))
     };
@@ -71,7 +70,7 @@ fn potential<'db>(db: &'db dyn Db, procedure: Procedure<'db>, node: NodeId) -> O
     let Proved { graph, alternatives } = derive::cost(db, procedure).ok()?;
     searching(db, |search| {
         let potential = |checked: &Arc<Checked>| {
-            let Checked { derivation, theorem } = &**checked;
+            let Checked { derivation, theorem, .. } = &**checked;
             let cut = derivation.potentials.get(&node).map(|it| Arc::new(Pieces::from(it.clone())));
             let pieces = cut.or_else(|| theorem.pieces[node.index()].clone())?;
             Some(vec![summarize(&pieces, &derivation.facts[node.index()], true, search)?])
@@ -145,10 +144,6 @@ fn readers_facts<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Arc<
 
 const READERS_WORK: usize = 1_000_000;
 
-fn is_named(graph: &Graph, var: Var) -> bool {
-    graph.body.variables[var.index()].kind != VariableKind::Temporary
-}
-
 /// A formula for a point where the facts hold, without the terms that are zero there.
 fn shown(
     graph: &Graph,
@@ -171,9 +166,12 @@ fn shown(
     }
     for potential in alternatives.iter_mut().flatten() {
         let is_true = |atom: &Atom| matches!(atom, Atom::Step(form) if signs.knows(form));
-        *potential = collected(potential.pruned(&signs).rewrite(|atom| is_true(atom).then(Poly::one)), &mut signs);
+        *potential = collected(
+            potential.pruned(&signs).rewrite(|atom| is_true(atom).then(Poly::one)),
+            &mut signs,
+        );
     }
-    alternatives.retain(|cases| cases.iter().flat_map(Poly::vars).all(|var| is_named(graph, var)));
+    alternatives.retain(|cases| cases.iter().flat_map(Poly::vars).all(|var| graph.is_named(var)));
     (!alternatives.is_empty() && !facts.is_absurd())
         .then(|| Formula::new(graph, alternatives, signs))
 }
@@ -188,13 +186,19 @@ fn collected(mut potential: Poly, signs: &mut Context) -> Poly {
                 let rest: Monomial = [&monomial[..index], &monomial[index + 1..]].concat().into();
                 let factor = |other: &Monomial| match other.without(&rest)?[..] {
                     [] => Some(Linear::constant(1)),
-                    [Atom::Max(ref it)] if it.is_parallel(form) && signs.knows(it) => Some(Linear::clone(it)),
+                    [Atom::Max(ref it)] if it.is_parallel(form) && signs.knows(it) => {
+                        Some(Linear::clone(it))
+                    }
                     _ => None,
                 };
-                let others = potential.terms().iter().filter(|term| term.0 != *monomial && signs.knows(form));
+                let others = potential
+                    .terms()
+                    .iter()
+                    .filter(|term| term.0 != *monomial && signs.knows(form));
                 others.into_iter().find_map(|(other, other_by)| {
                     let sum = form.scaled(by).add_scaled(other_by, &factor(other)?);
-                    let old = Poly::term(monomial.clone(), by.clone()) + Poly::term(other.clone(), other_by.clone());
+                    let old = Poly::term(monomial.clone(), by.clone())
+                        + Poly::term(other.clone(), other_by.clone());
                     let is_neat = (sum.offset() / sum.content()).is_integer();
                     is_neat.then(|| (Poly::max(&sum) * Poly::from(rest.clone()) - old, sum))
                 })

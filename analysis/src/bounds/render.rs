@@ -22,23 +22,28 @@ impl Formula {
     /// The formula as text, the highest degree first.
     pub fn render(&self, notation: Notation) -> String {
         let writer = Writer { notation, names: &self.names, signs: &self.signs };
-        
+
         // What all the potentials share stands outside: `a + min(b, c)`.
         let potentials: Vec<_> = self.alternatives.iter().flatten().collect();
         let shared = match potentials[..] {
             [first, _, ..] => {
-                let is_shared = |term: &&(Monomial, Rational)| potentials.iter().all(|it| it.terms().contains(term));
+                let is_shared = |term: &&(Monomial, Rational)| {
+                    potentials.iter().all(|it| it.terms().contains(term))
+                };
                 first.terms().iter().filter(is_shared).cloned().collect::<Vec<_>>().into()
             }
             _ => Poly::default(),
         };
-        let greatest = |cases: &Vec<Poly>| call("max", cases.iter().map(|it| writer.poly(&(it - &shared))).collect());
+        let greatest = |cases: &Vec<Poly>| {
+            call("max", cases.iter().map(|it| writer.poly(&(it - &shared))).collect())
+        };
         let rest = call("min", self.alternatives.iter().map(greatest).collect());
         let growth = |poly: &Poly| poly.monomials().map(|it| (it.degree(), it.logs())).max();
         match growth(&shared) {
             None => rest,
             Some(growth) if growth >= self.growth() && growth > (0, 0) => {
-                let [growing, constant] = [false, true].map(|is| shared.filtered(|it| it.is_empty() == is));
+                let [growing, constant] =
+                    [false, true].map(|is| shared.filtered(|it| it.is_empty() == is));
                 let parts = [writer.poly(&growing), rest].into_iter();
                 let constant = (!constant.is_zero()).then(|| writer.poly(&constant));
                 parts.chain(constant).collect::<Vec<_>>().join(" + ")

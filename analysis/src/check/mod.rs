@@ -14,6 +14,8 @@ mod pieces;
 mod proof;
 mod rules;
 mod sample;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 use std::fmt;

@@ -128,7 +128,8 @@ impl Proof {
                 let goal = claim.goal.resolve(facts);
                 let rest = combination.iter().try_fold(goal, |rest, (weight, factors)| {
                     let product: Option<Poly> = factors.iter().map(|it| it.value(claim)).product();
-                    (!weight.is_negative()).then_some(rest.add_scaled(&-weight, &product?.resolve(facts)))
+                    (!weight.is_negative())
+                        .then_some(rest.add_scaled(&-weight, &product?.resolve(facts)))
                 });
                 rest.is_some_and(|rest| rest.is_potential())
             }
@@ -159,7 +160,7 @@ impl Factor {
 
 impl LogGap {
     /// Larger numerators and denominators of a gap would make its check slow.
-    pub(crate) const MAX_PRECISION: i64 = 4096;
+    pub(crate) const MAX_PRECISION: i64 = 1024;
 
     /// Whether `2^gap <= shrinks * grows`.
     pub(crate) fn is_justified(&self) -> bool {

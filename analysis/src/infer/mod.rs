@@ -7,6 +7,7 @@ mod base;
 mod objective;
 mod samples;
 mod stage;
+mod summary;
 mod sweep;
 mod unit;
 
@@ -15,10 +16,10 @@ use std::sync::Arc;
 pub(crate) use self::base::is_readable;
 pub(crate) use self::samples::Samples;
 use self::stage::Stage;
-pub(crate) use self::stage::summarize;
+pub(crate) use self::summary::summarize;
 use self::sweep::Draft;
 pub(crate) use self::unit::{Unit, units};
-use crate::algebra::{Context, Monomial, Poly};
+use crate::algebra::{Context, Linear, Monomial, Poly};
 use crate::check::{self, Derivation, Judge, Specification, Theorem};
 use crate::facts::Element;
 use crate::ir::{Name, NodeId};
@@ -53,6 +54,8 @@ pub(crate) struct Problem<'a> {
 pub(crate) struct Checked {
     pub derivation: Derivation,
     pub theorem: Theorem,
+    /// What a search needs to [recall](Search::recall) to find the checker's proofs again.
+    pub splits: Vec<Linear>,
 }
 
 /// One checked derivation for each unit.
@@ -138,7 +141,7 @@ fn finish(problem: &Problem, drafts: Vec<Draft>) -> Result<Solution, Failure> {
                 }
                 failure()
             })?;
-        Ok(Arc::new(Checked { derivation, theorem }))
+        Ok(Arc::new(Checked { derivation, theorem, splits: problem.search.splits() }))
     };
     problem.units.iter().zip(drafts).map(finish).collect()
 }
@@ -164,11 +167,8 @@ impl Problem<'_> {
         }
         let site = unit.graph.call_site(id)?;
         let ask = |requires: &Context| {
-            let ask = || self.callees.specification(site.callee, post, requires);
-            self.search
-                .allowance
-                .pause(ask)
-                .filter(|it| it.pre.vars().all(|var| site.interface.is_given(var)))
+            let found = self.callees.specification(site.callee, post, requires);
+            found.filter(|it| it.pre.vars().all(|var| site.interface.is_given(var)))
         };
         ask(&Context::default())
             .or_else(|| ask(&Some(unit.offer(id, self.search)).filter(|it| !it.is_empty())?))

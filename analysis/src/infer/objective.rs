@@ -4,10 +4,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::Samples;
-use super::stage::solved;
-use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Var, sparse};
+use super::sweep::solved;
+use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Var};
+use crate::check::{Piece, Pieces};
 use crate::linprog::{Allowance, Program, Solution};
 
 /// A minimum of more bounds than this would be hard to read.
@@ -27,9 +29,22 @@ pub(super) struct Target {
 /// `t^degree · (log t)^logs`, for a large `t`.
 type Growth = (usize, usize);
 /// A function along a ray, by its orders of growth.
-type Series = Vec<(Growth, Rational)>;
+type Series = SmallVec<[(Growth, Rational); 8]>;
 
 impl Target {
+    /// A target for each piece that costs anything. Inputs that an `assume` rules out do not count.
+    pub(super) fn paying(
+        pieces: &Pieces,
+        facts: &Context,
+        value: impl Fn(&Piece) -> Option<Poly>,
+    ) -> Option<Vec<Self>> {
+        let target = |piece: &Piece| {
+            let region = facts.and(&piece.guard.filtered(|it| !it.vars().any(Var::is_ghost)));
+            Some(Self { value: value(piece)?, region })
+        };
+        pieces.iter().filter(|piece| !piece.value.numerator.is_zero()).map(target).collect()
+    }
+
     /// A procedure's bound is shown with each indicator rounded up to 1.
     pub(super) fn without_indicators(self) -> Self {
         let value =
@@ -52,34 +67,24 @@ pub(super) fn objectives(
     let mut small = Vec::new();
     for target in targets {
         let samples = target.samples(allowance);
-        let mut along = FxHashMap::default();
-        for atom in target.value.atoms().filter(|it| !matches!(it, Atom::Unknown(_))) {
-            along.entry(atom).or_insert_with(|| {
-                let point = |ray| (series(atom, &samples, ray), near(atom, &samples, ray));
-                (0..samples.len()).map(point).collect::<Vec<_>>()
-            });
-        }
+        let mut scale = Scale { samples: &samples, atoms: FxHashMap::default() };
+        let mut weights = FxHashMap::default();
         for (monomial, by) in target.value.terms() {
             let (Some(unknown), base) = monomial.split_unknown() else { continue };
-            // A base function that vanishes on every ray still grows somewhere.
-            let growth = (base.degree(), base.logs());
-            let (mut sum, mut near) = (Series::new(), Rational::ZERO);
-            for ray in 0..samples.len() {
-                let factors = || base.iter().map(|atom| &along[atom][ray]);
-                let one = vec![((0, 0), Rational::ONE)];
-                sum.extend(factors().fold(one, |product, factor| multiply(&product, &factor.0)));
-                near += &factors().fold(Rational::ONE, |product, factor| product * &factor.1);
+            let (far, near) = weights.entry(base).or_insert_with_key(|base| {
+                allowance.spend(samples.len() * base.len());
+                let (mut far, near) = scale.weigh(base);
+                // A base function that vanishes on every ray still grows somewhere.
+                if far.is_empty() && target.region.is_empty() {
+                    far.push(((base.degree(), base.logs()), Rational::ONE));
+                }
+                (far, near)
+            });
+            for (growth, weight) in &*far {
+                large.entry(*growth).or_default().push((unknown, weight * by));
             }
-            let mut sum = sparse::normalize(sum);
-            if sum.is_empty() && target.region.is_empty() {
-                sum.push((growth, Rational::ONE));
-            }
-            for (growth, weight) in sum {
-                large.entry(growth).or_default().push((unknown, weight * by));
-            }
-            small.push((unknown, near * by));
+            small.push((unknown, &*near * by));
         }
-        allowance.spend(samples.len() * target.value.terms().len() / 2);
     }
     let clutter = coefficients.iter().map(|(unknown, base)| (*unknown, clutter(base))).collect();
     let levels = large.into_values().rev().chain([small, clutter]);
@@ -90,31 +95,60 @@ pub(super) fn objectives(
 fn clutter(base: &Monomial) -> Rational {
     let atom = |atom: &Atom| match atom {
         Atom::Max(form) => 1 + form.terms().len() as i64 + 2 * i64::from(!form.offset().is_zero()),
- _ => 16,
+        _ => 16,
     };
     base.iter().fold(Rational::ONE, |weight, it| weight * Rational::from(atom(it)))
 }
 
+/// Weighs base functions along sample rays.
+struct Scale<'a> {
+    samples: &'a Samples,
+    /// For each ray: the atom far out, and near the origin.
+    atoms: FxHashMap<Atom, Vec<(Series, Rational)>>,
+}
+
+impl Scale<'_> {
+    /// The sums over all rays, far out and near the origin.
+    fn weigh(&mut self, base: &Monomial) -> (Vec<(Growth, Rational)>, Rational) {
+        let (samples, rays) = (self.samples, 0..self.samples.len());
+        for atom in base.iter() {
+            let point = |ray| (series(atom, samples, ray), near(atom, samples, ray));
+            self.atoms.entry(atom.clone()).or_insert_with(|| rays.clone().map(point).collect());
+        }
+        let factors: Vec<_> = base.iter().map(|atom| &self.atoms[atom]).collect();
+        let (mut far, mut near) = (BTreeMap::<Growth, Rational>::new(), Rational::ZERO);
+        for ray in rays {
+            let one = smallvec![((0, 0), Rational::ONE)];
+            for (growth, weight) in factors.iter().fold(one, |all, it| multiply(&all, &it[ray].0)) {
+                *far.entry(growth).or_default() += &weight;
+            }
+            near += &factors.iter().fold(Rational::ONE, |all, it| all * &it[ray].1);
+        }
+        (far.into_iter().filter(|term| !term.1.is_zero()).collect(), near)
+    }
+}
+
 fn multiply(left: &Series, right: &Series) -> Series {
-    let terms = left
-        .iter()
-        .flat_map(|(a, x)| right.iter().map(move |(b, y)| ((a.0 + b.0, a.1 + b.1), x * y)));
-    terms.collect()
+    let mut product = Series::new();
+    for (a, x) in left {
+        product.extend(right.iter().map(|(b, y)| ((a.0 + b.0, a.1 + b.1), x * y)));
+    }
+    product
 }
 
 fn series(atom: &Atom, samples: &Samples, ray: usize) -> Series {
-    let constant = |value: f64| vec![((0, 0), rounded(value))];
+    let constant = |value: f64| smallvec![((0, 0), rounded(value))];
     match atom {
         Atom::Max(form) => match samples.along(ray, form) {
-            (start, slope) if slope.is_positive() => vec![((1, 0), slope), ((0, 0), start)],
-            (start, slope) if slope.is_zero() && start.is_positive() => vec![((0, 0), start)],
+            (start, slope) if slope.is_positive() => smallvec![((1, 0), slope), ((0, 0), start)],
+            (start, slope) if slope.is_zero() && start.is_positive() => smallvec![((0, 0), start)],
             _ => Series::new(),
         },
         Atom::Log(log) => {
             match (samples.along(ray, &log.above).1, samples.along(ray, &log.below)) {
                 (rise, (below, other)) if rise.is_positive() && !other.is_positive() => {
                     let below = if other.is_zero() { below.to_f64().max(1.0) } else { 1.0 };
-                    vec![((0, 1), Rational::ONE), ((0, 0), rounded((rise.to_f64() / below).log2()))]
+                    smallvec![((0, 1), Rational::ONE), ((0, 0), rounded((rise.to_f64() / below).log2()))]
                 }
                 _ => constant(samples.estimate(ray, 1e9, atom)),
             }
@@ -159,15 +193,20 @@ pub(super) fn alternatives(
             None => base.is_empty(),
         };
         let terms = total.monomials().map(Monomial::split_unknown);
-        let unwanted = terms.filter(|(_, base)| uses(base) || base.degree() > value.degree().max(1));
-        let Some(other) = program.without(unwanted.filter_map(|it| it.0)).solve(objectives, allowance) else {
+        let unwanted =
+            terms.filter(|(_, base)| uses(base) || base.degree() > value.degree().max(1));
+        let Some(other) =
+            program.without(unwanted.filter_map(|it| it.0)).solve(objectives, allowance)
+        else {
             continue;
         };
         let candidate = solved(&total, &other);
         let wins = |target: &Target| {
             let vars = chosen.iter().chain([&candidate]).flat_map(Poly::vars);
             let samples = Samples::many(&target.region, vars, allowance);
-            let measure = |poly: &Poly| if is_constant { samples.values(1.0, poly) } else { samples.far(poly) };
+            let measure = |poly: &Poly| {
+                if is_constant { samples.values(1.0, poly) } else { samples.far(poly) }
+            };
             let olds: Vec<_> = chosen.iter().map(measure).collect();
             // Beside a constant, a bound that is smaller only where nothing happens is clutter.
             let is_below = |new: f64, old: f64| match is_constant {

@@ -10,7 +10,7 @@ const MANY_RAYS: usize = 96;
 /// How many rays are tried for each that is wanted.
 const TRIES: usize = 6;
 /// What a ray's coordinates are drawn from. Inputs are more often positive than not.
-const SLOPES: [i64; 16] = [1, 2, 3, 4, 5, 6, 7, 9, 11, 14, 19, 31, -1, -3, -8, -17];
+const SLOPES: [i64; 16] = [0, 1, 2, 3, 4, 5, 7, 9, 11, 14, 19, 31, -1, -3, -8, -17];
 /// How far along a ray an input counts as large.
 const FAR: f64 = 1e9;
 
@@ -25,16 +25,29 @@ impl Samples {
     pub(crate) const LARGE: f64 = FAR / 1e3;
 
     /// Enough to weigh base functions.
-    pub(super) fn new(region: &Context, vars: impl Iterator<Item = Var>, allowance: &Allowance) -> Self {
+    pub(super) fn new(
+        region: &Context,
+        vars: impl Iterator<Item = Var>,
+        allowance: &Allowance,
+    ) -> Self {
         Self::with_rays(RAYS, region, vars, allowance)
     }
 
     /// Enough to find a corner where one bound beats another.
-    pub(crate) fn many(region: &Context, vars: impl Iterator<Item = Var>, allowance: &Allowance) -> Self {
+    pub(crate) fn many(
+        region: &Context,
+        vars: impl Iterator<Item = Var>,
+        allowance: &Allowance,
+    ) -> Self {
         Self::with_rays(MANY_RAYS, region, vars, allowance)
     }
 
-    fn with_rays(count: usize, region: &Context, vars: impl Iterator<Item = Var>, allowance: &Allowance) -> Self {
+    fn with_rays(
+        count: usize,
+        region: &Context,
+        vars: impl Iterator<Item = Var>,
+        allowance: &Allowance,
+    ) -> Self {
         let mut polyhedron = Polyhedron::new(region, allowance);
         let vars = vars.chain(region.iter().flat_map(Linear::vars));
         let mut origin: BTreeMap<_, _> = vars.map(|var| (var, Rational::ZERO)).collect();

@@ -3,20 +3,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::base::{self, Bases, Plan};
+use super::base::{self, Bases, Effort, Plan};
 use super::objective::{self, Target};
-use super::sweep::{Constraints, Draft, Sweep};
+use super::sweep::{Constraints, Draft, Sweep, solved};
 use super::{Failure, Problem};
-use crate::algebra::{Atom, Context, Poly, Var};
-use crate::check::{Fraction, Judge, Piece, Pieces};
+use crate::algebra::{Context, Var};
+use crate::check::{Fraction, Piece, Pieces};
 use crate::facts::{Cycle, Element};
 use crate::ir::{Node, NodeId};
 use crate::linprog::Solution;
 use crate::prove::Search;
-
-/// The work that one attempt may do. A rich one is a long shot, and gets less.
-const PLAIN_WORK: usize = 1_200_000;
-const RICH_WORK: usize = 250_000;
 
 pub(super) struct Stage<'a> {
     problem: &'a Problem<'a>,
@@ -45,57 +41,35 @@ impl<'a> Stage<'a> {
         let bases = Bases::new(self.problem);
         let cycles: Vec<_> = self.cycles().collect();
         let alone = match &cycles[..] {
-            [(index, cycle)] if !self.has_entries() => bases.degree_alone(*index, cycle, &drafts[*index]),
+            [(index, cycle)] if !self.has_entries() => {
+                bases.degree_alone(*index, cycle, &drafts[*index])
+            }
             _ => None,
         };
-        let is_repeated = !cycles.is_empty() || self.has_entries();
         let limit = units[self.spans[0].0].graph.body.degree as usize;
-        let plans = Plan::all(limit.min(alone.unwrap_or(limit)));
-        for (number, plan) in plans.take(if is_repeated { usize::MAX } else { 1 }).enumerate() {
-            if number == 1 {
+        let is_repeated = !cycles.is_empty() || self.has_entries();
+        let (mut next, mut was_frugal) = (Some(Plan::FIRST), false);
+        while let Some(plan) = next {
+            let (mut constraints, splits) = (Constraints::default(), search.splits());
+            let (t0, w0) = (std::time::Instant::now(), search.allowance.spent()); // TRACE
+            let attempt = || self.attempt(&bases, plan, drafts, &mut constraints);
+            let (outcome, ran_out) = search.allowance.within(plan.work(), attempt);
+            if std::env::var_os("TB_TRACE").is_some() && !constraints.cuts.is_empty() { eprintln!("{} {:?} {plan:?} ok={} out={ran_out} unknowns={} rows={} work={} {:?}", units[0].graph.name, cycles.first().map(|c| c.1.head), outcome.is_ok(), constraints.coefficients.len(), constraints.program.len(), search.allowance.spent() - w0, t0.elapsed()); if std::env::var("TB_TRACE").unwrap() == "2" { for (i, id) in &constraints.cuts { eprintln!("  {id:?} facts {:?}\n     {:?}", units[*i].facts(*id), drafts[*i].potentials[id].monomials().map(|m| m.split_unknown().1).collect::<Vec<_>>()); } } } // TRACE
+            if matches!(outcome, Ok(_) | Err(Failure::Call)) {
+                return outcome;
+            }
+            search.recall(splits);
+            for (unit, id) in &constraints.cuts {
+                drafts[*unit].potentials.remove(id);
+            }
+            if plan == Plan::FIRST {
                 self.probe_inner_cycles()?;
             }
-            let mut constraints = Constraints::default();
-            let work = if plan.is_rich { RICH_WORK } else { PLAIN_WORK };
-            let (t0, w0) = (std::time::Instant::now(), search.allowance.spent());
-            let (outcome, ran_out) = search
-                .allowance
-                .within(work, || self.attempt(&bases, plan, drafts, &mut constraints));
-            if std::env::var_os("TB_TRACE").is_some() && !constraints.cuts.is_empty() {
-                eprintln!(
-                    "{} {:?} {plan:?} ok={} out={ran_out} unknowns={} rows={} work={} {:?}",
-                    units[0].graph.name, cycles.first().map(|c| c.1.head),
-                    outcome.is_ok(),
-                    constraints.coefficients.len(),
-                    constraints.program.len(),
-                    search.allowance.spent() - w0,
-                    t0.elapsed()
-                );
-                if std::env::var("TB_TRACE").unwrap() == "2" {
-                    for (i, id) in &constraints.cuts {
-                        eprintln!(
-                            "  {id:?} facts {:?}\n     {:?}",
-                            units[*i].facts(*id),
-                            drafts[*i].potentials[id]
-                                .monomials()
-                                .map(|m| m.split_unknown().1)
-                                .collect::<Vec<_>>()
-                        );
-                    }
-                }
-            }
-            match outcome {
-                Ok(alternatives) => return Ok(alternatives),
-                Err(Failure::Call) => return Err(Failure::Call),
-                // A higher degree would only take more.
-                Err(_) if ran_out && !plan.is_rich => return Err(Failure::OutOfWork),
-                Err(_) => constraints
-                    .cuts
-                    .iter()
-                    .for_each(|(unit, id)| _ = drafts[*unit].potentials.remove(id)),
-            }
+            was_frugal = plan.effort == Effort::Frugal;
+            next = plan.next(ran_out, limit.min(alone.unwrap_or(limit))).filter(|_| is_repeated || ran_out);
         }
         Err(match &cycles[..] {
+            _ if was_frugal => Failure::OutOfWork,
             [(index, cycle)] if alone.is_some() && self.is_unhindered(*index, cycle) => Failure::Cycle(*index, cycle.head),
             _ => Failure::NoPotential,
         })
@@ -105,7 +79,8 @@ impl<'a> Stage<'a> {
     fn cycles(&self) -> impl Iterator<Item = (usize, Cycle)> {
         let cycles = |(index, span): &(usize, Range<usize>)| {
             let (index, unit) = (*index, &self.problem.units[*index]);
-            let cycles = unit.order.cycles(span.clone()).filter(|it| !unit.facts(it.head).is_absurd());
+            let cycles =
+                unit.order.cycles(span.clone()).filter(|it| !unit.facts(it.head).is_absurd());
             cycles.map(move |cycle| (index, cycle))
         };
         self.spans.iter().flat_map(cycles)
@@ -118,7 +93,8 @@ impl<'a> Stage<'a> {
             let node = &unit.graph[id];
             !matches!(node, Node::Havoc { .. } | Node::Call { .. })
         };
-        self.problem.ceiling.is_none() && unit.reached(self.spans[0].1.start..cycle.span.start).all(is_plain)
+        self.problem.ceiling.is_none()
+            && unit.reached(self.spans[0].1.start..cycle.span.start).all(is_plain)
     }
 
     /// Fails if a loop inside the stage's has no bound by itself. That is far cheaper to find out
@@ -131,7 +107,9 @@ impl<'a> Stage<'a> {
         });
         for (index, cycle) in inner {
             let unit = &problem.units[index];
-            if unit.post.is_none() && unit.reached(cycle.span.clone()).all(|id| problem.own_callee(unit, id).is_none()) {
+            if unit.post.is_none()
+                && unit.reached(cycle.span.clone()).all(|id| problem.own_callee(unit, id).is_none())
+            {
                 let mut drafts: Vec<_> = problem.units.iter().map(Draft::new).collect();
                 drafts[index] = Draft::ending_at(unit, &cycle);
                 Self::element(problem, index, &Element::Cycle(cycle)).solve(&mut drafts)?;
@@ -184,7 +162,13 @@ impl<'a> Stage<'a> {
         let is_wanted =
             self.is_opening && problem.units.len() == 1 && problem.units[0].post.is_none();
         let others = if is_wanted && problem.ceiling.is_none() {
-            objective::alternatives(&constraints.program, &targets, &objectives, &solution, problem.search.allowance)
+            objective::alternatives(
+                &constraints.program,
+                &targets,
+                &objectives,
+                &solution,
+                problem.search.allowance,
+            )
         } else {
             Vec::new()
         };
@@ -266,53 +250,16 @@ fn entry_targets(
     constraints: &mut Constraints,
     search: &Search,
 ) -> Option<Vec<Target>> {
-    let as_is = |piece: &Piece| piece.value.as_poly().filter(|it| it.is_potential() && !it.vars().any(Var::is_ghost)).cloned();
-    paying_targets(pieces, facts, as_is).or_else(|| {
+    let as_is = |piece: &Piece| {
+        piece
+            .value
+            .as_poly()
+            .filter(|it| it.is_potential() && !it.vars().any(Var::is_ghost))
+            .cloned()
+    };
+    Target::paying(pieces, facts, as_is).or_else(|| {
         let value = constraints.potential(base::covering(pieces, false));
         constraints.cover(&value, pieces, facts, search)?;
-        paying_targets(pieces, facts, |_| Some(value.clone()))
-    })
-}
-
-/// A small potential that covers pieces without unknowns. The checker's judge has accepted it.
-pub(crate) fn summarize(
-    pieces: &Pieces,
-    facts: &Context,
-    may_have_indicators: bool,
-    search: &Search,
-) -> Option<Poly> {
-    let mut values = pieces.iter().map(|piece| &piece.value);
-    let first = values.next().map_or(Some(Poly::default()), |it| it.as_poly().cloned());
-    let is_uniform = |value: &Poly| values.all(|other| other.as_poly() == Some(value));
-    let as_is = first.filter(|it| base::is_readable(it, may_have_indicators)).filter(is_uniform);
-    if as_is.as_ref().is_some_and(|it| it.terms().len() <= 1 || it.degree() <= 1) {
-        return as_is;
-    }
-    let neater = || {
-        let mut constraints = Constraints::default();
-        let value = constraints.potential(base::summarizing(pieces, may_have_indicators));
-        constraints.cover(&value, pieces, facts, search)?;
-        let targets = paying_targets(pieces, facts, |_| Some(value.clone()))?;
-        let objectives = objective::objectives(&targets, &constraints.coefficients, search.allowance);
-        let potential = solved(&value, &constraints.program.solve(&objectives, search.allowance)?);
-        let covers = |piece: &Piece| Judge(search).accepts(&piece.covered_by(&potential, facts));
-        pieces.iter().all(covers).then_some(potential)
-    };
-    neater().or(as_is)
-}
-
-/// A target for each piece that costs anything. Inputs that an `assume` rules out do not count.
-fn paying_targets(pieces: &Pieces, facts: &Context, value: impl Fn(&Piece) -> Option<Poly>) -> Option<Vec<Target>> {
-    let target = |piece: &Piece| {
-        let region = facts.and(&piece.guard.filtered(|it| !it.vars().any(Var::is_ghost)));
-        Some(Target { value: value(piece)?, region })
-    };
-    pieces.iter().filter(|piece| !piece.value.numerator.is_zero()).map(target).collect()
-}
-
-pub(super) fn solved(poly: &Poly, solution: &Solution) -> Poly {
-    poly.rewrite(|atom| match atom {
-        Atom::Unknown(unknown) => Some(solution.value(*unknown).into()),
-        _ => None,
+        Target::paying(pieces, facts, |_| Some(value.clone()))
     })
 }

@@ -5,19 +5,23 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::base::{self, Bases, Plan};
+use super::base::{self, Bases, Effort, Plan};
 use super::{Failure, Problem, Unit};
 use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Var};
-use crate::check::{Continuation, Demand, Judge, Pieces, Rules, Specification, Stuck};
+use crate::check::{Continuation, Demand, Fraction, Judge, Piece, Pieces, Rules, Specification, Stuck};
 use crate::facts::{Cycle, Element};
 use crate::ir::{CallSite, Node, NodeId};
-use crate::linprog::Program;
+use crate::linprog::{Program, Solution};
+use crate::prove::Search;
 
 /// A list of pieces gets a cut point when it passes these sizes; the lower one counts only while
 /// the list multiplies, so that a long chain of cases stays exact.
 const MAX_PIECES: usize = 80;
 const MAX_MULTIPLYING_PIECES: usize = 12;
 const MAX_TERMS: usize = 4000;
+/// A frugal attempt divides those sizes by this, and so does any attempt on so many nodes.
+const FRUGALITY: usize = 8;
+const MANY_NODES: usize = 2000;
 
 /// A derivation in the making.
 #[derive(Clone)]
@@ -99,7 +103,7 @@ impl Constraints {
         potential: &Poly,
         pieces: &Pieces,
         facts: &Context,
-        search: &crate::prove::Search,
+        search: &Search,
     ) -> Option<()> {
         let mut claims = pieces.iter().map(|piece| piece.covered_by(potential, facts));
         claims.try_for_each(|claim| search.constrain(&claim, &mut self.program))
@@ -123,8 +127,17 @@ impl<'a> Sweep<'a> {
     fn cycle(&mut self, cycle: &Cycle) -> Result<(), Failure> {
         let unit = self.unit();
         let exits: Vec<_> = unit.exits(cycle).map(|next| (next, self.draft.pieces(next))).collect();
-        let potential =
-            self.constraints.potential(self.bases.at_head(self.index, cycle, &exits, self.plan));
+        let frame = frame(&exits, &unit.changed(cycle.span.clone()));
+        let without_frame = |value: &Fraction| match value.as_poly() {
+            Some(poly) => (poly - &frame).into(),
+            None => value.clone(),
+        };
+        let exits: Vec<_> =
+            exits.iter().map(|(id, it)| (*id, it.map_values(without_frame))).collect();
+        let bases = self.bases.at_head(self.index, cycle, &exits, self.plan);
+        // Too large a program is cheaper to give up on before it is built.
+        self.problem.search.allowance.spend(4 * bases.len().pow(2));
+        let potential = self.constraints.potential(bases) + &frame;
         self.place(cycle.head, potential.clone());
         self.run(cycle.body())?;
         self.step(cycle.head)?;
@@ -136,9 +149,10 @@ impl<'a> Sweep<'a> {
         let pieces = self.draft.pieces_before(id);
         let successors = self.unit().graph[id].successors();
         let longest = successors.map(|next| self.draft.pieces(next).len()).max().unwrap_or(0);
-        let multiplies =
-            pieces.len() > MAX_MULTIPLYING_PIECES && 2 * pieces.len() > 3 * longest && longest > 1;
-        if multiplies || pieces.len() > MAX_PIECES || pieces.size() > MAX_TERMS {
+        let is_frugal = self.plan.effort == Effort::Frugal || self.unit().graph.body.nodes.len() > MANY_NODES;
+        let exceeds = |size: usize, limit: usize| size > if is_frugal { limit / FRUGALITY } else { limit };
+        let multiplies = longest > 1 && 2 * pieces.len() > 3 * longest;
+        if exceeds(pieces.len(), if multiplies { MAX_MULTIPLYING_PIECES } else { MAX_PIECES }) || exceeds(pieces.size(), MAX_TERMS) {
             let potential = self.constraints.potential(base::covering(&pieces, true));
             self.cut(id, potential)?;
         }
@@ -148,7 +162,12 @@ impl<'a> Sweep<'a> {
     /// Applies the node's rule, with cut points after it if the rule needs them.
     fn step(&mut self, id: NodeId) -> Result<(), Failure> {
         let unit = self.unit();
-        let mut pieces = self.apply(id)?;
+        // Adding up outcomes multiplies the terms.
+        let is_costly = |target: &Var, next| self.draft.pieces(next).iter().flat_map(Piece::vars).any(|var| var == *target);
+        let mut pieces = match &unit.graph[id] {
+            Node::Sample { target, next, .. } if self.plan.effort == Effort::Frugal && is_costly(target, *next) => Err(Stuck),
+            _ => self.apply(id)?,
+        };
         if pieces.is_err() && !self.problem.search.allowance.is_exhausted() {
             match (&unit.graph[id], unit.graph.call_site(id)) {
                 (_, Some(site)) => self.cut_after_call(id, &site)?,
@@ -174,8 +193,7 @@ impl<'a> Sweep<'a> {
         let mut specifications = Vec::new();
         if let Some(site) = unit.graph.call_site(id).filter(|_| !unit.facts(id).is_absurd()) {
             if unit.post.is_none() {
-                specifications
-                    .push(self.specification(id, None).ok_or(Failure::Call)?);
+                specifications.push(self.specification(id, None).ok_or(Failure::Call)?);
             }
             let after = self.draft.pieces(site.next);
             for monomial in after.iter().flat_map(|piece| piece.value.numerator.monomials()) {
@@ -252,7 +270,7 @@ impl<'a> Sweep<'a> {
         let mut bases = base::covering(&self.draft.pieces(next), true);
         let trial = Trial(Arc::new(bases.iter().cloned().map(Poly::from).sum::<Poly>().into()));
         if let Node::Sample { target, distribution, .. } = &self.unit().graph[id]
-            && self.rule(id, &trial, &[]).is_err()
+            && (self.plan.effort == Effort::Frugal || self.rule(id, &trial, &[]).is_err())
         {
             let is_decided =
                 |form: &Linear| Judge(self.problem.search).entails(self.unit().facts(next), form);
@@ -281,6 +299,24 @@ impl<'a> Sweep<'a> {
     }
 }
 
+/// The terms that every exit needs and the loop cannot change. They pass by as they are, and cancel.
+fn frame(exits: &[(NodeId, Arc<Pieces>)], changed: &[Var]) -> Poly {
+    let values =
+        exits.iter().flat_map(|(_, pieces)| pieces.iter()).map(|piece| piece.value.as_poly());
+    let Some(values) =
+        values.map(|it| it.filter(|it| it.is_potential())).collect::<Option<Vec<_>>>()
+    else {
+        return Poly::default();
+    };
+    let is_fixed = |var: Var| !var.is_ghost() && !changed.contains(&var);
+    let first = values.first().map_or(&[][..], |value| value.terms());
+    let shared = first.iter().filter(|term| {
+        term.0.vars().all(is_fixed)
+            && values.iter().all(|value| value.terms().binary_search(term).is_ok())
+    });
+    shared.cloned().collect::<Vec<_>>().into()
+}
+
 /// The same pieces everywhere, to see whether a rule would take them.
 struct Trial(Arc<Pieces>);
 
@@ -292,4 +328,12 @@ impl Continuation for Trial {
     fn is_cut(&self, _: NodeId) -> bool {
         false
     }
+}
+
+/// The polynomial with the solution's values for its unknowns.
+pub(super) fn solved(poly: &Poly, solution: &Solution) -> Poly {
+    poly.rewrite(|atom| match atom {
+        Atom::Unknown(unknown) => Some(solution.value(*unknown).into()),
+        _ => None,
+    })
 }

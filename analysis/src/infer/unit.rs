@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::algebra::{Context, Linear, Monomial, Var};
 use crate::check::Judge;
 use crate::facts::{self, Cycle, Liveness, Order};
-use crate::ir::{Graph, Node, NodeId, VariableKind};
+use crate::ir::{Graph, Node, NodeId};
 use crate::prove::Search;
 
 /// A call offers facts about at most this many of the callee's inputs.
@@ -107,8 +107,11 @@ impl Unit {
 
     /// The nodes outside a cycle that it leads to.
     pub(crate) fn exits(&self, cycle: &Cycle) -> impl Iterator<Item = NodeId> {
-        let successors = self.reached(cycle.span.clone()).flat_map(|id| self.graph[id].successors());
-        successors.filter(|next| !self.order.contains(&cycle.span, *next) && !self.facts(*next).is_absurd())
+        let successors =
+            self.reached(cycle.span.clone()).flat_map(|id| self.graph[id].successors());
+        successors.filter(|next| {
+            !self.order.contains(&cycle.span, *next) && !self.facts(*next).is_absurd()
+        })
     }
 
     /// The variables that a stretch may change, sorted.
@@ -141,10 +144,10 @@ fn picked(graph: &Graph) -> Vec<Var> {
     };
     let mut picked: Vec<_> = graph.ids().filter(picks).flat_map(|id| graph.writes(id)).collect();
     // Lowering passes such a value through a temporary.
-    let is_hidden = |var: Var| graph.body.variables[var.index()].kind == VariableKind::Temporary;
+    
     let copies = graph.body.nodes.iter().filter_map(|node| match node {
         Node::Assign { target, value, .. }
-            if value.vars().any(|it| is_hidden(it) && picked.contains(&it)) =>
+            if value.vars().any(|it| !graph.is_named(it) && picked.contains(&it)) =>
         {
             Some(*target)
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Body, Name, Node, NodeId};
+use super::{Body, Name, Node, NodeId, VariableKind};
 use crate::algebra::{Linear, Var};
 
 /// What a caller can see of a procedure, and of all that it calls.
@@ -92,6 +92,11 @@ impl Graph {
             inputs.push(ours.into());
         }
         Some(CallSite { callee, interface, inputs, outputs, next: *next })
+    }
+
+    /// Whether the source has a name for the variable.
+    pub(crate) fn is_named(&self, var: Var) -> bool {
+        self.body.variables[var.index()].kind != VariableKind::Temporary
     }
 
     /// The variables that the node may change.

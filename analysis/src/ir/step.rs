@@ -98,7 +98,8 @@ impl Graph {
             }
             Node::Multiply { target, left, right, next } => {
                 // The square of an integer is at least its size.
-                let square = if left == right { vec![ghost(0) - left, ghost(0) + left] } else { Vec::new() };
+                let square =
+                    if left == right { vec![ghost(0) - left, ghost(0) + left] } else { Vec::new() };
                 let step = Step::new(&square, vec![(*target, ghost(0))], *next);
                 vec![step.with_law(left, right, ghost(0))]
             }

@@ -7,9 +7,9 @@ use super::proposal::{self, Proposal};
 use super::tableau::Tableau;
 use crate::algebra::{Linear, Rational, Var};
 
-/// Up to this many coefficients, the exact method looks at every unknown. Beyond, it keeps to
+/// Up to this many constraints, the exact method looks at every unknown. Beyond, it keeps to
 /// those that the floating-point solver has used.
-const SMALL: usize = 300;
+const SMALL: usize = 48;
 
 /// Constraints `form >= 0` on unknowns that are at least 0.
 #[derive(Clone, Default)]
@@ -28,7 +28,9 @@ impl Program {
         Var::new(self.is_open.len() - 1)
     }
 
-    pub(crate) fn len(&self) -> usize { self.constraints.len() } // TRACE
+    pub(crate) fn len(&self) -> usize {
+        self.constraints.len()
+    } // TRACE
 
     pub(crate) fn require(&mut self, form: Linear) {
         if !is_trivial(&form) {
@@ -51,15 +53,34 @@ impl Program {
     /// The solution that minimises the objectives, in order. A floating-point solver proposes a
     /// vertex; the exact method starts there, and mends whatever rounding got wrong.
     pub(crate) fn solve(&self, objectives: &[Linear], allowance: &Allowance) -> Option<Solution> {
-        let t = std::time::Instant::now(); let tr = |s: &str| if std::env::var_os("TB_LP").is_some() { eprintln!("    {s} {} {:?}", allowance.spent(), t.elapsed()) }; // TRACE
+        let t = std::time::Instant::now();
+        let tr = |s: &str| {
+            if std::env::var_os("TB_LP").is_some() {
+                eprintln!("    {s} {} {:?}", allowance.spent(), t.elapsed())
+            }
+        }; // TRACE
         let program = self.presolved(allowance)?;
-        tr(&format!("start rows={} cols={}", program.constraints.len(), program.is_open.iter().filter(|x| **x).count())); // TRACE
+        tr(&format!(
+            "start rows={} cols={}",
+            program.constraints.len(),
+            program.is_open.iter().filter(|x| **x).count()
+        )); // TRACE
         let objectives: Vec<_> = objectives.iter().map(|it| program.restrict(it)).collect();
-        let is_small = program.constraints.iter().map(|it| it.terms().len()).sum::<usize>() <= SMALL;
-        let proposal = proposal::propose(&program.constraints, self.is_open.len(), &objectives, !is_small, allowance)?;
+        let is_small =
+            program.constraints.len() <= SMALL;
+        let proposal = proposal::propose(
+            &program.constraints,
+            self.is_open.len(),
+            &objectives,
+            !is_small,
+            allowance,
+        )?;
         tr(&format!("float {}", proposal.is_used.iter().filter(|x| **x).count())); // TRACE
         let narrowed = || {
-            let narrow = Self { is_open: proposal.is_used.clone(), constraints: program.constraints.clone() };
+            let narrow = Self {
+                is_open: proposal.is_used.clone(),
+                constraints: program.constraints.clone(),
+            };
             narrow.presolved(allowance)?.finish(&objectives, Some(&proposal), allowance)
         };
         let solution = (!is_small).then(narrowed).flatten();
@@ -68,21 +89,34 @@ impl Program {
     }
 
     /// As [`Self::solve`], by the exact method alone: for the small programs inside proofs.
-    pub(crate) fn solve_exactly(&self, objectives: &[Linear], allowance: &Allowance) -> Option<Solution> {
+    pub(crate) fn solve_exactly(
+        &self,
+        objectives: &[Linear],
+        allowance: &Allowance,
+    ) -> Option<Solution> {
         self.presolved(allowance)?.finish(objectives, None, allowance)
     }
 
-    fn finish(&self, objectives: &[Linear], start: Option<&Proposal>, allowance: &Allowance) -> Option<Solution> {
+    fn finish(
+        &self,
+        objectives: &[Linear],
+        start: Option<&Proposal>,
+        allowance: &Allowance,
+    ) -> Option<Solution> {
         let mut tableau = Tableau::new(&self.constraints, false, allowance);
         if let Some(start) = start {
-            let tight: Vec<_> = (0..self.constraints.len()).filter(|it| start.is_tight(&self.constraints[*it])).collect();
+            let tight: Vec<_> = (0..self.constraints.len())
+                .filter(|it| start.is_tight(&self.constraints[*it]))
+                .collect();
             for var in start.support() {
                 allowance.spend(tight.len()).then(|| tableau.enter(var, &tight))?;
             }
         }
         tableau.make_feasible().ok()?;
         tableau.minimize(&objectives.iter().map(|it| self.restrict(it)).collect::<Vec<_>>())?;
-        Some(Solution((0..self.is_open.len()).map(|index| tableau.value(Var::new(index))).collect()))
+        Some(Solution(
+            (0..self.is_open.len()).map(|index| tableau.value(Var::new(index))).collect(),
+        ))
     }
 
     /// Finds the unknowns that must be 0 and drops repeated constraints. `None` if that shows

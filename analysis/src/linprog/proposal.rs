@@ -1,7 +1,9 @@
 //! The floating-point solver, which only proposes.
 
 use good_lp::solvers::WithTimeLimit;
-use good_lp::{Expression, ProblemVariables, ResolutionError, Solution, SolverModel, microlp, variable};
+use good_lp::{
+    Expression, ProblemVariables, ResolutionError, Solution, SolverModel, microlp, variable,
+};
 use rustc_hash::FxHashSet;
 
 use super::Allowance;
@@ -15,6 +17,8 @@ const WELL_SCALED: f64 = 1e6;
 const PRIORITY: f64 = 300.0;
 /// How many objectives one blend can tell apart.
 const BLENDED: usize = 2;
+/// How much worse, relatively, the settled objectives may get while the others are minimised.
+const SLACK: f64 = 1e-7;
 /// Every unknown costs at least this, which keeps the solver from wandering among ties.
 const LEAST_WEIGHT: f64 = 1e-6;
 
@@ -42,7 +46,10 @@ impl Proposal {
     }
 
     fn move_to(&mut self, values: Vec<f64>) {
-        self.is_used.iter_mut().zip(&values).for_each(|(is_used, value)| *is_used |= *value > TOLERANCE);
+        self.is_used
+            .iter_mut()
+            .zip(&values)
+            .for_each(|(is_used, value)| *is_used |= *value > TOLERANCE);
         self.values = values;
     }
 }
@@ -58,8 +65,12 @@ pub(super) fn propose(
 ) -> Option<Proposal> {
     let mut proposal = Proposal { values: vec![0.0; unknowns], is_used: vec![false; unknowns] };
     let is_within = |factor: f64| {
-        let numbers = constraints.iter().flat_map(|it| it.terms().iter().map(|term| &term.1).chain([it.offset()]));
-        numbers.filter(|it| !it.is_zero()).all(|it| (factor.recip()..factor).contains(&it.to_f64().abs()))
+        let numbers = constraints
+            .iter()
+            .flat_map(|it| it.terms().iter().map(|term| &term.1).chain([it.offset()]));
+        numbers
+            .filter(|it| !it.is_zero())
+            .all(|it| (factor.recip()..factor).contains(&it.to_f64().abs()))
     };
     if constraints.is_empty() || !is_within(TOLERANCE.recip()) {
         return Some(proposal);
@@ -71,12 +82,16 @@ pub(super) fn propose(
         Err(ResolutionError::Infeasible) if is_within(WELL_SCALED) => return None,
         Err(_) => return allowance.spend(0).then_some(proposal),
     }
-    if let Some((settled, rest)) = objectives.split_at_checked(BLENDED).filter(|it| is_thorough && !it.1.is_empty()) {
+    if let Some((settled, rest)) =
+        objectives.split_at_checked(BLENDED).filter(|it| is_thorough && !it.1.is_empty())
+    {
         let ceiling = |objective| {
             let (value, size) = proposal.evaluate(objective);
-            (objective, value + TOLERANCE * size)
+            (objective, value + SLACK * size)
         };
-        if let Ok(values) = model.solve(rest, &settled.iter().copied().map(ceiling).collect::<Vec<_>>()) {
+        if let Ok(values) =
+            model.solve(rest, &settled.iter().copied().map(ceiling).collect::<Vec<_>>())
+        {
             proposal.move_to(values);
         }
     }
@@ -92,11 +107,17 @@ struct Model<'a> {
 impl Model<'_> {
     /// After numerical trouble, any solution is better than none.
     fn retry(&self, error: ResolutionError) -> Result<Vec<f64>, ResolutionError> {
-        if std::env::var_os("TB_LP").is_some() { eprintln!("    {error:?}") } // TRACE
+        if std::env::var_os("TB_LP").is_some() {
+            eprintln!("    {error:?}")
+        } // TRACE
         if error == ResolutionError::Infeasible { Err(error) } else { self.solve(&[], &[]) }
     }
 
-    fn solve(&self, objectives: &[&Linear], ceilings: &[(&Linear, f64)]) -> Result<Vec<f64>, ResolutionError> {
+    fn solve(
+        &self,
+        objectives: &[&Linear],
+        ceilings: &[(&Linear, f64)],
+    ) -> Result<Vec<f64>, ResolutionError> {
         let entries: usize = self.constraints.iter().map(|form| form.terms().len()).sum();
         if !self.allowance.spend(entries + entries * self.constraints.len() / 100) {
             return Err(ResolutionError::Other("out of work"));

@@ -12,7 +12,7 @@ pub(super) enum Division {
     /// The form is zero, which fixes the variable.
     Equation(Linear, Var),
     /// No division, but a name for the floor of the form.
-Floor(Linear),
+    Floor(Linear),
 }
 
 /// `None` once every atom that matters is decided.
@@ -22,6 +22,11 @@ pub(super) fn divide(claim: &Claim) -> Option<Division> {
         // Solving for a coefficient of 1 keeps what the variable's being whole says.
         let (var, _) = form.terms().iter().rev().min_by_key(|(_, by)| by.abs())?;
         return Some(Division::Equation(form.clone(), *var));
+    }
+    // Between two neighbouring integers a product can dip below what it is at either.
+    let is_narrow = |fact: &&Linear| facts.iter().any(|it| it.is_opposite(fact) && (it.offset() + fact.offset()).is_one());
+    if let Some(fact) = facts.iter().find(is_narrow).filter(|_| claim.goal.degree() > 1) {
+        return Some(Division::Sign(fact.shifted(-1)));
     }
     if let Some(difference) = twins(facts) {
         return Some(Division::Sign(difference));
@@ -60,19 +65,27 @@ pub(super) fn divide(claim: &Claim) -> Option<Division> {
 fn twins(facts: &Context) -> Option<Linear> {
     // Each as `divisor · quotient + rest >= 0`.
     let quotient = |fact: &Linear| {
-        let (ghost, by) = fact.terms().last().filter(|(var, by)| var.is_ghost() && !by.abs().is_one())?;
-        let is_fenced = facts.iter().any(|it| it.is_opposite(fact) && it.offset() + fact.offset() < by.abs());
+        let (ghost, by) =
+            fact.terms().last().filter(|(var, by)| var.is_ghost() && !by.abs().is_one())?;
+        let is_fenced =
+            facts.iter().any(|it| it.is_opposite(fact) && it.offset() + fact.offset() < by.abs());
         let quotient = Linear::from(*ghost).scaled(&(by / by.abs()));
         is_fenced.then(|| (by.abs(), quotient, fact.replace(*ghost, &Linear::default())))
     };
     let quotients: Vec<_> = facts.iter().filter_map(quotient).collect();
-    let mut pairs = quotients.iter().enumerate().flat_map(|(index, a)| quotients[..index].iter().map(move |b| (a, b)));
+    let mut pairs = quotients
+        .iter()
+        .enumerate()
+        .flat_map(|(index, a)| quotients[..index].iter().map(move |b| (a, b)));
     pairs.find_map(|((divisor, a, a_rest), (other, b, b_rest))| {
         (divisor == other && a_rest.is_parallel(b_rest)).then_some(())?;
         // The difference is one of the two integers around this.
         let middle = (b_rest.offset() - a_rest.offset()) / divisor;
         let at_least = |step: i64| (a - b).shifted(-middle.floor() - Rational::from(step));
-        [0, 1, 2].map(at_least).into_iter().find(|it| !facts.knows(it) && !facts.knows(&it.complement()))
+        [0, 1, 2]
+            .map(at_least)
+            .into_iter()
+            .find(|it| !facts.knows(it) && !facts.knows(&it.complement()))
     })
 }
 
@@ -124,6 +137,6 @@ impl Clusters {
             terms.all(|(monomial, by)| by.is_positive() && monomial.is_nonnegative())
         };
         let is_unbounded = matches!(atom, Atom::Max(_) | Atom::Log(_));
-!constrained.any(is_near) && (is_unbounded && is_alone() || only_adds())
+        !constrained.any(is_near) && (is_unbounded && is_alone() || only_adds())
     }
 }

@@ -8,6 +8,8 @@ use crate::linprog::{Allowance, Polyhedron, Program};
 
 /// How far below the true logarithm a rational gap may lie, relatively.
 const GAP_ERROR: f64 = 0.004;
+/// Beside the linear programs, which count their own.
+const WORK_FOR_A_PAIR: usize = 100;
 
 /// The lemmas that hold on the claim's cell, and the premises that they need.
 pub(super) fn lemmas(claim: &Claim, allowance: &Allowance) -> (Vec<Factor>, Vec<Linear>) {
@@ -24,14 +26,15 @@ pub(super) fn lemmas(claim: &Claim, allowance: &Allowance) -> (Vec<Factor>, Vec<
     if adding.is_empty() && taking.is_empty() {
         return (lemmas, premises);
     }
-    let zero = |like: &Logarithm| Logarithm { above: like.below.clone(), below: like.below.clone() };
+    let zero =
+        |like: &Logarithm| Logarithm { above: like.below.clone(), below: like.below.clone() };
     let mut pairs: Vec<_> = adding.iter().map(|&high| (high.clone(), zero(high))).collect();
     for &low in &taking {
         let highs = adding.iter().filter(|high| **high != low).map(|&high| high.clone());
         pairs.extend(highs.chain([zero(low)]).map(|high| (high, low.clone())));
     }
     let mut polyhedron = Polyhedron::new(&claim.facts, allowance);
-    for (high, low) in &pairs {
+    for (high, low) in pairs.iter().take_while(|_| allowance.spend(WORK_FOR_A_PAIR)) {
         let holds = |step: &LogGap| step.premises().iter().all(|it| polyhedron.entails(it));
         if let Some(step) = gaps(high, low, &claim.facts, allowance).into_iter().find(holds) {
             premises.extend(step.premises());

@@ -14,25 +14,38 @@ use rustc_hash::FxHashMap;
 
 use self::cases::Division;
 use self::handelman::Cell;
-use crate::algebra::{Context, Linear, Var};
+use crate::algebra::{Atom, Context, Linear, Var};
 use crate::check::{Claim, Proof, Prover};
 use crate::linprog::{Allowance, Polyhedron, Program};
 
 /// How often a refutation may branch on a variable with a fractional value.
 const BRANCHING_DEPTH: usize = 3;
-/// How often a proof may split off the points where a fact is tight.
-const BOUNDARY_DEPTH: usize = 8;
+/// How many splits are remembered, and how many of them one proof may fall back on in a row.
+const MAX_SPLITS: usize = 128;
+const FALLBACK_DEPTH: usize = 16;
 /// The ghosts that name floors are numbered from here.
 const FIRST_FLOOR: u32 = 1 << 24;
 
 pub(crate) struct Search<'a> {
     pub allowance: &'a Allowance<'a>,
     refutations: RefCell<FxHashMap<Context, Option<Arc<Proof>>>>,
+    /// Where claims with unknowns have been split. A solution may rely on a split for an atom whose
+    /// coefficient has come out as 0: `x(x − 1) >= 0` holds only if 0 and 1 are told apart.
+    splits: RefCell<Vec<Linear>>,
 }
 
 impl<'a> Search<'a> {
     pub(crate) fn new(allowance: &'a Allowance<'a>) -> Self {
-        Self { allowance, refutations: RefCell::default() }
+        Self { allowance, refutations: RefCell::default(), splits: RefCell::default() }
+    }
+
+    pub(crate) fn splits(&self) -> Vec<Linear> {
+        self.splits.borrow().clone()
+    }
+
+    /// Makes these the splits that proofs fall back on.
+    pub(crate) fn recall(&self, splits: Vec<Linear>) {
+        self.splits.replace(splits);
     }
 
     /// Adds constraints on the claim's unknowns under which it holds. `None` if work runs out.
@@ -62,6 +75,9 @@ impl<'a> Search<'a> {
         Some(Arc::new(match cases::divide(&claim) {
             None => return cell(&claim),
             Some(Division::Sign(form)) => {
+                if claim.goal.atoms().any(|atom| matches!(atom, Atom::Unknown(_))) {
+                    self.remember(&form);
+                }
                 let holds = prove(claim.with(&form))?;
                 Proof::Split { holds, fails: prove(claim.with(&form.complement()))?, form }
             }
@@ -70,23 +86,36 @@ impl<'a> Search<'a> {
             }
             Some(Division::Floor(form)) => {
                 // Above any ghost of a term that has been pruned from the goal.
-                let var = claim.vars().chain([Var::ghost(FIRST_FLOOR)]).max().map(|it| Var(it.0 + 1))?;
+                let var =
+                    claim.vars().chain([Var::ghost(FIRST_FLOOR)]).max().map(|it| Var(it.0 + 1))?;
                 Proof::Floor { then: prove(claim.with_floor(&form, var)?)?, form, var }
             }
         }))
     }
 
-        fn prove_within(&self, claim: &Claim, depth: usize) -> Option<Arc<Proof>> {
+    fn remember(&self, split: &Linear) {
+        let mut splits = self.splits.borrow_mut();
+        if splits.len() < MAX_SPLITS && !splits.contains(split) {
+            splits.push(split.clone());
+        }
+    }
+
+    fn prove_within(&self, claim: &Claim, depth: usize) -> Option<Arc<Proof>> {
         self.by_cases(claim, &mut |claim| {
             let cell = Cell::new(claim, self.allowance)?;
             if let Some(proof) = cell.prove(self.allowance) {
                 let mut premises = cell.premises.into_iter();
-                return premises.try_fold(Arc::new(proof), |proof, it| self.given(&claim.facts, it, proof));
+                return premises
+                    .try_fold(Arc::new(proof), |proof, it| self.given(&claim.facts, it, proof));
             }
-            // `x(x − 1) >= 0` holds on the integers only. The linear program may have relied on
-            // that, through a split on an atom whose coefficient came out as 0.
-            let depth = depth.checked_sub(1).filter(|_| claim.goal.degree() > 1 || !claim.laws.is_empty())?;
-            let form = claim.facts[depth % claim.facts.len().max(1)..].first()?.shifted(-1);
+            let depth = depth.checked_sub(1)?;
+            let vars: Vec<_> = claim.vars().collect();
+            let is_open = |form: &Linear| {
+                form.vars().all(|var| vars.contains(&var))
+                    && !claim.facts.knows(form)
+                    && !claim.facts.knows(&form.complement())
+            };
+            let form = self.splits.borrow().iter().find(|form| is_open(form))?.clone();
             let holds = self.prove_within(&claim.with(&form), depth)?;
             let fails = self.prove_within(&claim.with(&form.complement()), depth)?;
             Some(Arc::new(Proof::Split { form, holds, fails }))
@@ -145,7 +174,7 @@ impl Prover for Search<'_> {
         if claim.laws.is_empty() && claim.goal.as_constant().is_some() {
             return self.refute(&claim.facts);
         }
-        self.prove_within(claim, BOUNDARY_DEPTH)
+        self.prove_within(claim, FALLBACK_DEPTH)
     }
 
     fn may_spend(&self, work: usize) -> bool {

@@ -43,8 +43,8 @@ pub(super) struct Candidates {
     pub list: Vec<Candidate>,
     /// Indicators of the single states of a small state space.
     pub states: Vec<Monomial>,
-/// A higher degree than this is unlikely to help with the region's own cost.
-pub degree: usize,
+    /// A higher degree than this is unlikely to help with the region's own cost.
+    pub degree: usize,
     /// Not yet looked at by [`Candidates::closed`].
     fresh: Vec<(Atom, Role)>,
 }
@@ -52,22 +52,35 @@ pub degree: usize,
 impl Candidates {
     /// What the region needs for its own cost, given the same for the loops inside it.
     pub(super) fn of(region: &Region, inner: &[(NodeId, Rc<Candidates>)]) -> Self {
-        let mut this = Self { fresh: guards::atoms(region), states: finite::states(region), ..Self::default() };
-        let has_branches = this.fresh.iter().any(|(atom, role)| *role == Role::Branch && matches!(atom, Atom::Max(_)));
+        let mut this = Self {
+            fresh: guards::atoms(region),
+            states: finite::states(region),
+            ..Self::default()
+        };
+        let has_branches = this
+            .fresh
+            .iter()
+            .any(|(atom, role)| *role == Role::Branch && matches!(atom, Atom::Max(_)));
 
         let costs: Vec<_> = region.nodes().map(|id| (id, costs(region, id))).collect();
-        let mut amounts: Vec<_> = costs.iter().flat_map(|(id, cost)| cost.atoms().map(|it| (*id, it.clone()))).collect();
+        let mut amounts: Vec<_> =
+            costs.iter().flat_map(|(id, cost)| cost.atoms().map(|it| (*id, it.clone()))).collect();
         let mut hunches = Vec::new();
         for (head, candidates) in inner {
-            let growing = candidates.list.iter().filter(|it| matches!(it.atom, Atom::Max(_) | Atom::Log(_)));
+            let growing =
+                candidates.list.iter().filter(|it| matches!(it.atom, Atom::Max(_) | Atom::Log(_)));
             for Candidate { atom, role, .. } in growing.filter(|it| it.role < Role::LongShot) {
-                if *role < Role::Fact { &mut amounts } else { &mut hunches }.push((*head, atom.clone()));
+                if *role < Role::Fact { &mut amounts } else { &mut hunches }
+                    .push((*head, atom.clone()));
             }
         }
         this.add_amounts(region, &amounts);
         this.extend(region.pull_to_head(hunches), Role::Fact);
         let hints = &region.unit.graph.body.hints;
-        this.extend(hints.iter().flat_map(|it| [it.clone(), it.shifted(1)]).map(Atom::of_max), Role::Amount);
+        this.extend(
+            hints.iter().flat_map(|it| [it.clone(), it.shifted(1)]).map(Atom::of_max),
+            Role::Amount,
+        );
         let remainders = region.nodes().flat_map(|id| finite::remainders(region, id));
         this.extend(region.pull_to_head(remainders), Role::Branch);
         // What a branch pays for may have been saved up since some counter was at its lowest.
@@ -76,7 +89,9 @@ impl Candidates {
         this.extend(known, if has_branches { Role::Fact } else { Role::LongShot });
 
         let mut this = this.closed(region);
-        let per_round = costs.iter().map(|(_, cost)| cost.degree() + usize::from(cost.monomials().any(|it| it.logs() > 0)));
+        let per_round = costs
+            .iter()
+            .map(|(_, cost)| cost.degree() + usize::from(cost.monomials().any(|it| it.logs() > 0)));
         let per_round = per_round.chain(inner.iter().map(|it| it.1.degree)).max().unwrap_or(0);
         this.degree = per_round + this.degree_of_rounds(region) + hints.len().min(2);
         this
@@ -85,8 +100,12 @@ impl Candidates {
     /// A guess at the highest degree that the number of iterations can have. One counter gives 1;
     /// two can fence a walk in or feed each other; a chain of variable steps gives 3.
     fn degree_of_rounds(&self, region: &Region) -> usize {
-        let counters = self.list.iter().filter(|it| it.is_moving && it.role <= Role::Branch && it.role != Role::Amount);
-        let mut counters = counters.filter(|it| matches!(it.atom, Atom::Max(_))).flat_map(|it| it.atom.forms());
+        let counters = self
+            .list
+            .iter()
+            .filter(|it| it.is_moving && it.role <= Role::Branch && it.role != Role::Amount);
+        let mut counters =
+            counters.filter(|it| matches!(it.atom, Atom::Max(_))).flat_map(|it| it.atom.forms());
         let first = counters.next();
         let has_several = counters.any(|other| first.is_some_and(|it| !it.is_parallel(other)));
         let steps = region.nodes().flat_map(|id| region.assignments(id));
@@ -95,8 +114,10 @@ impl Candidates {
             value.mentions(*var) && value.vars().any(is_steady)
         });
         let graph = &region.unit.graph;
-        let products = region.nodes().filter(|id| matches!(graph[*id], Node::Multiply { .. })).count();
-        let calls = region.nodes().filter(|id| region.problem.own_callee(region.unit, *id).is_some());
+        let products =
+            region.nodes().filter(|id| matches!(graph[*id], Node::Multiply { .. })).count();
+        let calls =
+            region.nodes().filter(|id| region.problem.own_callee(region.unit, *id).is_some());
         let has_tree = region.is_procedure && (calls.count() > 1 || region.problem.units.len() > 1);
         1 + variable_steps.count().max(usize::from(has_several || has_tree)).min(2) + products
     }
@@ -120,11 +141,20 @@ impl Candidates {
     fn add_amounts(&mut self, region: &Region, seeds: &[(NodeId, Atom)]) {
         let seeds = &seeds[..seeds.len().min(MAX_SEEDS)];
         let amounts = region.pull_to_head(seeds.iter().cloned());
-        // An amount is the distance to an exit, plus what is left of it there.
-        let distances = self.list.iter().map(|it| (&it.atom, it.role)).chain(self.fresh.iter().map(|it| (&it.0, it.1)));
-        let distances = distances.filter(|(atom, role)| *role == Role::Progress && matches!(atom, Atom::Max(_)));
-        let exits: Vec<_> = distances.flat_map(|(atom, _)| atom.forms()).map(|form| -form).collect();
-        let left = amounts.iter().flat_map(|it| upper_bounds(it, &exits, &|var| region.is_changed(var)));
+        // An amount that moves with a counter: what it comes to at the exit.
+        let distances = self
+            .list
+            .iter()
+            .map(|it| (&it.atom, it.role))
+            .chain(self.fresh.iter().map(|it| (&it.0, it.1)));
+        let distances = distances
+            .filter(|(atom, role)| *role == Role::Progress && matches!(atom, Atom::Max(_)));
+        let exits: Vec<_> = distances
+            .flat_map(|(atom, _)| atom.forms())
+            .flat_map(|form| [-form, form.clone()])
+            .collect();
+        let left =
+            amounts.iter().flat_map(|it| upper_bounds(it, &exits, &|var| region.is_changed(var)));
         let left: Vec<_> = left.filter(|atom| !region.changes(atom)).collect();
         self.extend(amounts, Role::Amount);
         self.extend(left, Role::Image);
@@ -144,9 +174,9 @@ impl Candidates {
             for (atom, role) in std::mem::take(&mut self.fresh) {
                 let Some(atom) = normalized(&atom) else { continue };
                 if self.list.iter().any(|known| known.atom == atom && known.role <= role) {
-    continue;
-}
-self.list.retain(|known| known.atom != atom);
+                    continue;
+                }
+                self.list.retain(|known| known.atom != atom);
                 let (is_idle, is_bounded) = match &atom {
                     Atom::Max(form) => {
                         (polyhedron.entails(&-&**form), polyhedron.minimum(&-&**form).is_some())
@@ -155,13 +185,14 @@ self.list.retain(|known| known.atom != atom);
                         (polyhedron.entails(form) || polyhedron.entails(&form.complement()), true)
                     }
                     Atom::Frac(_) => (!region.changes(&atom), true),
-_ => (false, false),
+                    _ => (false, false),
                 };
                 if is_idle || !atom.vars().all(|var| region.unit.live.is_live(region.head, var)) {
                     continue;
                 }
-                let is_source = matches!(atom, Atom::Max(_)) || matches!(atom, Atom::Log(_)) && role == Role::Amount;
-if role <= Role::Branch && is_source && added.len() < MAX_SEEDS {
+                let is_source = matches!(atom, Atom::Max(_))
+                    || matches!(atom, Atom::Log(_)) && role == Role::Amount;
+                if role <= Role::Branch && is_source && added.len() < MAX_SEEDS {
                     added.push((atom.clone(), role.max(Role::Image)));
                 }
                 self.list.push(Candidate {
@@ -234,7 +265,9 @@ fn costs(region: &Region, id: NodeId) -> Poly {
         Node::Tick { amount, .. } if unit.post.is_none() => Poly::max(&amount.numerator),
         // A rare step takes as many tries as its odds are long.
         Node::Coin { chance, .. } => Poly::max(&chance.denominator),
-        Node::Sample { distribution: Distribution::Uniform { low, high }, .. } => Poly::max(&(high - low).shifted(1)),
+        Node::Sample { distribution: Distribution::Uniform { low, high }, .. } => {
+            Poly::max(&(high - low).shifted(1))
+        }
         Node::Call { .. } if unit.post.is_none() && problem.own_callee(unit, id).is_none() => {
             let cost = problem.specification(unit, id, None).map(|it| it.pre).unwrap_or_default();
             cost.rewrite(|atom| Some(region.at_call(id, atom)?.normalized()))

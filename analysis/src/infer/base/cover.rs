@@ -73,7 +73,9 @@ pub(in crate::infer) fn summarizing(pieces: &Pieces, keeps_indicators: bool) -> 
     bases.retain(|base| is_readable(&base.clone().into(), keeps_indicators));
     // `(x − 1)·y + (x + 1)·y` may be `2·x·y`.
     let rounded = |atom: &Atom| match atom {
-        Atom::Max(form) => vec![Some(atom.clone()), normalized(&Atom::of_max(form.with_offset(0.into()))), None],
+        Atom::Max(form) => {
+            vec![Some(atom.clone()), normalized(&Atom::of_max(form.with_offset(0.into()))), None]
+        }
         _ => vec![Some(atom.clone())],
     };
     if bases.len() <= MAX_VARIANTS {

@@ -26,20 +26,48 @@ use crate::facts::Cycle;
 use crate::ir::NodeId;
 
 /// How hard an attempt tries.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Plan {
     pub degree: usize,
-    /// Whether to add the long shots: sums of guards, and a potential for each phase.
-    pub is_rich: bool,
+    pub effort: Effort,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Effort {
+    /// Only the essential atoms, and early cut points: for when a plain attempt runs out of work.
+    Frugal,
+    Plain,
+    /// Also the long shots: sums of guards, and a potential for each phase.
+    Rich,
 }
 
 impl Plan {
-    /// The lowest degree first, and within one the cheap attempt first.
-    pub(super) fn all(max_degree: usize) -> impl Iterator<Item = Self> {
-        let degrees = 1..=max_degree;
-        let plans =
-            degrees.flat_map(|degree| [false, true].map(|is_rich| Self { degree, is_rich }));
-        plans.filter(|plan| !plan.is_rich || plan.degree <= 2)
+    pub(super) const FIRST: Self = Self { degree: 1, effort: Effort::Plain };
+
+    /// What to try after this has failed: the lowest degree first, and within one the cheap
+    /// attempt first.
+    pub(super) fn next(self, ran_out: bool, max_degree: usize) -> Option<Self> {
+        let Self { degree, effort } = self;
+        let (degree, effort) = match effort {
+            Effort::Frugal if ran_out => return None,
+            Effort::Frugal => (degree + 1, effort),
+            Effort::Plain if ran_out => (degree, Effort::Frugal),
+            Effort::Plain if degree <= 2 => (degree, Effort::Rich),
+            Effort::Plain | Effort::Rich => (degree + 1, Effort::Plain),
+        };
+        (degree <= max_degree).then_some(Self { degree, effort })
+    }
+
+    /// How much work the attempt may do.
+    pub(super) fn work(self) -> usize {
+        match self.effort {
+            Effort::Frugal | Effort::Plain => 700_000,
+            Effort::Rich => 200_000,
+        }
+    }
+
+    fn is_rich(self) -> bool {
+        self.effort == Effort::Rich
     }
 }
 
@@ -59,7 +87,7 @@ impl<'a> Bases<'a> {
         &self,
         index: usize,
         cycle: &Cycle,
-        exits: &[(NodeId, Arc<Pieces>)],
+        exits: &[(NodeId, Pieces)],
         plan: Plan,
     ) -> BTreeSet<Monomial> {
         if self.problem.units[index].facts(cycle.head).is_absurd() {
@@ -67,8 +95,8 @@ impl<'a> Bases<'a> {
         }
         let region = Region::of_cycle(self.problem, index, cycle);
         let own = self.own(&region);
-        if std::env::var("TB_TRACE").is_ok_and(|it| it == "3") && plan.degree == 1 && !plan.is_rich { eprintln!("{:?} {:?}", cycle.head, region.facts()); for c in &own.list { eprintln!("   {:?} {:?}", c.role, c.atom); } } // TRACE
-let mut bases = products::products(&own, Plan { degree: plan.degree.min(own.degree), ..plan });
+        let mut bases =
+            products::products(&own, Plan { degree: plan.degree.min(own.degree), ..plan });
 
         // What comes after the loop passes by as it is, if the loop leaves it alone. Otherwise
         // its untouched factors multiply whatever the loop turns the others into.
@@ -134,8 +162,7 @@ let mut bases = products::products(&own, Plan { degree: plan.degree.min(own.degr
         }
         candidates.extend(self.entry_atoms(index, drafts), Role::Amount);
         let candidates = candidates.closed(&region);
-if std::env::var("TB_TRACE").is_ok_and(|it| it == "3") && plan.degree == 1 && !plan.is_rich { eprintln!("entry"); for c in &candidates.list { eprintln!("   {:?} {:?}", c.role, c.atom); } } // TRACE
-let mut bases = products::products(&candidates, plan);
+        let mut bases = products::products(&candidates, plan);
         bases.extend(region.unit.post.clone());
         bases.retain(|base| base.vars().all(|var| region.unit.graph.interface.is_given(var)));
         bases
@@ -163,7 +190,9 @@ let mut bases = products::products(&candidates, plan);
         if let Some(known) = self.own.borrow().get(&key) {
             return known.clone();
         }
-        let own = |cycle: Cycle| (cycle.head, self.own(&Region::of_cycle(self.problem, region.index, &cycle)));
+        let own = |cycle: Cycle| {
+            (cycle.head, self.own(&Region::of_cycle(self.problem, region.index, &cycle)))
+        };
         let inner: Vec<_> = region.inner_cycles().map(own).collect();
         let own = Rc::new(Candidates::of(region, &inner));
         self.own.borrow_mut().insert(key, own.clone());

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::Plan;
+use super::{Effort, Plan};
 use super::atoms::{Candidate, Candidates, Role};
 use super::pull::normalized;
 use crate::algebra::{Atom, Linear, Monomial, Rational};
@@ -26,8 +26,12 @@ pub(super) struct Direction {
 }
 
 pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial> {
-    let mut chosen: Vec<&Candidate> =
-        candidates.list.iter().filter(|it| plan.is_rich || it.role < Role::LongShot).collect();
+    let last = match plan.effort {
+        Effort::Frugal => Role::Image,
+        Effort::Plain => Role::Fact,
+        Effort::Rich => Role::LongShot,
+    };
+    let mut chosen: Vec<&Candidate> = candidates.list.iter().filter(|it| it.role <= last).collect();
     chosen.sort_by_key(|candidate| candidate.role);
     let mut directions = directions(chosen.iter().copied());
     // Thirty tests on thirty counters: better none of them than a few.
@@ -35,11 +39,11 @@ pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial
         directions.retain(|it| it.role != Role::Branch);
     }
     let essential = directions.iter().filter(|it| it.role <= Role::Amount).count();
-    if plan.is_rich {
+    if plan.is_rich() {
         directions.truncate(essential.max(MAX_DIRECTIONS));
         directions.extend(sums(&directions));
     }
-    directions.truncate(essential.max(if plan.is_rich {
+    directions.truncate(essential.max(if plan.is_rich() {
         MAX_RICH_DIRECTIONS
     } else {
         MAX_DIRECTIONS
@@ -52,11 +56,12 @@ pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial
             && directions.iter().any(|it| it.is_bounded && it.is_moving && it.role <= Role::Amount),
     );
     // An atom that only the facts suggest is a factor in rich attempts alone.
-    let factors = directions.partition_point(|it| plan.is_rich || it.role < Role::Fact);
+    let factors = directions.partition_point(|it| plan.is_rich() || it.role < Role::Fact);
     let mut bases = polynomials(&directions[..factors], plan.degree, spare);
     bases.extend(polynomials(&directions[factors..], plan.degree.min(1), 0));
 
-    let logs = chosen.iter().filter(|it| matches!(it.atom, Atom::Log(_))).take(MAX_LOGS);
+    let logs = chosen.iter().filter(|it| matches!(it.atom, Atom::Log(_)));
+let logs = logs.take(if plan.effort == Effort::Frugal { 0 } else { MAX_LOGS });
     let logs: Vec<_> = logs.map(|it| Monomial::from(it.atom.clone())).collect();
     let mut factors = BTreeSet::from([Monomial::default()]);
     for used in (1..=plan.degree).take_while(|_| !logs.is_empty()).take(2) {
@@ -73,9 +78,10 @@ pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial
     let is_fixed = |atom: &Atom| {
         chosen.iter().any(|it| it.atom == *atom && !it.is_moving && it.role == Role::Amount)
     };
-    let is_picked = |base: &&Monomial| base.iter().all(is_fixed) || plan.is_rich && base.len() <= 1;
+    let is_picked = |base: &&Monomial| base.iter().all(is_fixed) || plan.is_rich() && base.len() <= 1;
     let picked: Vec<_> = bases.iter().filter(is_picked).cloned().collect();
-    for indicator in indicators.chain(candidates.states.iter().cloned()) {
+    let states = candidates.states.iter().filter(|_| plan.effort != Effort::Frugal);
+for indicator in indicators.chain(states.cloned()) {
         bases.extend(picked.iter().map(|base| base.times(&indicator)));
     }
     bases
@@ -88,6 +94,8 @@ pub(super) fn directions<'a>(candidates: impl Iterator<Item = &'a Candidate>) ->
         let form = Linear::clone(form);
         match directions.iter_mut().find(|known| known.shifts[0].is_parallel(&form)) {
             Some(known) if known.shifts.len() < MAX_SHIFTS => known.shifts.push(form),
+            // The largest is the one that does not fall to 0 on the way.
+            Some(known) if known.shifts.iter().all(|shift| *shift < form) => known.shifts[MAX_SHIFTS - 1] = form,
             Some(_) => {}
             None => directions.push(Direction { shifts: vec![form], is_bounded, is_moving, role }),
         }

@@ -65,10 +65,13 @@ impl<'a> Region<'a> {
 
     /// The assignments that a node makes, a recursive call's to the parameters included.
     pub(super) fn assignments(&self, id: NodeId) -> Vec<(Var, Linear)> {
-        let is_back_edge = self.is_procedure && self.problem.own_callee(self.unit, id) == Some(self.index);
+        let is_back_edge =
+            self.is_procedure && self.problem.own_callee(self.unit, id) == Some(self.index);
         match &self.unit.graph[id] {
             Node::Assign { target, value, .. } => vec![(*target, value.clone())],
-            Node::Call { arguments, .. } if is_back_edge => (0..).map(Var).zip(arguments.iter().cloned()).collect(),
+            Node::Call { arguments, .. } if is_back_edge => {
+                (0..).map(Var).zip(arguments.iter().cloned()).collect()
+            }
             _ => Vec::new(),
         }
     }
@@ -147,7 +150,7 @@ impl<'a> Region<'a> {
             let after = |next: NodeId| match next == self.head {
                 true => Some(back),
                 false if self.unit.order.contains(&self.span, next) => done.get(&next),
-false => at.get(&next),
+                false => at.get(&next),
             };
             if self.unit.graph[id]
                 .successors()

@@ -1,0 +1,72 @@
+//! Every program of tests/corpus against the expectations in its `//:` lines.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use dashu_ratio::RBig;
+use tickbound_analysis::{Notation, Verdict, certify, verify};
+use tickbound_tests::corpus;
+use tickbound_tests::formula::evaluate;
+
+use crate::Analysed;
+
+fn judge(path: &Path) -> Result<(), String> {
+    let text = std::fs::read_to_string(path).unwrap();
+    let lines = |kind| text.lines().filter_map(move |line| line.strip_prefix("//: ")?.strip_prefix(kind));
+    let program = Analysed::new(&text);
+    let (bound, target) = match (program.verdict(), lines("target").next()) {
+        (Verdict::Bounded(bound), Some(target)) => (bound.render(Notation::Plain), target),
+        (Verdict::NoBound(_), None) => return Ok(()),
+        (verdict, _) => return Err(format!("{verdict:?}")),
+    };
+    for line in lines("near") {
+        let (at, cost) = line.split_once("->").unwrap();
+        if evaluate(&bound, &inputs(at)) < evaluate(&format!("{cost} * 0.999999999"), &inputs("")) {
+            return Err(format!("{bound} is wrong at{at}"));
+        }
+    }
+    for at in lines("far") {
+        if evaluate(&bound, &inputs(at)) > evaluate(&format!("1.01 * ({target})"), &inputs(at)) {
+            return Err(format!("{bound} is loose at{at}"));
+        }
+    }
+
+    let json = serde_json::to_string(&certify(&program.db, program.file)).unwrap();
+    let verified = verify(&program.db, program.file, &serde_json::from_str(&json).unwrap());
+    let verified = verified.map_err(|refusal| format!("its certificate is refused: {refusal}"))?;
+    assert_eq!(verified.last().unwrap().1.render(Notation::Plain), bound);
+    Ok(())
+}
+
+fn inputs(text: &str) -> BTreeMap<String, RBig> {
+    let pairs = text.split_whitespace().map(|pair| pair.split_once('=').unwrap());
+    pairs.map(|(name, value)| (name.to_owned(), value.parse().unwrap())).collect()
+}
+
+fn check(folder: &str, count: usize) {
+    let paths = corpus(folder);
+    assert_eq!(paths.len(), count);
+    let faults = paths.iter().filter_map(|path| Some(format!("{}: {}\n", path.display(), judge(path).err()?)));
+    let faults: String = faults.collect();
+    assert!(faults.is_empty(), "{faults}");
+}
+
+#[test]
+fn paper() {
+    check("paper", 39);
+}
+
+#[test]
+fn core() {
+    check("core", 18);
+}
+
+#[test]
+fn reach() {
+    check("reach", 15);
+}
+
+#[test]
+fn unbounded() {
+    check("unbounded", 14);
+}

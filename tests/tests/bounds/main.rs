@@ -1,0 +1,32 @@
+//! The analysis through its public functions, on whole programs.
+
+mod corpus;
+
+use tickbound_analysis::{Database, Dialect, Notation, Options, SourceFile, Verdict, procedures, verdict};
+
+/// A `.tkb` program, of which the last procedure counts.
+struct Analysed {
+    db: Database,
+    file: SourceFile,
+}
+
+impl Analysed {
+    fn new(text: &str) -> Self {
+        let db = Database::default();
+        let file = SourceFile::new(&db, text.into(), Dialect::Tkb, Options::default());
+        Self { db, file }
+    }
+
+    fn verdict(&self) -> &Verdict {
+        verdict(&self.db, *procedures(&self.db, self.file).last().unwrap())
+    }
+}
+
+/// The bound of the last procedure, or why it has none.
+fn bound(text: &str) -> String {
+    match Analysed::new(text).verdict() {
+        Verdict::Bounded(bound) => bound.render(Notation::Compact),
+        Verdict::NoBound(fault) => fault.cause.clone(),
+        other => format!("{other:?}"),
+    }
+}
