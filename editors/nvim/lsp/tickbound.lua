@@ -34,6 +34,7 @@ return {
   before_init = function(params, config)
     params.initializationOptions = config.settings.tickbound
   end,
+  on_init = require('tickbound.c').restrict,
   capabilities = { workspace = { codeLens = { refreshSupport = true } } },
   handlers = { ['workspace/codeLens/refresh'] = lenses.on_server_refresh },
   commands = {

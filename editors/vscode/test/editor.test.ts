@@ -47,19 +47,19 @@ suite("in a trusted workspace", () => {
     await editor.shows(editor.source, "≤ 2·height⁺");
     await editor.shows(editor.lenses, "expected ticks ≤ 2·(n − x)⁺");
     await editor.hasStatus("done");
-    await editor.hover("tick", "2·(n − x)");
+    await editor.hover("tick", "still to come");
 
-    await editor.clickLens("expected ticks");
+    await editor.clickLens("expected ticks", editor.beside);
     await editor.shows(editor.beside, "2·(n − x)⁺");
     await editor.showsNo(editor.beside, "climb");
 
-    await editor.typeAt(3, 17, 1, "5");
+    await editor.overtype(3, 17, "5");
     await editor.shows(editor.source, "while (x < n) ≤ 5·(n − x)⁺");
     await editor.shows(editor.lenses, "expected ticks ≤ 5·(n − x)⁺");
     await editor.shows(editor.beside, "5·(n − x)⁺");
     assert.equal(await editor.warnings.count(), 0);
 
-    await editor.typeAt(3, 17, 1, "6");
+    await editor.overtype(3, 17, "6");
     await editor.warnings.first().waitFor();
     await editor.shows(editor.lenses, "no bound");
     await editor.showsNo(editor.source, "≤");
@@ -68,18 +68,15 @@ suite("in a trusted workspace", () => {
 
   test("the second lens simulates, names a missing input, and can be cancelled", async () => {
     const editor = await code.open("walk.tkb");
-    await editor.clickLens("simulate");
-    assert.equal(await editor.answer("x=0"), "x=, n=");
+    assert.equal(await editor.simulate("x=0"), "x=, n=");
     await editor.shows(editor.notifications, "`n`");
 
-    await editor.clickLens("simulate");
-    assert.equal(await editor.answer("x=0, n=1000000"), "x=0");
+    assert.equal(await editor.simulate("x=0, n=1..100000000"), "x=0");
     const progress = editor.notifications.filter({ hasText: /Simulating walk: \d+%/ });
     await progress.getByRole("button", { name: "Cancel" }).click();
     await editor.showsNo(editor.notifications, "Simulating");
 
-    await editor.clickLens("simulate");
-    await editor.answer("x=0, n=100");
+    await editor.simulate("x=0, n=100");
     await editor.shows(editor.panel, "mean");
     await editor.shows(editor.panel, "200");
     const plot = editor.panel.locator("img");
@@ -101,7 +98,7 @@ suite("in a trusted workspace", () => {
   test("C files get bounds if the setting is on, and keep their own formatter", async () => {
     const editor = await code.open("sum.c", { user: { "tickbound.c.enable": true } });
     await editor.shows(editor.lenses, "≤ count⁺");
-    await editor.typeAt(3, 16, 1, "5");
+    await editor.overtype(3, 16, "5");
     await editor.shows(editor.source, "≤ (count − 5)⁺");
     await editor.page.keyboard.press("Control+Shift+I");
     await editor.shows(editor.page.getByRole("dialog"), "There is no formatter for 'c' files");

@@ -1,11 +1,14 @@
 // Drives a VS Code window as a user would: by keys and mouse, and by what it shows.
 
+import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Browser, chromium, type Locator, type Page } from "playwright-core";
 
 /** Only a failing test waits this long. */
 const PATIENCE_MS = 90_000;
+/** After this long with no effect, a gesture is made again. */
+const REACTION_MS = 10_000;
 
 export function launchBrowser(): Promise<Browser> {
   const executablePath = execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
@@ -30,17 +33,17 @@ export class Workbench {
     const payload = JSON.stringify([["openFile", `vscode-remote://${host}${folder}/${file}`]]);
     await page.goto(`http://${host}/?${new URLSearchParams({ folder, payload }).toString()}`);
     const workbench = new Workbench(page);
-    await workbench.source.waitFor();
+    await workbench.source.first().waitFor();
     return workbench;
   }
 
   /** The lines of the first editor, with their hints. */
   get source(): Locator {
-    return this.group(0).locator(".view-lines");
+    return this.group(0).locator(".view-line");
   }
 
   get beside(): Locator {
-    return this.group(1).locator(".view-lines");
+    return this.group(1).locator(".view-line");
   }
 
   get lenses(): Locator {
@@ -60,66 +63,70 @@ export class Workbench {
     return this.page.frameLocator("iframe.webview").frameLocator("#active-frame").locator("body");
   }
 
+  get inputBox(): Locator {
+    return this.page.locator(".quick-input-box input:visible");
+  }
+
   async shows(place: Locator, text: string): Promise<void> {
-    await this.until(`"${text}"`, place, (shown) => contains(shown, text));
+    await eventually(async () => {
+      const shown = await textOf(place);
+      assert.ok(contains(shown, text), `"${text}" is not in:\n${shown}`);
+    });
   }
 
   async showsNo(place: Locator, text: string): Promise<void> {
-    await this.until(`"${text}" to go`, place, (shown) => !contains(shown, text));
+    await eventually(async () => {
+      const shown = await textOf(place);
+      assert.ok(!contains(shown, text), `"${text}" is still in:\n${shown}`);
+    });
   }
 
   async hasStatus(state: string): Promise<void> {
     await this.page.locator(`.statusbar-item[aria-label^="tickbound: ${state}"]`).waitFor();
   }
 
-  /** Rests the mouse on the first `word` of the source until the hover has this text. */
+  /** Rests the mouse on the last `word` of the source, and sees this text in the hover. */
   async hover(word: string, text: string): Promise<void> {
-    const hover = this.page.locator(".monaco-hover:visible");
-    // Hints that arrive move the word from under the mouse.
-    await this.until(`a hover with "${text}"`, hover, async (shown) => {
-      if (contains(shown, text)) {
-        return true;
-      }
+    await persist(this.page.locator(".monaco-hover:visible", { hasText: text }), async () => {
       await this.page.mouse.move(0, 0);
-      await this.source.getByText(word).first().hover({ force: true });
-      await sleep(1000);
-      return false;
+      await this.source.getByText(word).last().hover({ force: true });
     });
   }
 
-  /** Types over `length` characters from this position, which counts from 1. */
-  async typeAt(line: number, column: number, length: number, text: string): Promise<void> {
-    await this.quickInput("Control+G", `:${line}:${column}`, `line ${line}`);
-    for (let selected = 0; selected < length; selected++) {
-      await this.page.keyboard.press("Shift+ArrowRight");
-    }
+  /** Types over one character. The position counts from 1. */
+  async overtype(line: number, column: number, text: string): Promise<void> {
+    await this.quickOpen(`:${line}:${column}`, `line ${line}`);
+    await this.page.keyboard.press("Shift+ArrowRight");
     await this.page.keyboard.type(text);
   }
 
   async run(command: string): Promise<void> {
-    await this.quickInput("F1", `>${command}`, command);
+    await this.quickOpen(`>${command}`, command);
   }
 
   /** Picks a setting's value in the settings editor, which then stays open over the source. */
   async set(setting: string, value: string): Promise<void> {
     await this.run("Preferences: Open Settings (UI)");
-    await this.page.locator(".settings-editor .suggest-input-container").click();
-    await this.page.keyboard.insertText(`@id:${setting}`);
-    await this.page
-      .locator(`.setting-item-contents[data-key="${setting}"] select`)
-      .selectOption({ label: value });
+    const choices = this.page.locator(`.setting-item-contents[data-key="${setting}"] select`);
+    await persist(choices, async () => {
+      await this.page.locator(".settings-editor .suggest-input-container").click();
+      await this.page.keyboard.press("Control+A");
+      await this.page.keyboard.insertText(`@id:${setting}`);
+    });
+    await choices.selectOption({ label: value });
   }
 
-  async clickLens(text: string): Promise<void> {
-    await this.lenses.locator("a", { hasText: text }).first().click();
+  async clickLens(text: string, opens: Locator): Promise<void> {
+    await persist(opens, () => this.lenses.locator("a", { hasText: text }).first().click());
   }
 
-  /** Fills in the open input box, and gives what it offered. */
-  async answer(text: string): Promise<string> {
-    const box = this.page.locator(".quick-input-box input:visible");
-    const offered = await box.inputValue();
-    await box.fill(text);
-    await box.press("Enter");
+  /** Clicks the first lens that simulates and gives it inputs. Resolves to those it offered. */
+  async simulate(inputs: string): Promise<string> {
+    await this.clickLens("simulate", this.inputBox);
+    const offered = await this.inputBox.inputValue();
+    await this.inputBox.fill(inputs);
+    await this.inputBox.press("Enter");
+    await this.inputBox.waitFor({ state: "hidden" });
     return offered;
   }
 
@@ -127,33 +134,49 @@ export class Workbench {
     return this.page.locator(".editor-group-container").nth(index);
   }
 
-  private async quickInput(key: string, text: string, choice: string): Promise<void> {
-    await this.page.keyboard.press(key);
-    await this.page.locator(".quick-input-box input:visible").fill(text);
-    await this.page
-      .locator(".quick-input-list .monaco-list-row:visible", { hasText: choice })
-      .first()
-      .click();
-    await this.page.locator(".quick-input-widget").waitFor({ state: "hidden" });
+  private async quickOpen(text: string, choice: string): Promise<void> {
+    const row = this.page.locator(".quick-input-list .monaco-list-row:visible", {
+      hasText: choice,
+    });
+    await persist(row, async () => {
+      await this.page.keyboard.press("Escape");
+      await this.page.keyboard.press("F1");
+      await this.inputBox.fill(text, { timeout: REACTION_MS });
+    });
+    await row.first().click();
+    await this.inputBox.waitFor({ state: "hidden" });
   }
+}
 
-  private async until(
-    what: string,
-    place: Locator,
-    holds: (shown: string) => boolean | Promise<boolean>,
-  ): Promise<void> {
-    const deadline = Date.now() + PATIENCE_MS;
-    for (;;) {
-      const shown = (await place.allInnerTexts()).join("\n");
-      if (await holds(shown)) {
-        return;
-      }
-      if (Date.now() > deadline) {
-        throw new Error(`waited in vain for ${what}, and saw:\n${shown}`);
-      }
+async function eventually(check: () => Promise<void>): Promise<void> {
+  const deadline = Date.now() + PATIENCE_MS;
+  while (Date.now() < deadline) {
+    try {
+      await check();
+      return;
+    } catch {
       await sleep(100);
     }
   }
+  await check();
+}
+
+/** Repeats a gesture until it has its effect: one is lost if the editor is loading or redrawing. */
+async function persist(effect: Locator, gesture: () => Promise<void>): Promise<void> {
+  await eventually(async () => {
+    await gesture();
+    await effect.first().waitFor({ timeout: REACTION_MS });
+  });
+}
+
+/** From top to bottom, as the editor keeps its lines in the page in any order. */
+function textOf(place: Locator): Promise<string> {
+  return place.evaluateAll((parts: HTMLElement[]) =>
+    parts
+      .sort((a, b) => a.offsetTop - b.offsetTop)
+      .map((part) => part.innerText)
+      .join("\n"),
+  );
 }
 
 /** Ignores white space: the editor wraps lines, and pads hints by style alone. */
