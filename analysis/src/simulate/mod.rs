@@ -10,7 +10,8 @@ mod measurement;
 mod tests;
 
 use std::ops::{ControlFlow, Range};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use dashu_int::IBig;
 use rand::rngs::Xoshiro256PlusPlus;
@@ -141,30 +142,32 @@ impl Simulator {
             Machine::new(&self.wide, &wide, settings, seed).run(cancelled)
         };
 
-        let done = AtomicU64::new(0);
-        let batch = |indices: Range<u64>, total: u64| -> Option<Vec<Run>> {
-            let cancelled = || progress(done.load(Ordering::Relaxed), total).is_break();
-            let counted = |index| {
-                let run = run(index, &cancelled)?;
-                done.fetch_add(1, Ordering::Relaxed);
-                (!cancelled()).then_some(run)
-            };
-            indices.into_par_iter().map(counted).collect()
+        let (done, pilot_steps) = (AtomicU64::new(0), AtomicU64::new(0));
+        // An estimate until the pilot runs are done, and fixed from then on.
+        let total = || {
+            let pilots = done.load(Relaxed).clamp(1, PILOT_RUNS);
+            settings.runs.unwrap_or_else(|| usual_runs(pilot_steps.load(Relaxed) / pilots)).max(1)
         };
-
-        if let Some(runs) = settings.runs {
-            return Some(Measurement::new(&batch(0..runs.max(1), runs.max(1))?));
-        }
-        let mut runs = batch(0..PILOT_RUNS, USUAL_RUNS)?;
-        let steps = runs.iter().fold(0, |sum, run| run.steps.saturating_add(sum));
-        let total = usual_runs(steps);
-        runs.extend(batch(PILOT_RUNS..total, total)?);
+        let cancelled = || progress(done.load(Relaxed), total()).is_break();
+        let counted = |index| {
+            let run = run(index, &cancelled)?;
+            if index < PILOT_RUNS {
+                pilot_steps.fetch_add(run.steps.min(STEP_ALLOWANCE), Relaxed);
+            }
+            done.fetch_add(1, Relaxed);
+            (!cancelled()).then_some(run)
+        };
+        let batch =
+            |runs: Range<u64>| runs.into_par_iter().map(counted).collect::<Option<Vec<_>>>();
+        let first = settings.runs.map_or(PILOT_RUNS, |_| total());
+        let mut runs = batch(0..first)?;
+        runs.extend(batch(first..total())?);
         Some(Measurement::new(&runs))
     }
 }
 
-fn usual_runs(pilot_steps: u64) -> u64 {
-    (STEP_ALLOWANCE / pilot_steps.max(1) * PILOT_RUNS).clamp(PILOT_RUNS, USUAL_RUNS)
+fn usual_runs(steps_a_run: u64) -> u64 {
+    (STEP_ALLOWANCE / steps_a_run.max(1) / PILOT_RUNS * PILOT_RUNS).clamp(PILOT_RUNS, USUAL_RUNS)
 }
 
 fn integers<N: Integer>(values: &[Rational]) -> Result<Vec<N>, Overflow> {

@@ -127,8 +127,8 @@ fn an_abort_in_a_callee_ends_the_whole_run() {
 
 #[test]
 fn long_runs_are_made_less_often_unless_their_number_is_given() {
-    assert_eq!(usual_runs(PILOT_RUNS * 1000), 10_000);
-    assert_eq!(usual_runs(PILOT_RUNS * 1_000_000), 1000);
+    assert_eq!(usual_runs(1000), 10_000);
+    assert_eq!(usual_runs(1_000_000), 1000);
     assert_eq!(usual_runs(u64::MAX), PILOT_RUNS);
     assert_eq!(measure_with("tick(1);", &[], SimulationSettings::default()).costs().len(), 10_000);
 }
@@ -155,7 +155,7 @@ fn the_adversary_is_named_only_where_it_acts() {
 fn an_endless_run_can_be_cancelled() {
     let (settings, asked) =
         (SimulationSettings { max_steps: u64::MAX, ..runs(1) }, AtomicUsize::new(0));
-    let second_time = |_, _| match asked.fetch_add(1, Ordering::Relaxed) {
+    let second_time = |_, _| match asked.fetch_add(1, Relaxed) {
         0 => ControlFlow::Continue(()),
         _ => ControlFlow::Break(()),
     };

@@ -5,6 +5,8 @@ mod json;
 mod numbers;
 mod plot;
 mod sweep;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use std::ops::ControlFlow;

@@ -10,7 +10,7 @@ pub(super) fn figure(value: f64) -> String {
     if value != 0.0 && !(1e-4..EXACT).contains(&value.abs()) {
         return scientific(value);
     }
-    let text = format!("{value:.*}", decimals(value, 6).max(1));
+    let text = fixed(value, decimals(value, 6).max(1));
     text.trim_end_matches('0').trim_end_matches('.').to_owned()
 }
 
@@ -28,18 +28,24 @@ pub(super) fn mean(measurement: &Measurement) -> String {
 /// A value that is as uncertain as the mean, up to the second digit of the standard error.
 pub(super) fn estimate(value: f64, measurement: &Measurement) -> String {
     match measurement.std_error() {
-        error @ 1e-6..EXACT => format!("{value:.*}", decimals(error, 2)),
+        error @ 1e-6..EXACT => fixed(value, decimals(error, 2)),
         _ => figure(value),
     }
 }
 
 pub(super) fn percent(share: f64) -> String {
-    format!("{:.*}%", if share.abs() < 0.1 { 2 } else { 0 }, 100.0 * share)
+    fixed(100.0 * share, if share.abs() < 0.1 { 2 } else { 0 }) + "%"
 }
 
 /// `1 run`, `2 runs`.
 pub(super) fn runs(count: usize) -> String {
     format!("{count} run{}", if count == 1 { "" } else { "s" })
+}
+
+/// With no sign on what rounds to zero.
+fn fixed(value: f64, decimals: usize) -> String {
+    let digits = format!("{:.decimals$}", value.abs());
+    if value < 0.0 && digits.parse() != Ok(0.0) { format!("-{digits}") } else { digits }
 }
 
 /// The decimal places that show so many significant digits.

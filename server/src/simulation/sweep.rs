@@ -27,15 +27,14 @@ impl Sweep {
         Ok((fixed.join(",").parse()?, sweeps.first().map(|sweep| sweep.parse()).transpose()?))
     }
 
-    /// About ten values, evenly spaced if the length of the range allows.
+    /// About ten values, at even and round steps if the length of the range allows.
     pub(super) fn points(&self) -> Vec<i64> {
         let length = self.last.abs_diff(self.first);
-        self.divided(
-            [10, 9, 8, 11, 12]
-                .into_iter()
-                .find(|parts| length.is_multiple_of(*parts))
-                .unwrap_or(10),
-        )
+        let even = [12, 11, 8, 9, 10].into_iter().filter(|parts| length.is_multiple_of(*parts));
+        let roundness = |parts: &u64| {
+            (1..19).filter(|zeros| (length / parts).is_multiple_of(10u64.pow(*zeros))).count()
+        };
+        self.divided(even.max_by_key(roundness).unwrap_or(10))
     }
 
     /// The distinct values that cut the range into so many parts, with both ends.
