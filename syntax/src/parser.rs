@@ -6,6 +6,7 @@ use rowan::{TextLen, TextRange, TextSize};
 use rustc_hash::FxHashSet;
 
 use crate::SyntaxKind::{self, *};
+use crate::grammar::{Rule, at_next_procedure};
 use crate::kind::TokenSet;
 use crate::lexer::{self, is_line_break};
 use crate::tree::{self, Event, Parse, SyntaxError};
@@ -16,7 +17,7 @@ const MAX_LOOKS: u32 = 10_000_000;
 
 const TAB_WIDTH: u32 = 4;
 
-pub(crate) fn run(text: &str, dialect: Dialect, rule: fn(&mut Parser)) -> Parse {
+pub(crate) fn run(text: &str, dialect: Dialect, rule: Rule) -> Parse {
     let tokens: Vec<_> = lexer::tokens(text, dialect).collect();
     let mut errors = Vec::new();
     if let Some(&(Comment, comment)) = tokens.last()
@@ -235,12 +236,12 @@ impl<'a> Parser<'a> {
     }
 
     /// Runs a rule that may recurse. Past the limit, gives up on the rest of the procedure.
-    pub(crate) fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+    pub(crate) fn nested<T: Default>(&mut self, rule: impl FnOnce(&mut Self) -> T) -> T {
         if self.depth >= MAX_DEPTH {
             self.quiet_until = 0;
             self.report_after_previous(tree::too_deep());
-            self.skip_until(crate::grammar::at_next_procedure);
-            return None;
+            self.skip_until(at_next_procedure);
+            return T::default();
         }
         self.depth += 1;
         let result = rule(self);

@@ -16,7 +16,7 @@ mod types;
 
 use std::sync::Arc;
 
-pub(crate) use file::{Group, group, procedure_named};
+pub(crate) use file::{group, procedure_named};
 pub use file::{Procedure, cost_model, procedures, worst_case};
 pub use problems::{Diagnostic, Fix, Severity, diagnostics};
 pub use source_map::{

@@ -241,7 +241,7 @@ fn declarator(p: &mut Parser, needs_name: bool) {
     }
     loop {
         match p.current() {
-            LParen => _ = p.nested(|p| Some(p.node(ParamList, parameters))),
+            LParen => p.nested(|p| _ = p.node(ParamList, parameters)),
             LBracket => _ = p.node(Dimension, dimension),
             AttributeKw => attribute(p),
             // A macro such as `NOTHROW` may end a prototype.

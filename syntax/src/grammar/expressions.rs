@@ -1,6 +1,6 @@
 //! Expressions. Operators of one precedence form one flat chain, however many there are.
 
-use super::declarations;
+use super::{Rule, declarations};
 use crate::Dialect;
 use crate::SyntaxKind::{self, *};
 use crate::kind::TokenSet;
@@ -159,12 +159,12 @@ fn designators(p: &mut Parser) {
 fn postfix(p: &mut Parser) -> Option<Finished> {
     let mut operand = primary(p)?;
     loop {
-        let (kind, rest): (_, fn(&mut Parser)) = match p.current() {
+        let (kind, rest): (_, Rule) = match p.current() {
             LParen => (CallExpr, arguments),
             PlusPlus | MinusMinus => (PostfixExpr, |p| p.bump()),
             LBracket => (AccessExpr, |p| {
                 p.bump();
-                p.nested(|p| Some(expression(p)));
+                p.nested(expression);
                 p.expect(RBracket, "`]`");
             }),
             Dot | Arrow => (AccessExpr, |p| {

@@ -1,7 +1,7 @@
 //! The statements of `.imp`. A line belongs to the nearest header above it that is indented less.
 
 use super::expressions::{self, single};
-use super::name;
+use super::{Rule, name};
 use crate::SyntaxKind::{self, *};
 use crate::parser::Parser;
 
@@ -55,7 +55,7 @@ fn statement(p: &mut Parser) {
     };
     let at_own = |p: &Parser, kind| p.at(kind) && p.nth_indent(0) == Some(indent);
     p.nested(|p| {
-        Some(p.node(kind, |p| {
+        p.node(kind, |p| {
             guarded(p, indent);
             while kind == IfStmt && at_own(p, ElifKw) {
                 guarded(p, indent);
@@ -64,7 +64,7 @@ fn statement(p: &mut Parser) {
                 p.bump();
                 suite(p, indent);
             }
-        }))
+        });
     });
 }
 
@@ -85,7 +85,7 @@ fn guarded(p: &mut Parser, indent: u32) {
 
 /// A statement that fills the rest of its line.
 fn simple_statement(p: &mut Parser) {
-    let rule: Option<(SyntaxKind, fn(&mut Parser))> = match p.current() {
+    let rule: Option<(SyntaxKind, Rule)> = match p.current() {
         VarKw => Some((Declaration, variables)),
         SkipKw => Some((SkipStmt, |p| p.bump())),
         BreakKw => Some((BreakStmt, |p| p.bump())),
@@ -107,7 +107,7 @@ fn simple_statement(p: &mut Parser) {
     }
 }
 
-fn whole_line(p: &mut Parser, rule: fn(&mut Parser)) {
+fn whole_line(p: &mut Parser, rule: Rule) {
     rule(p);
     if !p.at(LineEnd) && !p.at(End) && !p.at(DefKw) {
         p.unexpected("the end of the line");

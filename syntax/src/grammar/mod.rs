@@ -12,6 +12,8 @@ use crate::Dialect;
 use crate::SyntaxKind::*;
 use crate::parser::Parser;
 
+pub(crate) type Rule = fn(&mut Parser);
+
 pub(crate) fn file(p: &mut Parser) {
     while !p.at(End) {
         p.start_item();

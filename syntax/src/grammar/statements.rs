@@ -1,7 +1,7 @@
 //! The statements of `.tkb` and C.
 
 use super::expressions::{self, expression};
-use super::{at_next_procedure, declarations, name};
+use super::{Rule, at_next_procedure, declarations, name};
 use crate::Dialect;
 use crate::SyntaxKind::{self, *};
 use crate::parser::{Finished, Parser};
@@ -40,9 +40,9 @@ fn body(p: &mut Parser) {
 
 /// Returns whether one starts here.
 fn statement(p: &mut Parser) -> bool {
-    let (kind, rule): (SyntaxKind, fn(&mut Parser)) = match p.current() {
+    let (kind, rule): (SyntaxKind, Rule) = match p.current() {
         LBrace => {
-            p.nested(|p| Some(block_or_choice(p)));
+            p.nested(block_or_choice);
             return true;
         }
         IfKw => (IfStmt, if_arms),
@@ -75,7 +75,7 @@ fn statement(p: &mut Parser) -> bool {
         _ if p.at_any(expressions::FIRST) => (ExprStmt, expression_statement),
         _ => return false,
     };
-    p.nested(|p| Some(p.node(kind, rule)));
+    p.nested(|p| _ = p.node(kind, rule));
     true
 }
 

@@ -10,7 +10,7 @@ mod symbols;
 mod usage;
 
 pub(super) use calls::{Callee, callee, effects, is_called};
-pub(crate) use calls::{Group, group};
+pub(crate) use calls::group;
 pub use cost::{cost_model, worst_case};
 pub(super) use cost::{is_read, unused_cost_variable};
 pub(super) use directives::{Directive, directive_warnings};
