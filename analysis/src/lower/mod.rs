@@ -16,8 +16,8 @@ mod types;
 
 use std::sync::Arc;
 
-pub(crate) use file::{group, procedure_named};
 pub use file::{Procedure, cost_model, procedures, worst_case};
+pub(crate) use file::{group, procedure_named};
 pub use problems::{Diagnostic, Fix, Severity, diagnostics};
 pub use source_map::{
     Access, CallSite, LoopSite, NameKind, Occurrence, SampleSite, SourceMap, StatementSite,

@@ -150,6 +150,7 @@ fn specifiers(p: &mut Parser, is_header: bool) -> bool {
                 AttributeKw => attribute(p),
                 RecordKw => record(p),
                 EnumKw => enumeration(p),
+                Ident if p.follows(TypeKw) && is_annotation(p, 1) => break,
                 Ident if at_declaration(p) && !(has_type && p.nth(1) == LParen) => {
                     p.leaf(NameRef);
                 }
@@ -166,6 +167,15 @@ fn specifiers(p: &mut Parser, is_header: bool) -> bool {
         }
     });
     is_typedef
+}
+
+/// Whether a macro such as `UNUSED` or `__THROW` ends a declarator, this many tokens ahead.
+fn is_annotation(p: &Parser, ahead: usize) -> bool {
+    let text = p.nth_text(ahead);
+    p.dialect == Dialect::C
+        && p.nth(ahead) == Ident
+        && (text.starts_with("__") || !text.contains(char::is_lowercase))
+        && matches!(p.nth(ahead + 1), Comma | RParen | Semicolon | Eq)
 }
 
 fn attribute(p: &mut Parser) {
@@ -244,10 +254,7 @@ fn declarator(p: &mut Parser, needs_name: bool) {
             LParen => p.nested(|p| _ = p.node(ParamList, parameters)),
             LBracket => _ = p.node(Dimension, dimension),
             AttributeKw => attribute(p),
-            // A macro such as `NOTHROW` may end a prototype.
-            Ident if p.dialect == Dialect::C && p.nth(1) == Semicolon && p.follows(RParen) => {
-                p.bump()
-            }
+            Ident if is_annotation(p, 0) => p.bump(),
             RParen if open > 0 => {
                 open -= 1;
                 p.bump();

@@ -1,7 +1,7 @@
 //! C's preprocessor, as far as it can be followed without running it, and the searches of tokens
 //! that stay safe where the parser is lost.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tickbound_syntax::SyntaxKind::{self, *};
 use tickbound_syntax::ast::{self, AstNode};
 use tickbound_syntax::{Dialect, split_preprocessor};
@@ -16,13 +16,20 @@ fn significant(text: &str) -> impl Iterator<Item = (SyntaxKind, &str)> {
     tickbound_syntax::tokens(text, Dialect::C).filter(|token| !token.0.is_trivia())
 }
 
+fn lines(text: &str) -> impl Iterator<Item = &str> {
+    let text = if text.contains('#') { text } else { "" };
+    let tokens = tickbound_syntax::tokens(text, Dialect::C);
+    tokens.filter(|token| token.0 == SyntaxKind::Preprocessor).map(|token| token.1)
+}
+
 #[derive(Default)]
 pub(super) struct Preprocessor {
     /// The number of `#if`s that are open.
     depth: usize,
     /// Macros that may be waiting for a later one, each with its body.
     pending: Vec<(String, String)>,
-    defined: FxHashSet<String>,
+    /// Every macro of the file, with the number of its definitions.
+    macros: FxHashMap<String, usize>,
     /// Whether any macro has an `&`.
     takes_addresses: bool,
     /// The names in the bodies of macros.
@@ -30,18 +37,23 @@ pub(super) struct Preprocessor {
 }
 
 impl Preprocessor {
+    pub(super) fn new(text: &str) -> Self {
+        let mut macros = FxHashMap::default();
+        for (_, rest) in lines(text).filter_map(split_preprocessor).filter(|it| it.0 == "define") {
+            if let Some((_, name)) = significant(rest).next() {
+                *macros.entry(name.into()).or_default() += 1;
+            }
+        }
+        Self { macros, ..Self::default() }
+    }
+
     pub(super) fn is_conditional(&self) -> bool {
         self.depth > 0
     }
 
     /// Follows the `#` lines of a top-level item.
     pub(super) fn read(&mut self, text: &str, lowerer: &mut Lowerer<'_>) {
-        if !text.contains('#') {
-            return;
-        }
-        let lines = tickbound_syntax::tokens(text, Dialect::C)
-            .filter(|it| it.0 == SyntaxKind::Preprocessor);
-        for (_, line) in lines {
+        for line in lines(text) {
             match split_preprocessor(line) {
                 Some(("define", rest)) => self.define(rest, lowerer),
                 Some(("undef", rest)) => {
@@ -64,7 +76,7 @@ impl Preprocessor {
         self.mentioned.extend(significant(body).filter(|it| it.0 == Ident).map(|it| it.1.into()));
         if self.is_conditional() {
             lowerer.spoil(name, "is a macro that depends on an `#if`");
-        } else if !self.defined.insert(name.into()) || lowerer.symbols().table.contains_key(name) {
+        } else if self.macros.get(name) != Some(&1) || lowerer.symbols().table.contains_key(name) {
             lowerer.spoil(name, "is a macro whose meaning changes");
         } else if kind != Ident || body.starts_with('(') {
             lowerer.spoil(name, NOT_CONSTANT);
@@ -73,25 +85,34 @@ impl Preprocessor {
             let alias = tickbound_syntax::parse(&format!("typedef {body}\n{name};"), Dialect::C);
             let declarations = alias.syntax().children().filter_map(ast::Declaration::cast);
             declarations.for_each(|it| lowerer.collect(&it, false, false));
-        } else if !lowerer.collect_macro(name, body) {
+        } else if !self.try_constant(name, body, lowerer) {
             self.pending.push((name.into(), body.into()));
         }
+    }
+
+    fn try_constant(&self, name: &str, body: &str, lowerer: &mut Lowerer<'_>) -> bool {
+        let table = &lowerer.symbols().table;
+        let is_unsettled = |word: &str| self.macros.contains_key(word) && !table.contains_key(word);
+        !significant(body).any(|token| is_unsettled(token.1))
+            && addressed(body).is_empty()
+            && lowerer.collect_macro(name, body)
     }
 
     /// Settles the remaining macros, and stops tracking the globals whose address may be taken.
     pub(super) fn finish(self, text: &str, lowerer: &mut Lowerer<'_>) {
         for (name, body) in self.pending.iter().rev() {
-            if !lowerer.collect_macro(name, body) {
+            if !self.try_constant(name, body, lowerer) {
                 lowerer.spoil(name, NOT_CONSTANT);
             }
         }
         let table = &mut lowerer.symbols().table;
         let mut escaped = addressed(text);
         // `&SOME_MACRO` is as good as an `&` inside one.
-        let is_macro = |name: &str| matches!(table.get(name), Some(Symbol::Unreadable(_)));
+        let is_macro = |name: &str| self.macros.contains_key(name);
         if self.takes_addresses || escaped.iter().any(|name| is_macro(name)) {
             escaped.extend(self.mentioned.iter().map(String::as_str));
-            escaped.extend(arguments_of(text, is_macro));
+            let is_unreadable = |name: &str| matches!(table.get(name), Some(Symbol::Unreadable(_)));
+            escaped.extend(arguments_of(text, is_unreadable));
         }
         // The library sets `errno`.
         for name in escaped.into_iter().chain(["errno"]) {

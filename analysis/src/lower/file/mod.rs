@@ -9,8 +9,8 @@ mod outline;
 mod symbols;
 mod usage;
 
-pub(super) use calls::{Callee, callee, effects, is_called};
 pub(crate) use calls::group;
+pub(super) use calls::{Callee, callee, effects, is_called};
 pub use cost::{cost_model, worst_case};
 pub(super) use cost::{is_read, unused_cost_variable};
 pub(super) use directives::{Directive, directive_warnings};

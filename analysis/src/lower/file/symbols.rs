@@ -75,7 +75,8 @@ impl Symbols {
 fn symbols(db: &dyn Db, file: SourceFile) -> Symbols {
     let (parse, text, is_c) = (parse(db, file), file.text(db), file.dialect(db) == Dialect::C);
     let mut lowerer = Lowerer::collecting(db, file);
-    let mut preprocessor = Preprocessor::default();
+    let mut preprocessor =
+        Preprocessor::new(if is_c { &text[parse.syntax().text_range()] } else { "" });
     let mut defined = FxHashSet::default();
     for item in parse.syntax().children_with_tokens() {
         if is_c {

@@ -97,7 +97,8 @@ impl Lowerer<'_> {
         symbol: Symbol,
         allocate: impl FnOnce(&mut Self, IntType) -> Var,
     ) -> Entity {
-        let is_counter = matches!(symbol, Symbol::Variable { .. } | Symbol::Untracked(_))
+        let is_counter = self.collected.is_none()
+            && matches!(symbol, Symbol::Variable { .. } | Symbol::Untracked(_))
             && matches!(self.cost_model(), CostModel::Variable(counter) if counter == name);
         if is_counter && !is_read(self.db, self.file, name.into()) {
             return Entity::Meter;
@@ -136,6 +137,12 @@ impl Lowerer<'_> {
         let entity = self.resolve(name, Access::Read);
         match &entity {
             Entity::Other(Symbol::Unreadable(reason)) => self.refuse(reason),
+            // The macro may stand for a variable, which would still be tracked.
+            Entity::Other(
+                Symbol::Constant(Value::Opaque) | Symbol::LooseMacro(Value::Opaque, _),
+            ) if self.addressed.contains(text) => {
+                self.refuse(format!("it takes the address of the macro `{text}`"))
+            }
             Entity::Other(Symbol::LooseMacro(_, precedence)) if splits(name, *precedence) => {
                 self.refuse(format!("the macro `{text}` needs parentheses around its body"))
             }

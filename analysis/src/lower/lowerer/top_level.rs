@@ -7,7 +7,7 @@ use tickbound_syntax::ast::{self, AstNode, Expr};
 use super::{Lowerer, Notes};
 use crate::db::{Db, SourceFile, parse};
 use crate::lower::file::{Symbol, Symbols, unreadable_word};
-use crate::lower::library;
+
 use crate::lower::types::{Type, Value};
 
 /// For a file whose top level forms no `main`.
@@ -67,23 +67,12 @@ impl<'db> Lowerer<'db> {
         }
     }
 
-    /// Defines a macro, if its body is a constant. Returns whether it is.
+    /// Defines a macro, if its body is an expression without effects, and returns whether it is.
+    /// One that names a variable, or something from a header, reads as the adversary's choice.
     pub(in crate::lower) fn collect_macro(&mut self, name: &str, body: &str) -> bool {
         let parse = tickbound_syntax::parse_c_expression(body);
         let Some(expr) = parse.file().expressions().next() else { return false };
-        let is_inert = |part: Expr| match &part {
-            Expr::Name(name) => match self.symbol(name.text()) {
-                Some(Symbol::Variable { .. } | Symbol::Untracked(_)) => false,
-                Some(_) => true,
-                // Any other name may be a local of the function that uses the macro.
-                None => {
-                    name.syntax().parent().is_some_and(|it| it.kind() == SyntaxKind::Type)
-                        || library::standard_constant(name.text()).is_some()
-                        || name.text() == "NULL"
-                }
-            },
-            _ => !matches!(part, Expr::Call(_)) && part.assigned().is_none(),
-        };
+        let is_inert = |part: Expr| !matches!(part, Expr::Call(_)) && part.assigned().is_none();
         if !parse.errors().is_empty()
             || !expr.syntax().descendants().filter_map(Expr::cast).all(is_inert)
         {

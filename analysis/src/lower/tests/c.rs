@@ -50,6 +50,9 @@ fn what_is_not_tracked_is_the_adversarys() {
         "void f(double x, foo_t y, int a[]) { if (x + y + a[0] > LIMIT) tick(1); }",
         "#if A\nconst int n = 0;\n#else\nconst int n = 1;\n#endif\nvoid f(void) { if (n) tick(1); }",
         "#ifdef A\ntypedef int T;\n#endif\nvoid f(void) { T n = -1; if (n > 0) tick(1); }",
+        "#define LAST (n - HEADER)\nvoid f(int n) { if (LAST) tick(1); }",
+        "const int n = 0; void f(int n UNUSED, char **v UNUSED) { if (n) tick(1); }",
+        "#define G g\nint g, *p = &G; void f(void) { if (g) tick(1); }",
         "void f(int *a) { if (a[0] % 2 - 5 > 0) tick(1); }",
     ];
     for text in programs {
@@ -191,6 +194,7 @@ fn doubt_makes_a_function_unsupported() {
         "#define STEP(v) v++\nvoid f(int n) { STEP(n); }",
         "#define N 1 + 2\nint f(void) { return N * 3; }",
         "#define I i\nvoid f(int i) { int *p = &I; }",
+        "#define A B\n#define B n++\nint f(int n) { return A; }",
         "#define while if\nvoid f(void) { while (1); }",
         "#ifndef N\n#define N 5\n#endif\nint f(void) { return N; }",
         "#define N 5\n#undef N\nint f(void) { return N; }",
@@ -212,29 +216,30 @@ fn doubt_makes_a_function_unsupported() {
         C,
         &programs,
         expect![[r#"
-        f: unsupported: `STEP` is a macro that is not a plain constant
-        f: unsupported: the macro `N` needs parentheses around its body
-        f: unsupported: `I` is a macro that is not a plain constant
-        f: unsupported: `while` is a macro that is not a plain constant
-        f: unsupported: `N` is a macro that depends on an `#if`
-        f: unsupported: `N` is a macro whose meaning changes
-        f: unsupported: it has an `#ifdef` inside
-        f: unsupported: `NEXT` must be a macro of a header
-        f: unsupported: `MAX` may be a macro, and its argument has an effect
-        f: unsupported: it calls through a pointer
-        f: unsupported: the function `f` is used as a value
-        f: unsupported: it uses `setjmp`
-        f: unsupported: a `cleanup` attribute hides a call
-        f: unsupported: C leaves open the order of two calls, one of which may end the run
-        f: unsupported: `a` stands where a type should
-        f: unsupported: it could not be parsed: expected `;`
-        old: unsupported: `old` has a declaration that could not be read
-        f: unsupported: `old` has a declaration that could not be read
-        g: unsupported: `g` is defined twice
-        g: unsupported: `g` is defined twice
-        f: unsupported: `g` is defined twice
-        f()
-          0: return
-    "#]],
+            f: unsupported: `STEP` is a macro that is not a plain constant
+            f: unsupported: the macro `N` needs parentheses around its body
+            f: unsupported: it takes the address of the macro `I`
+            f: unsupported: `A` is a macro that is not a plain constant
+            f: unsupported: `while` is a macro that is not a plain constant
+            f: unsupported: `N` is a macro that depends on an `#if`
+            f: unsupported: `N` is a macro whose meaning changes
+            f: unsupported: it has an `#ifdef` inside
+            f: unsupported: `NEXT` must be a macro of a header
+            f: unsupported: `MAX` may be a macro, and its argument has an effect
+            f: unsupported: it calls through a pointer
+            f: unsupported: the function `f` is used as a value
+            f: unsupported: it uses `setjmp`
+            f: unsupported: a `cleanup` attribute hides a call
+            f: unsupported: C leaves open the order of two calls, one of which may end the run
+            f: unsupported: `a` stands where a type should
+            f: unsupported: it could not be parsed: expected `;`
+            old: unsupported: `old` has a declaration that could not be read
+            f: unsupported: `old` has a declaration that could not be read
+            g: unsupported: `g` is defined twice
+            g: unsupported: `g` is defined twice
+            f: unsupported: `g` is defined twice
+            f()
+              0: return
+        "#]],
     );
 }
