@@ -24,11 +24,18 @@ vim.api.nvim_create_autocmd('LspAttach', {
   end,
 })
 
--- Neovim only logs a server that it cannot find, and the user would see nothing at all.
+-- By default hints and lenses are almost invisible, and here they are what the user came for.
+vim.api.nvim_set_hl(0, 'TickboundBound', { link = 'Comment', default = true })
+
 vim.api.nvim_create_autocmd('FileType', {
   group = group,
   pattern = { 'tickbound', 'tickbound-imp' },
   callback = function()
+    vim.opt_local.winhighlight:append({
+      LspCodeLens = 'TickboundBound',
+      LspInlayHint = 'TickboundBound',
+    })
+    -- Neovim only logs a server that it cannot find, and the user would see nothing at all.
     local problem = require('tickbound.server').problem()
     if problem and vim.lsp.is_enabled('tickbound') then
       vim.notify_once(problem, vim.log.levels.WARN)

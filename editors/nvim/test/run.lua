@@ -39,7 +39,7 @@ test('hints, lens and hover follow the probability that is typed', function(edit
   editor:sees_no('≤')
   editor:sees('W   while (x < n)')
   editor:type('2G<C-W>d')
-  editor:sees('on average')
+  editor:sees('1. no bound')
 end)
 
 test('the lens opens the derivation in a split, which follows edits', function(editor)
@@ -51,6 +51,16 @@ test('the lens opens the derivation in a split, which follows edits', function(e
   editor:type('3Gf4r5<C-W>l<C-W>o')
   editor:sees('5·(n − x)⁺')
   editor:has('{ vim.bo.filetype, vim.bo.modifiable }', { 'tickbound', false })
+end)
+
+test('files share one server, and a change on disk reaches the lens', function(editor)
+  editor:type(':edit drain.imp | split walk.tkb<CR>')
+  editor:sees('expected ticks ≤ 3·level⁺')
+  editor:sees('expected ticks ≤ 2·(n − x)⁺')
+  editor:has('#vim.lsp.get_clients()', 1)
+  vim.fn.writefile({ 'void walk() { tick(7); }' }, editor.folder .. '/walk.tkb')
+  editor:type(':checktime<CR>')
+  editor:sees('expected ticks ≤ 7')
 end)
 
 test('the command derives the procedure at the cursor', function(editor)

@@ -29,10 +29,10 @@ export class Derivations implements vscode.TextDocumentContentProvider {
     );
   }
 
-  /** Fetches the open derivations of `source` again, or all of them. */
-  refresh(source?: vscode.Uri): void {
+  /** Fetches the open derivations again. */
+  refresh(): void {
     for (const { uri } of vscode.workspace.textDocuments) {
-      if (uri.scheme === SCHEME && (!source || targetOf(uri).uri === source.toString())) {
+      if (uri.scheme === SCHEME) {
         this.changed.fire(uri);
       }
     }
@@ -42,7 +42,7 @@ export class Derivations implements vscode.TextDocumentContentProvider {
     uri: vscode.Uri,
     token: vscode.CancellationToken,
   ): Promise<string> {
-    const { uri: source, procedure } = targetOf(uri);
+    const { uri: source, procedure } = JSON.parse(uri.query) as DerivationTarget;
     try {
       const client = await this.server.client();
       const params = { textDocument: { uri: source }, procedure };
@@ -52,8 +52,4 @@ export class Derivations implements vscode.TextDocumentContentProvider {
       return messageOf(error);
     }
   }
-}
-
-function targetOf(derivation: vscode.Uri): DerivationTarget {
-  return JSON.parse(derivation.query) as DerivationTarget;
 }

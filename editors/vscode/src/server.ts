@@ -11,6 +11,7 @@ import { isServed, OWN_DOCUMENTS, SECTION, SERVER_PATH } from "./settings";
 export class Server {
   /** Absent until a document needs the server. Resolves to nothing if the start failed. */
   private started?: Promise<LanguageClient | undefined>;
+  private stateListener?: vscode.Disposable;
 
   constructor(
     private readonly extensionFolder: string,
@@ -35,6 +36,8 @@ export class Server {
 
   async stop(): Promise<void> {
     const client = await this.started;
+    // A stop that was asked for is no failure.
+    this.stateListener?.dispose();
     await client?.dispose().catch((error: unknown) => this.log.appendLine(messageOf(error)));
   }
 
@@ -58,7 +61,7 @@ export class Server {
       });
       client.registerFeatures([statusReports(), boundsInC(client)]);
       client.onNotification(protocol.status, this.onStatus);
-      client.onDidChangeState(({ newState }) => {
+      this.stateListener = client.onDidChangeState(({ newState }) => {
         if (newState === State.Running) {
           this.onStatus({ state: "done" });
         } else if (newState === State.Stopped) {

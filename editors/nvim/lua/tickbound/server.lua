@@ -1,6 +1,9 @@
 --- Finds the server's binary, and talks to the running server.
 local M = {}
 
+--- A file that is read again from disk is closed and opened.
+local SENDS_TEXT = { ['textDocument/didChange'] = true, ['textDocument/didOpen'] = true }
+
 --- The server's binary, unless the user starts it by a function of their own.
 ---@return string?
 function M.binary()
@@ -35,7 +38,7 @@ function M.on_edit(client, buffer, group, callback)
       local sent = event.data
       if
         sent.client_id == client.id
-        and sent.method == 'textDocument/didChange'
+        and SENDS_TEXT[sent.method]
         and sent.params.textDocument.uri == vim.uri_from_bufnr(buffer)
       then
         callback()
