@@ -150,7 +150,8 @@ impl Rational {
 
     pub(crate) fn pow(&self, exponent: u32) -> Self {
         let (numerator, denominator) = self.to_big().into_parts();
-        RBig::from_parts(numerator.pow(exponent as usize), denominator.pow(exponent as usize)).into()
+        RBig::from_parts(numerator.pow(exponent as usize), denominator.pow(exponent as usize))
+            .into()
     }
 
     /// The greatest number of which both are whole multiples; zero only if both are.

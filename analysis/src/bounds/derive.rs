@@ -69,19 +69,25 @@ fn derivation<'db>(
     procedure: Procedure<'db>,
     request: Request,
 ) -> Result<Derived, Failure> {
-        let work = if request == Request::default() { usize::MAX } else { SIDE_WORK };
-    searching(db, |search| search.allowance.within(work, || {
-        let modest = if request.post.is_some() { Inlining::ForOutputs } else { Inlining::ForCost };
-        let graphs = group_graphs(db, procedure, modest).ok_or(Failure::OutOfWork)?;
-        let is_recursive = lower::group(db, procedure).is_recursive;
-        let task = |graphs| Task { graphs, is_recursive, request: &request, ceiling: None };
-        task(graphs.clone()).run(&File::of(db, procedure), search).or_else(|failure| {
-            let eager = (failure != Failure::OutOfWork)
-                .then(|| group_graphs(db, procedure, Inlining::Eager));
-            let eager = eager.flatten().filter(|eager| *eager != graphs).ok_or(failure)?;
-            task(eager).run(&File::of(db, procedure), search).map_err(|_| failure)
-        })
-    }).0)
+    let work = if request == Request::default() { usize::MAX } else { SIDE_WORK };
+    searching(db, |search| {
+        search
+            .allowance
+            .within(work, || {
+                let modest =
+                    if request.post.is_some() { Inlining::ForOutputs } else { Inlining::ForCost };
+                let graphs = group_graphs(db, procedure, modest).ok_or(Failure::OutOfWork)?;
+                let is_recursive = lower::group(db, procedure).is_recursive;
+                let task = |graphs| Task { graphs, is_recursive, request: &request, ceiling: None };
+                task(graphs.clone()).run(&File::of(db, procedure), search).or_else(|failure| {
+                    let eager = (failure != Failure::OutOfWork)
+                        .then(|| group_graphs(db, procedure, Inlining::Eager));
+                    let eager = eager.flatten().filter(|eager| *eager != graphs).ok_or(failure)?;
+                    task(eager).run(&File::of(db, procedure), search).map_err(|_| failure)
+                })
+            })
+            .0
+    })
 }
 
 /// All that a caller learns of a derivation. It is not derived again unless this changes.
@@ -93,6 +99,12 @@ fn specification<'db>(
 ) -> Option<Specification> {
     let proved = answer(db, procedure, &request).ok()?.share(procedure.name(db));
     Some(proved.alternatives.first()?.theorem.specification.clone())
+}
+
+/// Whether the procedure's bound is a minimum, of which a specification holds only one part.
+#[salsa::tracked(returns(copy))]
+pub(super) fn has_alternatives<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> bool {
+    cost(db, procedure).is_ok_and(|proved| proved.alternatives.len() > 1)
 }
 
 pub(super) fn plain_specification<'db>(
@@ -137,8 +149,12 @@ impl Task<'_> {
             callees: &callees,
             search,
         })?;
-        let met = callees.asked.take().into_iter().filter_map(|(request, is_met)| is_met.then_some(request));
-Ok(Derived { graphs, solutions, requests: met.collect() })
+        let met = callees
+            .asked
+            .take()
+            .into_iter()
+            .filter_map(|(request, is_met)| is_met.then_some(request));
+        Ok(Derived { graphs, solutions, requests: met.collect() })
     }
 }
 
@@ -158,7 +174,12 @@ struct OnDemand<'a> {
 }
 
 impl Callees for OnDemand<'_> {
-    fn specification(&self, callee: &Name, post: Option<&Monomial>, offers: &Context) -> Option<Specification> {
+    fn specification(
+        &self,
+        callee: &Name,
+        post: Option<&Monomial>,
+        offers: &Context,
+    ) -> Option<Specification> {
         let asked = (callee.clone(), Request { post: post.cloned(), offers: offers.clone() });
         let is_new = self.asked.borrow().iter().all(|known| known.0 != asked);
         let is_charged = is_new && asked.1 != Request::default();

@@ -60,7 +60,7 @@ pub fn verdict<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Verdict {
             let alternatives = proved.alternatives.iter().map(cases).collect();
             Verdict::Bounded(Formula::new(&proved.graph, alternatives, Context::default()))
         }
-        
+
         Err(failure) => fault::explain(db, procedure, failure),
     }
 }
@@ -141,7 +141,10 @@ fn searching<T>(db: &dyn Db, analysis: impl FnOnce(&crate::prove::Search) -> T) 
 
 /// The derivation of a file's last procedure, for the checker's tests to spoil.
 #[cfg(test)]
-pub(crate) fn derivation_of_last(db: &dyn Db, file: crate::SourceFile) -> (Arc<Graph>, crate::check::Derivation) {
+pub(crate) fn derivation_of_last(
+    db: &dyn Db,
+    file: crate::SourceFile,
+) -> (Arc<Graph>, crate::check::Derivation) {
     let proved = derive::cost(db, *crate::procedures(db, file).last().unwrap()).unwrap();
     (proved.graph, proved.alternatives[0].derivation.clone())
 }

@@ -46,11 +46,15 @@ fn refuses_any_one_coefficient_made_too_small() {
         assert!(good.potentials.values().any(|it| !it.is_zero()));
         for (id, potential) in &good.potentials {
             for (monomial, coefficient) in potential.terms() {
-                let less = Poly::term(monomial.clone(), coefficient * Rational::new(1, 1_000_000_000));
+                let less =
+                    Poly::term(monomial.clone(), coefficient * Rational::new(1, 1_000_000_000));
                 let mut bad = good.clone();
                 bad.potentials.insert(*id, potential - less);
                 let flaw = outcome(&graph, &bad);
-                assert!(matches!(flaw, Err(Flaw::SmallPotential(_))), "{text}: {monomial:?} at {id:?}");
+                assert!(
+                    matches!(flaw, Err(Flaw::SmallPotential(_))),
+                    "{text}: {monomial:?} at {id:?}"
+                );
             }
         }
     }
@@ -59,7 +63,9 @@ fn refuses_any_one_coefficient_made_too_small() {
 #[test]
 fn refuses_a_fact_that_does_not_hold() {
     let (graph, good) = derive(WALK);
-    for id in graph.ids().filter(|id| *id != graph.body.entry && !good.facts[id.index()].is_absurd()) {
+    for id in
+        graph.ids().filter(|id| *id != graph.body.entry && !good.facts[id.index()].is_absurd())
+    {
         for fact in [x(), Linear::constant(-1)] {
             let mut facts = good.facts.to_vec();
             facts[id.index()].assume(&fact);
@@ -73,7 +79,7 @@ fn refuses_a_fact_that_does_not_hold() {
 fn refuses_a_negative_potential() {
     // `-x` does fall by 1 in each iteration, and could "pay" for a loop that never ends.
     let (graph, mut derivation) = derive("void f(int x) { while (true) { x++; tick(0); } }");
-    
+
     for potential in [Poly::from(&-x()), -Poly::max(&x()), Poly::from(&x())] {
         derivation.potentials.values_mut().for_each(|it| *it = potential.clone());
         assert_eq!(outcome(&graph, &derivation), Err(Flaw::NegativePotential(graph.body.entry)));
@@ -100,7 +106,8 @@ fn refuses_a_call_without_its_specification_or_precondition() {
 #[test]
 fn refuses_wrong_proofs() {
     // "x − 1 >= 0 wherever x >= 0", which is false.
-    let claim = Claim { facts: vec![x()].into(), laws: Vec::new(), goal: (&x().shifted(-1)).into() };
+    let claim =
+        Claim { facts: vec![x()].into(), laws: Vec::new(), goal: (&x().shifted(-1)).into() };
     let product = |weight: i64, form: Linear| (Rational::from(weight), vec![Factor::Fact(form)]);
     let evident = || Arc::new(Proof::Evident);
     let wrong = [
@@ -113,7 +120,11 @@ fn refuses_wrong_proofs() {
         Proof::Contradiction(vec![(-Rational::ONE, Linear::constant(1))]),
         Proof::Solve { form: x().shifted(-1), var: Var(0), then: evident() },
         Proof::Floor { form: Linear::constant(1), var: Var(0), then: evident() },
-        Proof::Split { form: x().shifted(-1), holds: Arc::new(Proof::Products(vec![product(1, x().shifted(-1))])), fails: evident() },
+        Proof::Split {
+            form: x().shifted(-1),
+            holds: Arc::new(Proof::Products(vec![product(1, x().shifted(-1))])),
+            fails: evident(),
+        },
     ];
     for proof in wrong {
         assert!(!proof.proves(&claim), "{proof:?}");
@@ -124,7 +135,13 @@ fn refuses_wrong_proofs() {
 fn a_logarithm_falls_by_no_more_than_its_argument_allows() {
     let gap = |shrinks: i64, gap: Rational| {
         let (high, low) = (Logarithm::of(x().scaled(&3.into())), Logarithm::of(x()));
-        Factor::LogGap(Box::new(LogGap { high, low, shrinks: shrinks.into(), grows: Rational::ONE, gap }))
+        Factor::LogGap(Box::new(LogGap {
+            high,
+            low,
+            shrinks: shrinks.into(),
+            grows: Rational::ONE,
+            gap,
+        }))
     };
     let claim = |fact| Claim::refutation(vec![fact].into());
     assert!(gap(3, Rational::new(19, 12)).value(&claim(x().shifted(-1))).is_some());

@@ -27,6 +27,8 @@ use crate::prove::Search;
 
 /// The first loop is solved together with the code before it, unless that is longer than this.
 const MAX_PROLOGUE: usize = 400;
+/// So many loops in a row are solved again together, for the sake of a minimum in the bound.
+const MAX_LOOPS_TOGETHER: usize = 4;
 
 /// Checked specifications of other procedures, derived on demand.
 pub(crate) trait Callees {
@@ -73,33 +75,43 @@ pub(crate) enum Failure {
 
 /// Finds one solution or more. Where there are several, each is the best for some inputs.
 pub(crate) fn derive(problem: &Problem) -> Result<Vec<Solution>, Failure> {
-    let loops = |unit: &Unit| unit.order.cycles(unit.order.all()).count();
-    let has_sequence = problem.units.iter().any(|unit| loops(unit) > 1);
-    match derive_in_stages(problem, problem.ceiling.is_some()) {
+    let loops = problem.units.iter().map(|unit| unit.order.cycles(unit.order.all()).count()).max();
+    let together = || derive_in_stages(problem, true).map(|found| found.solutions);
+    if problem.ceiling.is_some() {
+        return together();
+    }
+    match derive_in_stages(problem, false) {
+        Ok(found) if found.had_choices && loops <= Some(MAX_LOOPS_TOGETHER) => together().or(Ok(found.solutions)),
+        Ok(found) => Ok(found.solutions),
         // What suits a later loop best may be something that an earlier one cannot provide.
-        Err(failure @ Failure::NoPotential) if has_sequence && problem.ceiling.is_none() => {
-            derive_in_stages(problem, true).map_err(|_| failure)
-        }
-        result => result,
+        Err(Failure::NoPotential) if loops > Some(1) => together().or(Err(Failure::NoPotential)),
+        Err(failure) => Err(failure),
     }
 }
 
+struct Found {
+    solutions: Vec<Solution>,
+    /// Whether a loop that was solved by itself could have had another potential, which would have
+    /// been better for some inputs.
+    had_choices: bool,
+}
+
 /// Solves what comes last first, one loop at a time, or else all loops `together`.
-fn derive_in_stages(problem: &Problem, together: bool) -> Result<Vec<Solution>, Failure> {
+fn derive_in_stages(problem: &Problem, together: bool) -> Result<Found, Failure> {
     let mut drafts: Vec<_> = problem.units.iter().map(Draft::new).collect();
-    let mut opening = Vec::new();
+    let (mut opening, mut had_choices) = (Vec::new(), false);
     for (index, unit) in problem.units.iter().enumerate() {
         let end = opening_end(problem, unit, together);
         let rest: Vec<_> = unit.order.elements(end..unit.order.all().end).collect();
         for element in rest.into_iter().rev() {
-            Stage::element(problem, index, &element).solve(&mut drafts)?;
+            had_choices |= !Stage::element(problem, index, &element).solve(&mut drafts)?.is_empty();
         }
         opening.push(0..end);
     }
     let alternatives = Stage::opening(problem, opening).solve(&mut drafts)?;
     let mut solutions = vec![finish(problem, drafts)?];
     solutions.extend(alternatives.into_iter().filter_map(|drafts| finish(problem, drafts).ok()));
-    Ok(solutions)
+    Ok(Found { solutions, had_choices })
 }
 
 /// Where the stretch ends that is solved together with the entry: after the first loop, so that

@@ -14,7 +14,7 @@ use crate::linprog::{Allowance, Program, Solution};
 
 /// A minimum of more bounds than this would be hard to read.
 const MAX_ALTERNATIVES: usize = 2;
-const MAX_AVOIDED: usize = 4;
+const MAX_AVOIDED: usize = 6;
 /// Another solution is worth showing if somewhere it is below this share of all the others.
 const WORTHWHILE: f64 = 0.9;
 /// Beside a constant bound, it must do better than this.
@@ -148,7 +148,10 @@ fn series(atom: &Atom, samples: &Samples, ray: usize) -> Series {
             match (samples.along(ray, &log.above).1, samples.along(ray, &log.below)) {
                 (rise, (below, other)) if rise.is_positive() && !other.is_positive() => {
                     let below = if other.is_zero() { below.to_f64().max(1.0) } else { 1.0 };
-                    smallvec![((0, 1), Rational::ONE), ((0, 0), rounded((rise.to_f64() / below).log2()))]
+                    smallvec![
+                        ((0, 1), Rational::ONE),
+                        ((0, 0), rounded((rise.to_f64() / below).log2()))
+                    ]
                 }
                 _ => constant(samples.estimate(ray, 1e9, atom)),
             }
@@ -179,22 +182,27 @@ pub(super) fn alternatives(
 ) -> Vec<Solution> {
     let total: Poly = targets.iter().map(|target| target.value.clone()).sum();
     let value = solved(&total, best);
-    let leading = value.monomials().filter(|it| it.degree() == value.degree());
-    let directions = leading.flat_map(|it| it.iter()).filter_map(|it| it.forms().next());
-    let directions: BTreeSet<_> = directions.map(|form| form.with_offset(Rational::ZERO)).collect();
-    let is_constant = directions.is_empty();
-    let avoided = directions.iter().map(Some).chain(is_constant.then_some(None));
+    let degree = value.degree();
+    let leading = |potential: &Poly| -> BTreeSet<Linear> {
+        let atoms = potential.monomials().filter(|it| it.degree() == degree).flat_map(|it| it.iter());
+        atoms.filter_map(|it| it.forms().next()).map(|form| form.with_offset(Rational::ZERO)).collect()
+    };
+    // What each solution is to do without; nothing in particular stands for the constant term.
+    let mut pending: Vec<Vec<Linear>> = leading(&value).into_iter().map(|it| vec![it]).collect();
+    let is_constant = pending.is_empty();
+    pending.extend((is_constant && !value.is_zero()).then(Vec::new));
 
     let mut chosen = vec![value.clone()];
     let mut found = Vec::new();
-    for direction in avoided.take(MAX_AVOIDED).filter(|_| !value.is_zero()) {
-        let uses = |base: &Monomial| match direction {
-            Some(form) => base.iter().flat_map(Atom::forms).any(|other| other.is_parallel(form)),
-            None => base.is_empty(),
+    for attempt in 0..MAX_AVOIDED {
+        let Some(avoided) = pending.get(attempt).filter(|_| found.len() < MAX_ALTERNATIVES).cloned() else { break };
+        let uses = |base: &Monomial| {
+            let mut forms = base.iter().flat_map(Atom::forms);
+            is_constant && base.is_empty() || forms.any(|form| avoided.iter().any(|it| it.is_parallel(form)))
         };
         let terms = total.monomials().map(Monomial::split_unknown);
         let unwanted =
-            terms.filter(|(_, base)| uses(base) || base.degree() > value.degree().max(1));
+            terms.filter(|(_, base)| uses(base) || base.degree() > degree.max(1));
         let Some(other) =
             program.without(unwanted.filter_map(|it| it.0)).solve(objectives, allowance)
         else {
@@ -216,7 +224,9 @@ pub(super) fn alternatives(
             let mut news = measure(&candidate).into_iter().enumerate();
             news.any(|(ray, new)| olds.iter().all(|old| is_below(new, old[ray])))
         };
-        if found.len() < MAX_ALTERNATIVES && targets.iter().any(wins) {
+        if targets.iter().any(wins) {
+let new = &leading(&candidate) - &leading(&value);
+pending.extend(new.into_iter().map(|direction| [&avoided[..], &[direction]].concat()));
             chosen.push(candidate);
             found.push(other);
         }

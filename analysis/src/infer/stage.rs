@@ -54,7 +54,30 @@ impl<'a> Stage<'a> {
             let (t0, w0) = (std::time::Instant::now(), search.allowance.spent()); // TRACE
             let attempt = || self.attempt(&bases, plan, drafts, &mut constraints);
             let (outcome, ran_out) = search.allowance.within(plan.work(), attempt);
-            if std::env::var_os("TB_TRACE").is_some() && !constraints.cuts.is_empty() { eprintln!("{} {:?} {plan:?} ok={} out={ran_out} unknowns={} rows={} work={} {:?}", units[0].graph.name, cycles.first().map(|c| c.1.head), outcome.is_ok(), constraints.coefficients.len(), constraints.program.len(), search.allowance.spent() - w0, t0.elapsed()); if std::env::var("TB_TRACE").unwrap() == "2" { for (i, id) in &constraints.cuts { eprintln!("  {id:?} facts {:?}\n     {:?}", units[*i].facts(*id), drafts[*i].potentials[id].monomials().map(|m| m.split_unknown().1).collect::<Vec<_>>()); } } } // TRACE
+            if std::env::var_os("TB_TRACE").is_some() && !constraints.cuts.is_empty() {
+                eprintln!(
+                    "{} {:?} {plan:?} ok={} out={ran_out} unknowns={} rows={} work={} {:?}",
+                    units[0].graph.name,
+                    cycles.first().map(|c| c.1.head),
+                    outcome.is_ok(),
+                    constraints.coefficients.len(),
+                    constraints.program.len(),
+                    search.allowance.spent() - w0,
+                    t0.elapsed()
+                );
+                if std::env::var("TB_TRACE").unwrap() == "2" {
+                    for (i, id) in &constraints.cuts {
+                        eprintln!(
+                            "  {id:?} facts {:?}\n     {:?}",
+                            units[*i].facts(*id),
+                            drafts[*i].potentials[id]
+                                .monomials()
+                                .map(|m| m.split_unknown().1)
+                                .collect::<Vec<_>>()
+                        );
+                    }
+                }
+            } // TRACE
             if matches!(outcome, Ok(_) | Err(Failure::Call)) {
                 return outcome;
             }
@@ -66,11 +89,15 @@ impl<'a> Stage<'a> {
                 self.probe_inner_cycles()?;
             }
             was_frugal = plan.effort == Effort::Frugal;
-            next = plan.next(ran_out, limit.min(alone.unwrap_or(limit))).filter(|_| is_repeated || ran_out);
+            next = plan
+                .next(ran_out, limit.min(alone.unwrap_or(limit)))
+                .filter(|_| is_repeated || ran_out);
         }
         Err(match &cycles[..] {
             _ if was_frugal => Failure::OutOfWork,
-            [(index, cycle)] if alone.is_some() && self.is_unhindered(*index, cycle) => Failure::Cycle(*index, cycle.head),
+            [(index, cycle)] if alone.is_some() && self.is_unhindered(*index, cycle) => {
+                Failure::Cycle(*index, cycle.head)
+            }
             _ => Failure::NoPotential,
         })
     }
@@ -159,8 +186,7 @@ impl<'a> Stage<'a> {
             objective::objectives(&targets, &constraints.coefficients, problem.search.allowance);
         let solution =
             constraints.program.solve(&objectives, problem.search.allowance).ok_or(failure)?;
-        let is_wanted =
-            self.is_opening && problem.units.len() == 1 && problem.units[0].post.is_none();
+        let is_wanted = (self.is_opening || self.cycles().next().is_some()) && problem.units.len() == 1 && problem.units[0].post.is_none();
         let others = if is_wanted && problem.ceiling.is_none() {
             objective::alternatives(
                 &constraints.program,

@@ -67,7 +67,8 @@ fn neatest(
         targets.iter().all(|target| {
             let samples = Samples::new(&target.region, template.vars(), search.allowance);
             TOLERANCES.into_iter().all(|(distance, tolerance)| {
-                let total = |potential| samples.values(distance, potential).into_iter().sum::<f64>();
+                let total =
+                    |potential| samples.values(distance, potential).into_iter().sum::<f64>();
                 total(other) <= tolerance * total(&least)
             })
         })

@@ -8,7 +8,9 @@ use std::sync::Arc;
 use super::base::{self, Bases, Effort, Plan};
 use super::{Failure, Problem, Unit};
 use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Var};
-use crate::check::{Continuation, Demand, Fraction, Judge, Piece, Pieces, Rules, Specification, Stuck};
+use crate::check::{
+    Continuation, Demand, Fraction, Judge, Piece, Pieces, Rules, Specification, Stuck,
+};
 use crate::facts::{Cycle, Element};
 use crate::ir::{CallSite, Node, NodeId};
 use crate::linprog::{Program, Solution};
@@ -149,10 +151,15 @@ impl<'a> Sweep<'a> {
         let pieces = self.draft.pieces_before(id);
         let successors = self.unit().graph[id].successors();
         let longest = successors.map(|next| self.draft.pieces(next).len()).max().unwrap_or(0);
-        let is_frugal = self.plan.effort == Effort::Frugal || self.unit().graph.body.nodes.len() > MANY_NODES;
-        let exceeds = |size: usize, limit: usize| size > if is_frugal { limit / FRUGALITY } else { limit };
-        let multiplies = longest > 1 && 2 * pieces.len() > 3 * longest;
-        if exceeds(pieces.len(), if multiplies { MAX_MULTIPLYING_PIECES } else { MAX_PIECES }) || exceeds(pieces.size(), MAX_TERMS) {
+        let is_frugal =
+            self.plan.effort == Effort::Frugal || self.unit().graph.body.nodes.len() > MANY_NODES;
+        let exceeds =
+            |size: usize, limit: usize| size > if is_frugal { limit / FRUGALITY } else { limit };
+        let is_fork = self.unit().graph[id].edges().len() > 1;
+let multiplies = is_fork && longest > 1 && 2 * pieces.len() > 3 * longest;
+        if exceeds(pieces.len(), if multiplies { MAX_MULTIPLYING_PIECES } else { MAX_PIECES })
+            || exceeds(pieces.size(), MAX_TERMS)
+        {
             let potential = self.constraints.potential(base::covering(&pieces, true));
             self.cut(id, potential)?;
         }
@@ -163,9 +170,15 @@ impl<'a> Sweep<'a> {
     fn step(&mut self, id: NodeId) -> Result<(), Failure> {
         let unit = self.unit();
         // Adding up outcomes multiplies the terms.
-        let is_costly = |target: &Var, next| self.draft.pieces(next).iter().flat_map(Piece::vars).any(|var| var == *target);
+        let is_costly = |target: &Var, next| {
+            self.draft.pieces(next).iter().flat_map(Piece::vars).any(|var| var == *target)
+        };
         let mut pieces = match &unit.graph[id] {
-            Node::Sample { target, next, .. } if self.plan.effort == Effort::Frugal && is_costly(target, *next) => Err(Stuck),
+            Node::Sample { target, next, .. }
+                if self.plan.effort == Effort::Frugal && is_costly(target, *next) =>
+            {
+                Err(Stuck)
+            }
             _ => self.apply(id)?,
         };
         if pieces.is_err() && !self.problem.search.allowance.is_exhausted() {

@@ -66,8 +66,7 @@ impl Program {
             program.is_open.iter().filter(|x| **x).count()
         )); // TRACE
         let objectives: Vec<_> = objectives.iter().map(|it| program.restrict(it)).collect();
-        let is_small =
-            program.constraints.len() <= SMALL;
+        let is_small = program.constraints.len() <= SMALL;
         let proposal = proposal::propose(
             &program.constraints,
             self.is_open.len(),

@@ -24,7 +24,9 @@ pub(super) fn divide(claim: &Claim) -> Option<Division> {
         return Some(Division::Equation(form.clone(), *var));
     }
     // Between two neighbouring integers a product can dip below what it is at either.
-    let is_narrow = |fact: &&Linear| facts.iter().any(|it| it.is_opposite(fact) && (it.offset() + fact.offset()).is_one());
+    let is_narrow = |fact: &&Linear| {
+        facts.iter().any(|it| it.is_opposite(fact) && (it.offset() + fact.offset()).is_one())
+    };
     if let Some(fact) = facts.iter().find(is_narrow).filter(|_| claim.goal.degree() > 1) {
         return Some(Division::Sign(fact.shifted(-1)));
     }

@@ -109,13 +109,17 @@ impl<'a> Search<'a> {
                     .try_fold(Arc::new(proof), |proof, it| self.given(&claim.facts, it, proof));
             }
             let depth = depth.checked_sub(1)?;
-            let vars: Vec<_> = claim.vars().collect();
+ let vars: Vec<_> = claim.vars().collect();
             let is_open = |form: &Linear| {
                 form.vars().all(|var| vars.contains(&var))
                     && !claim.facts.knows(form)
                     && !claim.facts.knows(&form.complement())
             };
-            let form = self.splits.borrow().iter().find(|form| is_open(form))?.clone();
+            let recalled = self.splits.borrow().iter().find(|form| is_open(form)).cloned();
+            // Failing that, set apart the points where a fact is tight.
+            let is_curved = claim.goal.monomials().any(|it| it.degree() + it.logs() > 1);
+            let fact = || claim.facts.get(depth % claim.facts.len().max(1)).filter(|_| is_curved);
+            let form = recalled.or_else(|| Some(fact()?.shifted(-1)))?;
             let holds = self.prove_within(&claim.with(&form), depth)?;
             let fails = self.prove_within(&claim.with(&form.complement()), depth)?;
             Some(Arc::new(Proof::Split { form, holds, fails }))

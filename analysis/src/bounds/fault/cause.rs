@@ -11,17 +11,30 @@ pub(super) enum Cause {
     AdversaryStays,
     FixedCondition,
     /// A loop's counter, and what is wrong with its steps.
-    Counter { name: String, must_fall: bool, flaw: Steps },
+    Counter {
+        name: String,
+        must_fall: bool,
+        flaw: Steps,
+    },
     /// What one iteration costs, the degree that the loop needs, and the limit.
-    Degree { iteration: String, needed: usize, limit: usize },
+    Degree {
+        iteration: String,
+        needed: usize,
+        limit: usize,
+    },
     /// A cost grows with a value that the adversary picks, or that earlier code builds up.
     Picked(Option<String>),
     BuiltUp(Option<String>),
     Callee(String),
-    OpenLocal { callee: String, local: String },
+    OpenLocal {
+        callee: String,
+        local: String,
+    },
     /// The mean number of recursive calls.
     Offspring(Rational),
-    Recursion { limit: usize },
+    Recursion {
+        limit: usize,
+    },
     Unknown,
 }
 
@@ -44,14 +57,28 @@ impl Cause {
     }
 
     fn words(self) -> (String, String) {
-        let value = |name: Option<String>| name.map_or("a value".into(), |name| format!("`{name}`"));
+        let value =
+            |name: Option<String>| name.map_or("a value".into(), |name| format!("`{name}`"));
         let (cause, advice): (String, &str) = match self {
-            Self::NoExit => ("nothing ever leaves the loop".into(), "Give it a condition that can fail, or a `break` that can be reached."),
-            Self::AdversaryStays => ("the adversary can keep the loop going for ever".into(), "Add a counter to its condition, or leave it by chance."),
-            Self::FixedCondition => ("nothing in the loop changes its condition".into(), "Make the body move a variable of the condition toward the exit."),
-            Self::Counter { name, must_fall, flaw } => return flaw.words(&name, if must_fall { "fall" } else { "rise" }),
+            Self::NoExit => (
+                "nothing ever leaves the loop".into(),
+                "Give it a condition that can fail, or a `break` that can be reached.",
+            ),
+            Self::AdversaryStays => (
+                "the adversary can keep the loop going for ever".into(),
+                "Add a counter to its condition, or leave it by chance.",
+            ),
+            Self::FixedCondition => (
+                "nothing in the loop changes its condition".into(),
+                "Make the body move a variable of the condition toward the exit.",
+            ),
+            Self::Counter { name, must_fall, flaw } => {
+                return flaw.words(&name, if must_fall { "fall" } else { "rise" });
+            }
             Self::Degree { iteration, needed, limit } => (
-                format!("one iteration costs {iteration}, so the loop needs more than degree {limit}"),
+                format!(
+                    "one iteration costs {iteration}, so the loop needs more than degree {limit}"
+                ),
                 &format!("Raise the limit with `// tickbound: degree {needed}`."),
             ),
             Self::Picked(name) => (
@@ -63,9 +90,13 @@ impl Cause {
                 "See how earlier code changes it: a value that is multiplied again and again can \
                  have an infinite mean. Cap it, or raise the degree.",
             ),
-            Self::Callee(name) => (format!("it calls `{name}`, which has no bound"), &format!("Start with `{name}`.")),
+            Self::Callee(name) => {
+                (format!("it calls `{name}`, which has no bound"), &format!("Start with `{name}`."))
+            }
             Self::OpenLocal { callee, local } => (
-                format!("the cost of `{callee}` grows with its local `{local}`, which has no value"),
+                format!(
+                    "the cost of `{callee}` grows with its local `{local}`, which has no value"
+                ),
                 "Make it a parameter, or give it a value.",
             ),
             Self::Offspring(calls) => (
@@ -88,7 +119,13 @@ impl Cause {
 impl Steps {
     fn words(self, name: &str, way: &str) -> (String, String) {
         let changes = |by: Rational| {
-            let sign = if by.is_zero() { "" } else if by.is_positive() { "+" } else { "−" };
+            let sign = if by.is_zero() {
+                ""
+            } else if by.is_positive() {
+                "+"
+            } else {
+                "−"
+            };
             format!("`{name}` changes by {sign}{} on average per iteration", by.abs())
         };
         let make = format!("Make `{name}` {way} on average");
@@ -108,7 +145,10 @@ impl Steps {
                 format!("the adversary can stall: at its worst, {}", changes(by)),
                 format!("{make} whatever it chooses."),
             ),
-            Self::SomePath(by) => (format!("on some path, {}", changes(by)), format!("{make} on every path. {TRY_A_HINT}")),
+            Self::SomePath(by) => (
+                format!("on some path, {}", changes(by)),
+                format!("{make} on every path. {TRY_A_HINT}"),
+            ),
             Self::Variable(step) => (
                 format!("`{name}` changes by `{step}` on average, which may not make it {way}"),
                 "If the step always has the right sign, say so with `assume`.".into(),
@@ -122,7 +162,9 @@ impl Steps {
                 "Check the loop's last iterations, and rule out the values where it sticks.".into(),
             ),
             Self::PastTheExit => (
-                format!("`{name}` can be past the value that ends the loop, and then moves away from it"),
+                format!(
+                    "`{name}` can be past the value that ends the loop, and then moves away from it"
+                ),
                 "Test with `<` or `>` in place of `!=`, or rule this out with `assume`.".into(),
             ),
         }

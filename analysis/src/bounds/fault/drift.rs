@@ -28,8 +28,11 @@ impl Round<'_> {
         let mut causes = Vec::new();
         for id in self.nodes().filter(|id| graph[*id].successors().any(|it| exits.contains(&it))) {
             match &graph[id] {
-                Node::Test { form, then, .. } if form.vars().all(|it| live.is_live(self.cycle.head, it)) => {
-                    let distance = if exits.contains(then) { form.complement() } else { form.clone() };
+                Node::Test { form, then, .. }
+                    if form.vars().all(|it| live.is_live(self.cycle.head, it)) =>
+                {
+                    let distance =
+                        if exits.contains(then) { form.complement() } else { form.clone() };
                     causes.push(self.counter(&distance)?);
                 }
                 Node::Choice { .. } => {}
@@ -57,9 +60,17 @@ impl Round<'_> {
         if moving.is_constant() {
             return Some(Cause::FixedCondition);
         }
-        let sign = Rational::from(if moving.terms().iter().any(|term| term.1.is_positive()) { 1 } else { -1 });
+        let sign = Rational::from(if moving.terms().iter().any(|term| term.1.is_positive()) {
+            1
+        } else {
+            -1
+        });
         let name = text(&self.unit.graph, &moving.scaled(&sign))?;
-        Some(Cause::Counter { name, must_fall: sign.is_positive(), flaw: self.steps(distance, &sign)? })
+        Some(Cause::Counter {
+            name,
+            must_fall: sign.is_positive(),
+            flaw: self.steps(distance, &sign)?,
+        })
     }
 
     fn steps(&self, distance: &Linear, sign: &Rational) -> Option<Steps> {
@@ -68,12 +79,15 @@ impl Round<'_> {
             let divides = self.has(|node| matches!(node, Node::Divide { .. }));
             return Some(if divides { Steps::Rounded } else { Steps::Unbounded });
         }
-        let greatest = |drifts: &[Poly]| drifts.iter().map(Poly::as_constant).collect::<Option<Vec<_>>>()?.into_iter().max();
+        let greatest = |drifts: &[Poly]| {
+            drifts.iter().map(Poly::as_constant).collect::<Option<Vec<_>>>()?.into_iter().max()
+        };
         let Some(worst) = greatest(&rises) else {
             let [step] = &rises[..] else { return None };
             return Some(Steps::Variable(text(&self.unit.graph, &step.as_linear()?.scaled(sign))?));
         };
-        let can_fall = self.drifts(&-distance).and_then(|it| greatest(&it)).is_some_and(|it| it.is_positive());
+        let can_fall =
+            self.drifts(&-distance).and_then(|it| greatest(&it)).is_some_and(|it| it.is_positive());
         // A loop with `!=` also goes on beyond its exit.
         let beyond = distance.complement().shifted(-1);
         let is_two_sided = self.has(|node| {
@@ -95,7 +109,10 @@ impl Round<'_> {
     fn drifts(&self, form: &Linear) -> Option<Vec<Poly>> {
         // An inner loop that leaves the form alone is as good as its exit.
         let inner = self.unit.order.cycles(self.cycle.body());
-        inner.flat_map(|it| self.unit.changed(it.span)).all(|var| !form.mentions(var)).then_some(())?;
+        inner
+            .flat_map(|it| self.unit.changed(it.span))
+            .all(|var| !form.mentions(var))
+            .then_some(())?;
         let mut walk = Walk::default();
         walk.0.insert(self.cycle.head, Arc::new(Poly::from(form).into()));
         let pieces = walk.back(self.unit, self.cycle.span.clone(), &|_| None, self.search)?;

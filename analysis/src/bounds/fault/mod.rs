@@ -42,8 +42,10 @@ pub enum Site {
 pub(super) fn explain(db: &dyn Db, procedure: Procedure<'_>, failure: Failure) -> Verdict {
     let explained = |search: &Search| {
         let graph = graphs::linked(db, procedure, Inlining::ForCost)?;
-        let units = infer::units(std::slice::from_ref(graph), None, &Context::default(), false, search)?;
-        Inquiry { db, procedure, bare: graphs::bare(db, procedure)?, unit: &units[0], search }.verdict(failure)
+        let units =
+            infer::units(std::slice::from_ref(graph), None, &Context::default(), false, search)?;
+        Inquiry { db, procedure, bare: graphs::bare(db, procedure)?, unit: &units[0], search }
+            .verdict(failure)
     };
     let verdict = (failure != Failure::OutOfWork).then(|| searching(db, explained)).flatten();
     verdict.unwrap_or_else(|| {
@@ -72,13 +74,17 @@ impl Inquiry<'_> {
     /// `None` if work runs out.
     fn verdict(&self, failure: Failure) -> Option<Verdict> {
         let blame = |id, region: &Loop| {
-            self.failed_callee(&region.nodes).unwrap_or_else(|| Verdict::NoBound(self.of_loop(id, region)))
+            self.failed_callee(&region.nodes)
+                .unwrap_or_else(|| Verdict::NoBound(self.of_loop(id, region)))
         };
         let is_alone = lower::group(self.db, self.procedure).members.len() == 1;
-        if let Some((id, region)) = self.loops().find(|it| is_alone && failure == Failure::Cycle(0, it.1.head)) {
+        if let Some((id, region)) =
+            self.loops().find(|it| is_alone && failure == Failure::Cycle(0, it.1.head))
+        {
             return Some(blame(id, region));
         }
-        let mut loops: Vec<_> = self.loops().filter(|it| self.recursive_call(&it.1.nodes).is_none()).collect();
+        let mut loops: Vec<_> =
+            self.loops().filter(|it| self.recursive_call(&it.1.nodes).is_none()).collect();
         loops.sort_by_key(|(_, it)| it.nodes.end.0 - it.nodes.start.0);
         for (id, region) in loops {
             match loop_derivation(self.db, self.procedure, id) {
@@ -98,13 +104,22 @@ impl Inquiry<'_> {
 
     fn of_loop(&self, id: LoopId, region: &Loop) -> Fault {
         let (site, order) = (Site::Loop(id), &self.unit.order);
-        let cycle = ids(&region.nodes).filter_map(|it| order.cycle(it)).max_by_key(|it| it.span.len());
-        let stall = cycle.and_then(|cycle| Round { unit: self.unit, cycle, search: self.search }.stall());
+        let cycle =
+            ids(&region.nodes).filter_map(|it| order.cycle(it)).max_by_key(|it| it.span.len());
+        let stall =
+            cycle.and_then(|cycle| Round { unit: self.unit, cycle, search: self.search }.stall());
         let inside = NodeId(region.entry.0 + 1)..region.nodes.end;
         let limit = self.bare.body.degree as usize;
         let too_high = || {
             let (_, inner) = self.amounts(&inside).find(|(_, bound)| bound.growth().0 >= limit)?;
-            Some(Cause::Degree { iteration: inner.complexity(), needed: inner.growth().0 + 1, limit }.at(site))
+            Some(
+                Cause::Degree {
+                    iteration: inner.complexity(),
+                    needed: inner.growth().0 + 1,
+                    limit,
+                }
+                .at(site),
+            )
         };
         (stall.map(|cause| cause.at(site)))
             .or_else(|| self.unbounded_amount(&inside, Source::Adversary))
@@ -127,7 +142,11 @@ impl Inquiry<'_> {
                     Cause::OpenLocal { callee: name.into(), local: bound.names.of(open).into() }
                 }
                 Verdict::NoBound(_) => Cause::Callee(name.into()),
-                _ => return Some(Verdict::Limit(format!("it calls `{name}`, which ran out of its allowance of work"))),
+                _ => {
+                    return Some(Verdict::Limit(format!(
+                        "it calls `{name}`, which ran out of its allowance of work"
+                    )));
+                }
             };
             Some(Verdict::NoBound(cause.at(Site::Call(id))))
         })
@@ -137,7 +156,8 @@ impl Inquiry<'_> {
     fn unbounded_amount(&self, nodes: &Range<NodeId>, source: Source) -> Option<Fault> {
         self.amounts(nodes).find_map(|(site, bound)| {
             let tainted = self.tainted(source, site);
-            let name = text(&self.unit.graph, &bound.vars().find(|var| tainted.contains(var))?.into());
+            let name =
+                text(&self.unit.graph, &bound.vars().find(|var| tainted.contains(var))?.into());
             Some(match source {
                 Source::Adversary => Cause::Picked(name).at(site),
                 Source::EarlierCode => Cause::BuiltUp(name).at(site),
@@ -153,7 +173,9 @@ impl Inquiry<'_> {
         let is_source = |id: NodeId| match source {
             Source::Adversary => matches!(graph[id], Node::Havoc { .. }),
             Source::EarlierCode => {
-                !is_own(id) && (graph[id].callee().is_some() || cycles.iter().any(|it| order.contains(&it.span, id)))
+                !is_own(id)
+                    && (graph[id].callee().is_some()
+                        || cycles.iter().any(|it| order.contains(&it.span, id)))
             }
         };
         let mut tainted = BTreeSet::new();
@@ -170,26 +192,41 @@ impl Inquiry<'_> {
     fn amounts(&self, nodes: &Range<NodeId>) -> impl Iterator<Item = (Site, Formula)> {
         let Self { db, procedure, bare, .. } = *self;
         let loops = self.loops().filter(|(_, it)| nodes.contains(&it.entry));
-        let loops = loops.filter_map(move |(id, _)| Some((Site::Loop(id), loop_bound(db, procedure, id)?)));
-        let calls = self.calls(nodes, false).filter_map(move |(id, _)| Some((Site::Call(id), call_bound(db, procedure, id)?)));
+        let loops =
+            loops.filter_map(move |(id, _)| Some((Site::Loop(id), loop_bound(db, procedure, id)?)));
+        let calls = self
+            .calls(nodes, false)
+            .filter_map(move |(id, _)| Some((Site::Call(id), call_bound(db, procedure, id)?)));
         let ticks = ids(nodes).filter_map(move |id| {
             let Node::Tick { amount, .. } = &bare[id] else { return None };
             let around = self.loops().filter(|(_, it)| it.nodes.contains(&id)).last();
-            let cost = Formula::new(bare, vec![vec![Poly::max(&amount.numerator)]], Context::default());
+            let cost =
+                Formula::new(bare, vec![vec![Poly::max(&amount.numerator)]], Context::default());
             Some((around.map_or(Site::Procedure, |(id, _)| Site::Loop(id)), cost))
         });
         loops.chain(calls).chain(ticks)
     }
 
     fn loops(&self) -> impl Iterator<Item = (LoopId, &Loop)> {
-        (0..).map(LoopId).zip(&self.bare.body.loops).filter(|(_, it)| !self.unit.facts(it.head).is_absurd())
+        (0..)
+            .map(LoopId)
+            .zip(&self.bare.body.loops)
+            .filter(|(_, it)| !self.unit.facts(it.head).is_absurd())
     }
 
     /// The recursive calls, or the others, that can be reached among some nodes.
-    fn calls(&self, nodes: &Range<NodeId>, recursive: bool) -> impl Iterator<Item = (NodeId, Procedure<'_>)> {
-        let (file, group) = (File::of(self.db, self.procedure), lower::group(self.db, self.procedure));
-        let calls = ids(nodes).filter_map(move |id| Some((id, file.procedure(self.bare[id].callee()?)?)));
-        calls.filter(move |(id, callee)| !self.unit.facts(*id).is_absurd() && group.members.contains(callee) == recursive)
+    fn calls(
+        &self,
+        nodes: &Range<NodeId>,
+        recursive: bool,
+    ) -> impl Iterator<Item = (NodeId, Procedure<'_>)> {
+        let (file, group) =
+            (File::of(self.db, self.procedure), lower::group(self.db, self.procedure));
+        let calls =
+            ids(nodes).filter_map(move |id| Some((id, file.procedure(self.bare[id].callee()?)?)));
+        calls.filter(move |(id, callee)| {
+            !self.unit.facts(*id).is_absurd() && group.members.contains(callee) == recursive
+        })
     }
 
     fn recursive_call(&self, nodes: &Range<NodeId>) -> Option<NodeId> {

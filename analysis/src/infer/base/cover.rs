@@ -130,7 +130,8 @@ pub(in crate::infer) fn smooth(
         let forms = match atom {
             _ if !atom.mentions(target) => return vec![Some(atom.clone())],
             Atom::Max(form) if is_nonnegative(form) => return vec![Some(atom.clone())],
-            Atom::Max(_) | Atom::Log(_) => atom.forms().take(1),
+            Atom::Log(log) if log.below.is_constant() && is_nonnegative(&log.above.shifted(-1)) => return vec![Some(atom.clone())],
+Atom::Max(_) | Atom::Log(_) => atom.forms().take(1),
             _ => return vec![None],
         };
         let ends = forms.flat_map(|form| {
@@ -138,7 +139,12 @@ pub(in crate::infer) fn smooth(
         });
         ends.chain(support.iter().cloned()).map(|form| normalized(&Atom::of_max(form))).collect()
     };
-    bases.iter().flat_map(|base| variants(base, smooth)).collect()
+    // Jensen's inequality takes a logarithm only by itself.
+    let has_mean = |base: &Monomial| {
+        let (varying, _) = base.partition(|atom| atom.mentions(target));
+        varying.len() == 1 || varying.logs() == 0
+    };
+    bases.iter().flat_map(|base| variants(base, smooth)).filter(has_mean).collect()
 }
 
 /// How far each guard is from failing.

@@ -1,16 +1,15 @@
 //! Atoms for what takes only a few values: small variables, and remainders.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::pull::Region;
-use crate::algebra::{Atom, Linear, Monomial, Poly, Rational};
+use crate::algebra::{Atom, Linear, Monomial, Poly, Rational, Var};
 use crate::infer::Unit;
 use crate::ir::{Node, NodeId};
 use crate::linprog::Polyhedron;
 
-/// A variable with at most this many values gets an indicator for each.
-const MAX_VALUES: i64 = 24;
-/// Several such variables get one for each combination, up to this many.
+/// Variables get an indicator for each combination of their values, up to this many.
 const MAX_STATES: usize = 36;
 /// So many of the values that a remainder is tested against get atoms.
 const MAX_THRESHOLDS: usize = 3;
@@ -48,27 +47,37 @@ pub(super) fn states(region: &Region) -> Vec<Monomial> {
     if forks.count() <= region.nodes().filter(|id| order.cycle(*id).is_some()).count() {
         return Vec::new();
     }
-    let mut polyhedron = Polyhedron::new(region.facts(), region.problem.search.allowance);
-    let space = |form: Linear| {
-        let (low, high) = (polyhedron.bound(&form)?, polyhedron.bound(&-&form)?);
-        let last =
-            (low.offset() + high.offset()).to_i64().filter(|it| (1..MAX_VALUES).contains(it))?;
-        let state = |k: i64| match k {
-            0 => Poly::step(&-&low),
-            _ if k == last => Poly::step(&-&high),
-            _ => Poly::step(&low.shifted(-k)) * Poly::step(&-low.shifted(-k)),
-        };
+    // Beyond the loop's first test, only the states that go on need a price of their own.
+    let inside = region.nodes().find_map(|id| match graph[id].edges()[..] {
+        [_] if graph[id].assigned().is_empty() => None,
+        [&a, &b] if order.contains(&region.span, a) != order.contains(&region.span, b) => {
+            Some(if order.contains(&region.span, a) { a } else { b })
+        }
+        _ => Some(region.head),
+    });
+    let allowance = region.problem.search.allowance;
+    let mut polyhedra = [region.head, inside.unwrap_or(region.head)].map(|id| Polyhedron::new(region.unit.facts(id), allowance));
+    let mut space = |var: Var| {
+        let form = Linear::from(var);
+        let mut bound = |form: &Linear| polyhedra.iter_mut().filter_map(|it| it.bound(form)).min();
+        let (low, high) = (bound(&form)?, bound(&-&form)?);
+        let last = (low.offset() + high.offset()).to_i64().filter(|it| (1..MAX_STATES as i64).contains(it))?;
+        let state = |k: i64| Poly::step(&low.shifted(-k)) * Poly::step(&-low.shifted(-k));
         Some((0..=last).map(state).collect::<Vec<_>>())
     };
-    let vars = region.changed.iter().filter(|var| region.unit.live.is_live(region.head, **var));
-    let spaces: Vec<_> = vars.map(|var| Linear::from(*var)).filter_map(space).collect();
-    let count = spaces.iter().fold(1, |count: usize, space| count.saturating_mul(space.len()));
-    let product = |all: Vec<Poly>, space: Vec<Poly>| {
-        all.iter().flat_map(|a| space.iter().map(move |b| a * b)).collect()
+    let tests = region.nodes().filter(|id| matches!(graph[*id], Node::Test { .. }));
+    let tested = tests.flat_map(|id| graph[id].operands()).flat_map(Linear::vars);
+    let fixed: BTreeSet<_> = tested.filter(|var| !region.is_changed(*var)).collect();
+    let mut spaces = |vars: Vec<Var>| {
+        let live = vars.into_iter().filter(|var| region.unit.live.is_live(region.head, *var));
+        let mut spaces: Vec<_> = live.filter_map(&mut space).collect();
+        spaces.sort_by_key(Vec::len);
+        spaces
     };
-    let states = match count <= MAX_STATES {
-        true => spaces.into_iter().reduce(product),
-        false => spaces.into_iter().min_by_key(Vec::len),
-    };
+    let all = [spaces(region.changed.clone()), spaces(fixed.into_iter().collect())].concat();
+    let states = all.into_iter().reduce(|all, space| match all.len() * space.len() <= MAX_STATES {
+        true => all.iter().flat_map(|a| space.iter().map(move |b| a * b)).collect(),
+        false => all,
+    });
     states.iter().flatten().flat_map(Poly::monomials).cloned().collect()
 }

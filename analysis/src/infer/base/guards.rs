@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::atoms::{MAX_SEEDS, Role};
-use super::pull::{Region, upper_bounds};
+use super::pull::{Region, upper_bounds, variable_mean};
 use crate::algebra::{Atom, Linear, Logarithm, Rational};
-use crate::ir::{Distribution, Node, NodeId};
+use crate::ir::{Node, NodeId};
 
 /// A step of more than this leaves the guard's own term out: it would only split the range.
 const MAX_NARROW_OVERSHOOT: i64 = 64;
@@ -152,13 +152,8 @@ fn logarithms(region: &Region, distance: &Linear, next: &Linear) -> Vec<Atom> {
     let Some((shift, ratio, var)) = scaling else { return Vec::new() };
 
     if ratio < Rational::ONE {
-        let divides = |id| match &region.unit.graph[id] {
-            Node::Sample { distribution: Distribution::Uniform { low, high }, .. } => {
-                !low.is_parallel(high)
-            }
-            node => matches!(node, Node::Divide { .. }),
-        };
-        if !region.nodes().any(divides) {
+        let divides = |node: &Node| matches!(node, Node::Divide { .. }) || variable_mean(node).is_some();
+        if !region.nodes().any(|id| divides(&region.unit.graph[id])) {
             return Vec::new();
         }
         // Scaled so that the last iteration still has a whole step's worth to pay with.

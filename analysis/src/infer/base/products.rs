@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::{Effort, Plan};
 use super::atoms::{Candidate, Candidates, Role};
 use super::pull::normalized;
+use super::{Effort, Plan};
 use crate::algebra::{Atom, Linear, Monomial, Rational};
 
 /// Each direction multiplies the cells of a proof, and each shift within it adds one.
@@ -61,7 +61,7 @@ pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial
     bases.extend(polynomials(&directions[factors..], plan.degree.min(1), 0));
 
     let logs = chosen.iter().filter(|it| matches!(it.atom, Atom::Log(_)));
-let logs = logs.take(if plan.effort == Effort::Frugal { 0 } else { MAX_LOGS });
+    let logs = logs.take(if plan.effort == Effort::Frugal { 0 } else { MAX_LOGS });
     let logs: Vec<_> = logs.map(|it| Monomial::from(it.atom.clone())).collect();
     let mut factors = BTreeSet::from([Monomial::default()]);
     for used in (1..=plan.degree).take_while(|_| !logs.is_empty()).take(2) {
@@ -78,10 +78,11 @@ let logs = logs.take(if plan.effort == Effort::Frugal { 0 } else { MAX_LOGS });
     let is_fixed = |atom: &Atom| {
         chosen.iter().any(|it| it.atom == *atom && !it.is_moving && it.role == Role::Amount)
     };
-    let is_picked = |base: &&Monomial| base.iter().all(is_fixed) || plan.is_rich() && base.len() <= 1;
+    let is_picked =
+        |base: &&Monomial| base.iter().all(is_fixed) || plan.is_rich() && base.len() <= 1;
     let picked: Vec<_> = bases.iter().filter(is_picked).cloned().collect();
     let states = candidates.states.iter().filter(|_| plan.effort != Effort::Frugal);
-for indicator in indicators.chain(states.cloned()) {
+    for indicator in indicators.chain(states.cloned()) {
         bases.extend(picked.iter().map(|base| base.times(&indicator)));
     }
     bases
@@ -95,7 +96,9 @@ pub(super) fn directions<'a>(candidates: impl Iterator<Item = &'a Candidate>) ->
         match directions.iter_mut().find(|known| known.shifts[0].is_parallel(&form)) {
             Some(known) if known.shifts.len() < MAX_SHIFTS => known.shifts.push(form),
             // The largest is the one that does not fall to 0 on the way.
-            Some(known) if known.shifts.iter().all(|shift| *shift < form) => known.shifts[MAX_SHIFTS - 1] = form,
+            Some(known) if known.shifts.iter().all(|shift| *shift < form) => {
+                known.shifts[MAX_SHIFTS - 1] = form
+            }
             Some(_) => {}
             None => directions.push(Direction { shifts: vec![form], is_bounded, is_moving, role }),
         }

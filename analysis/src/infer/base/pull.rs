@@ -210,12 +210,8 @@ impl<'a> Region<'a> {
             forms.extend(without_ghosts(&-&form, &step.guard, &[]).iter().map(|it| -it));
             forms
         });
-        if let Node::Sample { target, distribution: Distribution::Uniform { low, high }, .. } =
-            &self.unit.graph[id]
-            && !low.is_parallel(high)
-        {
-            let mean = (low + high).scaled(&Rational::new(1, 2));
-            atoms.extend(images(atom, |form| vec![form.replace(*target, &mean)]));
+        if let Some((target, mean)) = variable_mean(&self.unit.graph[id]) {
+            atoms.extend(images(atom, |form| vec![form.replace(target, &mean)]));
         }
         atoms
     }
@@ -224,6 +220,19 @@ impl<'a> Region<'a> {
     fn is_picked(&self, var: Var) -> bool {
         self.unit.picked.binary_search(&var).is_ok()
     }
+}
+
+/// For a sample whose range has a variable width: its target, and its mean if that is linear.
+pub(super) fn variable_mean(node: &Node) -> Option<(Var, Linear)> {
+    let Node::Sample { target, distribution, .. } = node else { return None };
+    let mean = match distribution {
+        Distribution::Uniform { low, high } if !low.is_parallel(high) => (low + high).scaled(&Rational::new(1, 2)),
+        Distribution::Binomial { tries, chance } if !tries.is_constant() => {
+            tries.scaled(&(chance.numerator.as_constant()? / chance.denominator.as_constant()?))
+        }
+        _ => return None,
+    };
+    Some((*target, mean))
 }
 
 /// Of atoms that differ only in their constants, keeps the lowest and the highest.
