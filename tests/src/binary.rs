@@ -5,6 +5,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::sync::LazyLock;
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
@@ -37,6 +38,17 @@ pub fn tickbound() -> Command {
 /// Runs the binary to its end, with nothing on its standard input.
 pub fn run(arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Run {
     Run::of(tickbound().args(arguments), b"")
+}
+
+/// For a benchmark: the quickest of several runs of a command, which must succeed.
+pub fn fastest(command: &mut Command, repeats: usize) -> (Run, Duration) {
+    let timed = |_| {
+        let start = Instant::now();
+        let run = Run::of(command, b"");
+        assert_eq!(run.status, 0, "{command:?}: {}", run.stderr);
+        (run, start.elapsed())
+    };
+    (0..repeats).map(timed).min_by_key(|(_, time)| *time).expect("there is a run")
 }
 
 /// What a process left behind.

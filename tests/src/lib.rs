@@ -6,5 +6,5 @@ pub mod formula;
 pub mod lsp;
 mod programs;
 
-pub use binary::{Run, run, tickbound};
+pub use binary::{Run, fastest, run, tickbound};
 pub use programs::{corpus, many_procedures, repository};

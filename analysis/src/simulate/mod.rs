@@ -22,7 +22,7 @@ use rustc_hash::FxHashSet;
 use self::code::Code;
 use self::compile::{Routine, compile, integer};
 use self::integer::{Integer, MAX_BITS, Overflow};
-use self::machine::{Machine, Run};
+use self::machine::Machine;
 pub use self::measurement::Measurement;
 use crate::algebra::Rational;
 use crate::bounds;

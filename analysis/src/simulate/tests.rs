@@ -1,5 +1,6 @@
 use std::sync::atomic::AtomicUsize;
 
+use super::machine::Run;
 use super::*;
 use crate::{Database, Dialect, Options, SourceFile, procedures};
 

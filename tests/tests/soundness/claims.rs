@@ -1,0 +1,176 @@
+//! Asks the product about a program, and lists all that it would tell a user.
+
+use std::fmt;
+use std::ops::Range;
+
+use tickbound_analysis::{
+    BudgetOutcome, Db, Dialect, Formula, NodeId, Notation, Options, Procedure, Severity,
+    SourceFile, Verdict, budget_outcomes, call_bound, certify, diagnostics, facts_at, loop_bound,
+    potential_at, procedures, source_map, verdict, verify,
+};
+
+use crate::oracle::{Code, Label};
+use crate::print::Source;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Kind {
+    Bound,
+    /// A budget that was proved.
+    Budget,
+    LoopHint,
+    CallHint,
+    Potential,
+    Fact,
+}
+
+/// A statement about every state at one point of a procedure.
+pub(crate) struct Claim {
+    pub kind: Kind,
+    /// In plain notation.
+    pub text: String,
+    pub at: Label,
+    /// The text bounds the cost until the run is outside these labels. Without them it is a fact.
+    pub until_outside: Option<Range<Label>>,
+    line: usize,
+}
+
+impl fmt::Display for Claim {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?} `{}` on line {}", self.kind, self.text, self.line)
+    }
+}
+
+/// The claims about each procedure. Fails if the product refuses the program, or its own proofs.
+pub(crate) fn claims(db: &dyn Db, source: &Source, code: &Code) -> Result<Vec<Vec<Claim>>, String> {
+    let file = SourceFile::new(db, source.text.clone(), Dialect::Tkb, Options::default());
+    if let Some(error) = diagnostics(db, file).iter().find(|it| it.severity == Severity::Error) {
+        return Err(format!(
+            "Error on line {}: {}",
+            source.line(error.range.start().into()),
+            error.message
+        ));
+    }
+    let verified = verify(db, file, &certify(db, file));
+    let verified = verified.map_err(|refusal| format!("Certificate refused: {refusal}"))?;
+
+    let of_procedure = |(index, &procedure): (usize, &Procedure)| {
+        let mut listener =
+            Listener { db, procedure, source, body: code.body(index), claims: Vec::new() };
+        let header = &code.program.procedures[index];
+        if let Verdict::Bounded(bound) = verdict(db, procedure) {
+            let certified = verified.iter().find(|(name, _)| name == header.name);
+            let (_, certified) = certified.ok_or(format!("Certificate lacks `{}`", header.name))?;
+            listener.whole(Kind::Bound, plain(bound));
+            if certified != bound {
+                listener.whole(Kind::Bound, plain(certified));
+            }
+        }
+        if let (Some(budget), [BudgetOutcome::Proved]) =
+            (&header.budget, budget_outcomes(db, procedure))
+        {
+            listener.whole(Kind::Budget, budget.clone());
+        }
+        listener.inside(code);
+        Ok(listener.claims)
+    };
+    procedures(db, file).iter().enumerate().map(of_procedure).collect()
+}
+
+fn plain(formula: &Formula) -> String {
+    formula.render(Notation::Plain)
+}
+
+struct Listener<'a> {
+    db: &'a dyn Db,
+    procedure: Procedure<'a>,
+    source: &'a Source,
+    body: Range<Label>,
+    claims: Vec<Claim>,
+}
+
+impl Listener<'_> {
+    fn whole(&mut self, kind: Kind, text: String) {
+        let offset = self.procedure.name_range(self.db).start().into();
+        self.cost(kind, Some(text), self.body.clone(), offset);
+    }
+
+    /// The hints and the hovers.
+    fn inside(&mut self, code: &Code) {
+        let (db, procedure, source) = (self.db, self.procedure, self.source);
+        let map = source_map(db, procedure);
+        let statement_at = |offset| {
+            &code.statements[source.statements.binary_search(&offset).expect("a statement")]
+        };
+        for site in &map.calls {
+            let offset = site.range.start().into();
+            let call = code.calls[source.calls.binary_search(&offset).expect("a call")];
+            self.cost(
+                Kind::CallHint,
+                call_bound(db, procedure, site.node).as_ref().map(plain),
+                call..call + 1,
+                offset,
+            );
+        }
+        for site in &map.loops {
+            let offset = site.range.start().into();
+            let (statement, hint) = (statement_at(offset), loop_bound(db, procedure, site.id));
+            self.cost(Kind::LoopHint, hint.as_ref().map(plain), statement.labels.clone(), offset);
+            self.point(site.head, statement.head.expect("a loop"), offset);
+        }
+        for site in &map.statements {
+            let offset = site.range.start().into();
+            // The oracle has no code for the declaration of an open local.
+            let Ok(index) = source.statements.binary_search(&offset) else { continue };
+            let labels = &code.statements[index].labels;
+            self.point(site.before, labels.start, offset);
+            match site.after {
+                Some(after) => self.point(after, labels.end, site.range.end().into()),
+                None => self.fact(UNREACHABLE.to_owned(), labels.end, offset),
+            }
+        }
+    }
+
+    fn point(&mut self, node: NodeId, at: Label, offset: usize) {
+        match facts_at(self.db, self.procedure, node) {
+            Some(facts) => {
+                facts.iter().for_each(|fact| self.fact(fact.render(Notation::Plain), at, offset))
+            }
+            None => self.fact(UNREACHABLE.to_owned(), at, offset),
+        }
+        if let Some(potential) = potential_at(self.db, self.procedure, node) {
+            let (text, line) = (plain(&potential), self.source.line(offset));
+            self.claims.push(Claim {
+                kind: Kind::Potential,
+                text,
+                at,
+                until_outside: Some(self.body.clone()),
+                line,
+            });
+        }
+    }
+
+    fn fact(&mut self, text: String, at: Label, offset: usize) {
+        self.claims.push(Claim {
+            kind: Kind::Fact,
+            text,
+            at,
+            until_outside: None,
+            line: self.source.line(offset),
+        });
+    }
+
+    /// A bound on the cost of this code, from its start.
+    fn cost(&mut self, kind: Kind, text: Option<String>, labels: Range<Label>, offset: usize) {
+        let (at, line) = (labels.start, self.source.line(offset));
+        self.claims.extend(text.map(|text| Claim {
+            kind,
+            text,
+            at,
+            until_outside: Some(labels),
+            line,
+        }));
+    }
+}
+
+/// The fact that no run gets here.
+const UNREACHABLE: &str = "0 == 1";

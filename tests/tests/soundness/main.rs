@@ -1,0 +1,180 @@
+//! The soundness property: on random programs, all that the product claims is true.
+//!
+//! [`generate`] makes a program and [`print`] writes it out. [`claims`] asks the product about that
+//! text. [`oracle`], which knows nothing of the product, works out what the program really costs,
+//! and [`judge`] compares the two. docs/testing.md says how to make a long run.
+
+mod ast;
+mod claims;
+mod formula;
+mod generate;
+mod judge;
+mod oracle;
+mod patience;
+mod print;
+
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use expect_test::expect;
+use rayon::prelude::*;
+
+use self::claims::{Claim, Kind, claims};
+use self::generate::{Tape, generate};
+use self::oracle::Code;
+use self::patience::{Impatient, TooSlow};
+use self::print::print;
+
+/// How many failures are shrunk and shown.
+const SHOWN: usize = 5;
+
+/// The polls after which a program is set aside: some tens of milliseconds in a release build.
+const PATIENCE: u64 = 100;
+
+/// One seed in so many is never set aside, so that the costly parts of the search are tested too.
+const UNHURRIED: u64 = 32;
+
+#[test]
+fn every_claim_about_a_random_program_is_true() {
+    let (mut seed, wanted) = (setting("TICKBOUND_SEED", 0), setting("TICKBOUND_CASES", 200));
+    let patience = setting("TICKBOUND_PATIENCE", PATIENCE);
+    let trial = |seed: u64| {
+        let patience = if seed.is_multiple_of(UNHURRIED) { u64::MAX } else { patience };
+        Trial { patience, plant: &|_| {} }
+    };
+    let mut tally = Tally::default();
+    while tally.programs < wanted && tally.failed.is_empty() {
+        let seeds = seed..seed + (wanted - tally.programs).min(2000);
+        seed = seeds.end;
+        let outcome = |seed| (seed, trial(seed).run(&mut Tape::random(seed)));
+        let outcomes: Vec<_> = seeds.into_par_iter().map(outcome).collect();
+        outcomes.into_iter().for_each(|(seed, outcome)| tally.add(seed, outcome));
+        println!("{tally:?}");
+    }
+
+    let shrunk = tally.failed.par_iter().take(SHOWN).map(|seed| trial(*seed).shrunk(*seed));
+    let reports: Vec<_> = shrunk.collect();
+    assert!(reports.is_empty(), "seeds {:?} fail\n\n{}", tally.failed, reports.join("\n"));
+    // A few programs, as when one seed is repeated, say nothing of the generator.
+    if wanted >= 100 {
+        assert!(3 * tally.bounded >= tally.programs + tally.set_aside, "too few get a bound");
+    }
+}
+
+/// The planted bug takes 2% off every figure of one kind, or makes facts strict.
+#[test]
+fn a_planted_bug_is_caught_in_each_kind_of_claim() {
+    use Kind::{Bound, CallHint, Fact, LoopHint, Potential};
+    for kind in [Bound, LoopHint, CallHint, Potential, Fact] {
+        let plant = |claim: &mut Claim| match claim.kind {
+            other if other != kind => {}
+            Fact => claim.text = claim.text.replace(">=", ">"),
+            _ => claim.text = format!("49/50*({})", claim.text),
+        };
+        let trial = Trial { patience: PATIENCE, plant: &plant };
+        let failure = (0..300).find_map(|seed| trial.run(&mut Tape::random(seed)).err());
+        let failure = failure.unwrap_or_else(|| panic!("a wrong {kind:?} goes unnoticed"));
+        assert!(failure.starts_with(&format!("{kind:?}")), "{failure}");
+    }
+}
+
+#[test]
+fn a_failing_program_is_shrunk() {
+    let plant = |claim: &mut Claim| {
+        if claim.kind == Kind::LoopHint {
+            claim.text = "0".to_owned();
+        }
+    };
+    let trial = Trial { patience: PATIENCE, plant: &plant };
+    expect![[r#"
+        seed 1: LoopHint `0` on line 6 is 0, but the cost is at least 1, at x=1
+        // tickbound: cost ticks
+        // tickbound: degree 1
+
+        void first(int x) {
+          tick(1);
+          while (x > 0) {
+            x--;
+            tick(1);
+          }
+        }
+    "#]]
+    .assert_eq(&trial.shrunk(1));
+}
+
+fn setting(name: &str, default: u64) -> u64 {
+    let parse = |text: String| text.parse().unwrap_or_else(|_| panic!("{name} must be a number"));
+    std::env::var(name).map_or(default, parse)
+}
+
+/// How a program is tried.
+struct Trial<'a> {
+    patience: u64,
+    /// Changes a claim on its way to the judge, as a bug in the product would.
+    plant: &'a dyn Fn(&mut Claim),
+}
+
+/// A failure starts with a word for its kind.
+type Outcome = Result<Pass, String>;
+
+enum Pass {
+    Judged { is_bounded: bool, claims: Vec<Kind> },
+    SetAside,
+}
+
+impl Trial<'_> {
+    fn run(&self, tape: &mut Tape) -> Outcome {
+        let program = generate(tape);
+        let (source, code) = (print(&program), Code::new(&program));
+        let ask = || claims(&Impatient::new(self.patience), &source, &code);
+        let procedures = match catch_unwind(AssertUnwindSafe(ask)) {
+            Ok(claims) => claims?,
+            Err(payload) if payload.is::<TooSlow>() => return Ok(Pass::SetAside),
+            Err(_) => return Err("Panic in the analysis".to_owned()),
+        };
+        let (mut is_bounded, mut judged) = (true, Vec::new());
+        for (procedure, mut claims) in procedures.into_iter().enumerate() {
+            claims.iter_mut().for_each(self.plant);
+            is_bounded &= claims.iter().any(|claim| claim.kind == Kind::Bound);
+            judged.extend(judge::judge(&code, procedure, &claims)?);
+        }
+        Ok(Pass::Judged { is_bounded, claims: judged })
+    }
+
+    /// The failure of a seed, on the simplest program found that fails in the same way.
+    fn shrunk(&self, seed: u64) -> String {
+        let kind = |tape: &mut Tape| Some(self.run(tape).err()?.split(' ').next()?.to_owned());
+        let mut tape = Tape::random(seed);
+        let Some(original) = kind(&mut tape) else {
+            return format!("seed {seed} passes when repeated");
+        };
+        let mut tape = tape.shrink(|tape| kind(tape).as_ref() == Some(&original));
+        let failure = self.run(&mut tape.clone()).err().unwrap_or(original);
+        format!("seed {seed}: {failure}\n{}", print(&generate(&mut tape)).text)
+    }
+}
+
+#[derive(Debug, Default)]
+struct Tally {
+    /// Those that were analysed to the end.
+    programs: u64,
+    /// Of those, the ones with a bound for every procedure.
+    bounded: u64,
+    set_aside: u64,
+    claims: BTreeMap<Kind, u64>,
+    failed: Vec<u64>,
+}
+
+impl Tally {
+    fn add(&mut self, seed: u64, outcome: Outcome) {
+        match outcome {
+            Ok(Pass::Judged { is_bounded, claims }) => {
+                self.programs += 1;
+                self.bounded += u64::from(is_bounded);
+                claims.into_iter().for_each(|kind| *self.claims.entry(kind).or_default() += 1);
+            }
+            Ok(Pass::SetAside) => self.set_aside += 1,
+            Err(_) => self.failed.push(seed),
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! The Markov decision process of one procedure, and its expected costs.
+
+use std::collections::hash_map::Entry;
+use std::ops::Range;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::code::{Code, Label};
+use super::machine::{Fork, State};
+
+/// How many transitions are explored from each input, and how often they are all swept at most.
+const TRANSITIONS: usize = 600;
+const SWEEPS: usize = 150;
+
+pub(crate) struct Process {
+    states: Vec<Rc<State>>,
+    /// For each state. A state that was left unexplored has no transitions.
+    nodes: Vec<Node>,
+    /// For each label, the states in which the procedure itself, and no callee, is about to run it.
+    by_label: Vec<Vec<usize>>,
+}
+
+#[derive(Default)]
+struct Node {
+    transitions: Vec<Transition>,
+    by_adversary: bool,
+}
+
+struct Transition {
+    chance: f64,
+    cost: f64,
+    /// `None` ends the run.
+    to: Option<usize>,
+}
+
+impl Process {
+    /// Each input lists the globals, the parameters and the open locals.
+    pub(crate) fn explore(code: &Code, procedure: usize, inputs: &[Vec<i32>]) -> Self {
+        let mut explorer = Explorer::new(code);
+        let mut nodes = Vec::new();
+        for input in inputs {
+            explorer.intern(State::start(code, procedure, input.clone()));
+            let mut work = 0;
+            while let Some(state) = explorer.states.get(nodes.len()).cloned() {
+                let node =
+                    if work < TRANSITIONS { explorer.expand(&state) } else { Node::default() };
+                work += node.transitions.len();
+                nodes.push(node);
+            }
+        }
+        let mut by_label = vec![Vec::new(); code.ops.len()];
+        for (index, state) in
+            explorer.states.iter().enumerate().filter(|(_, state)| state.call.is_none())
+        {
+            by_label[state.label].push(index);
+        }
+        Self { states: explorer.states, nodes, by_label }
+    }
+
+    pub(crate) fn state(&self, index: usize) -> &State {
+        &self.states[index]
+    }
+
+    pub(crate) fn states_at(&self, label: Label) -> &[usize] {
+        &self.by_label[label]
+    }
+
+    /// For each state, at most the expected cost until the procedure's run leaves `labels`.
+    pub(crate) fn costs_within(&self, labels: &Range<Label>) -> Vec<f64> {
+        let is_inside = |index: &usize| {
+            let state = &self.states[*index];
+            labels.contains(&state.call.unwrap_or(state.label))
+        };
+        // Later states first, so that one sweep carries a cost a long way back.
+        let inside: Vec<_> = (0..self.states.len()).rev().filter(is_inside).collect();
+        let mut costs = vec![0.0; self.states.len()];
+        for _ in 0..SWEEPS {
+            let mut settled = true;
+            for &index in &inside {
+                let cost = self.nodes[index].cost(&costs);
+                settled &= cost <= costs[index] * (1.0 + 1e-7);
+                costs[index] = cost;
+            }
+            if settled {
+                break;
+            }
+        }
+        costs
+    }
+}
+
+impl Node {
+    fn cost(&self, costs: &[f64]) -> f64 {
+        let total = |way: &Transition| way.cost + way.to.map_or(0.0, |to| costs[to]);
+        if self.by_adversary {
+            self.transitions.iter().map(total).fold(0.0, f64::max)
+        } else {
+            self.transitions.iter().map(|way| way.chance * total(way)).sum()
+        }
+    }
+}
+
+struct Explorer<'a> {
+    code: &'a Code<'a>,
+    /// For each label, whether a run stops there in the outermost procedure, and in a callee.
+    stops: Vec<[bool; 2]>,
+    states: Vec<Rc<State>>,
+    indices: FxHashMap<Rc<State>, usize>,
+}
+
+impl<'a> Explorer<'a> {
+    /// Runs stop wherever the product makes a claim, and at least once on every cycle.
+    fn new(code: &'a Code) -> Self {
+        let mut stops = vec![[false; 2]; code.ops.len()];
+        let statements =
+            code.statements.iter().flat_map(|site| [site.labels.start, site.labels.end]);
+        for label in statements.chain(code.calls.iter().map(|call| call + 1)) {
+            stops[label][0] = true;
+        }
+        for label in
+            code.statements.iter().filter_map(|site| site.head).chain(code.calls.iter().copied())
+        {
+            stops[label] = [true; 2];
+        }
+        Self { code, stops, states: Vec::new(), indices: FxHashMap::default() }
+    }
+
+    fn intern(&mut self, state: State) -> usize {
+        match self.indices.entry(Rc::new(state)) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => {
+                self.states.push(new.key().clone());
+                *new.insert(self.states.len() - 1)
+            }
+        }
+    }
+
+    fn expand(&mut self, state: &State) -> Node {
+        if !state.is_at_fork(self.code) {
+            return Node {
+                transitions: vec![self.follow(state.clone(), 1.0, false)],
+                by_adversary: false,
+            };
+        }
+        let Fork { state, outcomes, by_adversary } = state.clone().fork(self.code);
+        let follow = |(value, chance)| self.follow(state.pushed(value), chance, true);
+        Node { transitions: outcomes.into_iter().map(follow).collect(), by_adversary }
+    }
+
+    /// Runs on to the next stop.
+    fn follow(&mut self, mut state: State, chance: f64, mut has_moved: bool) -> Transition {
+        let mut cost = 0.0;
+        loop {
+            let stops = self.stops[state.label][usize::from(state.call.is_some())];
+            if has_moved && (stops || state.is_at_fork(self.code)) {
+                return Transition { chance, cost, to: Some(self.intern(state)) };
+            } else if state.step(self.code, &mut cost).is_none() {
+                return Transition { chance, cost, to: None };
+            }
+            has_moved = true;
+        }
+    }
+}
