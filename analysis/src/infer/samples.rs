@@ -10,7 +10,7 @@ const MANY_RAYS: usize = 96;
 /// How many rays are tried for each that is wanted.
 const TRIES: usize = 6;
 /// What a ray's coordinates are drawn from. Inputs are more often positive than not.
-const SLOPES: [i64; 16] = [0, 1, 2, 3, 4, 5, 7, 9, 11, 14, 19, 31, -1, -3, -8, -17];
+const SLOPES: [i64; 16] = [1, 2, 3, 4, 5, 6, 7, 9, 11, 14, 19, 31, -1, -3, -8, -17];
 /// How far along a ray an input counts as large.
 const FAR: f64 = 1e9;
 
@@ -68,6 +68,10 @@ impl Samples {
         }
         let ray = |number: usize| {
             let slope = |rank: usize| {
+                // The first rays each leave one input at the edge of the region, and raise the others.
+                if number < origin.len().min(count / 4) {
+                    return Rational::from(if rank == number { 0 } else { 2 + rank as i64 });
+                }
                 // The finaliser of SplitMix64: the same inputs must always give the same bound.
                 let seed = ((number << 20 | rank) as u64)
                     .wrapping_add(1)

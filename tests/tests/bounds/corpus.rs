@@ -70,3 +70,13 @@ fn reach() {
 fn unbounded() {
     check("unbounded", 14);
 }
+
+#[test]
+fn everyday() {
+    check("everyday", 22);
+}
+
+#[test]
+fn beyond() {
+    check("beyond", 25);
+}

@@ -1,6 +1,8 @@
 //! The analysis through its public functions, on whole programs.
 
 mod corpus;
+mod manual;
+mod size;
 
 use tickbound_analysis::{Database, Dialect, Notation, Options, SourceFile, Verdict, procedures, verdict};
 

@@ -1,0 +1,51 @@
+//! Long procedures and long chains of calls stay within the allowance of work.
+
+use std::fmt::Write;
+
+use crate::bound;
+
+fn repeat(count: usize, part: impl Fn(usize) -> String) -> String {
+    (0..count).map(part).collect()
+}
+
+#[test]
+fn thirty_tests_in_a_row() {
+    let in_a_loop = |test: &dyn Fn(usize) -> String| {
+        let parameters = repeat(30, |i| format!(", int a{i}"));
+        bound(&format!("void f(int n{parameters}) {{ while (n > 0) {{ n--; {} }} }}", repeat(30, test)))
+    };
+    assert_eq!(in_a_loop(&|i| format!("if (a{i} > 0) tick({i});")), "435·n⁺");
+    assert_eq!(in_a_loop(&|i| format!("if (a{i} > 0) {{ a{i}--; tick(1); }}")), "30·n⁺");
+    assert_eq!(in_a_loop(&|i| format!("if (*) {{ a{i}++; tick(1); }}")), "30·n⁺");
+    assert_eq!(in_a_loop(&|i| format!("if (ber(1, 3)) tick(1); else a{i}++;")), "10·n⁺");
+    assert_eq!(in_a_loop(&|i| format!("if (n % {} == 0) tick(1);", i + 2)), "30·n⁺");
+}
+
+#[test]
+fn two_thousand_arms() {
+    let arms = repeat(2000, |i| format!("if (x == {i}) tick({}); else ", i % 7 + 1));
+    assert_eq!(bound(&format!("void f(int x) {{ {arms} skip; }}")), "7");
+}
+
+#[test]
+fn a_hundred_loops_in_a_row() {
+    let loops = "for (int i = 0; i < n; i += ber(1, 2)) tick(1);".repeat(100);
+    assert_eq!(bound(&format!("void f(int n) {{ {loops} }}")), "200·n⁺");
+}
+
+#[test]
+fn a_chain_of_doubled_calls_that_builds_up_a_global() {
+    let mut text = String::from("int g; void p0() { g++; }");
+    (1..50).for_each(|i| write!(text, "void p{i}() {{ p{0}(); p{0}(); }}", i - 1).unwrap());
+    text += "void f() { g = 0; p49(); tick(g); }";
+    assert_eq!(bound(&text), (1u64 << 49).to_string());
+}
+
+#[test]
+fn a_procedure_that_is_too_much_work_says_so() {
+    let parameters = repeat(12, |i| format!(", int a{i}"));
+    let guard = repeat(12, |i| format!(" || a{i} > a{}", (i + 1) % 12));
+    let steps = repeat(12, |i| format!("{{ a{i} -= a{} + unif(0, 9); }} [1/2] {{ a{i} += n; }}", (i + 5) % 12));
+    let verdict = bound(&format!("void f(int n{parameters}) {{ while (n > 0{guard}) {{ {steps} tick(a0); }} }}"));
+    assert!(verdict.starts_with("Limit(\"the analysis ran out of its allowance of work"), "{verdict}");
+}
