@@ -14,6 +14,9 @@ use crate::features::diagnostics::{self, Diagnostic};
 use crate::features::{Analysis, dialect_of};
 use crate::text::{Lines, Saved};
 
+/// Nobody reads more for one file, and each takes time in step with the length of its line.
+const MAX_SNIPPETS: usize = 100;
+
 /// A program that has been read.
 pub(super) struct Source {
     /// The path as messages give it.
@@ -32,8 +35,21 @@ impl Source {
         Ok(Self { name: name(path), lines: Lines::new(&text), saved, analysis })
     }
 
-    /// A diagnostic with the lines that it is about.
-    pub(super) fn render(&self, diagnostic: &Diagnostic) -> String {
+    /// The first diagnostics with the lines that they are about, and the number of the others.
+    pub(super) fn render(&self, diagnostics: &[Diagnostic]) -> String {
+        // Errors decide the exit status, so warnings must not crowd them out.
+        let mut shown: Vec<_> = diagnostics.iter().collect();
+        shown.sort_by_key(|it| it.severity != Severity::Error);
+        shown.truncate(MAX_SNIPPETS);
+        shown.sort_by_key(|it| it.range.start());
+        let snippets: String = shown.iter().map(|it| self.snippet(it) + "\n\n").collect();
+        match diagnostics.len() - shown.len() {
+            0 => snippets,
+            more => format!("{snippets}... and {more} more, which `check --json` lists\n\n"),
+        }
+    }
+
+    fn snippet(&self, diagnostic: &Diagnostic) -> String {
         let level = match diagnostic.severity {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
@@ -54,9 +70,7 @@ impl Source {
     pub(super) fn report_errors(&self) -> Exit {
         let mut errors = diagnostics::of_source(&self.analysis);
         errors.retain(|diagnostic| diagnostic.severity == Severity::Error);
-        for error in &errors {
-            drop(writeln!(anstream::stderr(), "{}\n", self.render(error)));
-        }
+        drop(write!(anstream::stderr(), "{}", self.render(&errors)));
         if errors.is_empty() { Exit::Done } else { Exit::Rejected }
     }
 }

@@ -40,9 +40,9 @@ pub(crate) fn of(
     let opener = line_comment(analysis.dialect());
     let body = LineEnding::Lf.apply(&annotated(lines, range, &notes, opener));
     let quantity = wording::quantity(analysis);
-    let legend = wording::legend(&body).unwrap_or_default().replace('`', "");
-    let key = format!("{{what is known; the {quantity} still to come, at most}}  {legend}");
-    Ok(format!("{opener} {}\n\n{}\n", key.trim_end(), body.replace('\u{FEFF}', "").trim_end()))
+    let mut key = format!("{opener} {{what is known; {quantity} still to come, at most}}\n");
+    key.extend(wording::legend(&body).map(|it| format!("{opener} {}\n", it.replace('`', ""))));
+    Ok(format!("{key}\n{}\n", body.replace('\u{FEFF}', "").trim_end()))
 }
 
 /// A comment on a line of its own.

@@ -10,6 +10,7 @@ use tickbound_analysis::{
 use tickbound_syntax::{SyntaxKind, TextRange, TextSize};
 
 use super::{Analysis, builtins, wording};
+use crate::text::Lines;
 
 pub(crate) struct Hover {
     pub range: TextRange,
@@ -31,12 +32,17 @@ impl Hover {
     }
 }
 
-pub(crate) fn at(analysis: &Analysis, offset: TextSize, notation: Notation) -> Option<Hover> {
+pub(crate) fn at(
+    analysis: &Analysis,
+    lines: &Lines,
+    offset: TextSize,
+    notation: Notation,
+) -> Option<Hover> {
     let name = analysis.occurrence_at(offset).filter(|name| name.range.contains(offset));
     let procedure = analysis.procedure_at(offset).filter(|_| is_in_code(analysis, offset));
     let map = procedure.map(|it| analysis::source_map(&analysis.db, it)).unwrap_or_default();
     let point = procedure.and_then(|procedure| Point::at(analysis, procedure, &map, offset));
-    let range = name.map(|name| name.range).or(point.as_ref().map(Point::range))?;
+    let range = name.map(|name| name.range).or_else(|| point.as_ref()?.range(lines, offset))?;
     let mut writer =
         Writer { analysis, notation, hover: Hover { range, signature: None, paragraphs: vec![] } };
 
@@ -92,8 +98,10 @@ impl<'a> Point<'a> {
         is_sound.then_some(Self { procedure, statement, as_loop })
     }
 
-    fn range(&self) -> TextRange {
-        self.statement.range
+    /// Editors shade this, so it is no more of the statement than one line.
+    fn range(&self, lines: &Lines, offset: TextSize) -> Option<TextRange> {
+        let header = self.as_loop.map(|it| it.header).filter(|header| header.contains(offset));
+        header.unwrap_or(self.statement.range).intersect(lines.line(lines.line_of(offset)))
     }
 
     /// A loop's condition is tested at its head, and not only on the way in.
@@ -131,8 +139,7 @@ impl Writer<'_> {
 
     fn builtin(&mut self, name: &Occurrence) {
         if let Some(builtin) = builtins::named(&name.name) {
-            self.hover.signature = Some(builtin.signature());
-            self.say(builtin.meaning);
+            self.say(format!("`{}`: {}", builtin.signature(), builtin.meaning));
         }
     }
 
@@ -167,25 +174,22 @@ impl Writer<'_> {
         };
         facts.retain(|fact| point.as_loop.is_some() || !told.contains(fact));
         let list = self.list(&facts);
-        match (point.as_loop, told.is_empty(), facts.is_empty()) {
-            (Some(_), _, true) => self.say("Invariant: none is known."),
-            (Some(_), _, false) => self.say(format!("Invariant: {list}")),
-            (None, true, true) => self.say("Nothing is known here."),
-            (None, true, false) => self.say(format!("Known here: {list}")),
-            (None, false, true) => {}
-            (None, false, false) => self.say(format!("Also known here: {list}")),
+        match point.as_loop {
+            Some(_) if facts.is_empty() => self.say("Invariant: `true`"),
+            Some(_) => self.say(format!("Invariant: {list}")),
+            None if facts.is_empty() => {}
+            None if told.is_empty() => self.say(format!("Known here: {list}")),
+            None => self.say(format!("Also known here: {list}")),
         }
     }
 
     fn potentials(&mut self, point: &Point<'_>) {
         let (db, procedure) = (&self.analysis.db, point.procedure);
         let quantity = wording::quantity(self.analysis);
-        if let Some(bound) = point.as_loop.and_then(|it| analysis::loop_bound(db, procedure, it.id))
-        {
-            self.say(format!(
-                "This loop alone: `{}`",
-                wording::bounded(self.analysis, &bound, self.notation)
-            ));
+        let alone = point.as_loop.and_then(|it| analysis::loop_bound(db, procedure, it.id));
+        if let Some(bound) = alone {
+            let bound = wording::bounded(self.analysis, &bound, self.notation);
+            self.say(format!("This loop alone: `{bound}`"));
         }
         let item = |(label, node): (&str, Option<NodeId>)| {
             let potential = analysis::potential_at(db, procedure, node?)?;
@@ -196,8 +200,8 @@ impl Writer<'_> {
         let name = procedure.name(db);
         if !items.is_empty() {
             self.say(format!("Potential (the {quantity} still to come in `{name}`):{items}"));
-        } else if let Err(reason) = wording::bound_or_reason(&self.analysis.verdict(procedure)) {
-            self.say(format!("No potential, since `{name}` has no bound: {reason}."));
+        } else if !matches!(*self.analysis.verdict(procedure), Verdict::Bounded(_)) {
+            self.say(format!("No potential, since `{name}` has no bound."));
         }
     }
 

@@ -38,7 +38,7 @@ pub(crate) fn headline(analysis: &Analysis, verdict: &Verdict, notation: Notatio
         Verdict::NoBound(fault) => format!("no bound: {}", fault.cause),
         Verdict::Limit(reason) => format!("no bound: {reason}"),
         Verdict::Unsupported(reason) => format!("unsupported: {reason}"),
-        Verdict::Error(reason) => format!("not analysed: {reason}"),
+        Verdict::Error(reason) => format!("error: {reason}"),
     }
 }
 

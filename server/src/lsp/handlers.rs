@@ -119,7 +119,8 @@ impl LanguageServer for Server {
             params.text_document_position_params;
         let markdown = self.session.abilities().markdown;
         let query = move |analysis: &Analysis, revision: &Revision| {
-            let found = hover::at(analysis, revision.offset(position), revision.settings.notation)?;
+            let (offset, notation) = (revision.offset(position), revision.settings.notation);
+            let found = hover::at(analysis, &revision.lines, offset, notation)?;
             Some(convert::hover(revision, &found, markdown))
         };
         self.session.answer(&text_document.uri, Refuse, query).await

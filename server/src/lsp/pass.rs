@@ -11,7 +11,7 @@ use super::extensions::Status;
 use super::progress::{Progress, Work};
 use super::revision::{Interrupted, Revision};
 use super::session::Session;
-use super::workers::{self, Priority};
+use super::workers::Priority;
 use crate::features::diagnostics::{self, Diagnostic, Findings};
 
 /// The next edit aborts the pass. Both run on one thread, so a pass never speaks of an old text.
@@ -39,7 +39,7 @@ async fn run(session: &Session, revision: &Arc<Revision>) -> Result<(), Interrup
             move |analysis, procedure| diagnostics::of_procedure(analysis, procedure, notation),
         )
         .await?;
-    let of_source = workers::query(revision.clone(), |it, _| diagnostics::of_source(it)).await?;
+    let of_source = session.workers.background(revision, diagnostics::of_source).await?;
 
     if !survey.finishes_soon().await? {
         publish(session, revision, &of_source, &survey.results());

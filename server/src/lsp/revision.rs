@@ -4,7 +4,9 @@
 //! closing a document frees all that was derived from it.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, LazyLock, Mutex};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use tickbound_analysis::{Dialect, Options};
 use tickbound_syntax::TextSize;
@@ -14,6 +16,13 @@ use super::lock;
 use super::settings::Settings;
 use crate::features::{self, Analysis};
 use crate::text::{LineEnding, Lines, Unit};
+
+/// Every text is parsed on this one thread. The system's allocator keeps a heap for each thread, and
+/// each heap that has once held a large file's tree stays that large.
+static PARSER: LazyLock<ThreadPool> = LazyLock::new(|| {
+    let pool = ThreadPoolBuilder::new().num_threads(1).stack_size(crate::STACK_SIZE).build();
+    pool.expect("the system lets a thread start")
+});
 
 /// Why a query gave no answer.
 #[derive(Debug)]
@@ -117,12 +126,12 @@ impl Revision {
         }
         if !self.loaded.swap(true, Relaxed) {
             let options = Options { degree: self.settings.degree, ..Options::default() };
-            match &mut *slot {
-                Some(analysis) => analysis.update(self.lines.text(), options),
-                None => {
-                    *slot = Some(Analysis::new(self.lines.text(), self.document.dialect, options));
-                }
-            }
+            let (text, dialect) = (self.lines.text(), self.document.dialect);
+            let analysis =
+                slot.get_or_insert_with(|| Analysis::new(text, dialect, options.clone()));
+            analysis.update(text, options);
+            // A panic comes again in the query that needs the tree, and is reported there.
+            PARSER.install(move || drop(features::guarded(|| analysis.procedures().len())));
         }
         slot.clone()
     }

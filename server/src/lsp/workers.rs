@@ -45,6 +45,20 @@ impl Workers {
         }
     }
 
+    /// Runs one query over the whole file, after giving way to visible work.
+    pub(super) async fn background<T: Send + 'static>(
+        &self,
+        revision: &Arc<Revision>,
+        query: fn(&Analysis) -> T,
+    ) -> Result<T, Interrupted> {
+        let (revision, right_of_way) = (revision.clone(), self.right_of_way.clone());
+        let job = move || {
+            right_of_way.give_way();
+            revision.query(query)
+        };
+        task::spawn_blocking(job).await?
+    }
+
     /// Starts `work` on each procedure for which `stand_in` has a result to show meanwhile, those
     /// nearest to the document's focus first.
     pub(super) async fn survey<T: Clone + Send + 'static>(

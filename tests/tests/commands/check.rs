@@ -75,13 +75,21 @@ fn an_error_has_a_snippet_and_costs_no_other_procedure_its_bound() {
           |           ^
 
         <stdin>
-          bad()       not analysed: expected an expression
-          caller()    not analysed: it calls `bad`, which has an error
+          bad()       error: expected an expression
+          caller()    error: it calls `bad`, which has an error
           walk(x, n)  expected ticks ≤ 2·(n − x + 1)⁺  O(n)
         [exit 1]
     "#]]
     .assert_eq(&transcript(&pipe("check -", &text)));
     assert_eq!(first_procedure("--proc caller", &text)["status"], "error");
+}
+
+#[test]
+fn a_flood_of_warnings_is_cut_short_and_hides_no_error() {
+    let spin = |index| format!("void p{index}() {{ while (true) tick(1); }}\n");
+    let run = pipe("check -", &((0..120).map(spin).collect::<String>() + "void bad() { tick(; }"));
+    assert_eq!(run.stdout.matches("warning: ").count(), 99);
+    assert!(run.stdout.contains("--> <stdin>:121:") && run.stdout.contains("... and 21 more"));
 }
 
 #[test]

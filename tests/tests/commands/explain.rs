@@ -9,13 +9,14 @@ use crate::{Folder, WALK, pipe, transcript};
 #[test]
 fn every_point_has_its_facts_and_its_potential() {
     expect![[r#"
-        // {what is known; the expected ticks still to come, at most}  a⁺ means max(0, a).
+        // {what is known; expected ticks still to come, at most}
+        // a⁺ means max(0, a).
 
         // expected ticks ≤ 2·(n − x + 1)⁺
         void walk(int x, int n) {
           // {true; 2·(n − x + 1)⁺}
           while (x < n) {
-            // {x < n; (n − x − 1) + (n − x + 2) + 1}
+            // {x < n; 2·(n − x + 1)}
             {
               // {x < n; 2·(n − x − 1) + 1}
               x += 2;
@@ -40,18 +41,18 @@ fn every_point_has_its_facts_and_its_potential() {
 fn a_line_with_several_points_is_broken_up() {
     let text = "void f(int n) { for (int i = 0; i < n; i++) if (*) tick(1); else { tick(2); break; } // Why.\n}";
     expect![[r#"
-        // {what is known; the expected ticks still to come, at most}
+        // {what is known; expected ticks still to come, at most}
 
         // expected ticks ≤ max(0, n) + 1
         void f(int n) {
           // {true; max(0, n) + 1}
           // invariant {i >= 0; max(0, n - i) + 1}
           for (int i = 0; i < n; i++)
-            // {i < n, i >= 0; (n - i - 1) + 2}
+            // {i < n, i >= 0; n - i + 1}
             if (*)
-              // {i < n, i >= 0; (n - i - 1) + 2}
+              // {i < n, i >= 0; n - i + 1}
               tick(1);
-              // {i < n, i >= 0; (n - i - 1) + 1}
+              // {i < n, i >= 0; n - i}
             else {
               // {n >= 1; 2}
               tick(2);
@@ -68,14 +69,15 @@ fn a_line_with_several_points_is_broken_up() {
 fn imp_keeps_its_blocks() {
     let text = "def f():\n  var n\n  while n > 0:\n    prob(1, 1): n = n - 1\n    tick 1  # Why.\n";
     expect![[r#"
-        # {what is known; the expected ticks still to come, at most}  a⁺ means max(0, a).
+        # {what is known; expected ticks still to come, at most}
+        # a⁺ means max(0, a).
 
         # expected ticks ≤ 2·n⁺
         def f():
           var n
           # {true; 2·n⁺}
           while n > 0:
-            # {n ≥ 1; (n − 1) + n + 1}
+            # {n ≥ 1; 2·n}
             prob(1, 1):
               # {n ≥ 1; 2·(n − 1) + 1}
               n = n - 1
@@ -92,7 +94,7 @@ fn imp_keeps_its_blocks() {
 fn a_procedure_with_no_bound_has_its_facts_and_a_broken_one_its_error() {
     let text = "void f(int x) {\n  while (x > 0) tick(1);\n}\nvoid g() { tick(; }\n";
     expect![[r#"
-        // {what is known; the expected ticks still to come, at most}
+        // {what is known; expected ticks still to come, at most}
 
         // no bound: nothing in the loop changes its condition
         void f(int x) {
@@ -101,7 +103,7 @@ fn a_procedure_with_no_bound_has_its_facts_and_a_broken_one_its_error() {
             tick(1);
           // {x ≤ 0}
         }
-        // not analysed: expected an expression
+        // error: expected an expression
         void g() { tick(; }
         error: expected an expression
          --> <stdin>:4:17

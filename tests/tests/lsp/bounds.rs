@@ -42,9 +42,9 @@ fn the_trader_from_opening_to_a_new_bound() {
           }
         }
 
-        void trader(int low, int s) «≤ 5·(s − 2)⁺·(s − 1)⁺ + 20·(s − low)⁺» {
+        void trader(int low, int s) «≤ 5·(s − low)⁺·low⁺ + 5·(s − low)⁺·s⁺ + 5·(s − low)⁺» {
           assume(low >= 0);
-          while (s > low) «≤ 5·(s − 2)⁺·(s − 1)⁺ + 20·(s − low)⁺» {
+          while (s > low) «≤ 5·(s − low)⁺·(low + 1) + 5·(s − low)⁺·s⁺» {
             { s++; } [1/4] { s--; }
             trade(s) «≤ 5·s»;
           }
@@ -54,7 +54,7 @@ fn the_trader_from_opening_to_a_new_bound() {
     expect![[r#"
         3: expected ticks ≤ 5·s⁺
         3: simulate
-        11: expected ticks ≤ 5·(s − 2)⁺·(s − 1)⁺ + 20·(s − low)⁺
+        11: expected ticks ≤ 5·(s − low)⁺·low⁺ + 5·(s − low)⁺·s⁺ + 5·(s − low)⁺
         11: simulate
     "#]]
     .assert_eq(&client.lenses(&document));
@@ -78,7 +78,7 @@ fn the_trader_from_opening_to_a_new_bound() {
     expect![[r#"
         3: expected ticks ≤ 5·s⁺
         3: simulate
-        11: expected ticks ≤ 15/2·(s − 2)⁺·(s − 1)⁺ + 40·(s − low)⁺
+        11: expected ticks ≤ 15/2·(s − low)⁺·low⁺ + 15/2·(s − low)⁺·s⁺ + 35/2·(s − low)⁺
         11: simulate
     "#]]
     .assert_eq(&client.lenses(&document));
@@ -149,8 +149,8 @@ fn a_broken_procedure_and_its_callers_say_so() {
     client.hints(&document);
     client.replace(&mut document, "k--;", "k-- +;");
     expect![[r#"
-        1: not analysed: expected an expression
-        4: not analysed: it calls count, which has an error
+        1: error: expected an expression
+        4: error: it calls count, which has an error
         5: expected ticks ≤ 2·(n − x)⁺
         5: simulate
     "#]]
@@ -218,13 +218,9 @@ fn hover_on_a_sample() {
         "void f() { int a = 1 + bin(10, 1, 4); tick(a); }",
         "bin",
         expect![[r#"
-            bin(tries, num, den)
-
-            How many tries succeed, each with probability num/den.
+            bin(tries, num, den): How many tries succeed, each with probability num/den.
 
             This sample: range 0..10, mean 5/2.
-
-            Nothing is known here.
 
             Potential (the expected ticks still to come in f):
             - before: 7/2
@@ -257,9 +253,9 @@ fn hover_where_there_is_no_potential() {
         "void f(int a) { if (a > 0) while (true) tick(1); }",
         "tick(1)|;",
         expect![[r#"
-        Known here: a ≥ 1
+            Known here: a ≥ 1
 
-        No potential, since f has no bound: nothing ever leaves the loop."#]],
+            No potential, since f has no bound."#]],
     );
     check_hover("void f() { abort; skip; }", "skip", expect!["No run reaches this statement."]);
     check_hover("void f() { while (*) { /* note */ } }", "note", expect![[""]]);
@@ -327,13 +323,14 @@ fn a_derivation_is_of_one_procedure_or_of_all() {
         client.try_request("tickbound/explain", document.params(json!({"procedure": name})))
     };
     expect![[r#"
-        // {what is known; the expected ticks still to come, at most}  a⁺ means max(0, a).
+        // {what is known; expected ticks still to come, at most}
+        // a⁺ means max(0, a).
 
         // expected ticks ≤ k⁺
         void count(int k) {
           // {true; k⁺}
           while (k > 0) {
-            // {k ≥ 1; (k − 1) + 1}
+            // {k ≥ 1; k}
             k--;
             // {k ≥ 0; k + 1}
             tick(1);

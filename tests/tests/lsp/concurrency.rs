@@ -137,7 +137,7 @@ fn a_panic_becomes_the_status_of_its_procedure() {
     expect![[r#"
         1: expected ticks ≤ k⁺
         1: simulate
-        4: not analysed: internal error in tickbound: a planted fault
+        4: error: internal error in tickbound: a planted fault
     "#]]
     .assert_eq(&client.lenses(&document));
     assert!(client.hints(&document).contains("count(int k) «≤ k⁺»"));

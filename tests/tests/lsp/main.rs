@@ -8,6 +8,7 @@ mod navigation;
 mod positions;
 mod random_edits;
 mod settings;
+mod simulate;
 
 use serde_json::{Value, json};
 

@@ -15,8 +15,7 @@ const MAX_ALIGNMENT: usize = 32;
 /// The diagnostics, and then a line for each procedure.
 pub(super) fn file(checked: &Checked, notation: Notation) -> String {
     let Checked { source, diagnostics, procedures } = checked;
-    let mut lines: Vec<_> = diagnostics.iter().map(|it| source.render(it) + "\n").collect();
-    lines.push(format!("{BOLD}{}{BOLD:#}", source.name));
+    let mut lines = vec![format!("{}{BOLD}{}{BOLD:#}", source.render(diagnostics), source.name)];
 
     let signature = |row: &Row| format!("{}({})", row.name, row.inputs.join(", "));
     let widths = procedures.iter().map(|row| signature(row).chars().count());
