@@ -46,7 +46,10 @@ impl<'a> Stage<'a> {
             }
             _ => None,
         };
-        let limit = units[self.spans[0].0].graph.body.degree as usize;
+        // A specification without cost is one of many, and its caller may well do without it.
+        let unit = &units[self.spans[0].0];
+        let side_limit = unit.post.as_ref().map(|post| post.degree() + 1);
+        let limit = [alone, side_limit].into_iter().flatten().fold(unit.graph.body.degree as usize, usize::min);
         let is_repeated = !cycles.is_empty() || self.has_entries();
         let (mut next, mut was_frugal) = (Some(Plan::FIRST), false);
         while let Some(plan) = next {
@@ -89,8 +92,7 @@ impl<'a> Stage<'a> {
                 self.probe_inner_cycles()?;
             }
             was_frugal = plan.effort == Effort::Frugal;
-            next = plan
-                .next(ran_out, limit.min(alone.unwrap_or(limit)))
+            next = plan.next(ran_out, limit, unit.post.is_none())
                 .filter(|_| is_repeated || ran_out);
         }
         Err(match &cycles[..] {

@@ -51,7 +51,8 @@ impl<'a> Allowance<'a> {
 
     /// Counts work, and tells whether there is any left.
     pub(crate) fn spend(&self, work: usize) -> bool {
-        self.left.set(self.left.get().saturating_sub(work));
+        let available = self.left.get().saturating_sub(self.reserved.get());
+self.left.set(self.left.get() - work.min(available));
         if self.left.get() < self.next_poll.get() {
             self.next_poll.set(self.left.get().saturating_sub(Self::POLL_INTERVAL));
             (self.poll)();

@@ -130,10 +130,11 @@ impl<'a> Tableau<'a> {
         // Zero, with coefficient -1 on the entering variable.
         let zero = (Linear::from(*basic) - value).scaled(&scale);
         self.rows[index] = Row { basic: var, value: Linear::from(var) };
-        let mut work = 0;
+        let words: usize = zero.terms().iter().map(|term| term.1.words().pow(2)).sum();
+let mut work = 0;
         for row in &mut self.rows {
             if let Some(slope) = row.value.coefficient(var) {
-                work += zero.terms().len() * slope.words().pow(2) + row.value.terms().len();
+                work += words * slope.words() + row.value.terms().len();
                 row.value = row.value.add_scaled(slope, &zero);
             }
         }

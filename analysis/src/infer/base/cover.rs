@@ -14,6 +14,8 @@ use crate::ir::{CallSite, Distribution};
 const MAX_VARIANTS: usize = 24;
 /// With more shifts of one form, the lowest and the highest stand for all: `max` is convex.
 const MAX_SHIFTS: usize = 6;
+/// So many pieces, and so many guards of each, get indicators.
+const MAX_GUARDED: usize = 2;
 const MAX_LAW_DEGREE: usize = 4;
 const MAX_BASES: usize = 240;
 
@@ -56,6 +58,23 @@ pub(super) fn needs(pieces: &Pieces, keeps_indicators: bool) -> BTreeSet<Monomia
         }
     }
     bases
+}
+
+/// The base functions of an outer loop that goes on only under a guard, each times that guard's
+/// indicator. Without them, an inner loop would forget the test at the end of a `do` loop.
+pub(super) fn guarded(pieces: &Pieces) -> Vec<Monomial> {
+    let is_known = |monomial: &Monomial| monomial.split_unknown().0.is_none();
+    let (stops, repeats): (Vec<_>, Vec<_>) = pieces.iter().partition(|it| it.value.numerator.monomials().all(is_known));
+    let repeats = repeats.into_iter().filter(|_| !stops.is_empty()).take(MAX_GUARDED);
+    let guarded = |piece: &Piece| {
+        let excludes = |form: &&Linear| stops.iter().any(|stop| stop.guard.knows(&form.complement()));
+        let guards = piece.guard.iter().filter(excludes).filter(|it| !it.vars().any(Var::is_ghost));
+        let indicator: Monomial = guards.take(MAX_GUARDED).map(|it| Atom::Step(Arc::new(it.clone()))).collect();
+        let bases = piece.value.numerator.monomials().map(|it| it.split_unknown().1);
+        let bases = bases.filter(|base| base.is_nonnegative() && !base.vars().any(Var::is_ghost));
+        bases.map(|base| base.times(&indicator)).collect::<Vec<_>>()
+    };
+    repeats.flat_map(guarded).collect()
 }
 
 /// Enough to cover the pieces: what they need, and the factors of that.

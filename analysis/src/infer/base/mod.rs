@@ -46,13 +46,13 @@ impl Plan {
 
     /// What to try after this has failed: the lowest degree first, and within one the cheap
     /// attempt first.
-    pub(super) fn next(self, ran_out: bool, max_degree: usize) -> Option<Self> {
+    pub(super) fn next(self, ran_out: bool, max_degree: usize, may_be_rich: bool) -> Option<Self> {
         let Self { degree, effort } = self;
         let (degree, effort) = match effort {
             Effort::Frugal if ran_out => return None,
             Effort::Frugal => (degree + 1, effort),
             Effort::Plain if ran_out => (degree, Effort::Frugal),
-            Effort::Plain if degree <= 2 => (degree, Effort::Rich),
+            Effort::Plain if degree <= 2 && may_be_rich => (degree, Effort::Rich),
             Effort::Plain | Effort::Rich => (degree + 1, Effort::Plain),
         };
         (degree <= max_degree).then_some(Self { degree, effort })
@@ -105,7 +105,9 @@ impl<'a> Bases<'a> {
         for (exit, pieces) in exits {
             for base in cover::needs(pieces, true) {
                 let (moving, frame) = base.partition(|atom| region.changes(atom));
-                if !moving.is_empty() {
+                if moving.degree() + moving.logs() == 0 {
+bases.insert(frame);
+} else {
                     let degree = moving.degree() + moving.logs();
                     let known = touched.entry(frame).or_default();
                     *known = degree.max(*known);
@@ -113,6 +115,7 @@ impl<'a> Bases<'a> {
                 }
                 bases.insert(base);
             }
+            bases.extend(cover::guarded(pieces));
         }
         if !touched.is_empty() {
             seeds.sort();
@@ -124,7 +127,8 @@ impl<'a> Bases<'a> {
                 let factors = by_degree
                     .entry(degree)
                     .or_insert_with(|| products::products(&candidates, Plan { degree, ..plan }));
-                bases.extend(factors.iter().map(|factor| factor.times(&frame)));
+                let is_plain = |factor: &&Monomial| frame.is_empty() || factor.len() <= (factor.degree() + factor.logs()).max(1);
+bases.extend(factors.iter().filter(is_plain).map(|factor| factor.times(&frame)));
             }
         }
         bases.retain(|base| base.vars().all(|var| region.unit.live.is_live(cycle.head, var)));
