@@ -24,17 +24,19 @@ pub(crate) fn guarded<T>(analysis: impl Fn() -> T) -> Result<T, String> {
     }
 }
 
-/// Lets tests of the real binary meet a bug, with `TICKBOUND_FAULT=panic:NAME`, or a solve that only
-/// cancellation ends, with `stall:NAME`.
+/// Lets tests of the real binary meet a bug, with `TICKBOUND_FAULT=panic:NAME`, or a long solve, with
+/// `stall:NAME`. That lasts until it is cancelled or, with `stall:NAME:PATH`, the file exists.
 #[cfg(debug_assertions)]
 pub(super) fn plant_fault(db: &dyn salsa::Database, procedure: &str) {
     let fault = std::env::var("TICKBOUND_FAULT").unwrap_or_default();
-    match fault.split_once(':').filter(|&(_, name)| name == procedure) {
-        Some(("panic", _)) => panic!("a planted fault"),
-        Some(("stall", _)) => loop {
-            db.unwind_if_revision_cancelled();
-            std::thread::sleep(std::time::Duration::from_millis(5));
-        },
+    match fault.splitn(3, ':').collect::<Vec<_>>().as_slice() {
+        ["panic", name] if *name == procedure => panic!("a planted fault"),
+        ["stall", name, release @ ..] if *name == procedure => {
+            while !release.iter().any(|path| std::path::Path::new(path).exists()) {
+                db.unwind_if_revision_cancelled();
+                std::thread::sleep(std::time::Duration::from_millis(5));
+            }
+        }
         _ => {}
     }
 }

@@ -14,13 +14,13 @@ const WATCHDOG: Duration = Duration::from_secs(120);
 
 /// How a conversation starts.
 #[derive(Default)]
-pub struct Setup {
+pub struct Setup<'a> {
     /// The client's capabilities. That for `tickbound/status` is added to them.
     pub capabilities: Value,
     pub options: Value,
     pub process_id: Option<u32>,
     /// A fault for a debug build to plant, such as `panic:walk` or `stall:walk`.
-    pub fault: Option<&'static str>,
+    pub fault: Option<&'a str>,
     /// Leaves the server's requests unanswered.
     pub mute: bool,
 }

@@ -46,7 +46,7 @@ fn a_client_that_never_answers_blocks_nothing() {
     assert!(client.drain("workspace/codeLens/refresh").len() >= 148);
 }
 
-fn with_fault(fault: &'static str, capabilities: serde_json::Value) -> Client {
+fn with_fault(fault: &str, capabilities: serde_json::Value) -> Client {
     Client::with(Setup { capabilities, fault: Some(fault), ..Setup::default() })
 }
 
@@ -113,6 +113,23 @@ fn a_slow_procedure_keeps_no_old_bound_and_hides_no_other() {
     client.replace(&mut document, "slow", "walk");
     client.take(|it| it["params"] == json!({"token": begin["token"], "value": {"kind": "end"}}));
     assert_eq!(client.settle(), Some(json!({"state": "done"})));
+}
+
+#[test]
+#[cfg_attr(not(debug_assertions), ignore = "only a debug build plants faults")]
+fn a_client_that_got_a_stand_in_is_asked_to_refresh_when_the_bound_comes() {
+    let folder = tempfile::TempDir::new().unwrap();
+    let release = folder.path().join("release");
+    let mut client = with_fault(&format!("stall:walk:{}", release.display()), refreshing());
+    let document = client.open(WALK);
+    assert!(client.hints(&document).contains("«≤ …»"));
+    assert_eq!(client.lenses(&document), "1: analysing…\n");
+
+    std::fs::write(release, "").unwrap();
+    client.wait_for("workspace/inlayHint/refresh");
+    client.wait_for("workspace/codeLens/refresh");
+    client.settle();
+    assert!(client.hints(&document).contains("«≤ 2·(n − x)⁺»"));
 }
 
 #[test]
