@@ -130,7 +130,17 @@ fn spliced_line(text: &str) -> usize {
 }
 
 fn block_comment(text: &str) -> usize {
-    text[2..].find("*/").map_or(text.len(), |end| end + 4)
+    let end = text.match_indices('*').skip(1).find_map(|(star, _)| {
+        // C joins lines before it looks for the end of a comment.
+        let mut rest = &text.as_bytes()[star + 1..];
+        while let [b'\\', tail @ ..] = rest
+            && line_break(tail) > 0
+        {
+            rest = &tail[line_break(tail)..];
+        }
+        rest.starts_with(b"/").then(|| text.len() - rest.len() + 1)
+    });
+    end.unwrap_or(text.len())
 }
 
 /// Digits, letters and points, as C's preprocessor takes them. Lowering judges the spelling.

@@ -76,15 +76,20 @@ pub(super) fn changes_no_global(name: &str) -> bool {
 }
 
 /// Calls after which control may come back a second time, or that hold code of their own.
+/// `size_t (x);` only looks like a call.
 pub(super) fn is_unmodelled(name: &str) -> bool {
     name.ends_with("setjmp")
+        || standard_type(name).is_some()
         || matches!(name, "getcontext" | "swapcontext" | "vfork" | "asm" | "__asm" | "__asm__")
 }
 
 /// By convention, a name in capitals that the file does not define is a header's macro.
-/// So is `swap`, since no function could do its job.
+/// So is `swap`, since no function could do its job; and the compiler's own names, which start
+/// with `_`, may not evaluate their arguments either.
 pub(super) fn looks_like_macro(name: &str) -> bool {
-    name.contains(char::is_uppercase) && !name.contains(char::is_lowercase) || name == "swap"
+    name.contains(char::is_uppercase) && !name.contains(char::is_lowercase)
+        || matches!(name, "swap" | "alignof" | "typeof")
+        || name.starts_with('_') && !changes_no_global(name)
 }
 
 pub(super) fn standard_type(name: &str) -> Option<IntType> {

@@ -19,7 +19,7 @@ pub(super) enum IntType {
     Bool,
     /// Plain `char`, which the compiler may give a sign or not.
     Char,
-    /// An enumeration, which the compiler may make `int` or `unsigned`.
+    /// An enumeration, which the compiler may give a sign or not, and as few as 8 bits.
     Enum,
     Signed(u32),
     Unsigned(u32),
@@ -54,8 +54,7 @@ impl IntType {
     /// The values that a conversion to this type keeps, under every compiler.
     pub(super) fn kept(self) -> Option<Interval> {
         match self {
-            Char => Unsigned(7).range(),
-            Enum => Unsigned(31).range(),
+            Char | Enum => Unsigned(7).range(),
             _ => self.range(),
         }
     }

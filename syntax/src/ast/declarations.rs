@@ -83,6 +83,17 @@ impl Type {
         has_attribute(&self.0, word)
     }
 
+    /// Whether the fields of a `struct` or a `union` define an enumeration.
+    pub fn has_nested_enum(&self) -> bool {
+        let records = self.0.children().filter(|it| it.kind() == SyntaxKind::Record);
+        let kinds: Vec<_> = records
+            .flat_map(|it| own_tokens(&it))
+            .map(|it| it.kind())
+            .filter(|&kind| kind != SyntaxKind::Ident)
+            .collect();
+        kinds.windows(2).any(|pair| pair == [SyntaxKind::EnumKw, SyntaxKind::LBrace])
+    }
+
     /// Whether it has a `struct`, a `union` or an attribute.
     pub fn is_compound(&self) -> bool {
         self.0.children().any(|it| matches!(it.kind(), SyntaxKind::Record | SyntaxKind::Attribute))

@@ -6,10 +6,12 @@ use tickbound_syntax::SyntaxKind::{self, *};
 use tickbound_syntax::ast::{self, AstNode};
 use tickbound_syntax::{Dialect, split_preprocessor};
 
-use super::Symbol;
+use super::{Symbol, Symbols};
+use crate::lower::library::{builtin, changes_no_global};
 use crate::lower::lowerer::Lowerer;
 use crate::lower::types::Type;
 
+const BY_MACRO: &str = "may be defined by a macro";
 const NOT_CONSTANT: &str = "is a macro that is not a plain constant";
 
 fn significant(text: &str) -> impl Iterator<Item = (SyntaxKind, &str)> {
@@ -32,6 +34,9 @@ pub(super) struct Preprocessor {
     macros: FxHashMap<String, usize>,
     /// Whether any macro has an `&`.
     takes_addresses: bool,
+    /// Whether any macro has a `##`, and whether any with arguments is used at the top level.
+    pastes: bool,
+    declares: bool,
     /// The names in the bodies of macros.
     mentioned: FxHashSet<String>,
 }
@@ -72,8 +77,15 @@ impl Preprocessor {
         let rest = rest.trim_start();
         let Some((kind, name)) = tickbound_syntax::tokens(rest, Dialect::C).next() else { return };
         let body = &rest[name.len()..];
+        self.pastes |= body.contains("##");
         self.takes_addresses |= significant(body).any(|token| token.0 == Amp);
         self.mentioned.extend(significant(body).filter(|it| it.0 == Ident).map(|it| it.1.into()));
+        let kinds = significant(body).zip(significant(body).skip(1)).zip(significant(body).skip(2));
+        for ((_, (_, defined)), _) in
+            kinds.filter(|((a, b), c)| (a.0, b.0, c.0) == (TypeKw, Ident, LParen))
+        {
+            lowerer.spoil(defined, BY_MACRO);
+        }
         if self.is_conditional() {
             lowerer.spoil(name, "is a macro that depends on an `#if`");
         } else if self.macros.get(name) != Some(&1) || lowerer.symbols().table.contains_key(name) {
@@ -90,12 +102,56 @@ impl Preprocessor {
         }
     }
 
-    fn try_constant(&self, name: &str, body: &str, lowerer: &mut Lowerer<'_>) -> bool {
+    /// Whether the text uses a macro whose meaning is not known yet.
+    pub(super) fn is_unsettled(&self, text: &str, lowerer: &mut Lowerer<'_>) -> bool {
         let table = &lowerer.symbols().table;
-        let is_unsettled = |word: &str| self.macros.contains_key(word) && !table.contains_key(word);
-        !significant(body).any(|token| is_unsettled(token.1))
+        significant(text)
+            .any(|(_, word)| self.macros.contains_key(word) && !table.contains_key(word))
+    }
+
+    /// A macro at the top level may define whatever it is given.
+    pub(super) fn spoil_arguments(&mut self, item: &str, lowerer: &mut Lowerer<'_>) {
+        let head = significant(item).take_while(|token| !matches!(token.0, Eq | LBrace));
+        let (mut depth, mut is_after_macro) = (0, false);
+        for (kind, word) in head {
+            let symbol = lowerer.symbols().table.get(word);
+            let is_fixed =
+                matches!(symbol, Some(Symbol::Constant(_) | Symbol::Macro(_) | Symbol::Type(_)));
+            match kind {
+                LParen if depth > 0 || is_after_macro => depth += 1,
+                RParen if depth > 0 => depth -= 1,
+                Ident if depth > 0 && !is_fixed => lowerer.spoil(word, BY_MACRO),
+                _ => {}
+            }
+            self.declares |= depth > 0;
+            is_after_macro = self.macros.contains_key(word) && !is_fixed;
+        }
+    }
+
+    fn try_constant(&self, name: &str, body: &str, lowerer: &mut Lowerer<'_>) -> bool {
+        !self.is_unsettled(body, lowerer)
             && addressed(body).is_empty()
             && lowerer.collect_macro(name, body)
+    }
+
+    /// A function whose name a macro pastes together would pass for one without a body.
+    pub(super) fn spoil_pasted(
+        &self,
+        text: &str,
+        defined: &FxHashSet<String>,
+        lowerer: &mut Lowerer<'_>,
+    ) {
+        if !(self.pastes && self.declares) {
+            return;
+        }
+        for name in called(text).filter(|&name| !defined.contains(name)) {
+            if builtin(name, Dialect::C).is_none()
+                && !changes_no_global(name)
+                && matches!(lowerer.symbols().table.get(name), None | Some(Symbol::Function(_)))
+            {
+                lowerer.spoil(name, BY_MACRO);
+            }
+        }
     }
 
     /// Settles the remaining macros, and stops tracking the globals whose address may be taken.
@@ -105,8 +161,21 @@ impl Preprocessor {
                 lowerer.spoil(name, NOT_CONSTANT);
             }
         }
-        let table = &mut lowerer.symbols().table;
+        let Symbols { table, doubtful, .. } = lowerer.symbols();
+        let has_word = |word: &str| {
+            text.contains(word) && significant(text).any(|it| it.1.trim_matches('_') == word)
+        };
+        doubtful.extend(self.mentioned.iter().map(|name| name.as_str().into()));
+        if has_word("constructor") {
+            doubtful.extend(table.keys().cloned());
+        }
         let mut escaped = addressed(text);
+        // These give a variable a second name, and spell the first as a string.
+        if ["alias", "weakref", "asm"].into_iter().any(has_word) {
+            escaped.extend(
+                significant(text).filter(|it| it.0 == Text).map(|it| it.1.trim_matches('"')),
+            );
+        }
         // `&SOME_MACRO` is as good as an `&` inside one.
         let is_macro = |name: &str| self.macros.contains_key(name);
         if self.takes_addresses || escaped.iter().any(|name| is_macro(name)) {

@@ -18,4 +18,4 @@ pub(super) use macros::{addressed, unreadable_word};
 pub(crate) use outline::procedure_named;
 pub(super) use outline::{Place, error_in};
 pub use outline::{Procedure, procedures};
-pub(super) use symbols::{Symbol, Symbols, initial_values, symbol};
+pub(super) use symbols::{Macro, Symbol, Symbols, initial_values, symbol};

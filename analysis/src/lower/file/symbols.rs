@@ -1,5 +1,7 @@
 //! The names that a file declares outside its procedures.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use tickbound_syntax::ast::{self, AstNode};
 use tickbound_syntax::{Dialect, GreenNode, SyntaxKind, TextRange};
@@ -20,8 +22,7 @@ pub(in crate::lower) enum Symbol {
         is_const: bool,
     },
     Constant(Value),
-    /// A constant macro whose body is not in parentheses, with the precedence of its operator.
-    LooseMacro(Value, u8),
+    Macro(Macro),
     /// A C object that reads as the adversary's choice.
     Untracked(Type),
     /// A C array, with its length where that is known.
@@ -33,11 +34,24 @@ pub(in crate::lower) enum Symbol {
     Unreadable(String),
 }
 
+/// A C macro that stands for an expression without effects.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(in crate::lower) struct Macro {
+    /// With the names as the file's top level means them.
+    pub value: Value,
+    /// The names that the value depends on, through other macros too. A local may hide them.
+    pub names: BTreeSet<Name>,
+    /// Of its operator, if the body is not in parentheses.
+    pub precedence: Option<u8>,
+}
+
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(in crate::lower) struct Symbols {
     pub table: FxHashMap<Name, Symbol>,
     /// The names that have been given a value, or a meaning other than a variable's.
     settled: FxHashSet<Name>,
+    /// The globals whose value at the start of `main` is in doubt.
+    pub doubtful: FxHashSet<Name>,
 }
 
 impl Symbols {
@@ -73,21 +87,27 @@ impl Symbols {
 
 #[salsa::tracked]
 fn symbols(db: &dyn Db, file: SourceFile) -> Symbols {
-    let (parse, text, is_c) = (parse(db, file), file.text(db), file.dialect(db) == Dialect::C);
+    let (parse, is_c) = (parse(db, file), file.dialect(db) == Dialect::C);
+    // A file over the limit of size has an empty tree.
+    let text = &file.text(db)[parse.syntax().text_range()];
     let mut lowerer = Lowerer::collecting(db, file);
-    let mut preprocessor =
-        Preprocessor::new(if is_c { &text[parse.syntax().text_range()] } else { "" });
+    let mut preprocessor = Preprocessor::new(if is_c { text } else { "" });
     let mut defined = FxHashSet::default();
     for item in parse.syntax().children_with_tokens() {
         if is_c {
             preprocessor.read(&text[item.text_range()], &mut lowerer);
         }
         let Some(node) = item.into_node() else { continue };
+        if is_c {
+            preprocessor.spoil_arguments(&text[node.text_range()], &mut lowerer);
+        }
         let error = error_in(parse.errors(), node.text_range());
         // Where the parser is lost, a definition may be hiding.
         let mut lost = error.map(|_| node.text_range());
         if let Some(declaration) = ast::Declaration::cast(node.clone()) {
-            lowerer.collect(&declaration, error.is_some(), preprocessor.is_conditional());
+            let is_broken = error.is_some()
+                || is_c && preprocessor.is_unsettled(&text[node.text_range()], &mut lowerer);
+            lowerer.collect(&declaration, is_broken, preprocessor.is_conditional());
         } else if let Some(procedure) = ast::Procedure::cast(node).filter(|_| is_c) {
             let body = procedure.body().map(|it| it.syntax().text_range().start());
             if let Some((error, body)) = error.zip(body) {
@@ -105,7 +125,8 @@ fn symbols(db: &dyn Db, file: SourceFile) -> Symbols {
         }
     }
     if is_c {
-        preprocessor.finish(&text[parse.syntax().text_range()], &mut lowerer);
+        preprocessor.spoil_pasted(text, &defined, &mut lowerer);
+        preprocessor.finish(text, &mut lowerer);
     }
     lowerer.into_symbols()
 }
@@ -134,6 +155,7 @@ pub(in crate::lower) fn initial_values(
             let is_zero = is_c && !is_extern && !symbols.settled.contains(name.text());
             if matches!(symbols.table.get(name.text()), Some(Symbol::Variable { .. }))
                 && (value.is_some() || is_zero)
+                && !symbols.doubtful.contains(name.text())
             {
                 values.push((name.text().into(), value));
             }

@@ -51,7 +51,7 @@ impl Lowerer<'_> {
         let entity = self.resolve(name, Access::Write);
         match &entity {
             Entity::Variable { is_const: true, .. }
-            | Entity::Other(Symbol::Constant(_) | Symbol::LooseMacro(..)) => {
+            | Entity::Other(Symbol::Constant(_) | Symbol::Macro(_)) => {
                 self.error(range_of(name), format!("`{}` is a constant", name.text()));
             }
             Entity::Other(Symbol::Unreadable(reason)) => _ = self.refuse(reason),

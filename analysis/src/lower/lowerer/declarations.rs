@@ -7,6 +7,7 @@ use super::names::kind_of;
 use super::scopes::Entity;
 use super::specifiers::Specifiers;
 use super::{Lowerer, range_of};
+use crate::algebra::Rational;
 use crate::ir::VariableKind;
 use crate::lower::file::Symbol;
 use crate::lower::types::{Type, Value};
@@ -55,16 +56,13 @@ impl Lowerer<'_> {
         match (shape, ty) {
             (Shape::Plain, _) if base.is_typedef => Symbol::Type(ty),
             _ if base.is_typedef => Symbol::Type(Type::Opaque),
+            (Shape::Function, _) if declarator.has_attribute("alias") => {
+                Symbol::Unreadable(format!("`{name}` is an alias"))
+            }
             (Shape::Function, _) => Symbol::Function(ty),
             (Shape::Array, _) => {
-                let counted = || declarator.initializer()?.value()?.list_length();
-                let is_open =
-                    declarator.dimensions().next().is_some_and(|it| it.length().is_none());
-                let counted =
-                    counted().filter(|_| is_open && ty != Type::Opaque && lengths.len() == 1);
-                Symbol::Array(
-                    lengths.into_iter().next().flatten().or(counted.map(|it| (it as i64).into())),
-                )
+                let counted = || self.counted_length(declarator).filter(|_| ty != Type::Opaque);
+                Symbol::Array(lengths.into_iter().next().flatten().or_else(counted))
             }
             (Shape::Plain, Type::Int(ty))
                 if base.is_const
@@ -75,6 +73,17 @@ impl Lowerer<'_> {
             (Shape::Plain, _) => Symbol::Untracked(ty),
             (Shape::Other, _) => Symbol::Untracked(Type::Opaque),
         }
+    }
+
+    /// The length of `a[] = { ... }`. A name that is not an integer's may stand for several items.
+    fn counted_length(&self, declarator: &ast::Declarator) -> Option<Rational> {
+        let is_open = declarator.dimensions().map(|it| it.length().is_none()).eq([true]);
+        let list = declarator.initializer()?.value().filter(|_| is_open)?;
+        let mut names = list.syntax().descendants().filter_map(ast::NameRef::cast);
+        let is_integer = |name: ast::NameRef| {
+            self.lookup(name.text()).is_some_and(|it| self.load(&it).ty().is_some())
+        };
+        names.all(is_integer).then_some((list.list_length()? as i64).into())
     }
 
     fn define(&mut self, name: &ast::Name, symbol: Symbol, initializer: &ast::Initializer) {

@@ -15,7 +15,7 @@ use crate::lower::{Access, NameKind, Occurrence, Severity, library};
 
 pub(super) fn kind_of(symbol: &Symbol, variable: NameKind) -> NameKind {
     match symbol {
-        Symbol::Constant(_) | Symbol::LooseMacro(..) => NameKind::Constant,
+        Symbol::Constant(_) | Symbol::Macro(_) => NameKind::Constant,
         Symbol::Function(_) => NameKind::Procedure,
         _ => variable,
     }
@@ -126,7 +126,12 @@ impl Lowerer<'_> {
                 Value::Int(var.into(), ty)
             }
             Entity::Meter => Value::constant(0, self.int()),
-            Entity::Other(Symbol::Constant(value) | Symbol::LooseMacro(value, _)) => value.clone(),
+            Entity::Other(Symbol::Constant(value)) => value.clone(),
+            Entity::Other(Symbol::Macro(it))
+                if it.names.iter().all(|name| self.scopes.get(name).is_none()) =>
+            {
+                it.value.clone()
+            }
             Entity::Other(Symbol::Untracked(ty)) => Value::any(*ty),
             Entity::Other(_) => Value::Opaque,
         }
@@ -138,12 +143,15 @@ impl Lowerer<'_> {
         match &entity {
             Entity::Other(Symbol::Unreadable(reason)) => self.refuse(reason),
             // The macro may stand for a variable, which would still be tracked.
-            Entity::Other(
-                Symbol::Constant(Value::Opaque) | Symbol::LooseMacro(Value::Opaque, _),
-            ) if self.addressed.contains(text) => {
+            Entity::Other(Symbol::Macro(it))
+                if self.addressed.contains(text)
+                    && (it.value == Value::Opaque || !it.names.is_empty()) =>
+            {
                 self.refuse(format!("it takes the address of the macro `{text}`"))
             }
-            Entity::Other(Symbol::LooseMacro(_, precedence)) if splits(name, *precedence) => {
+            Entity::Other(Symbol::Macro(it))
+                if it.precedence.is_some_and(|own| splits(name, own)) =>
+            {
                 self.refuse(format!("the macro `{text}` needs parentheses around its body"))
             }
             Entity::Other(Symbol::Function(_) | Symbol::Untracked(_))

@@ -34,7 +34,7 @@ impl Lowerer<'_> {
         let conducts: Vec<_> = operands.iter().map(|it| self.conduct(it)).collect();
         let last_assign = conducts.iter().rposition(|it| it.assigns);
         let last_call = conducts.iter().rposition(|it| it.calls);
-        if interfere(&conducts, |it| it.ends_run, |it| it.calls_procedure) {
+        if interfere(&conducts, |it| it.ends_run, |it| it.calls_procedure || it.ticks) {
             self.refuse("C leaves open the order of two calls, one of which may end the run");
         }
         let was_unordered = self.is_unordered;

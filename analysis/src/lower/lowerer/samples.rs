@@ -12,7 +12,7 @@ use crate::ir::{Distribution, Node, Ratio};
 use crate::lower::SampleSite;
 use crate::lower::file::Callee;
 use crate::lower::library::{Builtin, Sampler};
-use crate::lower::types::{IntType, Value};
+use crate::lower::types::{IntType, Value, power_of_two};
 
 /// The forms that possible arguments keep at or above zero, and the same in words.
 fn requirements(sampler: Sampler, arguments: &[Linear]) -> (Vec<Linear>, &'static str) {
@@ -219,6 +219,10 @@ impl Lowerer<'_> {
     /// `rand() % k`.
     pub(super) fn rand_modulo(&mut self, modulus: Value, syntax: &Expr, range: TextRange) -> Value {
         let Some(ty) = modulus.ty().map(|ty| self.promoted(ty)) else { return Value::Opaque };
+        // No `rand` reaches this far.
+        if modulus.as_constant().is_some_and(|it| it.abs() > power_of_two(31)) {
+            return Value::Any(ty);
+        }
         let (modulus, target) = (self.convert(modulus, ty), self.variables.temporary(ty));
         self.each_sign(&modulus, |this, is_positive| {
             this.draw_below(target, if is_positive { modulus.clone() } else { -&modulus });

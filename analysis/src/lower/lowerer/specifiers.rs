@@ -1,6 +1,6 @@
 //! Reads the type that the words of a declaration spell.
 
-use tickbound_syntax::ast;
+use tickbound_syntax::ast::{self, AstNode, Expr};
 
 use super::scopes::Entity;
 use super::{Lowerer, range_of};
@@ -26,6 +26,14 @@ impl Lowerer<'_> {
         declarator: Option<ast::Declarator>,
     ) -> Type {
         let ty = self.specifiers(ty).ty;
+        let mut parts = declarator
+            .iter()
+            .flat_map(|it| it.dimensions())
+            .flat_map(|it| it.syntax().descendants())
+            .filter_map(Expr::cast);
+        if parts.any(|part| matches!(part, Expr::Call(_)) || part.assigned().is_some()) {
+            self.refuse("the length of an array in a type has an effect");
+        }
         match declarator.filter(|it| it.is_indirect() || it.dimensions().next().is_some()) {
             Some(declarator) => {
                 self.only_in_c(range_of(&declarator), "pointers and arrays");
@@ -72,6 +80,9 @@ impl Lowerer<'_> {
         };
         if syntax.as_ref().is_some_and(|it| it.has_attribute("cleanup")) {
             self.refuse("a `cleanup` attribute hides a call");
+        }
+        if self.scopes.end().is_some() && syntax.as_ref().is_some_and(ast::Type::has_nested_enum) {
+            self.refuse("it declares constants inside a structure");
         }
         Specifiers {
             ty,

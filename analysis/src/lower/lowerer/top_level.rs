@@ -1,14 +1,19 @@
 //! Declarations outside any procedure. They are lowered like local ones, once to collect the
 //! file's symbols and once, with all of those known, for their notes.
 
+use std::collections::BTreeSet;
+
 use tickbound_syntax::SyntaxKind;
 use tickbound_syntax::ast::{self, AstNode, Expr};
 
 use super::{Lowerer, Notes};
 use crate::db::{Db, SourceFile, parse};
-use crate::lower::file::{Symbol, Symbols, unreadable_word};
+use crate::lower::file::{Macro, Symbol, Symbols, unreadable_word};
 
 use crate::lower::types::{Type, Value};
+
+/// A macro that depends on more names is the adversary's, which keeps long chains of them linear.
+const MAX_NAMES: usize = 64;
 
 /// For a file whose top level forms no `main`.
 #[salsa::tracked]
@@ -56,12 +61,17 @@ impl<'db> Lowerer<'db> {
                 self.spoil(name.text(), "has an error in its declaration");
             } else if let Some(symbol) = self.symbols().table.get_mut(name.text()) {
                 *symbol = match symbol {
-                    // Where the `#if` fails, a header may define the type otherwise.
-                    Symbol::Type(_) if is_broken || is_conditional => Symbol::Type(Type::Opaque),
-                    Symbol::Function(_) if is_broken => Symbol::Function(Type::Opaque),
                     Symbol::Unreadable(_) => continue,
-                    _ if is_broken => Symbol::Untracked(Type::Opaque),
-                    _ => continue,
+                    Symbol::Function(_) if is_broken => Symbol::Function(Type::Opaque),
+                    Symbol::Function(_) => continue,
+                    _ if !is_broken && !is_conditional => continue,
+                    // Where the `#if` fails, another branch or a header may say otherwise.
+                    Symbol::Type(_) => Symbol::Type(Type::Opaque),
+                    Symbol::Variable { .. } if !is_broken => {
+                        self.symbols().doubtful.insert(name.text().into());
+                        continue;
+                    }
+                    _ => Symbol::Untracked(Type::Opaque),
                 };
             }
         }
@@ -84,22 +94,25 @@ impl<'db> Lowerer<'db> {
         if self.defect.is_some() {
             return false;
         }
-        if value.forms_mut().iter().any(|form| !form.is_constant()) {
-            value = Value::Opaque;
+        let (mut names, mut inner_precedence) = (BTreeSet::new(), None);
+        for name in expr.syntax().descendants().filter_map(ast::NameRef::cast) {
+            if let Some(Symbol::Macro(inner)) = self.symbol(name.text()) {
+                names.extend(inner.names);
+                inner_precedence = inner.precedence;
+            } else {
+                names.insert(name.text().into());
+            }
+        }
+        if names.len() > MAX_NAMES || value.forms_mut().iter().any(|form| !form.is_constant()) {
+            (value, names) = (Value::Opaque, BTreeSet::new());
         }
         let precedence = match &expr {
             Expr::Chain(_) => expr.operator().and_then(SyntaxKind::precedence),
             Expr::Ternary(_) => Some(0),
-            Expr::Name(inner) => match self.symbol(inner.text()) {
-                Some(Symbol::LooseMacro(_, precedence)) => Some(precedence),
-                _ => None,
-            },
+            Expr::Name(_) => inner_precedence,
             _ => None,
         };
-        let symbol = match precedence {
-            Some(precedence) => Symbol::LooseMacro(value, precedence),
-            None => Symbol::Constant(value),
-        };
+        let symbol = Symbol::Macro(Macro { value, names, precedence });
         let dialect = self.dialect;
         self.symbols().declare(name, symbol, true, dialect);
         true

@@ -53,6 +53,11 @@ fn what_is_not_tracked_is_the_adversarys() {
         "#define LAST (n - HEADER)\nvoid f(int n) { if (LAST) tick(1); }",
         "const int n = 0; void f(int n UNUSED, char **v UNUSED) { if (n) tick(1); }",
         "#define G g\nint g, *p = &G; void f(void) { if (g) tick(1); }",
+        "enum { K = 0 };\n#define A (K * 2)\n#define B A\nvoid f(int K) { if (B) tick(1); }",
+        "#define TWO X, Y\nenum { TWO, LAST }; void f(void) { if (LAST > 1) tick(1); }",
+        "int g; extern int h __attribute__((alias(\"g\"))); void f(void) { if (g) tick(1); }",
+        "void f(void) { /* *\\\n/ if (nondet()) /* */ tick(1); }",
+        "void f(void) { if (rand() % 4000000000u < 9) tick(1); }",
         "void f(int *a) { if (a[0] % 2 - 5 > 0) tick(1); }",
     ];
     for text in programs {
@@ -180,6 +185,30 @@ fn calls_without_a_body_cost_nothing() {
 }
 
 #[test]
+fn main_takes_a_doubtful_initial_value_as_an_input() {
+    let preludes = [
+        "#ifdef A\nint g = 5;\n#else\nint g;\n#endif\n",
+        "int g; __attribute__((constructor)) void early(void) { g = 10; }",
+    ];
+    for prelude in preludes {
+        assert_eq!(last_graph(&format!("{prelude}int main(void) {{ return g; }}")), "return g");
+    }
+}
+
+#[test]
+fn a_macro_in_a_list_may_be_several_items() {
+    let text =
+        "#define S \"hello\"\nchar a[] = { S }; long f(void) { return sizeof a / sizeof *a; }";
+    assert!(last_graph(text).contains("= any"));
+}
+
+#[test]
+fn an_enumeration_may_be_one_byte_wide() {
+    assert!(last_graph("void f(void) { enum e x = 256; }").contains("= any"));
+    assert_eq!(last_graph("void f(void) { enum e x = 127; }"), "x = 127; return");
+}
+
+#[test]
 fn the_order_of_operands_is_not_assumed() {
     let prelude = "int g; int bump(void) { return ++g; } int pure(int n) { return n; }";
     let graph = |expr| last_graph(&format!("{prelude} int f(void) {{ return {expr}; }}"));
@@ -195,6 +224,14 @@ fn doubt_makes_a_function_unsupported() {
         "#define N 1 + 2\nint f(void) { return N * 3; }",
         "#define I i\nvoid f(int i) { int *p = &I; }",
         "#define A B\n#define B n++\nint f(int n) { return A; }",
+        "void f(int n, int a[n += 10]) {}",
+        "void f(int y) { __builtin_constant_p(y = 0); }",
+        "void f(void) { struct s { enum { N = 10 } e; }; }",
+        "void f(int x) { { size_t (x); x = 0; } }",
+        "void f(void) { g((exit(0), 0), (tick(9), 0)); }",
+        "#define DEF(x) void x(void) { tick(1); }\nDEF(w);\nvoid f(void) { w(); }",
+        "#define DEF void w(void) { tick(1); }\nDEF;\nvoid f(void) { w(); }",
+        "#define MY(x) my_##x\nvoid MY(w)(void) { tick(1); }\nvoid f(void) { my_w(); }",
         "#define while if\nvoid f(void) { while (1); }",
         "#ifndef N\n#define N 5\n#endif\nint f(void) { return N; }",
         "#define N 5\n#undef N\nint f(void) { return N; }",
@@ -220,6 +257,15 @@ fn doubt_makes_a_function_unsupported() {
             f: unsupported: the macro `N` needs parentheses around its body
             f: unsupported: it takes the address of the macro `I`
             f: unsupported: `A` is a macro that is not a plain constant
+            f: unsupported: the length of an array in a type has an effect
+            f: unsupported: `__builtin_constant_p` may be a macro, and its argument has an effect
+            f: unsupported: it declares constants inside a structure
+            f: unsupported: it uses `size_t`
+            f: unsupported: C leaves open the order of two calls, one of which may end the run
+            f: unsupported: `w` may be defined by a macro
+            f: unsupported: `w` may be defined by a macro
+            MY: unsupported: `MY` is a macro that is not a plain constant
+            f: unsupported: `my_w` may be defined by a macro
             f: unsupported: `while` is a macro that is not a plain constant
             f: unsupported: `N` is a macro that depends on an `#if`
             f: unsupported: `N` is a macro whose meaning changes
