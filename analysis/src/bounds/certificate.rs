@@ -176,7 +176,7 @@ fn formula<'a>(
 ) -> Formula {
     let alternatives =
         parts.map(|(theorem, alternative)| cases(graph, theorem, alternative.by_pieces));
-    Formula::new(graph, alternatives.collect(), Context::default())
+    Formula::new(graph, graph.body.entry, alternatives.collect(), Context::default())
 }
 
 /// FNV-1a over the tokens, so that comments and white space may change.

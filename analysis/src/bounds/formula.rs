@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use crate::algebra::{Atom, Context, Linear, Poly, Rational, Var};
-use crate::ir::{Graph, Name};
+use crate::ir::{Graph, Name, NodeId};
 
 /// A logarithm that is not a whole number is rounded up to a multiple of one over this.
 const LOG_PRECISION: i64 = 1_000_000;
@@ -36,8 +36,9 @@ pub struct MissingInput(pub String);
 pub(super) struct Names(BTreeMap<Var, Name>);
 
 impl Names {
-    pub(super) fn new(graph: &Graph, vars: impl Iterator<Item = Var>) -> Self {
-        Self(vars.map(|var| (var, graph.body.variables[var.index()].name.clone())).collect())
+    /// The names as they read at one point of a procedure.
+pub(super) fn new(graph: &Graph, at: NodeId, vars: impl Iterator<Item = Var>) -> Self {
+ Self(vars.map(|var| (var, graph.name_at(at, var))).collect())
     }
 
     pub(super) fn of(&self, var: Var) -> &str {
@@ -46,10 +47,10 @@ impl Names {
 }
 
 impl Formula {
-    pub(super) fn new(graph: &Graph, mut alternatives: Vec<Vec<Poly>>, signs: Context) -> Self {
+    pub(super) fn new(graph: &Graph, at: NodeId, mut alternatives: Vec<Vec<Poly>>, signs: Context) -> Self {
         alternatives.sort();
         alternatives.dedup();
-        let names = Names::new(graph, alternatives.iter().flatten().flat_map(Poly::vars));
+        let names = Names::new(graph, at, alternatives.iter().flatten().flat_map(Poly::vars));
         Self { alternatives, names, signs }
     }
 
@@ -127,16 +128,16 @@ pub(super) fn log2_above(value: &Rational) -> Rational {
 }
 
 impl Fact {
-    /// The facts of a context that speak only of variables which `is_shown` accepts.
-    pub(super) fn all(graph: &Graph, facts: &Context, is_shown: impl Fn(Var) -> bool) -> Vec<Self> {
-        let shown = facts.iter().filter(|form| form.vars().all(&is_shown));
+    /// The facts of a context that speak only of variables which the source names.
+    pub(super) fn all(graph: &Graph, at: NodeId, facts: &Context) -> Vec<Self> {
+        let shown = facts.iter().filter(|form| form.vars().all(|var| graph.is_named(var)));
         let fact = |form: &Linear| {
             let is_equation = facts.is_equation(form);
             // Of the two halves of an equation, the one that defines its latest variable.
             (!is_equation || form.terms().last()?.1.is_positive()).then(|| Self {
                 form: form.clone(),
                 is_equation,
-                names: Names::new(graph, form.vars()),
+                names: Names::new(graph, at, form.vars()),
             })
         };
         let mut facts: Vec<_> = shown.filter_map(fact).collect();

@@ -135,7 +135,7 @@ fn wanted<'a>(file: &File, graph: &'a Graph, inlining: Inlining) -> BTreeMap<&'a
                 !bound.pre.is_zero()
                     && inputs.any(|(index, input)| input.is_constant() && is_unused(index))
                     || !bound.pre.vars().all(|var| site.interface.is_given(var))
-|| derive::has_alternatives(file.0, callee)
+                    || derive::has_alternatives(file.0, callee)
             }
             None => true,
         };

@@ -58,7 +58,7 @@ pub fn verdict<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Verdict {
                 cases(&proved.graph, &it.theorem, prefers_cases(&proved.graph, &it.theorem))
             };
             let alternatives = proved.alternatives.iter().map(cases).collect();
-            Verdict::Bounded(Formula::new(&proved.graph, alternatives, Context::default()))
+            Verdict::Bounded(Formula::new(&proved.graph, proved.graph.body.entry, alternatives, Context::default()))
         }
 
         Err(failure) => fault::explain(db, procedure, failure),
@@ -80,7 +80,7 @@ pub fn inputs(db: &dyn Db, procedure: Procedure<'_>) -> Vec<String> {
         }
         VariableKind::Local | VariableKind::Temporary => false,
     });
-    inputs.map(|(_, variable)| variable.name.to_string()).collect()
+    inputs.map(|(index, _)| graph.name_at(graph.body.entry, Var::new(index)).to_string()).collect()
 }
 
 /// Potentials whose maximum is the theorem's bound: the values of the pieces at the entry if
@@ -106,6 +106,8 @@ fn cases(graph: &Graph, theorem: &Theorem, by_pieces: bool) -> Vec<Poly> {
 
 /// A potential at least as large, with no indicators and no logarithms of constants.
 fn rounded_up(potential: &Poly) -> Poly {
+    // A certificate may spell its atoms in any way.
+    let potential = potential.rewrite(|atom| Some(atom.normalized()));
     potential.rewrite(|atom| match atom {
         Atom::Step(_) | Atom::Frac(_) => Some(Poly::one()),
         Atom::Log(log) if atom.vars().next().is_none() => {

@@ -18,7 +18,7 @@ use crate::prove::Search;
 /// What holds before a node, or `None` if no run reaches it.
 pub fn facts_at(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option<Vec<Fact>> {
     let Some((graph, facts)) = known_at(db, procedure, node) else { return Some(Vec::new()) };
-    (!facts.is_absurd()).then(|| Fact::all(graph, facts, |var| graph.is_named(var)))
+    (!facts.is_absurd()).then(|| Fact::all(graph, node, facts))
 }
 
 /// The expected cost still to come in the procedure, from just before a node.
@@ -61,7 +61,7 @@ pub fn call_bound(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option
     let alternatives = bound.alternatives.iter().filter_map(|cases| {
         cases.iter().map(|it| at_arguments(it).map(|it| super::rounded_up(&it))).collect()
     });
-    searching(db, |search| shown(graph, alternatives.collect(), facts, search))
+    searching(db, |search| shown(graph, node, alternatives.collect(), facts, search))
 }
 
 #[salsa::tracked(returns(ref))]
@@ -75,7 +75,7 @@ fn potential<'db>(db: &'db dyn Db, procedure: Procedure<'db>, node: NodeId) -> O
             let pieces = cut.or_else(|| theorem.pieces[node.index()].clone())?;
             Some(vec![summarize(&pieces, &derivation.facts[node.index()], true, search)?])
         };
-        shown(&graph, alternatives.iter().filter_map(potential).collect(), facts, search)
+        shown(&graph, node, alternatives.iter().filter_map(potential).collect(), facts, search)
     })
 }
 
@@ -109,7 +109,7 @@ pub(super) fn loop_derivation<'db>(
             task.run(&File::of(db, procedure), search)?.share(&bare.name);
         let cases =
             |it: &Arc<Checked>| cases(&graph, &it.theorem, prefers_cases(&graph, &it.theorem));
-        Ok(shown(&graph, alternatives.iter().map(cases).collect(), facts, search))
+        Ok(shown(&graph, region.entry, alternatives.iter().map(cases).collect(), facts, search))
     })
 }
 
@@ -145,8 +145,7 @@ fn readers_facts<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Arc<
 const READERS_WORK: usize = 1_000_000;
 
 /// A formula for a point where the facts hold, without the terms that are zero there.
-fn shown(
-    graph: &Graph,
+fn shown(graph: &Graph, at: NodeId,
     mut alternatives: Vec<Vec<Poly>>,
     facts: &Context,
     search: &Search,
@@ -173,7 +172,7 @@ fn shown(
     }
     alternatives.retain(|cases| cases.iter().flat_map(Poly::vars).all(|var| graph.is_named(var)));
     (!alternatives.is_empty() && !facts.is_absurd())
-        .then(|| Formula::new(graph, alternatives, signs))
+        .then(|| Formula::new(graph, at, alternatives, signs))
 }
 
 /// Adds up terms that differ only in a factor of known sign: `2·(x − 1) + 2` is `2·x`.

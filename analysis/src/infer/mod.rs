@@ -81,7 +81,9 @@ pub(crate) fn derive(problem: &Problem) -> Result<Vec<Solution>, Failure> {
         return together();
     }
     match derive_in_stages(problem, false) {
-        Ok(found) if found.had_choices && loops <= Some(MAX_LOOPS_TOGETHER) => together().or(Ok(found.solutions)),
+        Ok(found) if found.had_choices && loops <= Some(MAX_LOOPS_TOGETHER) => {
+            together().or(Ok(found.solutions))
+        }
         Ok(found) => Ok(found.solutions),
         // What suits a later loop best may be something that an earlier one cannot provide.
         Err(Failure::NoPotential) if loops > Some(1) => together().or(Err(Failure::NoPotential)),

@@ -184,8 +184,12 @@ pub(super) fn alternatives(
     let value = solved(&total, best);
     let degree = value.degree();
     let leading = |potential: &Poly| -> BTreeSet<Linear> {
-        let atoms = potential.monomials().filter(|it| it.degree() == degree).flat_map(|it| it.iter());
-        atoms.filter_map(|it| it.forms().next()).map(|form| form.with_offset(Rational::ZERO)).collect()
+        let atoms =
+            potential.monomials().filter(|it| it.degree() == degree).flat_map(|it| it.iter());
+        atoms
+            .filter_map(|it| it.forms().next())
+            .map(|form| form.with_offset(Rational::ZERO))
+            .collect()
     };
     // What each solution is to do without; nothing in particular stands for the constant term.
     let mut pending: Vec<Vec<Linear>> = leading(&value).into_iter().map(|it| vec![it]).collect();
@@ -195,14 +199,18 @@ pub(super) fn alternatives(
     let mut chosen = vec![value.clone()];
     let mut found = Vec::new();
     for attempt in 0..MAX_AVOIDED {
-        let Some(avoided) = pending.get(attempt).filter(|_| found.len() < MAX_ALTERNATIVES).cloned() else { break };
+        let Some(avoided) =
+            pending.get(attempt).filter(|_| found.len() < MAX_ALTERNATIVES).cloned()
+        else {
+            break;
+        };
         let uses = |base: &Monomial| {
             let mut forms = base.iter().flat_map(Atom::forms);
-            is_constant && base.is_empty() || forms.any(|form| avoided.iter().any(|it| it.is_parallel(form)))
+            is_constant && base.is_empty()
+                || forms.any(|form| avoided.iter().any(|it| it.is_parallel(form)))
         };
         let terms = total.monomials().map(Monomial::split_unknown);
-        let unwanted =
-            terms.filter(|(_, base)| uses(base) || base.degree() > degree.max(1));
+        let unwanted = terms.filter(|(_, base)| uses(base) || base.degree() > degree.max(1));
         let Some(other) =
             program.without(unwanted.filter_map(|it| it.0)).solve(objectives, allowance)
         else {
@@ -225,8 +233,8 @@ pub(super) fn alternatives(
             news.any(|(ray, new)| olds.iter().all(|old| is_below(new, old[ray])))
         };
         if targets.iter().any(wins) {
-let new = &leading(&candidate) - &leading(&value);
-pending.extend(new.into_iter().map(|direction| [&avoided[..], &[direction]].concat()));
+            let new = &leading(&candidate) - &leading(&value);
+            pending.extend(new.into_iter().map(|direction| [&avoided[..], &[direction]].concat()));
             chosen.push(candidate);
             found.push(other);
         }

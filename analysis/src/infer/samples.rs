@@ -6,6 +6,7 @@ use crate::algebra::{Atom, Context, Linear, Poly, Rational, Var};
 use crate::linprog::{Allowance, Polyhedron};
 
 const RAYS: usize = 24;
+const SMALL_RAYS: usize = 2;
 const MANY_RAYS: usize = 96;
 /// How many rays are tried for each that is wanted.
 const TRIES: usize = 6;
@@ -68,9 +69,14 @@ impl Samples {
         }
         let ray = |number: usize| {
             let slope = |rank: usize| {
-                // The first rays each leave one input at the edge of the region, and raise the others.
-                if number < origin.len().min(count / 4) {
-                    return Rational::from(if rank == number { 0 } else { 2 + rank as i64 });
+                // The first rays have the smallest inputs, and the next each leave one input at the edge
+                // of the region. Chance might miss these.
+                match number.checked_sub(SMALL_RAYS) {
+                    None => return Rational::from(1 + number as i64),
+                    Some(edge) if edge < origin.len().min(count / 4) => {
+                        return Rational::from(if rank == edge { 0 } else { 2 + rank as i64 });
+                    }
+                    Some(_) => {}
                 }
                 // The finaliser of SplitMix64: the same inputs must always give the same bound.
                 let seed = ((number << 20 | rank) as u64)

@@ -49,7 +49,10 @@ impl<'a> Stage<'a> {
         // A specification without cost is one of many, and its caller may well do without it.
         let unit = &units[self.spans[0].0];
         let side_limit = unit.post.as_ref().map(|post| post.degree() + 1);
-        let limit = [alone, side_limit].into_iter().flatten().fold(unit.graph.body.degree as usize, usize::min);
+        let limit = [alone, side_limit]
+            .into_iter()
+            .flatten()
+            .fold(unit.graph.body.degree as usize, usize::min);
         let is_repeated = !cycles.is_empty() || self.has_entries();
         let (mut next, mut was_frugal) = (Some(Plan::FIRST), false);
         while let Some(plan) = next {
@@ -92,8 +95,8 @@ impl<'a> Stage<'a> {
                 self.probe_inner_cycles()?;
             }
             was_frugal = plan.effort == Effort::Frugal;
-            next = plan.next(ran_out, limit, unit.post.is_none())
-                .filter(|_| is_repeated || ran_out);
+            next =
+                plan.next(ran_out, limit, unit.post.is_none()).filter(|_| is_repeated || ran_out);
         }
         Err(match &cycles[..] {
             _ if was_frugal => Failure::OutOfWork,
@@ -188,7 +191,9 @@ impl<'a> Stage<'a> {
             objective::objectives(&targets, &constraints.coefficients, problem.search.allowance);
         let solution =
             constraints.program.solve(&objectives, problem.search.allowance).ok_or(failure)?;
-        let is_wanted = (self.is_opening || self.cycles().next().is_some()) && problem.units.len() == 1 && problem.units[0].post.is_none();
+        let is_wanted = (self.is_opening || self.cycles().next().is_some())
+            && problem.units.len() == 1
+            && problem.units[0].post.is_none();
         let others = if is_wanted && problem.ceiling.is_none() {
             objective::alternatives(
                 &constraints.program,

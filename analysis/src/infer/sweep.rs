@@ -156,7 +156,7 @@ impl<'a> Sweep<'a> {
         let exceeds =
             |size: usize, limit: usize| size > if is_frugal { limit / FRUGALITY } else { limit };
         let is_fork = self.unit().graph[id].edges().len() > 1;
-let multiplies = is_fork && longest > 1 && 2 * pieces.len() > 3 * longest;
+        let multiplies = is_fork && longest > 1 && 2 * pieces.len() > 3 * longest;
         if exceeds(pieces.len(), if multiplies { MAX_MULTIPLYING_PIECES } else { MAX_PIECES })
             || exceeds(pieces.size(), MAX_TERMS)
         {

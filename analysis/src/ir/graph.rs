@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Body, Name, Node, NodeId, VariableKind};
+use super::{Body, Name, Node, NodeId, Variable, VariableKind};
 use crate::algebra::{Linear, Var};
 
 /// What a caller can see of a procedure, and of all that it calls.
@@ -75,6 +75,9 @@ impl Interface {
 }
 
 impl Graph {
+/// What a global's name starts with where a parameter or a local has the same.
+pub(crate) const HIDDEN_GLOBAL: &str = "global_";
+
     pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
         (0..self.body.nodes.len()).map(NodeId::new)
     }
@@ -97,6 +100,30 @@ impl Graph {
     /// Whether the source has a name for the variable.
     pub(crate) fn is_named(&self, var: Var) -> bool {
         self.body.variables[var.index()].kind != VariableKind::Temporary
+    }
+
+    /// The variable's name, with a prefix if another of that name may hide it at this point.
+    pub(crate) fn name_at(&self, id: NodeId, var: Var) -> Name {
+        let variables = &self.body.variables;
+        let own = &variables[var.index()];
+        let hides = |(index, other): (usize, &Variable)| {
+            let is_declared = || self.body.nodes[..id.index()].iter().flat_map(Node::targets).any(|it| it.index() == index);
+            other.name == own.name
+                && match (own.kind, other.kind) {
+                    (VariableKind::Global, VariableKind::Parameter | VariableKind::Open) => true,
+                    (_, VariableKind::Local) => index > var.index() && is_declared(),
+                    _ => false,
+                }
+        };
+        if !variables.iter().enumerate().any(hides) {
+            return own.name.clone();
+        }
+        let prefix = if own.kind == VariableKind::Global { Self::HIDDEN_GLOBAL } else { "outer_" };
+        let mut name = format!("{prefix}{}", own.name);
+        while variables.iter().any(|other| *other.name == name) {
+            name.insert_str(0, prefix);
+        }
+        name.into()
     }
 
     /// The variables that the node may change.

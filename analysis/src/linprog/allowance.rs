@@ -52,7 +52,7 @@ impl<'a> Allowance<'a> {
     /// Counts work, and tells whether there is any left.
     pub(crate) fn spend(&self, work: usize) -> bool {
         let available = self.left.get().saturating_sub(self.reserved.get());
-self.left.set(self.left.get() - work.min(available));
+        self.left.set(self.left.get() - work.min(available));
         if self.left.get() < self.next_poll.get() {
             self.next_poll.set(self.left.get().saturating_sub(Self::POLL_INTERVAL));
             (self.poll)();

@@ -131,7 +131,7 @@ impl<'a> Tableau<'a> {
         let zero = (Linear::from(*basic) - value).scaled(&scale);
         self.rows[index] = Row { basic: var, value: Linear::from(var) };
         let words: usize = zero.terms().iter().map(|term| term.1.words().pow(2)).sum();
-let mut work = 0;
+        let mut work = 0;
         for row in &mut self.rows {
             if let Some(slope) = row.value.coefficient(var) {
                 work += words * slope.words() + row.value.terms().len();

@@ -109,7 +109,7 @@ impl<'a> Search<'a> {
                     .try_fold(Arc::new(proof), |proof, it| self.given(&claim.facts, it, proof));
             }
             let depth = depth.checked_sub(1)?;
- let vars: Vec<_> = claim.vars().collect();
+            let vars: Vec<_> = claim.vars().collect();
             let is_open = |form: &Linear| {
                 form.vars().all(|var| vars.contains(&var))
                     && !claim.facts.knows(form)

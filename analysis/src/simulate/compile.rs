@@ -70,7 +70,9 @@ pub(super) fn compile<N: Integer>(routines: &[Routine]) -> Result<Code<N>, Overf
 
     let root = &layouts[0];
     let input = |name: &String| {
-        root.routine.input(name).map_or_else(|| globals[name.as_str()], |var| root.slot(var))
+        let mut spellings = std::iter::successors(Some(name.as_str()), |it| it.strip_prefix(ir::Graph::HIDDEN_GLOBAL));
+        let global = || spellings.find_map(|it| globals.get(it).copied()).expect("any other input is a global");
+        root.routine.input(name).map_or_else(global, |var| root.slot(var))
     };
     Ok(Code {
         instructions,

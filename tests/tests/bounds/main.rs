@@ -1,7 +1,9 @@
 //! The analysis through its public functions, on whole programs.
 
+mod certificates;
 mod corpus;
 mod manual;
+mod names;
 mod size;
 
 use tickbound_analysis::{Database, Dialect, Notation, Options, SourceFile, Verdict, procedures, verdict};

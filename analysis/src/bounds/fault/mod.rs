@@ -201,7 +201,7 @@ impl Inquiry<'_> {
             let Node::Tick { amount, .. } = &bare[id] else { return None };
             let around = self.loops().filter(|(_, it)| it.nodes.contains(&id)).last();
             let cost =
-                Formula::new(bare, vec![vec![Poly::max(&amount.numerator)]], Context::default());
+                Formula::new(bare, id, vec![vec![Poly::max(&amount.numerator)]], Context::default());
             Some((around.map_or(Site::Procedure, |(id, _)| Site::Loop(id)), cost))
         });
         loops.chain(calls).chain(ticks)
@@ -241,5 +241,5 @@ fn ids(nodes: &Range<NodeId>) -> impl Iterator<Item = NodeId> + use<> {
 /// `None` if the form has a variable that the source does not name.
 fn text(graph: &Graph, form: &Linear) -> Option<String> {
     let is_named = form.vars().all(|var| graph.is_named(var));
-    is_named.then(|| render::linear(form, &Names::new(graph, form.vars())))
+    is_named.then(|| render::linear(form, &Names::new(graph, graph.body.entry, form.vars())))
 }

@@ -264,7 +264,9 @@ fn costs(region: &Region, id: NodeId) -> Poly {
     match &unit.graph[id] {
         Node::Tick { amount, .. } if unit.post.is_none() => Poly::max(&amount.numerator),
         // A rare step takes as many tries as its odds are long.
-        Node::Coin { chance, .. } if !chance.denominator.is_constant() => Poly::max(&chance.denominator) + Poly::max(&(&chance.denominator - &chance.numerator)),
+        Node::Coin { chance, .. } if !chance.denominator.is_constant() => {
+            Poly::max(&chance.denominator) + Poly::max(&(&chance.denominator - &chance.numerator))
+        }
         Node::Sample { distribution: Distribution::Uniform { low, high }, .. } => {
             Poly::max(&(high - low).shifted(1))
         }

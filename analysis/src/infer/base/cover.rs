@@ -64,12 +64,15 @@ pub(super) fn needs(pieces: &Pieces, keeps_indicators: bool) -> BTreeSet<Monomia
 /// indicator. Without them, an inner loop would forget the test at the end of a `do` loop.
 pub(super) fn guarded(pieces: &Pieces) -> Vec<Monomial> {
     let is_known = |monomial: &Monomial| monomial.split_unknown().0.is_none();
-    let (stops, repeats): (Vec<_>, Vec<_>) = pieces.iter().partition(|it| it.value.numerator.monomials().all(is_known));
+    let (stops, repeats): (Vec<_>, Vec<_>) =
+        pieces.iter().partition(|it| it.value.numerator.monomials().all(is_known));
     let repeats = repeats.into_iter().filter(|_| !stops.is_empty()).take(MAX_GUARDED);
     let guarded = |piece: &Piece| {
-        let excludes = |form: &&Linear| stops.iter().any(|stop| stop.guard.knows(&form.complement()));
+        let excludes =
+            |form: &&Linear| stops.iter().any(|stop| stop.guard.knows(&form.complement()));
         let guards = piece.guard.iter().filter(excludes).filter(|it| !it.vars().any(Var::is_ghost));
-        let indicator: Monomial = guards.take(MAX_GUARDED).map(|it| Atom::Step(Arc::new(it.clone()))).collect();
+        let indicator: Monomial =
+            guards.take(MAX_GUARDED).map(|it| Atom::Step(Arc::new(it.clone()))).collect();
         let bases = piece.value.numerator.monomials().map(|it| it.split_unknown().1);
         let bases = bases.filter(|base| base.is_nonnegative() && !base.vars().any(Var::is_ghost));
         bases.map(|base| base.times(&indicator)).collect::<Vec<_>>()
@@ -149,8 +152,10 @@ pub(in crate::infer) fn smooth(
         let forms = match atom {
             _ if !atom.mentions(target) => return vec![Some(atom.clone())],
             Atom::Max(form) if is_nonnegative(form) => return vec![Some(atom.clone())],
-            Atom::Log(log) if log.below.is_constant() && is_nonnegative(&log.above.shifted(-1)) => return vec![Some(atom.clone())],
-Atom::Max(_) | Atom::Log(_) => atom.forms().take(1),
+            Atom::Log(log) if log.below.is_constant() && is_nonnegative(&log.above.shifted(-1)) => {
+                return vec![Some(atom.clone())];
+            }
+            Atom::Max(_) | Atom::Log(_) => atom.forms().take(1),
             _ => return vec![None],
         };
         let ends = forms.flat_map(|form| {

@@ -56,12 +56,15 @@ pub(super) fn states(region: &Region) -> Vec<Monomial> {
         _ => Some(region.head),
     });
     let allowance = region.problem.search.allowance;
-    let mut polyhedra = [region.head, inside.unwrap_or(region.head)].map(|id| Polyhedron::new(region.unit.facts(id), allowance));
+    let mut polyhedra = [region.head, inside.unwrap_or(region.head)]
+        .map(|id| Polyhedron::new(region.unit.facts(id), allowance));
     let mut space = |var: Var| {
         let form = Linear::from(var);
         let mut bound = |form: &Linear| polyhedra.iter_mut().filter_map(|it| it.bound(form)).min();
         let (low, high) = (bound(&form)?, bound(&-&form)?);
-        let last = (low.offset() + high.offset()).to_i64().filter(|it| (1..MAX_STATES as i64).contains(it))?;
+        let last = (low.offset() + high.offset())
+            .to_i64()
+            .filter(|it| (1..MAX_STATES as i64).contains(it))?;
         let state = |k: i64| Poly::step(&low.shifted(-k)) * Poly::step(&-low.shifted(-k));
         Some((0..=last).map(state).collect::<Vec<_>>())
     };

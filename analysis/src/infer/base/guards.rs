@@ -152,7 +152,8 @@ fn logarithms(region: &Region, distance: &Linear, next: &Linear) -> Vec<Atom> {
     let Some((shift, ratio, var)) = scaling else { return Vec::new() };
 
     if ratio < Rational::ONE {
-        let divides = |node: &Node| matches!(node, Node::Divide { .. }) || variable_mean(node).is_some();
+        let divides =
+            |node: &Node| matches!(node, Node::Divide { .. }) || variable_mean(node).is_some();
         if !region.nodes().any(|id| divides(&region.unit.graph[id])) {
             return Vec::new();
         }

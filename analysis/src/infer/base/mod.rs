@@ -106,8 +106,8 @@ impl<'a> Bases<'a> {
             for base in cover::needs(pieces, true) {
                 let (moving, frame) = base.partition(|atom| region.changes(atom));
                 if moving.degree() + moving.logs() == 0 {
-bases.insert(frame);
-} else {
+                    bases.insert(frame);
+                } else {
                     let degree = moving.degree() + moving.logs();
                     let known = touched.entry(frame).or_default();
                     *known = degree.max(*known);
@@ -127,8 +127,10 @@ bases.insert(frame);
                 let factors = by_degree
                     .entry(degree)
                     .or_insert_with(|| products::products(&candidates, Plan { degree, ..plan }));
-                let is_plain = |factor: &&Monomial| frame.is_empty() || factor.len() <= (factor.degree() + factor.logs()).max(1);
-bases.extend(factors.iter().filter(is_plain).map(|factor| factor.times(&frame)));
+                let is_plain = |factor: &&Monomial| {
+                    frame.is_empty() || factor.len() <= (factor.degree() + factor.logs()).max(1)
+                };
+                bases.extend(factors.iter().filter(is_plain).map(|factor| factor.times(&frame)));
             }
         }
         bases.retain(|base| base.vars().all(|var| region.unit.live.is_live(cycle.head, var)));

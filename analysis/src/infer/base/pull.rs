@@ -226,7 +226,9 @@ impl<'a> Region<'a> {
 pub(super) fn variable_mean(node: &Node) -> Option<(Var, Linear)> {
     let Node::Sample { target, distribution, .. } = node else { return None };
     let mean = match distribution {
-        Distribution::Uniform { low, high } if !low.is_parallel(high) => (low + high).scaled(&Rational::new(1, 2)),
+        Distribution::Uniform { low, high } if !low.is_parallel(high) => {
+            (low + high).scaled(&Rational::new(1, 2))
+        }
         Distribution::Binomial { tries, chance } if !tries.is_constant() => {
             tries.scaled(&(chance.numerator.as_constant()? / chance.denominator.as_constant()?))
         }
