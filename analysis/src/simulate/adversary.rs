@@ -88,7 +88,7 @@ pub(super) fn assumed_range(body: &Body, target: Var, mut next: NodeId) -> Assum
             Node::Test { form, then, otherwise } => {
                 let (assumed, next) = match (&body[*then], &body[*otherwise]) {
                     (_, Node::Abort) => (form.clone(), then),
-                    (Node::Abort, _) => ((-form).shifted(-1), otherwise),
+                    (Node::Abort, _) => (form.complement(), otherwise),
                     _ => break,
                 };
                 if let Some(assumed) = at_pick(&assumed) {

@@ -4,6 +4,7 @@
 //! them back, so no operand needs a frame pointer.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::integer::{Integer, Overflow};
 
@@ -23,14 +24,19 @@ pub(super) struct Code<N> {
     pub slots: usize,
 }
 
-/// Most of a run's time goes to the first five, which need no [`Form`].
-pub(super) enum Instruction<N> {
-    /// `target += amount`.
-    Shift {
-        target: Slot,
-        amount: N,
-        next: Label,
-    },
+/// Adds a constant to a variable, pays a constant and acts, in that order. The body of a typical
+/// loop is one or two of these.
+#[derive(Clone)]
+pub(super) struct Instruction<N> {
+    pub shift: Option<(Slot, N)>,
+    pub cost: f64,
+    pub action: Action<N>,
+}
+
+/// The common actions need no [`Form`].
+#[derive(Clone)]
+pub(super) enum Action<N> {
+    Jump(Label),
     /// Goes to `then` if `left + offset >= right`.
     Compare {
         left: Slot,
@@ -52,11 +58,7 @@ pub(super) enum Instruction<N> {
         left: Label,
         right: Label,
     },
-    Tick {
-        cost: f64,
-        next: Label,
-    },
-    General(Box<General<N>>),
+    General(Arc<General<N>>),
 }
 
 /// As the [`Node`](crate::ir::Node) of the same name.
@@ -106,6 +108,34 @@ pub(super) struct Form<N> {
 pub(super) struct Fraction<N> {
     pub numerator: Form<N>,
     pub denominator: Form<N>,
+}
+
+impl<N> From<Action<N>> for Instruction<N> {
+    fn from(action: Action<N>) -> Self {
+        Self { shift: None, cost: 0.0, action }
+    }
+}
+
+impl<N> From<General<N>> for Instruction<N> {
+    fn from(general: General<N>) -> Self {
+        Action::General(Arc::new(general)).into()
+    }
+}
+
+impl<N: Integer> Instruction<N> {
+    /// Takes in the instructions that it jumps to: only a few, since jumps can form a cycle.
+    pub(super) fn fused(&self, instructions: &[Self]) -> Self {
+        let mut fused = self.clone();
+        for _ in 0..8 {
+            let Action::Jump(next) = fused.action else { break };
+            let Self { shift, cost, action } = instructions[next].clone();
+            if fused.shift.is_some() && shift.is_some() {
+                break;
+            }
+            fused = Self { shift: fused.shift.or(shift), cost: fused.cost + cost, action };
+        }
+        fused
+    }
 }
 
 impl<N: Integer> Form<N> {

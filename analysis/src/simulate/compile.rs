@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::adversary::assumed_range;
 use super::code::{
-    Call, Callee, Code, Distribution, Form, Fraction, General, Instruction, Label, Slot,
+    Action, Call, Callee, Code, Distribution, Form, Fraction, General, Instruction, Label, Slot,
 };
 use super::integer::{Integer, Overflow};
 use crate::algebra::{Linear, Rational, Var};
@@ -75,7 +75,7 @@ pub(super) fn compile<N: Integer>(routines: &[Routine]) -> Result<Code<N>, Overf
         root.routine.input(name).map_or_else(global, |var| root.slot(var))
     };
     Ok(Code {
-        instructions,
+        instructions: instructions.iter().map(|it| it.fused(&instructions)).collect(),
         entry: root.label(root.routine.body.entry),
         inputs: root.routine.inputs.iter().map(input).collect(),
         globals: globals.len(),
@@ -109,12 +109,7 @@ impl Layout<'_> {
         self.slots[var.index()]
     }
 
-    /// Jumps over `Skip` nodes: only a few, since an empty loop is a cycle of them.
-    fn label(&self, mut id: NodeId) -> Label {
-        for _ in 0..8 {
-            let Node::Skip { next } = self.routine.body[id] else { break };
-            id = next;
-        }
+    fn label(&self, id: NodeId) -> Label {
         self.first_label + id.index()
     }
 
@@ -124,14 +119,13 @@ impl Layout<'_> {
         callees: &FxHashMap<&str, Callee>,
     ) -> Result<Instruction<N>, Overflow> {
         let general = match *node {
-            Node::Skip { next } => {
-                return Ok(Instruction::Tick { cost: 0.0, next: self.label(next) });
-            }
+            Node::Skip { next } => return Ok(Action::Jump(self.label(next)).into()),
             Node::Assign { target, ref value, next } => {
                 let shift = value - Linear::from(target);
                 let (target, next) = (self.slot(target), self.label(next));
                 if let Some(amount) = shift.as_constant() {
-                    return Ok(Instruction::Shift { target, amount: integer(amount)?, next });
+                    let shift = Some((target, integer(amount)?));
+                    return Ok(Instruction { shift, ..Action::Jump(next).into() });
                 }
                 General::Assign { target, value: self.form(value)?, next }
             }
@@ -181,7 +175,9 @@ impl Layout<'_> {
                 // Even a constant must fit, or the sum of the costs could become infinite.
                 let (fraction, next) = (self.fraction(amount)?, self.label(next));
                 match constant(amount) {
-                    Some(cost) => return Ok(Instruction::Tick { cost: cost.max(0.0), next }),
+                    Some(cost) => {
+                        return Ok(Instruction { cost: cost.max(0.0), ..Action::Jump(next).into() });
+                    }
                     None => General::Tick { amount: fraction, next },
                 }
             }
@@ -196,7 +192,7 @@ impl Layout<'_> {
             }
             Node::Abort => General::Abort,
         };
-        Ok(Instruction::General(Box::new(general)))
+        Ok(general.into())
     }
 
     fn test<N: Integer>(
@@ -209,29 +205,22 @@ impl Layout<'_> {
             let term = form.terms().iter().find(|term| term.1 == factor.into());
             term.map(|term| self.slot(term.0))
         };
-        Ok(match (form.terms().len(), with_factor(1), with_factor(-1)) {
+        let action = match (form.terms().len(), with_factor(1), with_factor(-1)) {
             (1, Some(slot), _) => {
-                Instruction::AtLeast { slot, least: integer(&-form.offset())?, then, otherwise }
+                Action::AtLeast { slot, least: integer(&-form.offset())?, then, otherwise }
             }
-            (1, _, Some(_)) => return self.test(&(-form).shifted(-1), otherwise, then),
-            (2, Some(left), Some(right)) => Instruction::Compare {
-                left,
-                offset: integer(form.offset())?,
-                right,
-                then,
-                otherwise,
-            },
-            _ => Instruction::General(Box::new(General::Test {
-                form: self.form(form)?,
-                then,
-                otherwise,
-            })),
-        })
+            (1, _, Some(_)) => return self.test(&form.complement(), otherwise, then),
+            (2, Some(left), Some(right)) => {
+                Action::Compare { left, offset: integer(form.offset())?, right, then, otherwise }
+            }
+            _ => return Ok(General::Test { form: self.form(form)?, then, otherwise }.into()),
+        };
+        Ok(action.into())
     }
 
     fn coin<N>(&self, chance: f64, left: NodeId, right: NodeId) -> Instruction<N> {
         let threshold = (chance * u64::MAX as f64) as u64;
-        Instruction::Coin { threshold, left: self.label(left), right: self.label(right) }
+        Action::Coin { threshold, left: self.label(left), right: self.label(right) }.into()
     }
 
     fn distribution<N: Integer>(

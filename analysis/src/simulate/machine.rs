@@ -5,7 +5,7 @@ use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::Binomial;
 
 use super::adversary::pick;
-use super::code::{Call, Code, Distribution, Form, General, Instruction, Label};
+use super::code::{Action, Call, Code, Distribution, Form, General, Instruction, Label};
 use super::integer::{Integer, Overflow};
 use super::{Ending, SimulationSettings};
 
@@ -85,26 +85,32 @@ impl<'a, N: Integer> Machine<'a, N> {
         let (instructions, mut label) = (self.code.instructions.as_slice(), self.label);
         while self.steps < pause {
             self.steps += 1;
-            let values = &mut self.values;
-            label = match &instructions[label] {
-                Instruction::Shift { target, amount, next } => {
-                    values[*target] = values[*target].plus(amount)?;
-                    *next
-                }
-                Instruction::Compare { left, offset, right, then, otherwise } => {
+            let (Instruction { shift, cost, action }, values) =
+                (&instructions[label], &mut self.values);
+            if let Some((target, amount)) = shift {
+                values[*target] = values[*target].plus(amount)?;
+            }
+            self.cost += cost;
+            label = match action {
+                Action::Jump(next) => *next,
+                Action::Compare { left, offset, right, then, otherwise } => {
                     if values[*left].plus(offset)? >= values[*right] { *then } else { *otherwise }
                 }
-                Instruction::AtLeast { slot, least, then, otherwise } => {
-                    if values[*slot] >= *least { *then } else { *otherwise }
+                Action::AtLeast { slot, least, then, otherwise } => {
+                    if values[*slot] >= *least {
+                        *then
+                    } else {
+                        *otherwise
+                    }
                 }
-                Instruction::Coin { threshold, left, right } => {
-                    if self.random.next_u64() < *threshold { *left } else { *right }
+                Action::Coin { threshold, left, right } => {
+                    if self.random.next_u64() < *threshold {
+                        *left
+                    } else {
+                        *right
+                    }
                 }
-                Instruction::Tick { cost, next } => {
-                    self.cost += cost;
-                    *next
-                }
-                Instruction::General(general) => self.general(general)?,
+                Action::General(general) => self.general(general)?,
             };
         }
         self.label = label;

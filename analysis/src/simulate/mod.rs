@@ -43,7 +43,7 @@ pub struct SimulationSettings {
     pub runs: Option<u64>,
     /// Decides every coin and sample.
     pub seed: u64,
-    /// The steps after which a run is cut off. A step is about one assignment or comparison.
+    /// The steps after which a run is cut off. A step is one to three simple statements.
     pub max_steps: u64,
     /// The depth of calls past which a run is cut off.
     pub max_depth: usize,

@@ -11,9 +11,10 @@ use super::numbers::{self, figure};
 use super::{Point, Report, Sweep};
 
 const SIZE: (u32, u32) = (760, 460);
-const BINS: usize = 60;
-/// The straight pieces that make up the line of the bound.
-const SEGMENTS: u64 = 120;
+const BINS: usize = 40;
+/// The straight pieces that make up the line of the bound. More would wobble, since their ends
+/// are rounded to pixels.
+const SEGMENTS: u64 = 20;
 const FONT: &str = "sans-serif";
 
 const BOUND: RGBColor = RGBColor(0x1f, 0x5f, 0xbf);

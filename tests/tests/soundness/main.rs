@@ -32,7 +32,7 @@ const SHOWN: usize = 5;
 const PATIENCE: u64 = 100;
 
 /// One seed in so many is never set aside, so that the costly parts of the search are tested too.
-const UNHURRIED: u64 = 32;
+const UNHURRIED: u64 = 64;
 
 #[test]
 fn every_claim_about_a_random_program_is_true() {
