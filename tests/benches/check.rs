@@ -23,7 +23,8 @@ fn main() {
 }
 
 fn time(path: &Path) -> Duration {
-    fastest(tickbound().args(["check", "--json"]).arg(path).env("RAYON_NUM_THREADS", "1"), REPEATS).1
+    fastest(tickbound().args(["check", "--json"]).arg(path).env("RAYON_NUM_THREADS", "1"), REPEATS)
+        .1
 }
 
 fn time_text(text: &str) -> Duration {
@@ -47,6 +48,7 @@ fn chain(length: usize) -> String {
 
 fn thirty_ifs() -> String {
     let parameters: String = (0..30).map(|i| format!(", int a{i}")).collect();
-    let tests: String = (0..30).map(|i| format!("if (a{i} > 0) {{ a{i}--; tick({i}); }}\n")).collect();
+    let tests: String =
+        (0..30).map(|i| format!("if (a{i} > 0) {{ a{i}--; tick({i}); }}\n")).collect();
     format!("void f(int n{parameters}) {{ while (n > 0) {{ n--; {tests} }} }}")
 }

@@ -37,8 +37,8 @@ pub(super) struct Names(BTreeMap<Var, Name>);
 
 impl Names {
     /// The names as they read at one point of a procedure.
-pub(super) fn new(graph: &Graph, at: NodeId, vars: impl Iterator<Item = Var>) -> Self {
- Self(vars.map(|var| (var, graph.name_at(at, var))).collect())
+    pub(super) fn new(graph: &Graph, at: NodeId, vars: impl Iterator<Item = Var>) -> Self {
+        Self(vars.map(|var| (var, graph.name_at(at, var))).collect())
     }
 
     pub(super) fn of(&self, var: Var) -> &str {
@@ -47,7 +47,12 @@ pub(super) fn new(graph: &Graph, at: NodeId, vars: impl Iterator<Item = Var>) ->
 }
 
 impl Formula {
-    pub(super) fn new(graph: &Graph, at: NodeId, mut alternatives: Vec<Vec<Poly>>, signs: Context) -> Self {
+    pub(super) fn new(
+        graph: &Graph,
+        at: NodeId,
+        mut alternatives: Vec<Vec<Poly>>,
+        signs: Context,
+    ) -> Self {
         alternatives.sort();
         alternatives.dedup();
         let names = Names::new(graph, at, alternatives.iter().flatten().flat_map(Poly::vars));

@@ -58,7 +58,12 @@ pub fn verdict<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Verdict {
                 cases(&proved.graph, &it.theorem, prefers_cases(&proved.graph, &it.theorem))
             };
             let alternatives = proved.alternatives.iter().map(cases).collect();
-            Verdict::Bounded(Formula::new(&proved.graph, proved.graph.body.entry, alternatives, Context::default()))
+            Verdict::Bounded(Formula::new(
+                &proved.graph,
+                proved.graph.body.entry,
+                alternatives,
+                Context::default(),
+            ))
         }
 
         Err(failure) => fault::explain(db, procedure, failure),

@@ -145,7 +145,9 @@ fn readers_facts<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Arc<
 const READERS_WORK: usize = 1_000_000;
 
 /// A formula for a point where the facts hold, without the terms that are zero there.
-fn shown(graph: &Graph, at: NodeId,
+fn shown(
+    graph: &Graph,
+    at: NodeId,
     mut alternatives: Vec<Vec<Poly>>,
     facts: &Context,
     search: &Search,

@@ -148,13 +148,8 @@ fn finish(problem: &Problem, drafts: Vec<Draft>) -> Result<Solution, Failure> {
         let Draft { potentials, calls, .. } = draft;
         let derivation =
             Derivation { post: unit.post.clone(), facts: unit.facts.clone(), potentials, calls };
-        let theorem =
-            check::check(&unit.graph, &derivation, &Judge(problem.search)).map_err(|flaw| {
-                if std::env::var_os("TB_TRACE").is_some() {
-                    eprintln!("REFUSED {flaw} {:?}", derivation.potentials);
-                }
-                failure()
-            })?;
+        let theorem = check::check(&unit.graph, &derivation, &Judge(problem.search))
+            .map_err(|_| failure())?;
         Ok(Arc::new(Checked { derivation, theorem, splits: problem.search.splits() }))
     };
     problem.units.iter().zip(drafts).map(finish).collect()

@@ -57,33 +57,8 @@ impl<'a> Stage<'a> {
         let (mut next, mut was_frugal) = (Some(Plan::FIRST), false);
         while let Some(plan) = next {
             let (mut constraints, splits) = (Constraints::default(), search.splits());
-            let (t0, w0) = (std::time::Instant::now(), search.allowance.spent()); // TRACE
             let attempt = || self.attempt(&bases, plan, drafts, &mut constraints);
             let (outcome, ran_out) = search.allowance.within(plan.work(), attempt);
-            if std::env::var_os("TB_TRACE").is_some() && !constraints.cuts.is_empty() {
-                eprintln!(
-                    "{} {:?} {plan:?} ok={} out={ran_out} unknowns={} rows={} work={} {:?}",
-                    units[0].graph.name,
-                    cycles.first().map(|c| c.1.head),
-                    outcome.is_ok(),
-                    constraints.coefficients.len(),
-                    constraints.program.len(),
-                    search.allowance.spent() - w0,
-                    t0.elapsed()
-                );
-                if std::env::var("TB_TRACE").unwrap() == "2" {
-                    for (i, id) in &constraints.cuts {
-                        eprintln!(
-                            "  {id:?} facts {:?}\n     {:?}",
-                            units[*i].facts(*id),
-                            drafts[*i].potentials[id]
-                                .monomials()
-                                .map(|m| m.split_unknown().1)
-                                .collect::<Vec<_>>()
-                        );
-                    }
-                }
-            } // TRACE
             if matches!(outcome, Ok(_) | Err(Failure::Call)) {
                 return outcome;
             }

@@ -75,8 +75,8 @@ impl Interface {
 }
 
 impl Graph {
-/// What a global's name starts with where a parameter or a local has the same.
-pub(crate) const HIDDEN_GLOBAL: &str = "global_";
+    /// What a global's name starts with where a parameter or a local has the same.
+    pub(crate) const HIDDEN_GLOBAL: &str = "global_";
 
     pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
         (0..self.body.nodes.len()).map(NodeId::new)
@@ -107,7 +107,12 @@ pub(crate) const HIDDEN_GLOBAL: &str = "global_";
         let variables = &self.body.variables;
         let own = &variables[var.index()];
         let hides = |(index, other): (usize, &Variable)| {
-            let is_declared = || self.body.nodes[..id.index()].iter().flat_map(Node::targets).any(|it| it.index() == index);
+            let is_declared = || {
+                self.body.nodes[..id.index()]
+                    .iter()
+                    .flat_map(Node::targets)
+                    .any(|it| it.index() == index)
+            };
             other.name == own.name
                 && match (own.kind, other.kind) {
                     (VariableKind::Global, VariableKind::Parameter | VariableKind::Open) => true,

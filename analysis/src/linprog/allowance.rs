@@ -67,10 +67,6 @@ impl<'a> Allowance<'a> {
         self.left.get() <= self.reserved.get()
     }
 
-    pub(crate) fn spent(&self) -> usize {
-        Self::WORK - self.left.get()
-    }
-
     pub(super) fn time_left(&self) -> Duration {
         self.deadline.get().saturating_duration_since(Instant::now())
     }

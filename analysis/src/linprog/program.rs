@@ -28,10 +28,6 @@ impl Program {
         Var::new(self.is_open.len() - 1)
     }
 
-    pub(crate) fn len(&self) -> usize {
-        self.constraints.len()
-    } // TRACE
-
     pub(crate) fn require(&mut self, form: Linear) {
         if !is_trivial(&form) {
             self.constraints.push(form);
@@ -53,18 +49,7 @@ impl Program {
     /// The solution that minimises the objectives, in order. A floating-point solver proposes a
     /// vertex; the exact method starts there, and mends whatever rounding got wrong.
     pub(crate) fn solve(&self, objectives: &[Linear], allowance: &Allowance) -> Option<Solution> {
-        let t = std::time::Instant::now();
-        let tr = |s: &str| {
-            if std::env::var_os("TB_LP").is_some() {
-                eprintln!("    {s} {} {:?}", allowance.spent(), t.elapsed())
-            }
-        }; // TRACE
         let program = self.presolved(allowance)?;
-        tr(&format!(
-            "start rows={} cols={}",
-            program.constraints.len(),
-            program.is_open.iter().filter(|x| **x).count()
-        )); // TRACE
         let objectives: Vec<_> = objectives.iter().map(|it| program.restrict(it)).collect();
         let is_small = program.constraints.len() <= SMALL;
         let proposal = proposal::propose(
@@ -74,7 +59,6 @@ impl Program {
             !is_small,
             allowance,
         )?;
-        tr(&format!("float {}", proposal.is_used.iter().filter(|x| **x).count())); // TRACE
         let narrowed = || {
             let narrow = Self {
                 is_open: proposal.is_used.clone(),
@@ -83,7 +67,6 @@ impl Program {
             narrow.presolved(allowance)?.finish(&objectives, Some(&proposal), allowance)
         };
         let solution = (!is_small).then(narrowed).flatten();
-        tr(&format!("narrow {}", solution.is_some())); // TRACE
         solution.or_else(|| program.finish(&objectives, Some(&proposal), allowance))
     }
 

@@ -107,9 +107,6 @@ struct Model<'a> {
 impl Model<'_> {
     /// After numerical trouble, any solution is better than none.
     fn retry(&self, error: ResolutionError) -> Result<Vec<f64>, ResolutionError> {
-        if std::env::var_os("TB_LP").is_some() {
-            eprintln!("    {error:?}")
-        } // TRACE
         if error == ResolutionError::Infeasible { Err(error) } else { self.solve(&[], &[]) }
     }
 

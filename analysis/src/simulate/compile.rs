@@ -70,8 +70,12 @@ pub(super) fn compile<N: Integer>(routines: &[Routine]) -> Result<Code<N>, Overf
 
     let root = &layouts[0];
     let input = |name: &String| {
-        let mut spellings = std::iter::successors(Some(name.as_str()), |it| it.strip_prefix(ir::Graph::HIDDEN_GLOBAL));
-        let global = || spellings.find_map(|it| globals.get(it).copied()).expect("any other input is a global");
+        let mut spellings = std::iter::successors(Some(name.as_str()), |it| {
+            it.strip_prefix(ir::Graph::HIDDEN_GLOBAL)
+        });
+        let global = || {
+            spellings.find_map(|it| globals.get(it).copied()).expect("any other input is a global")
+        };
         root.routine.input(name).map_or_else(global, |var| root.slot(var))
     };
     Ok(Code {
@@ -176,7 +180,10 @@ impl Layout<'_> {
                 let (fraction, next) = (self.fraction(amount)?, self.label(next));
                 match constant(amount) {
                     Some(cost) => {
-                        return Ok(Instruction { cost: cost.max(0.0), ..Action::Jump(next).into() });
+                        return Ok(Instruction {
+                            cost: cost.max(0.0),
+                            ..Action::Jump(next).into()
+                        });
                     }
                     None => General::Tick { amount: fraction, next },
                 }

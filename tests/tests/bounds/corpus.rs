@@ -12,7 +12,8 @@ use crate::Analysed;
 
 fn judge(path: &Path) -> Result<(), String> {
     let text = std::fs::read_to_string(path).unwrap();
-    let lines = |kind| text.lines().filter_map(move |line| line.strip_prefix("//: ")?.strip_prefix(kind));
+    let lines =
+        |kind| text.lines().filter_map(move |line| line.strip_prefix("//: ")?.strip_prefix(kind));
     let program = Analysed::new(&text);
     let (bound, target) = match (program.verdict(), lines("target").next()) {
         (Verdict::Bounded(bound), Some(target)) => (bound.render(Notation::Plain), target),
@@ -46,7 +47,9 @@ fn inputs(text: &str) -> BTreeMap<String, RBig> {
 fn check(folder: &str, count: usize) {
     let paths = corpus(folder);
     assert_eq!(paths.len(), count);
-    let faults = paths.iter().filter_map(|path| Some(format!("{}: {}\n", path.display(), judge(path).err()?)));
+    let faults = paths
+        .iter()
+        .filter_map(|path| Some(format!("{}: {}\n", path.display(), judge(path).err()?)));
     let faults: String = faults.collect();
     assert!(faults.is_empty(), "{faults}");
 }

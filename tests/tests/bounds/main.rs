@@ -6,7 +6,9 @@ mod manual;
 mod names;
 mod size;
 
-use tickbound_analysis::{Database, Dialect, Notation, Options, SourceFile, Verdict, procedures, verdict};
+use tickbound_analysis::{
+    Database, Dialect, Notation, Options, SourceFile, Verdict, procedures, verdict,
+};
 
 /// A `.tkb` program, of which the last procedure counts.
 struct Analysed {

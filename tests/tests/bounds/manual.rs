@@ -7,7 +7,8 @@ use crate::bound;
 #[test]
 fn the_table_of_programs_with_bounds() {
     let page = std::fs::read_to_string(repository().join("docs/reading-bounds.md")).unwrap();
-    let section = page.split("\n## ").find(|it| it.starts_with("Which programs get bounds")).unwrap();
+    let section =
+        page.split("\n## ").find(|it| it.starts_with("Which programs get bounds")).unwrap();
     let rows: Vec<Vec<_>> = section.lines().map(|line| line.split('`').collect()).collect();
     let rows: Vec<_> = rows.iter().filter(|cells| cells.len() == 5).collect();
     assert_eq!(rows.len(), 10);

@@ -12,7 +12,10 @@ fn repeat(count: usize, part: impl Fn(usize) -> String) -> String {
 fn thirty_tests_in_a_row() {
     let in_a_loop = |test: &dyn Fn(usize) -> String| {
         let parameters = repeat(30, |i| format!(", int a{i}"));
-        bound(&format!("void f(int n{parameters}) {{ while (n > 0) {{ n--; {} }} }}", repeat(30, test)))
+        bound(&format!(
+            "void f(int n{parameters}) {{ while (n > 0) {{ n--; {} }} }}",
+            repeat(30, test)
+        ))
     };
     assert_eq!(in_a_loop(&|i| format!("if (a{i} > 0) tick({i});")), "435·n⁺");
     assert_eq!(in_a_loop(&|i| format!("if (a{i} > 0) {{ a{i}--; tick(1); }}")), "30·n⁺");
@@ -45,7 +48,14 @@ fn a_chain_of_doubled_calls_that_builds_up_a_global() {
 fn a_procedure_that_is_too_much_work_says_so() {
     let parameters = repeat(12, |i| format!(", int a{i}"));
     let guard = repeat(12, |i| format!(" || a{i} > a{}", (i + 1) % 12));
-    let steps = repeat(12, |i| format!("{{ a{i} -= a{} + unif(0, 9); }} [1/2] {{ a{i} += n; }}", (i + 5) % 12));
-    let verdict = bound(&format!("void f(int n{parameters}) {{ while (n > 0{guard}) {{ {steps} tick(a0); }} }}"));
-    assert!(verdict.starts_with("Limit(\"the analysis ran out of its allowance of work"), "{verdict}");
+    let steps = repeat(12, |i| {
+        format!("{{ a{i} -= a{} + unif(0, 9); }} [1/2] {{ a{i} += n; }}", (i + 5) % 12)
+    });
+    let verdict = bound(&format!(
+        "void f(int n{parameters}) {{ while (n > 0{guard}) {{ {steps} tick(a0); }} }}"
+    ));
+    assert!(
+        verdict.starts_with("Limit(\"the analysis ran out of its allowance of work"),
+        "{verdict}"
+    );
 }

@@ -200,8 +200,12 @@ impl Inquiry<'_> {
         let ticks = ids(nodes).filter_map(move |id| {
             let Node::Tick { amount, .. } = &bare[id] else { return None };
             let around = self.loops().filter(|(_, it)| it.nodes.contains(&id)).last();
-            let cost =
-                Formula::new(bare, id, vec![vec![Poly::max(&amount.numerator)]], Context::default());
+            let cost = Formula::new(
+                bare,
+                id,
+                vec![vec![Poly::max(&amount.numerator)]],
+                Context::default(),
+            );
             Some((around.map_or(Site::Procedure, |(id, _)| Site::Loop(id)), cost))
         });
         loops.chain(calls).chain(ticks)
