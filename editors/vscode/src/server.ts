@@ -1,7 +1,7 @@
 // Starts, restarts and stops the language server.
 
 import * as vscode from "vscode";
-import { LanguageClient, State } from "vscode-languageclient/node";
+import { type Disposable, LanguageClient, State } from "vscode-languageclient/node";
 import { findServer } from "./binary";
 import { messageOf } from "./errors";
 import { boundsInC, statusReports } from "./features";
@@ -11,7 +11,7 @@ import { isServed, OWN_DOCUMENTS, SECTION, SERVER_PATH } from "./settings";
 export class Server {
   /** Absent until a document needs the server. Resolves to nothing if the start failed. */
   private started?: Promise<LanguageClient | undefined>;
-  private stateListener?: vscode.Disposable;
+  private stateListener?: Disposable;
 
   constructor(
     private readonly extensionFolder: string,
