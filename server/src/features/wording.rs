@@ -68,6 +68,8 @@ pub(crate) fn number(value: &Rational) -> String {
     match exact.len() {
         _ if value.is_integer() || decimal == "0" || decimal == "inf" => exact,
         ..=12 => format!("{exact} ({decimal})"),
+        // Past this, a floating-point number would make digits up.
+        _ if decimal.len() > 16 => format!("about {:.6e}", value.to_f64()),
         _ => format!("about {decimal}"),
     }
 }
