@@ -167,6 +167,33 @@ impl Poly {
         self.rewrite(|atom| atom.resolve(facts).as_ref().map(Self::from))
     }
 
+    /// As [`Self::pruned`], and without the indicators that the facts make 1.
+    pub(crate) fn decided(&self, facts: &Context) -> Self {
+        let is_true = |atom: &Atom| matches!(atom, Atom::Step(form) if facts.knows(form));
+        self.pruned(facts).rewrite(|atom| is_true(atom).then(Self::one))
+    }
+
+    /// For a potential: one that is at least as large, and has no indicators or fractional parts.
+    /// An amount that an indicator caps, as in `[n <= 9]·max(0, n)`, becomes its cap.
+    pub(crate) fn without_indicators(&self) -> Self {
+        let term = |(monomial, by): &(Monomial, Rational)| {
+            let cap = |form: &Linear| {
+                monomial.iter().find_map(|atom| match atom {
+                    Atom::Step(guard) if guard.is_opposite(form) => {
+                        Some(Self::max(&(&**guard + form)))
+                    }
+                    _ => None,
+                })
+            };
+            Self::term(monomial.clone(), by.clone()).rewrite(|atom| match atom {
+                Atom::Step(_) | Atom::Frac(_) => Some(Self::one()),
+                Atom::Max(form) => cap(form),
+                _ => None,
+            })
+        };
+        self.0.iter().map(term).sum()
+    }
+
     /// The same function wherever the facts hold, without the terms that they make zero.
     pub(crate) fn pruned(&self, facts: &Context) -> Self {
         let is_zero = |atom: &Atom| atom.resolve(facts).is_some_and(|it| it == Linear::default());

@@ -125,6 +125,18 @@ impl Rational {
         }
     }
 
+    /// The number itself, unless it is positive, takes a dozen digits to write, and at most 0.01%
+    /// above it lies a fraction with half as many.
+    pub(crate) fn shortened(&self) -> Self {
+        let bits = |it: &RBig| it.numerator().bit_len() + it.denominator().bit_len();
+        let exact = self.to_big();
+        if self.is_integer() || self.is_negative() || bits(&exact) < 38 {
+            return self.clone();
+        }
+        let short = RBig::simplest_in(exact.clone(), (self * Self::new(10_001, 10_000)).to_big());
+        if 2 * bits(&short) <= bits(&exact) { short.into() } else { self.clone() }
+    }
+
     pub(crate) fn floor(&self) -> Self {
         match &self.0 {
             Small(n, d) => Self(Small(n.div_euclid(*d), 1)),

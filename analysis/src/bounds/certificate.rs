@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use std::fmt;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::derive::{self, Request};
@@ -135,8 +135,7 @@ pub fn verify(
     }
     let checked = derivations.iter().map(|entry| entry.check(&File(db, file)));
     let checked: Vec<(Graph, Theorem)> = checked.collect::<Result<_, _>>()?;
-    let proved: rustc_hash::FxHashSet<&Specification> =
-        checked.iter().map(|it| &it.1.specification).collect();
+    let proved: FxHashSet<&Specification> = checked.iter().map(|it| &it.1.specification).collect();
     for entry in derivations {
         if let Some(missing) =
             entry.derivation.calls.values().flatten().find(|it| !proved.contains(it))
@@ -146,6 +145,10 @@ pub fn verify(
                 entry.procedure, missing.procedure
             )));
         }
+    }
+    let mut names = FxHashSet::default();
+    if let Some(twice) = bounds.iter().find(|bound| !names.insert(&bound.procedure)) {
+        return Err(Refusal(format!("it gives `{}` two bounds", twice.procedure)));
     }
     let verify = |Bound { procedure, bound, alternatives }: &Bound| {
         let is_bound = |(_, theorem): &&(Graph, Theorem)| {

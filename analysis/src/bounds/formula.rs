@@ -55,6 +55,13 @@ impl Formula {
     ) -> Self {
         alternatives.sort();
         alternatives.dedup();
+        let all = alternatives.clone();
+        let is_below = |low: &Vec<Poly>, high: &Vec<Poly>| {
+            low != high && low.iter().all(|a| high.iter().any(|b| (b - a).is_potential()))
+        };
+        alternatives.retain(|cases| {
+            !all.iter().any(|other| is_below(other, cases) && !is_below(cases, other))
+        });
         let names = Names::new(graph, at, alternatives.iter().flatten().flat_map(Poly::vars));
         Self { alternatives, names, signs }
     }

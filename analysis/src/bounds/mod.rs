@@ -3,7 +3,6 @@
 mod budget;
 mod certificate;
 mod derive;
-
 mod fault;
 mod formula;
 mod graphs;
@@ -65,7 +64,6 @@ pub fn verdict<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Verdict {
                 Context::default(),
             ))
         }
-
         Err(failure) => fault::explain(db, procedure, failure),
     }
 }
@@ -113,8 +111,7 @@ fn cases(graph: &Graph, theorem: &Theorem, by_pieces: bool) -> Vec<Poly> {
 fn rounded_up(potential: &Poly) -> Poly {
     // A certificate may spell its atoms in any way.
     let potential = potential.rewrite(|atom| Some(atom.normalized()));
-    potential.rewrite(|atom| match atom {
-        Atom::Step(_) | Atom::Frac(_) => Some(Poly::one()),
+    potential.without_indicators().rewrite(|atom| match atom {
         Atom::Log(log) if atom.vars().next().is_none() => {
             Some(formula::log2_above(log.above.offset()).ceil().into())
         }

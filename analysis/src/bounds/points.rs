@@ -166,11 +166,7 @@ fn shown(
             .for_each(|it| signs.assume(it));
     }
     for potential in alternatives.iter_mut().flatten() {
-        let is_true = |atom: &Atom| matches!(atom, Atom::Step(form) if signs.knows(form));
-        *potential = collected(
-            potential.pruned(&signs).rewrite(|atom| is_true(atom).then(Poly::one)),
-            &mut signs,
-        );
+        *potential = collected(potential.decided(&signs), &mut signs);
     }
     alternatives.retain(|cases| cases.iter().flat_map(Poly::vars).all(|var| graph.is_named(var)));
     (!alternatives.is_empty() && !facts.is_absurd())

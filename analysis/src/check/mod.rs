@@ -10,6 +10,8 @@
 //! the depth of calls, if each has a derivation of its own.
 
 mod call;
+mod distribution;
+mod logs;
 mod pieces;
 mod proof;
 mod rules;
@@ -24,8 +26,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::call::Demand;
+pub(crate) use self::logs::{LogGap, LogSlope};
 pub(crate) use self::pieces::{Fraction, Piece, Pieces};
-pub(crate) use self::proof::{Claim, Factor, LogGap, Proof};
+pub(crate) use self::proof::{Claim, Factor, Proof};
 pub(crate) use self::rules::{Continuation, Rules, Stuck};
 use crate::algebra::{Context, Linear, Monomial, Poly, Var};
 use crate::ir::{Graph, Name, NodeId};

@@ -118,6 +118,11 @@ impl Piece {
     /// Replaces ghosts that an equation fixes, and forgets those that can always meet the guard.
     pub(super) fn without_idle_ghosts(mut self) -> Self {
         loop {
+            self.laws.retain(|law| {
+                let Some(zero) = law.as_linear() else { return true };
+                self.guard = self.guard.with(&zero).with(&-zero);
+                false
+            });
             let guard = &self.guard;
             let ghosts = || {
                 let terms = guard.iter().flat_map(|it| it.terms().iter().map(move |t| (it, t)));

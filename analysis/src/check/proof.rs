@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::{LogGap, LogSlope};
 use crate::algebra::{Atom, Context, Linear, Logarithm, Poly, Rational, Var};
 use crate::ir::Law;
 
@@ -46,20 +47,9 @@ pub(crate) enum Factor {
         negated: bool,
     },
     LogGap(Box<LogGap>),
+    LogSlope(Box<LogSlope>),
     /// `above - log`, where `above >= 0`.
     LogBelow(Logarithm),
-}
-
-/// `high - low - gap`: a logarithm falls by `gap` when its argument shrinks `2^gap`-fold.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct LogGap {
-    pub high: Logarithm,
-    pub low: Logarithm,
-    /// By what factor `above` shrinks from `high` to `low`, at least.
-    pub shrinks: Rational,
-    /// By what factor `below` grows from `high` to `low`, at least.
-    pub grows: Rational,
-    pub gap: Rational,
 }
 
 impl Claim {
@@ -151,47 +141,12 @@ impl Factor {
             Self::LogGap(step) => (step.is_justified()
                 && step.premises().iter().all(|premise| claim.facts.knows(premise)))
             .then(|| log(&step.high) - log(&step.low) - Poly::from(step.gap.clone())),
+            Self::LogSlope(step) => {
+                step.premises()?.iter().all(|it| claim.facts.knows(it)).then(|| step.value())?
+            }
             Self::LogBelow(it) => {
                 claim.facts.knows(&it.above).then(|| Poly::from(&it.above) - log(it))
             }
         }
-    }
-}
-
-impl LogGap {
-    /// Larger numerators and denominators of a gap would make its check slow.
-    pub(crate) const MAX_PRECISION: i64 = 1024;
-
-    /// Whether `2^gap <= shrinks * grows`.
-    pub(crate) fn is_justified(&self) -> bool {
-        let small = |it: Rational| it.to_i64().filter(|it| it.abs() <= Self::MAX_PRECISION);
-        let denominator = self.gap.denominator();
-        let (Some(p), Some(q)) = (small(&self.gap * &denominator), small(denominator)) else {
-            return false;
-        };
-        let two = if p < 0 { Rational::new(1, 2) } else { Rational::from(2) };
-        self.shrinks.is_positive()
-            && self.grows.is_positive()
-            && two.pow(p.unsigned_abs() as u32) <= (&self.shrinks * &self.grows).pow(q as u32)
-    }
-
-    /// Forms that must be non-negative. They make the ratio inside `high` at least
-    /// `shrinks * grows` times the one inside `low`, and at least that many times 1.
-    pub(crate) fn premises(&self) -> Vec<Linear> {
-        let mut premises = Vec::new();
-        // max(1, large) >= factor * max(1, small)
-        let mut exceeds = |large: &Linear, factor: &Rational, small: &Linear| {
-            premises.push(large.add_scaled(&-factor, small));
-            if *factor > Rational::ONE {
-                premises.push(large.shifted(-factor));
-            }
-        };
-        exceeds(&self.high.above, &self.shrinks, &self.low.above);
-        exceeds(&self.low.below, &self.grows, &self.high.below);
-        let ratio = &self.shrinks * &self.grows;
-        if ratio > Rational::ONE {
-            exceeds(&self.high.above, &ratio, &self.high.below);
-        }
-        premises
     }
 }

@@ -4,6 +4,8 @@
 //! is right only where the list is one polynomial over the whole range. A uniform range is first
 //! cut into stretches where that holds, so the work does not grow with the range.
 
+use super::distribution::{factorial_moment, outcomes, stirling};
+use super::logs::{Range, surplus};
 use super::{Fraction, Judge, Piece, Pieces, Stuck};
 use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Var};
 use crate::ir::Distribution;
@@ -103,17 +105,42 @@ impl Draw<'_> {
             }
         };
         let slope = form.coefficient(self.target).ok_or(Stuck)?;
-        if !slope.abs().is_one()
-            || form.vars().any(Var::is_ghost)
-            || !self.judge.may_spend(after.size())
-        {
+        if form.vars().any(Var::is_ghost) || !self.judge.may_spend(after.size()) {
             return Err(Stuck);
         }
-        // `rising >= 0` from `point` on.
-        let rising = if slope.is_positive() { form } else { form.complement() };
-        let point = Linear::from(self.target) - &rising;
-        let (starts_before, ends_after) = ((low - &point).complement(), high - &point);
-        let (lower, upper) = (rising.complement(), rising);
+        let rising = if slope.is_positive() { form.clone() } else { form.complement() };
+        if slope.abs().is_one() {
+            let point = Linear::from(self.target) - &rising;
+            return self.total_around(&point, &rising, [low, high], after, facts);
+        }
+        // The point is a rounded quotient. A new variable stands for it, and is then made a ghost.
+        let vars = facts.iter().chain([low, high, &rising]).flat_map(Linear::vars);
+        let vars = vars.chain(after.iter().flat_map(Piece::vars)).filter(|var| !var.is_ghost());
+        let quotient = Var(vars.max().ok_or(Stuck)?.0 + 1);
+        let point = Linear::from(quotient);
+        let at = |point: &Linear| rising.replace(self.target, point);
+        let meaning = Context::from_iter([at(&point), at(&point.shifted(-1)).complement()]);
+        let pieces =
+            self.total_around(&point, &rising, [low, high], after, &facts.and(&meaning))?;
+        let hide = |piece: &Piece| {
+            let ghost = Linear::from(Var::ghost(piece.next_ghost()));
+            let piece = Piece { guard: piece.guard.and(&meaning), ..piece.clone() };
+            piece.substitute(&|var| (var == quotient).then(|| ghost.clone()))
+        };
+        Ok(pieces.iter().map(hide).collect())
+    }
+
+    /// As [`Self::total`], in two parts: `rising >= 0` holds from `point` on, and not before.
+    fn total_around(
+        &self,
+        point: &Linear,
+        rising: &Linear,
+        [low, high]: [&Linear; 2],
+        after: &Pieces,
+        facts: &Context,
+    ) -> Result<Pieces, Stuck> {
+        let (starts_before, ends_after) = ((low - point).complement(), high - point);
+        let (lower, upper) = (rising.complement(), rising.clone());
         let part = |low: &Linear, high: &Linear, side: &Linear, case: &Context| {
             self.total(low, high, after, &facts.and(case).with(side))
         };
@@ -122,7 +149,7 @@ impl Draw<'_> {
         let only_lower = Context::from_iter([ends_after.complement()]);
         let both = Context::from_iter([starts_before, ends_after]);
         let halves = part(low, &point.shifted(-1), &lower, &both)?;
-        let halves = halves.plus(&part(&point, high, &upper, &both)?, &both, self.judge)?;
+        let halves = halves.plus(&part(point, high, &upper, &both)?, &both, self.judge)?;
         let cases = [
             (part(low, high, &upper, &only_upper)?, only_upper),
             (part(low, high, &lower, &only_lower)?, only_lower),
@@ -164,7 +191,15 @@ impl Draw<'_> {
                 None => return Shape::BreaksAt(form.clone()),
             }
         }
-        Shape::Smooth(smooth.into_iter().collect(), known)
+        let monomials = smooth.iter().flat_map(|piece| piece.value.numerator.monomials());
+        let varying = monomials
+            .filter(|it| it.logs() > 0)
+            .map(|it| it.partition(|atom| atom.mentions(self.target)).0);
+        let is_open = |form: &Linear| {
+            !self.judge.entails(&known, form) && !self.judge.entails(&known, &form.complement())
+        };
+        let open = varying.filter_map(|it| surplus(&it, self.target)).find(is_open);
+        open.map_or_else(|| Shape::Smooth(smooth.into_iter().collect(), known), Shape::BreaksAt)
     }
 
     fn by_moments(
@@ -186,7 +221,7 @@ impl Draw<'_> {
         let mean = |piece: &Piece| {
             let Fraction { numerator, denominator } = &piece.value;
             let share = Fraction::new(Poly::one(), denominator.clone());
-            let value = self.mean_of(&numerator.pruned(known), distribution, known)?;
+            let value = self.mean_of(&numerator.decided(known), distribution, known)?;
             Ok(Piece { value: value.times(&share), ..piece.clone() })
         };
         smooth.iter().map(mean).collect()
@@ -217,10 +252,16 @@ impl Draw<'_> {
                 coefficients[0] = &coefficients[0] + mean * fixed;
                 continue;
             }
+            let varying = match distribution {
+                Distribution::Uniform { low, high } if fixed.is_potential() => {
+                    let holds = |form: &Linear| self.judge.entails(known, form);
+                    Range { target: self.target, low, high }.without_logarithms(&varying, &holds)
+                }
+                _ => None,
+            }
+            .unwrap_or_else(|| varying.into());
             let shifted = Linear::from(self.target) + &origin;
-            for (powers, by) in
-                Poly::from(varying).resolve(known).replace(self.target, &shifted).terms()
-            {
+            for (powers, by) in varying.resolve(known).replace(self.target, &shifted).terms() {
                 let (powers, rest) = powers.partition(|atom| *atom == Atom::Var(self.target));
                 if rest.vars().any(|var| var == self.target) {
                     return Err(Stuck);
@@ -250,74 +291,6 @@ impl Draw<'_> {
                     && self.judge.entails(known, &log.above.shifted(-1))
             }
             _ => false,
-        }
-    }
-}
-
-/// Each value with its probability, if there are at most `limit` and the probabilities are constant.
-fn outcomes(distribution: &Distribution, limit: i64) -> Option<Vec<(Linear, Rational)>> {
-    let count = |form: &Linear| form.as_constant()?.to_i64().filter(|it| (0..limit).contains(it));
-    let choose = |n: &Rational, k: i64| {
-        (0..k).fold(Rational::ONE, |it, i| it * (n - Rational::from(i)) / Rational::from(i + 1))
-    };
-    let outcomes: Vec<_> = match distribution {
-        Distribution::Uniform { low, high } => {
-            let last = count(&(high - low))?;
-            (0..=last).map(|k| (low.shifted(k), Rational::new(1, last + 1))).collect()
-        }
-        Distribution::Binomial { tries, chance } => {
-            let n = count(tries)?;
-            let p = Fraction::from(chance).as_poly()?.as_constant()?;
-            let q = Rational::ONE - &p;
-            let chance = |k| choose(&n.into(), k) * p.pow(k as u32) * q.pow((n - k) as u32);
-            (0..=n).map(|k| (Linear::constant(k), chance(k))).collect()
-        }
-        Distribution::Hypergeometric { population, marked, drawn } => {
-            // The distribution is the same with `marked` and `drawn` exchanged.
-            let (n, marked) = [(drawn, marked), (marked, drawn)]
-                .into_iter()
-                .find_map(|(few, other)| Some((count(few)?, other.as_constant()?)))?;
-            let population = population.as_constant()?;
-            let all = Some(choose(population, n)).filter(Rational::is_positive)?;
-            let chance = |k| choose(marked, k) * choose(&(population - marked), n - k) / &all;
-            (0..=n).map(|k| (Linear::constant(k), chance(k))).collect()
-        }
-    };
-    Some(outcomes.into_iter().filter(|outcome| !outcome.1.is_zero()).collect())
-}
-
-/// The mean of `s(s − 1)…(s − order + 1)`, where `s` is the sample less a uniform's low end.
-fn factorial_moment(
-    distribution: &Distribution,
-    order: usize,
-    known: &Context,
-    judge: &Judge,
-) -> Option<Fraction> {
-    let order = order as i64;
-    let falling =
-        |form: &Linear| (0..order).map(|k| Poly::from(&form.shifted(-k))).product::<Poly>();
-    Some(match distribution {
-        Distribution::Uniform { low, high } => {
-            falling(&(high - low)).scaled(&Rational::new(1, order + 1)).into()
-        }
-        Distribution::Binomial { tries, chance } => {
-            (0..order).fold(falling(tries).into(), |it: Fraction, _| it.times(&chance.into()))
-        }
-        Distribution::Hypergeometric { population, marked, drawn } => {
-            judge.entails(known, &population.shifted(-order)).then_some(())?;
-            Fraction::new(falling(marked) * falling(drawn), falling(population))
-        }
-    })
-}
-
-/// The coefficient of the falling power `order` in `s^power`.
-fn stirling(power: usize, order: usize) -> Rational {
-    match (power, order) {
-        _ if power == order => Rational::ONE,
-        (0, _) | (_, 0) => Rational::ZERO,
-        _ => {
-            stirling(power - 1, order) * Rational::from(order as i64)
-                + stirling(power - 1, order - 1)
         }
     }
 }

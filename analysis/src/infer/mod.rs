@@ -5,6 +5,7 @@
 
 mod base;
 mod objective;
+mod refine;
 mod samples;
 mod stage;
 mod summary;
@@ -13,6 +14,7 @@ mod unit;
 
 use std::sync::Arc;
 
+use self::base::Plan;
 pub(crate) use self::base::is_readable;
 pub(crate) use self::samples::Samples;
 use self::stage::Stage;
@@ -70,23 +72,38 @@ pub(crate) enum Failure {
     /// The cycle with this head, in the unit with this index, has no bound even by itself.
     Cycle(usize, NodeId),
     NoPotential,
+    /// A potential was found, but not the proofs of it.
+    Refused,
     OutOfWork,
 }
 
 /// Finds one solution or more. Where there are several, each is the best for some inputs.
 pub(crate) fn derive(problem: &Problem) -> Result<Vec<Solution>, Failure> {
+    let solutions = match derive_from(problem, Plan::FIRST) {
+        // A logarithm's bounds depend on where its range is split, and so on the base functions
+        // that the solution has dropped. A frugal attempt has no logarithms.
+        Err(Failure::Refused) => derive_from(problem, Plan::FRUGAL),
+        outcome => outcome,
+    }?;
+    Ok(refine::refined(problem, &solutions).unwrap_or(solutions))
+}
+
+/// As [`derive`], with this as the first attempt of each stage.
+fn derive_from(problem: &Problem, plan: Plan) -> Result<Vec<Solution>, Failure> {
     let loops = problem.units.iter().map(|unit| unit.order.cycles(unit.order.all()).count()).max();
-    let together = || derive_in_stages(problem, true).map(|found| found.solutions);
+    let together = || derive_in_stages(problem, plan, true).map(|found| found.solutions);
     if problem.ceiling.is_some() {
         return together();
     }
-    match derive_in_stages(problem, false) {
+    match derive_in_stages(problem, plan, false) {
         Ok(found) if found.had_choices && loops <= Some(MAX_LOOPS_TOGETHER) => {
             together().or(Ok(found.solutions))
         }
         Ok(found) => Ok(found.solutions),
         // What suits a later loop best may be something that an earlier one cannot provide.
-        Err(Failure::NoPotential) if loops > Some(1) => together().or(Err(Failure::NoPotential)),
+        Err(failure @ (Failure::NoPotential | Failure::Refused)) if loops > Some(1) => {
+            together().or(Err(failure))
+        }
         Err(failure) => Err(failure),
     }
 }
@@ -99,18 +116,19 @@ struct Found {
 }
 
 /// Solves what comes last first, one loop at a time, or else all loops `together`.
-fn derive_in_stages(problem: &Problem, together: bool) -> Result<Found, Failure> {
+fn derive_in_stages(problem: &Problem, plan: Plan, together: bool) -> Result<Found, Failure> {
     let mut drafts: Vec<_> = problem.units.iter().map(Draft::new).collect();
     let (mut opening, mut had_choices) = (Vec::new(), false);
     for (index, unit) in problem.units.iter().enumerate() {
         let end = opening_end(problem, unit, together);
         let rest: Vec<_> = unit.order.elements(end..unit.order.all().end).collect();
         for element in rest.into_iter().rev() {
-            had_choices |= !Stage::element(problem, index, &element).solve(&mut drafts)?.is_empty();
+            had_choices |=
+                !Stage::element(problem, index, &element).solve(&mut drafts, plan)?.is_empty();
         }
         opening.push(0..end);
     }
-    let alternatives = Stage::opening(problem, opening).solve(&mut drafts)?;
+    let alternatives = Stage::opening(problem, opening).solve(&mut drafts, plan)?;
     let mut solutions = vec![finish(problem, drafts)?];
     solutions.extend(alternatives.into_iter().filter_map(|drafts| finish(problem, drafts).ok()));
     Ok(Found { solutions, had_choices })
@@ -139,7 +157,7 @@ fn opening_end(problem: &Problem, unit: &Unit, together: bool) -> usize {
 fn finish(problem: &Problem, drafts: Vec<Draft>) -> Result<Solution, Failure> {
     let finish = |(unit, mut draft): (&Unit, Draft)| {
         let entry = unit.graph.body.entry;
-        let failure = || problem.unless_out_of_work(Failure::NoPotential);
+        let failure = || problem.unless_out_of_work(Failure::Refused);
         if !problem.is_recursive {
             let pre =
                 summarize(&draft.pieces_before(entry), unit.facts(entry), false, problem.search);

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::Samples;
-use super::sweep::solved;
+use super::sweep::{Constraints, solved};
 use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Var};
 use crate::check::{Piece, Pieces};
 use crate::linprog::{Allowance, Program, Solution};
@@ -47,9 +47,7 @@ impl Target {
 
     /// A procedure's bound is shown with each indicator rounded up to 1.
     pub(super) fn without_indicators(self) -> Self {
-        let value =
-            self.value.rewrite(|it| matches!(it, Atom::Step(_) | Atom::Frac(_)).then(Poly::one));
-        Self { value, ..self }
+        Self { value: self.value.without_indicators(), ..self }
     }
 
     fn samples(&self, allowance: &Allowance) -> Samples {
@@ -89,6 +87,24 @@ pub(super) fn objectives(
     let clutter = coefficients.iter().map(|(unknown, base)| (*unknown, clutter(base))).collect();
     let levels = large.into_values().rev().chain([small, clutter]);
     levels.map(|terms| Linear::new(terms, Rational::ZERO)).collect()
+}
+
+/// A solution with no logarithms, if the best one has some and gains next to nothing by them.
+pub(super) fn without_logs(
+    constraints: &Constraints,
+    objectives: &[Linear],
+    best: &Solution,
+    allowance: &Allowance,
+) -> Option<Solution> {
+    let logs = || constraints.coefficients.iter().filter(|it| it.1.logs() > 0).map(|it| it.0);
+    logs().find(|unknown| best.value(*unknown).is_positive())?;
+    let level = |solution: &Solution| {
+        let values = objectives.iter().map(|it| it.evaluate(|unknown| solution.value(unknown)));
+        values.enumerate().find(|it| it.1.is_positive())
+    };
+    let plain = constraints.program.without(logs()).solve(objectives, allowance)?;
+    let ((growth, size), (plain_growth, plain_size)) = level(best).zip(level(&plain))?;
+    (growth == plain_growth && size.to_f64() > WORTHWHILE * plain_size.to_f64()).then_some(plain)
 }
 
 /// A weight that prefers, among equally good potentials, few terms with short forms.

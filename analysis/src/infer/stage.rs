@@ -36,7 +36,11 @@ impl<'a> Stage<'a> {
     }
 
     /// Fills in the drafts. Returns other ways to do so that are better on some inputs.
-    pub(super) fn solve(&self, drafts: &mut [Draft]) -> Result<Vec<Vec<Draft>>, Failure> {
+    pub(super) fn solve(
+        &self,
+        drafts: &mut [Draft],
+        first: Plan,
+    ) -> Result<Vec<Vec<Draft>>, Failure> {
         let Problem { units, search, .. } = self.problem;
         let bases = Bases::new(self.problem);
         let cycles: Vec<_> = self.cycles().collect();
@@ -54,7 +58,7 @@ impl<'a> Stage<'a> {
             .flatten()
             .fold(unit.graph.body.degree as usize, usize::min);
         let is_repeated = !cycles.is_empty() || self.has_entries();
-        let (mut next, mut was_frugal) = (Some(Plan::FIRST), false);
+        let (mut next, mut was_frugal) = (Some(first), false);
         while let Some(plan) = next {
             let (mut constraints, splits) = (Constraints::default(), search.splits());
             let attempt = || self.attempt(&bases, plan, drafts, &mut constraints);
@@ -69,7 +73,7 @@ impl<'a> Stage<'a> {
             if plan == Plan::FIRST {
                 self.probe_inner_cycles()?;
             }
-            was_frugal = plan.effort == Effort::Frugal;
+            was_frugal = plan.effort == Effort::Frugal && first != Plan::FRUGAL;
             next =
                 plan.next(ran_out, limit, unit.post.is_none()).filter(|_| is_repeated || ran_out);
         }
@@ -119,7 +123,8 @@ impl<'a> Stage<'a> {
             {
                 let mut drafts: Vec<_> = problem.units.iter().map(Draft::new).collect();
                 drafts[index] = Draft::ending_at(unit, &cycle);
-                Self::element(problem, index, &Element::Cycle(cycle)).solve(&mut drafts)?;
+                Self::element(problem, index, &Element::Cycle(cycle))
+                    .solve(&mut drafts, Plan::FIRST)?;
             }
         }
         Ok(())
@@ -146,7 +151,7 @@ impl<'a> Stage<'a> {
             let draft = &mut drafts[index];
             let mut sweep =
                 Sweep { problem, index, bases, plan, entries: &entries, draft, constraints };
-            sweep.run(span)?;
+            sweep.run(span, entries.get(index))?;
             let entry = problem.units[index].graph.body.entry;
             if let Some(potential) = entries.get(index) {
                 sweep.cover(entry, potential)?;
@@ -166,6 +171,9 @@ impl<'a> Stage<'a> {
             objective::objectives(&targets, &constraints.coefficients, problem.search.allowance);
         let solution =
             constraints.program.solve(&objectives, problem.search.allowance).ok_or(failure)?;
+        let plainer =
+            objective::without_logs(constraints, &objectives, &solution, problem.search.allowance);
+        let solution = plainer.unwrap_or(solution);
         let is_wanted = (self.is_opening || self.cycles().next().is_some())
             && problem.units.len() == 1
             && problem.units[0].post.is_none();

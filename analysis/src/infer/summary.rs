@@ -13,8 +13,20 @@ use crate::prove::Search;
 /// most so many times as large: at the origin, on inputs below ten or so, and in the hundreds.
 const TOLERANCES: [(f64, f64); 3] = [(0.0, 1.5), (0.5, 1.05), (60.0, 1.002)];
 
-/// A small potential that covers the pieces. The checker's judge has accepted it.
+/// A small potential that covers the pieces: one that the checker's judge has accepted, with its
+/// long coefficients rounded up.
 pub(crate) fn summarize(
+    pieces: &Pieces,
+    facts: &Context,
+    may_have_indicators: bool,
+    search: &Search,
+) -> Option<Poly> {
+    let exact = cover(pieces, facts, may_have_indicators, search)?;
+    let terms = exact.terms().iter().map(|(base, by)| (base.clone(), by.shortened()));
+    Some(terms.collect::<Vec<_>>().into())
+}
+
+fn cover(
     pieces: &Pieces,
     facts: &Context,
     may_have_indicators: bool,
@@ -77,8 +89,7 @@ fn neatest(
     // In one direction at a time, keep a single shift if that shortens the formula.
     let (mut found, mut banned) = (vec![least.clone()], Vec::new());
     for rivals in rivals(&least) {
-        let is_rival =
-            |atom: &&Atom| matches!(atom, Atom::Max(_)) && are_parallel(atom, &rivals[0]);
+        let is_rival = |atom: &&Atom| are_parallel(atom, &rivals[0]);
         let shifts: BTreeSet<_> = template.atoms().filter(is_rival).collect();
         let keeping = |kept: &&Atom| {
             let others = shifts.iter().filter(|shift| *shift != kept).map(|&shift| shift.clone());
@@ -96,14 +107,15 @@ fn neatest(
     found
 }
 
-/// The groups of two or more `max` atoms that differ only in their constants.
+/// The groups of two or more `max` or `log` atoms that differ only in their constants.
 fn rivals(potential: &Poly) -> Vec<Vec<Atom>> {
     let atoms: BTreeSet<_> =
-        potential.atoms().filter(|it| matches!(it, Atom::Max(_))).cloned().collect();
+        potential.atoms().filter(|it| matches!(it, Atom::Max(_) | Atom::Log(_))).cloned().collect();
     let atoms: Vec<_> = atoms.into_iter().collect();
     atoms.chunk_by(are_parallel).filter(|run| run.len() > 1).map(<[Atom]>::to_vec).collect()
 }
 
 fn are_parallel(left: &Atom, right: &Atom) -> bool {
-    left.forms().zip(right.forms()).all(|(a, b)| a.is_parallel(b))
+    std::mem::discriminant(left) == std::mem::discriminant(right)
+        && left.forms().zip(right.forms()).all(|(a, b)| a.is_parallel(b))
 }

@@ -1,7 +1,7 @@
 //! One backward pass over a stretch of a procedure: places the cut points, gives them potentials
 //! with unknown coefficients, and collects the constraints on those.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -117,11 +117,16 @@ impl<'a> Sweep<'a> {
         &self.problem.units[self.index]
     }
 
-    pub(super) fn run(&mut self, span: Range<usize>) -> Result<(), Failure> {
+    /// `around` is the potential at the start of the stretch, if the stretch repeats.
+    pub(super) fn run(&mut self, span: Range<usize>, around: Option<&Poly>) -> Result<(), Failure> {
+        let start = span.start;
         let elements: Vec<_> = self.unit().order.elements(span).collect();
         elements.into_iter().rev().try_for_each(|element| match element {
             Element::Node(id) => self.node(id),
-            Element::Cycle(cycle) => self.cycle(&cycle),
+            Element::Cycle(cycle) => {
+                around.map_or(Ok(()), |it| self.cut_after_cycle(&cycle, start, it))?;
+                self.cycle(&cycle)
+            }
         })
     }
 
@@ -129,7 +134,11 @@ impl<'a> Sweep<'a> {
     fn cycle(&mut self, cycle: &Cycle) -> Result<(), Failure> {
         let unit = self.unit();
         let exits: Vec<_> = unit.exits(cycle).map(|next| (next, self.draft.pieces(next))).collect();
+        // Tries at changing odds are paid for out of a logarithm, which must not pass by whole.
+        let has_odds =
+            unit.reached(cycle.span.clone()).any(|id| unit.graph[id].has_variable_odds());
         let frame = frame(&exits, &unit.changed(cycle.span.clone()));
+        let frame = frame.filtered(|base| !has_odds || base.logs() == 0);
         let without_frame = |value: &Fraction| match value.as_poly() {
             Some(poly) => (poly - &frame).into(),
             None => value.clone(),
@@ -141,7 +150,7 @@ impl<'a> Sweep<'a> {
         self.problem.search.allowance.spend(4 * bases.len().pow(2));
         let potential = self.constraints.potential(bases) + &frame;
         self.place(cycle.head, potential.clone());
-        self.run(cycle.body())?;
+        self.run(cycle.body(), Some(&potential))?;
         self.step(cycle.head)?;
         self.cover(cycle.head, &potential)
     }
@@ -278,13 +287,56 @@ impl<'a> Sweep<'a> {
         self.cut(site.next, potential)
     }
 
+    /// A mean over a variable range has many terms, and a loop before it would have to carry them
+    /// all. If nothing has changed since the potential `around`, its base functions do instead.
+    fn cut_after_cycle(
+        &mut self,
+        cycle: &Cycle,
+        start: usize,
+        around: &Poly,
+    ) -> Result<(), Failure> {
+        let unit = self.unit();
+        let changed = unit.changed(start..cycle.span.end);
+        let is_steady = |var: Var| {
+            var.is_ghost() || !changed.contains(&var) && around.vars().any(|it| it == var)
+        };
+        for exit in
+            unit.exits(cycle).filter(|_| self.plan.effort == Effort::Plain).collect::<Vec<_>>()
+        {
+            let pieces = self.draft.pieces(exit);
+            if pieces.iter().any(|piece| piece.value.as_poly().is_none())
+                && pieces.iter().flat_map(Piece::vars).all(is_steady)
+                && unit
+                    .order
+                    .predecessors(exit)
+                    .iter()
+                    .all(|id| unit.order.contains(&cycle.span, *id))
+            {
+                let bases: BTreeSet<_> =
+                    around.monomials().map(|it| it.split_unknown().1).collect();
+                let potential = self.constraints.potential(bases);
+                self.cut(exit, potential)?;
+            }
+        }
+        Ok(())
+    }
+
     /// After a sample, the potential must have a mean that the rule can compute.
     fn cut_after_sample(&mut self, id: NodeId, next: NodeId) -> Result<(), Failure> {
-        let mut bases = base::covering(&self.draft.pieces(next), true);
-        let trial = Trial(Arc::new(bases.iter().cloned().map(Poly::from).sum::<Poly>().into()));
-        if let Node::Sample { target, distribution, .. } = &self.unit().graph[id]
-            && (self.plan.effort == Effort::Frugal || self.rule(id, &trial, &[]).is_err())
-        {
+        let pieces = self.draft.pieces(next);
+        let mut bases = base::covering(&pieces, true);
+        let Node::Sample { target, distribution, .. } = &self.unit().graph[id] else {
+            return Ok(());
+        };
+        let has_mean = |bases: &BTreeSet<Monomial>| {
+            let trial = Trial(Arc::new(bases.iter().cloned().map(Poly::from).sum::<Poly>().into()));
+            self.plan.effort != Effort::Frugal && self.rule(id, &trial, &[]).is_ok()
+        };
+        let contested = base::contested(&pieces, self.unit().facts(next), *target);
+        let all = bases.iter().chain(&contested).cloned().collect();
+        if !contested.is_empty() && has_mean(&all) {
+            bases = all;
+        } else if !has_mean(&bases) {
             let is_decided =
                 |form: &Linear| Judge(self.problem.search).entails(self.unit().facts(next), form);
             bases = base::smooth(&bases, *target, distribution, is_decided);

@@ -144,7 +144,6 @@ fn picked(graph: &Graph) -> Vec<Var> {
     };
     let mut picked: Vec<_> = graph.ids().filter(picks).flat_map(|id| graph.writes(id)).collect();
     // Lowering passes such a value through a temporary.
-
     let copies = graph.body.nodes.iter().filter_map(|node| match node {
         Node::Assign { target, value, .. }
             if value.vars().any(|it| !graph.is_named(it) && picked.contains(&it)) =>

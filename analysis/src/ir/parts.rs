@@ -72,6 +72,17 @@ impl Node {
         _ => list([]),
     });
 
+    /// Whether the node draws with chances that depend on the state.
+    pub(crate) fn has_variable_odds(&self) -> bool {
+        match self {
+            Self::Coin { chance, .. } => !chance.denominator.is_constant(),
+            Self::Sample { distribution: Distribution::Uniform { low, high }, .. } => {
+                !low.is_parallel(high)
+            }
+            _ => false,
+        }
+    }
+
     pub(crate) fn callee(&self) -> Option<&Name> {
         if let Self::Call { callee, .. } = self { Some(callee) } else { None }
     }

@@ -47,6 +47,11 @@ impl Law {
         Poly::from(&self.left) * Poly::from(&self.right) - Poly::from(&self.product)
     }
 
+    /// The difference as a form, if a factor is constant.
+    pub(crate) fn as_linear(&self) -> Option<Linear> {
+        self.difference().as_linear()
+    }
+
     pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + '_ {
         [&self.left, &self.right, &self.product].into_iter().flat_map(Linear::vars)
     }
@@ -147,12 +152,13 @@ fn division(
             step(&[a.complement(), -&q, -&r, below(&-&r, b)], q, r),
         ];
     }
-    // With q and b at least 1, b·q is at least b + q − 1.
-    let spare = (a - &r - b - &q).shifted(1);
-    let large = [a - b, q.shifted(-1), r.clone(), below(&r, b), spare];
+    // With q at least 1 and b at least 2, b·q is at least b + 2·q − 2.
+    let spare = (a - &r - b - &q - &q).shifted(2);
+    let large = [a - b, b.shifted(-2), q.shifted(-1), r.clone(), below(&r, b), spare, a - &q - &q];
     let negative = [a.complement(), -&q, -&r, below(&-&r, b), &q + &r - a];
     vec![
         step(&[a.clone(), below(a, b)], Linear::constant(Rational::ZERO), a.clone()),
+        step(&[a.shifted(-1), (-b).shifted(1)], a.clone(), Linear::default()),
         step(&large, q.clone(), r.clone()).with_law(b, &q, a - &r),
         step(&negative, q.clone(), r.clone()).with_law(b, &q, a - &r),
     ]

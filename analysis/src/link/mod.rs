@@ -2,11 +2,13 @@
 //! chosen callees in place of their calls.
 
 mod hoist;
+mod recall;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use self::hoist::hoist_products;
+use self::recall::recall_disjunctions;
 use crate::algebra::{Linear, Var};
 use crate::ir::{Body, Graph, Interface, Name, Node, NodeId, Variable, VariableKind};
 
@@ -89,6 +91,7 @@ pub(crate) fn link(library: &dyn Library, name: &Name, inlined: &[Name]) -> Opti
         }
         index += 1;
     }
+    recall_disjunctions(&mut linker.body);
     linker.split_edges();
     let body = linker.body;
     Some(Graph { name: name.clone(), body, interface, inlined: inlined.to_vec(), callees })

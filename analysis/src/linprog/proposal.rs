@@ -77,23 +77,24 @@ pub(super) fn propose(
     }
     let objectives: Vec<_> = objectives.iter().filter(|it| !it.is_constant()).collect();
     let model = Model { constraints, unknowns, allowance };
-    match model.solve(&objectives, &[]).or_else(|error| model.retry(error)) {
+    let mut count = if is_thorough { objectives.len().min(BLENDED) } else { objectives.len() };
+    match model.solve(&objectives[..count], &[]).or_else(|error| model.retry(error)) {
         Ok(values) => proposal.move_to(values),
         Err(ResolutionError::Infeasible) if is_within(WELL_SCALED) => return None,
         Err(_) => return allowance.spend(0).then_some(proposal),
     }
-    if let Some((settled, rest)) =
-        objectives.split_at_checked(BLENDED).filter(|it| is_thorough && !it.1.is_empty())
-    {
-        let ceiling = |objective| {
+    while count < objectives.len() {
+        let ceiling = |&objective| {
             let (value, size) = proposal.evaluate(objective);
             (objective, value + SLACK * size)
         };
-        if let Ok(values) =
-            model.solve(rest, &settled.iter().copied().map(ceiling).collect::<Vec<_>>())
-        {
-            proposal.move_to(values);
-        }
+        let ceilings: Vec<_> = objectives[..count].iter().map(ceiling).collect();
+        // Once an objective has come out above 0, the others only break ties.
+        let is_decided = ceilings.iter().any(|it| it.1 > TOLERANCE);
+        let end = if is_decided { objectives.len() } else { objectives.len().min(count + BLENDED) };
+        let Ok(values) = model.solve(&objectives[count..end], &ceilings) else { break };
+        proposal.move_to(values);
+        count = end;
     }
     Some(proposal)
 }

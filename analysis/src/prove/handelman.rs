@@ -107,12 +107,13 @@ impl Cell {
             });
             // A lemma about logarithms stands in for one of them; a law goes with anything.
             let logs: Vec<_> = value.atoms().filter(|atom| matches!(atom, Atom::Log(_))).collect();
+            let own = usize::from(matches!(factor, Factor::LogSlope(_)));
             let mut partners = BTreeMap::<Monomial, usize>::new();
             for (opaque, &degree) in degrees {
                 let spare = match opaque.iter().position(|atom| logs.contains(&atom)) {
                     Some(position) => {
                         let others = opaque.iter().enumerate().filter(|it| it.0 != position);
-                        (others.map(|it| it.1.clone()).collect(), degree)
+                        (others.map(|it| it.1.clone()).collect(), degree.saturating_sub(own))
                     }
                     None if logs.is_empty() => {
                         (opaque.clone(), degree.saturating_sub(value.degree()))

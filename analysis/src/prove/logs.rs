@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::algebra::{Atom, Context, Linear, Logarithm, Rational, Var};
-use crate::check::{Claim, Factor, LogGap};
+use crate::check::{Claim, Factor, LogGap, LogSlope};
 use crate::linprog::{Allowance, Polyhedron, Program};
 
 /// How far below the true logarithm a rational gap may lie, relatively.
@@ -33,12 +33,26 @@ pub(super) fn lemmas(claim: &Claim, allowance: &Allowance) -> (Vec<Factor>, Vec<
         let highs = adding.iter().filter(|high| **high != low).map(|&high| high.clone());
         pairs.extend(highs.chain([zero(low)]).map(|high| (high, low.clone())));
     }
+    let is_multiplied = |log: &Logarithm| {
+        let is_log = |atom: &Atom| matches!(atom, Atom::Log(it) if **it == *log);
+        claim.goal.monomials().any(|it| it.degree() > 0 && it.iter().any(is_log))
+    };
     let mut polyhedron = Polyhedron::new(&claim.facts, allowance);
     for (high, low) in pairs.iter().take_while(|_| allowance.spend(WORK_FOR_A_PAIR)) {
         let holds = |step: &LogGap| step.premises().iter().all(|it| polyhedron.entails(it));
-        if let Some(step) = gaps(high, low, &claim.facts, allowance).into_iter().find(holds) {
+        let step = gaps(high, low, &claim.facts, allowance).into_iter().find(holds);
+        let is_flat = step.as_ref().is_some_and(|it| it.gap.is_zero());
+        if let Some(step) = step {
             premises.extend(step.premises());
             lemmas.push(Factor::LogGap(Box::new(step)));
+        }
+        // Where the ratio tends to 1, only a multiple of the difference is of any size.
+        let slope = LogSlope { high: high.clone(), low: low.clone() };
+        if let Some(needed) = slope.premises().filter(|_| is_flat && is_multiplied(high))
+            && needed.iter().all(|it| polyhedron.entails(it))
+        {
+            premises.extend(needed);
+            lemmas.push(Factor::LogSlope(Box::new(slope)));
         }
     }
     for low in taking.into_iter().filter(|low| polyhedron.entails(&low.above)) {

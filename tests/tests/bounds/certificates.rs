@@ -61,3 +61,10 @@ fn a_logarithm_of_a_fraction_takes_nothing_off_a_bound() {
     }
     assert_eq!(verified(&program, certificate).unwrap(), ["f: 100"]);
 }
+
+#[test]
+fn a_bound_counts_once() {
+    let (program, mut certificate) = certified("void f() { tick(1); } void g() { tick(2); }");
+    certificate["bounds"][1] = certificate["bounds"][0].clone();
+    assert_eq!(verified(&program, certificate).unwrap_err(), "it gives `f` two bounds");
+}

@@ -81,5 +81,5 @@ fn everyday() {
 
 #[test]
 fn beyond() {
-    check("beyond", 25);
+    check("beyond", 37);
 }

@@ -88,6 +88,8 @@ impl Candidates {
         let known = known.cloned().map(Atom::of_max).filter(|it| region.changes(it));
         this.extend(known, if has_branches { Role::Fact } else { Role::LongShot });
 
+        this.extend(resets(region), Role::Branch);
+
         let mut this = this.closed(region);
         let per_round = costs
             .iter()
@@ -256,6 +258,29 @@ impl Candidates {
 
 fn sign(form: &Linear, var: Var) -> Option<bool> {
     form.coefficient(var).map(Rational::is_positive)
+}
+
+/// How far the state has come since a variable was last scaled, as when an array doubles: the
+/// equations that hold right after that.
+fn resets(region: &Region) -> Vec<Atom> {
+    let equations = |id| match &region.unit.graph[id] {
+        Node::Assign { target, value, next }
+            if value.coefficient(*target)?.abs() > Rational::ONE =>
+        {
+            let facts = region.unit.arriving(id, *next, region.problem.search);
+            let mut polyhedron = Polyhedron::new(&facts, region.problem.search.allowance);
+            let relations = facts.iter().filter(|it| it.mentions(*target) && it.terms().len() > 1);
+            Some(relations.filter(|it| polyhedron.entails(&-*it)).cloned().collect::<Vec<_>>())
+        }
+        _ => None,
+    };
+    region
+        .nodes()
+        .filter_map(equations)
+        .flatten()
+        .flat_map(|it| [-&it, it])
+        .map(Atom::of_max)
+        .collect()
 }
 
 /// Roughly what a node costs.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::atoms::{Candidate, Role};
 use super::products::{directions, polynomials};
 use super::pull::{images, normalized, without_ghosts};
-use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Var};
+use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Var};
 use crate::check::{Piece, Pieces};
 use crate::ir::{CallSite, Distribution};
 
@@ -137,6 +137,32 @@ pub(in crate::infer) fn after_call(pieces: &Pieces, site: &CallSite) -> BTreeSet
     let guards = guards.filter(|form| is_touched(form) && !form.vars().any(Var::is_ghost));
     bases.extend(guards.take(4).map(|form| Monomial::from(Atom::Step(Arc::new(form.clone())))));
     bases
+}
+
+/// Where the adversary sees a sample and then picks the larger of two amounts: each amount's base
+/// functions, on the side where it is the larger.
+pub(in crate::infer) fn contested(pieces: &Pieces, facts: &Context, target: Var) -> Vec<Monomial> {
+    let bases = pieces.iter().flat_map(|it| it.value.numerator.monomials());
+    let bases: BTreeSet<_> = bases.map(|it| it.split_unknown().1).collect();
+    let amount = |base: &Monomial| {
+        let form = base.iter().flat_map(Atom::forms).find(|form| form.mentions(target))?;
+        let form = form.scaled(&form.coefficient(target)?.abs().recip());
+        let is_capped = facts.iter().any(|fact| fact.is_opposite(&form));
+        let is_plain = base.iter().all(|atom| matches!(atom, Atom::Max(_) | Atom::Log(_)));
+        (is_plain && !is_capped && !base.vars().any(Var::is_ghost)).then_some(form)
+    };
+    let is_rising = |form: &Linear| form.coefficient(target).is_some_and(Rational::is_positive);
+    let amounts = || bases.iter().filter_map(|base| Some((base, amount(base)?)));
+    let side = |rising| amounts().map(|it| it.1).find(|form| is_rising(form) == rising);
+    let Some((rising, falling)) = side(true).zip(side(false)).filter(|_| pieces.len() > 1) else {
+        return Vec::new();
+    };
+    let lead = (rising - falling).tightened();
+    let on_its_side = |(base, form): (&Monomial, Linear)| {
+        let side = if is_rising(&form) { lead.clone() } else { lead.complement() };
+        base.times(&Atom::Step(Arc::new(side)).into())
+    };
+    amounts().map(on_its_side).collect()
 }
 
 /// The bases with each atom that may change its formula within a sample's range replaced by

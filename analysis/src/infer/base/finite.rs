@@ -61,12 +61,17 @@ pub(super) fn states(region: &Region) -> Vec<Monomial> {
     let mut space = |var: Var| {
         let form = Linear::from(var);
         let mut bound = |form: &Linear| polyhedra.iter_mut().filter_map(|it| it.bound(form)).min();
-        let (low, high) = (bound(&form)?, bound(&-&form)?);
-        let last = (low.offset() + high.offset())
-            .to_i64()
-            .filter(|it| (1..MAX_STATES as i64).contains(it))?;
-        let state = |k: i64| Poly::step(&low.shifted(-k)) * Poly::step(&-low.shifted(-k));
-        Some((0..=last).map(state).collect::<Vec<_>>())
+        let low = -bound(&form)?.offset();
+        let count = bound(&-&form).and_then(|high| (high.offset() - &low).to_i64());
+        let starts: BTreeSet<_> = match count.filter(|it| *it < MAX_STATES as i64) {
+            Some(last) => (0..=last + 1).map(|k| &low + Rational::from(k)).collect(),
+            None => orbit(region, var, low)?.flat_map(|it| [&it + Rational::ONE, it]).collect(),
+        };
+        let state = |(start, next): (&Rational, &Rational)| {
+            Poly::step(&form.shifted(-start)) * Poly::step(&form.shifted(-next).complement())
+        };
+        let states: Vec<_> = starts.iter().zip(starts.iter().skip(1)).map(state).collect();
+        (states.len() > 1).then_some(states)
     };
     let tests = region.nodes().filter(|id| matches!(graph[*id], Node::Test { .. }));
     let tested = tests.flat_map(|id| graph[id].operands()).flat_map(Linear::vars);
@@ -83,4 +88,22 @@ pub(super) fn states(region: &Region) -> Vec<Monomial> {
         false => all,
     });
     states.iter().flatten().flat_map(Poly::monomials).cloned().collect()
+}
+
+/// For a variable that the loop multiplies up to a constant, as it does a delay: the few values
+/// that it takes from its lowest on.
+fn orbit(region: &Region, var: Var, low: Rational) -> Option<impl Iterator<Item = Rational>> {
+    let images = region.iterate(&[Atom::of_max(var.into())]).into_values().flatten();
+    let maps: Vec<_> = images.filter_map(|it| it.forms().next().cloned()).collect();
+    let scales = |map: &&Linear| map.vars().eq([var]) && map.terms()[0].1 > Rational::ONE;
+    let scaling = maps.iter().find(scales)?;
+    let caps = region.nodes().filter_map(|id| match &region.unit.graph[id] {
+        Node::Test { form, .. } if form.vars().eq([var]) => form.solved_for(var),
+        _ => None,
+    });
+    let cap = caps.max()?.offset().clone();
+    let next = |value: &Rational| (*value < cap).then(|| scaling.evaluate(|_| value.clone()));
+    let values: Vec<_> = std::iter::successors(Some(low), next).take(MAX_STATES / 2 + 1).collect();
+    let resets = maps.iter().filter_map(Linear::as_constant).cloned().collect::<Vec<_>>();
+    (values.len() <= MAX_STATES / 2).then(|| values.into_iter().chain(resets))
 }

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::atoms::{MAX_SEEDS, Role};
-use super::pull::{Region, upper_bounds, variable_mean};
-use crate::algebra::{Atom, Linear, Logarithm, Rational};
+use super::logs;
+use super::pull::{Region, upper_bounds};
+use crate::algebra::{Atom, Linear, Rational};
 use crate::ir::{Node, NodeId};
 
 /// A step of more than this leaves the guard's own term out: it would only split the range.
@@ -15,7 +16,7 @@ pub(super) fn atoms(region: &Region) -> Vec<(Atom, Role)> {
     let distances = distances(region);
     let sources: Vec<_> = distances.iter().map(|it| Atom::of_max(it.0.clone())).collect();
     let mut once = region.iterate(&sources);
-    let mut atoms = Vec::new();
+    let (mut atoms, rates) = (Vec::new(), logs::rates(region));
     for (tag, ((distance, role), source)) in distances.into_iter().zip(sources).enumerate() {
         let phase = Atom::Step(Arc::new(distance.shifted(-1)));
         if !region.changes(&source) {
@@ -31,8 +32,12 @@ pub(super) fn atoms(region: &Region) -> Vec<(Atom, Role)> {
         atoms.push((source.clone(), if is_wide { Role::LongShot } else { role }));
         let images = || next.iter().flat_map(Atom::forms);
         atoms.extend(
-            images().flat_map(|it| logarithms(region, &distance, it)).map(|log| (log, role)),
+            images().flat_map(|it| logs::geometric(region, &distance, it)).map(|log| (log, role)),
         );
+        if role == Role::Progress && images().all(|it| it.is_parallel(&distance)) {
+            let sums = logs::harmonic(region, &distance, &rates);
+            atoms.extend(sums.into_iter().map(|log| (log, Role::Branch)));
+        }
 
         // Where the last step can be of any size, being in the loop at all has its own price.
         let is_regular = !next.is_empty()
@@ -81,6 +86,12 @@ fn guards(region: &Region) -> Vec<(NodeId, Linear, Role)> {
             || unit.graph[*id].successors().any(|next| repeats[next.index()]);
     }
     let inner: Vec<_> = region.inner_cycles().collect();
+    // The pass does not follow the back edges of inner loops.
+    for cycle in &inner {
+        let nodes = unit.order.nodes(cycle.span.clone());
+        let any = nodes.iter().any(|id| repeats[id.index()]);
+        nodes.iter().for_each(|id| repeats[id.index()] = any);
+    }
     let mut guards = Vec::new();
     for id in region.nodes() {
         let is_inner = inner.iter().any(|cycle| unit.order.contains(&cycle.span, id));
@@ -90,7 +101,8 @@ fn guards(region: &Region) -> Vec<(NodeId, Linear, Role)> {
                     [(form.tightened(), then, otherwise), (form.complement(), otherwise, then)]
                 {
                     let is_exit = !repeats[other.index()];
-                    let goes_on = repeats[next.index()] && !unit.facts(*next).is_absurd();
+                    let is_open = [next, other].iter().all(|id| !unit.facts(**id).is_absurd());
+                    let goes_on = repeats[next.index()] && is_open;
                     if goes_on && (is_exit || !is_inner) {
                         guards.push((
                             id,
@@ -137,39 +149,4 @@ fn overshoot(region: &Region, distance: &Linear, next: &[Atom]) -> Rational {
     // Counters that take turns come back after two iterations.
     let twice = || fall(&region.iterate(next).into_values().flatten().collect::<Vec<_>>());
     fall(next).or_else(twice).unwrap_or_default()
-}
-
-/// Logarithms that count the iterations, if one iteration scales a part of `distance`.
-fn logarithms(region: &Region, distance: &Linear, next: &Linear) -> Vec<Atom> {
-    let log = |above, below| Atom::Log(Arc::new(Logarithm { above, below }));
-    let moved = distance.terms().iter().filter(|(var, by)| next.coefficient(*var) != Some(by));
-    let part = Linear::new(moved.cloned().collect(), Rational::ZERO);
-    let rest = distance - &part;
-    let scaling = part.terms().first().and_then(|(var, by)| {
-        let ratio = Some(next.coefficient(*var)? / by).filter(Rational::is_positive)?;
-        Some(((next - &rest - part.scaled(&ratio)).as_constant()?.clone(), ratio, *var))
-    });
-    let Some((shift, ratio, var)) = scaling else { return Vec::new() };
-
-    if ratio < Rational::ONE {
-        let divides =
-            |node: &Node| matches!(node, Node::Divide { .. }) || variable_mean(node).is_some();
-        if !region.nodes().any(|id| divides(&region.unit.graph[id])) {
-            return Vec::new();
-        }
-        // Scaled so that the last iteration still has a whole step's worth to pay with.
-        let mut aboves = vec![distance.scaled(&ratio.recip()), distance.shifted(1)];
-        aboves.extend((!rest.is_constant()).then(|| part.scaled(&ratio.recip())));
-        return aboves.into_iter().map(|above| log(above, Linear::constant(1))).collect();
-    }
-    let multiplies = |(target, value): (_, Linear)| {
-        target == var && value.coefficient(var).is_some_and(|it| !it.is_one())
-    };
-    if !region.nodes().flat_map(|id| region.assignments(id)).any(multiplies) {
-        return Vec::new();
-    }
-    // The part is subtracted and grows: `i` becomes `k·i + c`, so `i + c/(k − 1)` grows k-fold.
-    let origin = -shift / (&ratio - Rational::ONE);
-    let below = (-part).shifted(origin.clone());
-    vec![log(rest.shifted(origin - Rational::ONE).scaled(&ratio), below)]
 }

@@ -4,6 +4,7 @@ mod atoms;
 mod cover;
 mod finite;
 mod guards;
+mod logs;
 mod products;
 mod pull;
 
@@ -16,7 +17,7 @@ use rustc_hash::FxHashMap;
 
 use self::atoms::{Candidates, Role};
 pub(crate) use self::cover::is_readable;
-pub(super) use self::cover::{after_call, covering, smooth, summarizing};
+pub(super) use self::cover::{after_call, contested, covering, smooth, summarizing};
 use self::pull::Region;
 use super::Problem;
 use super::sweep::Draft;
@@ -43,6 +44,9 @@ pub(super) enum Effort {
 
 impl Plan {
     pub(super) const FIRST: Self = Self { degree: 1, effort: Effort::Plain };
+
+    pub(super) const FRUGAL: Self = Self { degree: 1, effort: Effort::Frugal };
+    pub(super) const RICH: Self = Self { degree: 1, effort: Effort::Rich };
 
     /// What to try after this has failed: the lowest degree first, and within one the cheap
     /// attempt first.
@@ -102,10 +106,12 @@ impl<'a> Bases<'a> {
         // its untouched factors multiply whatever the loop turns the others into.
         let mut touched = BTreeMap::<Monomial, usize>::new();
         let mut seeds = Vec::new();
+        let has_odds = region.nodes().any(|id| region.unit.graph[id].has_variable_odds());
         for (exit, pieces) in exits {
             for base in cover::needs(pieces, true) {
                 let (moving, frame) = base.partition(|atom| region.changes(atom));
                 if moving.degree() + moving.logs() == 0 {
+                    bases.extend(has_odds.then(|| logs::one_term_more(&frame)));
                     bases.insert(frame);
                 } else {
                     let degree = moving.degree() + moving.logs();

@@ -51,10 +51,16 @@ pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial
 
     // A counter with a ceiling adds nothing to the growth, so it may come on top of the degree.
     let has_amounts = chosen.iter().any(|it| it.role == Role::Amount);
-    let spare = usize::from(
-        has_amounts
-            && directions.iter().any(|it| it.is_bounded && it.is_moving && it.role <= Role::Amount),
-    );
+    // One that has a price for each of its values needs no such help.
+    let states = if plan.effort == Effort::Frugal { &[][..] } else { &candidates.states };
+    let is_priced = |var| states.iter().flat_map(Monomial::vars).any(|it| it == var);
+    let is_spare = |it: &Direction| {
+        it.is_bounded
+            && it.is_moving
+            && it.role <= Role::Amount
+            && !it.shifts[0].vars().all(is_priced)
+    };
+    let spare = usize::from(has_amounts && directions.iter().any(is_spare));
     // An atom that only the facts suggest is a factor in rich attempts alone.
     let factors = directions.partition_point(|it| plan.is_rich() || it.role < Role::Fact);
     let mut bases = polynomials(&directions[..factors], plan.degree, spare);
@@ -62,10 +68,18 @@ pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial
 
     let logs = chosen.iter().filter(|it| matches!(it.atom, Atom::Log(_)));
     let logs = logs.take(if plan.effort == Effort::Frugal { 0 } else { MAX_LOGS });
-    let logs: Vec<_> = logs.map(|it| Monomial::from(it.atom.clone())).collect();
+    let mut logs: Vec<_> = logs.collect();
     let mut factors = BTreeSet::from([Monomial::default()]);
-    for used in (1..=plan.degree).take_while(|_| !logs.is_empty()).take(2) {
-        factors = factors.iter().flat_map(|it| logs.iter().map(|log| log.times(it))).collect();
+    for used in (1..=plan.degree).take(2) {
+        let times = |it: &Monomial| {
+            logs.iter().map(|log| it.times(&log.atom.clone().into())).collect::<Vec<_>>()
+        };
+        factors = factors.iter().flat_map(times).collect();
+        if factors.is_empty() {
+            break;
+        }
+        // A second logarithm comes from what an iteration costs, not from their number.
+        logs.retain(|it| matches!(it.role, Role::Amount | Role::Image));
         let rest = polynomials(&directions[..directions.len().min(4)], plan.degree - used, spare);
         let products = rest.iter().flat_map(|base| factors.iter().map(|it| it.times(base)));
         bases.extend(products.take(MAX_PRODUCTS));
@@ -81,8 +95,7 @@ pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial
     let is_picked =
         |base: &&Monomial| base.iter().all(is_fixed) || plan.is_rich() && base.len() <= 1;
     let picked: Vec<_> = bases.iter().filter(is_picked).cloned().collect();
-    let states = candidates.states.iter().filter(|_| plan.effort != Effort::Frugal);
-    for indicator in indicators.chain(states.cloned()) {
+    for indicator in indicators.chain(states.iter().cloned()) {
         bases.extend(picked.iter().map(|base| base.times(&indicator)));
     }
     bases

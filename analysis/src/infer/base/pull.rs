@@ -9,6 +9,7 @@ use crate::check::Demand;
 use crate::facts::Cycle;
 use crate::infer::{Problem, Unit};
 use crate::ir::{Distribution, Law, Node, NodeId, Step};
+use crate::linprog::Polyhedron;
 
 /// One atom may turn into this many.
 const MAX_IMAGES: usize = 10;
@@ -210,6 +211,16 @@ impl<'a> Region<'a> {
             forms.extend(without_ghosts(&-&form, &step.guard, &[]).iter().map(|it| -it));
             forms
         });
+        // A factor with few values scales the other one.
+        if let Node::Multiply { target, left, right, .. } = &self.unit.graph[id] {
+            let mut facts = Polyhedron::new(self.unit.facts(id), self.problem.search.allowance);
+            for (factor, other) in [(left, right), (right, left)] {
+                if let Some(most) = facts.minimum(&-factor) {
+                    let product = other.scaled(&-most);
+                    atoms.extend(images(atom, |form| vec![form.replace(*target, &product)]));
+                }
+            }
+        }
         if let Some((target, mean)) = variable_mean(&self.unit.graph[id]) {
             atoms.extend(images(atom, |form| vec![form.replace(target, &mean)]));
         }

@@ -21,13 +21,18 @@ impl Generator<'_> {
     pub(super) fn loop_statement(&mut self) -> Statement {
         self.scoped(|this| {
             this.nesting.loops += 1;
-            match (this.alternative(14, 20), this.target()) {
+            match (this.alternative(14, 24), this.target()) {
                 (0..=9, Some(var)) => this.counting_loop(var),
                 (14 | 15, Some(var)) => this.scaling_loop(var),
                 (16, Some(low)) if let Some(high) = this.variable_except(&[low]) => {
                     this.narrowing_loop(low, high)
                 }
                 (17, Some(var)) => this.fenced_walk(var),
+                (20 | 21, _) => this.harmonic_loop(),
+                (22, Some(var)) => this.backoff_loop(var),
+                (23, Some(var)) if let Some(other) = this.variable_except(&[var]) => {
+                    this.meeting_loop(var, other)
+                }
                 (10, _) => Statement::While(this.coin(), this.body(|_| Vec::new())),
                 (18, _) => Statement::While(this.condition(), this.body(|_| Vec::new())),
                 _ => this.for_loop(),
@@ -36,7 +41,7 @@ impl Generator<'_> {
     }
 
     /// The progress and a tick, among other statements.
-    fn body(&mut self, progress: impl FnOnce(&mut Self) -> Block) -> Block {
+    pub(super) fn body(&mut self, progress: impl FnOnce(&mut Self) -> Block) -> Block {
         self.scoped(|this| {
             let parts = match this.tape.below(3) {
                 0 => [progress(this), vec![this.tick()], this.few_statements()],
@@ -150,7 +155,8 @@ impl Generator<'_> {
 
     /// A smaller value, as a rule, for a positive `var`.
     fn smaller(&mut self, var: Var) -> Expr {
-        match self.tape.below(10) {
+        match self.tape.below(11) {
+            10 => var.with(Divide, self.linear()),
             0..=3 => var.with(Divide, self.tape.pick(&[2, 2, 3])),
             4 => var.with(ShiftRight, 1),
             5 => var.with(Add, self.tape.pick(&[1, -1])).with(Divide, 2),
@@ -167,7 +173,8 @@ impl Generator<'_> {
                 self.counters.push(limit);
                 let guard =
                     var.with(Greater, self.tape.pick(&[0, 0, -1])).with(And, var.with(Less, limit));
-                (guard, var.update(Multiply, self.tape.pick(&[2, 3])))
+                let wavering = Expr::Sample(Unif, vec![1.into(), 3.into()]);
+                (guard, var.update(Multiply, self.tape.pick(&[2.into(), 3.into(), wavering])))
             }
             _ => (var.with(Greater, self.tape.pick(&[0, 1, 1, 2])), var.set(self.smaller(var))),
         };
@@ -234,9 +241,17 @@ impl Generator<'_> {
                     .map(|_| this.smaller_argument(size))
                     .collect()
             };
+            let mut calls = Vec::new();
             for size in sizes {
-                body.extend(this.few_statements());
-                body.push(this.recursive_call(size));
+                calls.push(this.scoped(|this| {
+                    [this.few_statements(), vec![this.recursive_call(size)]].concat()
+                }));
+            }
+            match &calls[..] {
+                [one, other] if split && this.tape.one_in(3) => {
+                    body.push(Statement::If(this.condition(), one.clone(), other.clone()));
+                }
+                _ => body.extend(calls.concat()),
             }
             body.extend(this.few_statements());
             body

@@ -4,6 +4,7 @@
 //! recursions get a counter that tends to its limit, by steps that are often close to not getting
 //! there, and the statements around them mostly leave the counter alone.
 
+mod algorithms;
 mod expressions;
 mod loops;
 mod statements;

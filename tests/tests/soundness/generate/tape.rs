@@ -40,8 +40,8 @@ impl Tape {
         self.below(times) == times - 1
     }
 
-    pub(super) fn pick<T: Copy>(&mut self, options: &[T]) -> T {
-        options[self.below(options.len())]
+    pub(super) fn pick<T: Clone>(&mut self, options: &[T]) -> T {
+        options[self.below(options.len())].clone()
     }
 
     pub(super) fn position(&self) -> usize {

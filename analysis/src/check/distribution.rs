@@ -1,0 +1,73 @@
+//! What the rule for samples knows of each distribution: its outcomes and its moments.
+
+use super::{Fraction, Judge};
+use crate::algebra::{Context, Linear, Poly, Rational};
+use crate::ir::Distribution;
+
+/// Each value with its probability, if there are at most `limit` and the probabilities are constant.
+pub(super) fn outcomes(distribution: &Distribution, limit: i64) -> Option<Vec<(Linear, Rational)>> {
+    let count = |form: &Linear| form.as_constant()?.to_i64().filter(|it| (0..limit).contains(it));
+    let choose = |n: &Rational, k: i64| {
+        (0..k).fold(Rational::ONE, |it, i| it * (n - Rational::from(i)) / Rational::from(i + 1))
+    };
+    let outcomes: Vec<_> = match distribution {
+        Distribution::Uniform { low, high } => {
+            let last = count(&(high - low))?;
+            (0..=last).map(|k| (low.shifted(k), Rational::new(1, last + 1))).collect()
+        }
+        Distribution::Binomial { tries, chance } => {
+            let n = count(tries)?;
+            let p = Fraction::from(chance).as_poly()?.as_constant()?;
+            let q = Rational::ONE - &p;
+            let chance = |k| choose(&n.into(), k) * p.pow(k as u32) * q.pow((n - k) as u32);
+            (0..=n).map(|k| (Linear::constant(k), chance(k))).collect()
+        }
+        Distribution::Hypergeometric { population, marked, drawn } => {
+            // The distribution is the same with `marked` and `drawn` exchanged.
+            let (n, marked) = [(drawn, marked), (marked, drawn)]
+                .into_iter()
+                .find_map(|(few, other)| Some((count(few)?, other.as_constant()?)))?;
+            let population = population.as_constant()?;
+            let all = Some(choose(population, n)).filter(Rational::is_positive)?;
+            let chance = |k| choose(marked, k) * choose(&(population - marked), n - k) / &all;
+            (0..=n).map(|k| (Linear::constant(k), chance(k))).collect()
+        }
+    };
+    Some(outcomes.into_iter().filter(|outcome| !outcome.1.is_zero()).collect())
+}
+
+/// The mean of `s(s − 1)…(s − order + 1)`, where `s` is the sample less a uniform's low end.
+pub(super) fn factorial_moment(
+    distribution: &Distribution,
+    order: usize,
+    known: &Context,
+    judge: &Judge,
+) -> Option<Fraction> {
+    let order = order as i64;
+    let falling =
+        |form: &Linear| (0..order).map(|k| Poly::from(&form.shifted(-k))).product::<Poly>();
+    Some(match distribution {
+        Distribution::Uniform { low, high } => {
+            falling(&(high - low)).scaled(&Rational::new(1, order + 1)).into()
+        }
+        Distribution::Binomial { tries, chance } => {
+            (0..order).fold(falling(tries).into(), |it: Fraction, _| it.times(&chance.into()))
+        }
+        Distribution::Hypergeometric { population, marked, drawn } => {
+            judge.entails(known, &population.shifted(-order)).then_some(())?;
+            Fraction::new(falling(marked) * falling(drawn), falling(population))
+        }
+    })
+}
+
+/// The coefficient of the falling power `order` in `s^power`.
+pub(super) fn stirling(power: usize, order: usize) -> Rational {
+    match (power, order) {
+        _ if power == order => Rational::ONE,
+        (0, _) | (_, 0) => Rational::ZERO,
+        _ => {
+            stirling(power - 1, order) * Rational::from(order as i64)
+                + stirling(power - 1, order - 1)
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Logarithms: for counters that are scaled, and for odds that change as a counter runs.
+
+use std::sync::Arc;
+
+use super::pull::{Region, variable_mean};
+use crate::algebra::{Atom, Linear, Logarithm, Monomial, Rational};
+use crate::ir::{Distribution, Node, Ratio};
+
+/// Logarithms that count the iterations, if one iteration scales a part of `distance`.
+pub(super) fn geometric(region: &Region, distance: &Linear, next: &Linear) -> Vec<Atom> {
+    let moved = distance.terms().iter().filter(|(var, by)| next.coefficient(*var) != Some(by));
+    let part = Linear::new(moved.cloned().collect(), Rational::ZERO);
+    let rest = distance - &part;
+    let scaling = part.terms().first().and_then(|(var, by)| {
+        let ratio = Some(next.coefficient(*var)? / by).filter(Rational::is_positive)?;
+        Some(((next - &rest - part.scaled(&ratio)).as_constant()?.clone(), ratio, *var))
+    });
+    let Some((shift, ratio, var)) = scaling else { return Vec::new() };
+
+    if ratio < Rational::ONE {
+        let divides =
+            |node: &Node| matches!(node, Node::Divide { .. }) || variable_mean(node).is_some();
+        if !region.nodes().any(|id| divides(&region.unit.graph[id])) {
+            return Vec::new();
+        }
+        // Scaled so that the last iteration still has a whole step's worth to pay with.
+        let mut aboves = vec![distance.scaled(&ratio.recip()), distance.shifted(1)];
+        aboves.extend((!rest.is_constant()).then(|| part.scaled(&ratio.recip())));
+        return aboves.into_iter().map(|above| log(above, Linear::constant(1))).collect();
+    }
+    let multiplies = |(target, value): (_, Linear)| {
+        target == var && value.coefficient(var).is_some_and(|it| !it.is_one())
+    };
+    let has_products =
+        region.nodes().any(|id| matches!(region.unit.graph[id], Node::Multiply { .. }));
+    if !has_products && !region.nodes().flat_map(|id| region.assignments(id)).any(multiplies) {
+        return Vec::new();
+    }
+    // The part is subtracted and grows: `i` becomes `k·i + c`, so `i + c/(k − 1)` grows k-fold.
+    let origin = -shift / (&ratio - Rational::ONE);
+    let below = (-part).shifted(origin.clone());
+    vec![log(rest.shifted(origin - Rational::ONE).scaled(&ratio), below)]
+}
+
+/// The forms that chances and costs are divided by, or that an iteration's chance of success is
+/// proportional to, in terms of the state at the head.
+pub(super) fn rates(region: &Region) -> Vec<Linear> {
+    let rates = region.nodes().flat_map(|id| {
+        let forms = match &region.unit.graph[id] {
+            Node::Coin { chance, .. } if !chance.denominator.is_constant() => {
+                let Ratio { numerator, denominator } = chance;
+                vec![denominator.clone(), numerator.clone(), denominator - numerator]
+            }
+            Node::Tick { amount, .. } => vec![amount.denominator.clone()],
+            Node::Sample { distribution: Distribution::Uniform { low, high }, .. } => {
+                vec![(high - low).shifted(1)]
+            }
+            _ => Vec::new(),
+        };
+        forms.into_iter().filter(|it| !it.is_constant()).map(move |it| (id, Atom::of_max(it)))
+    });
+    region.pull_to_head(rates).iter().flat_map(Atom::forms).cloned().collect()
+}
+
+/// Bounds on the sum of `1 / rate` while `distance` runs down to 0. From `a` to `b`, that sum is
+/// at most `ln((2·b + 1) / (2·a − 1))`.
+pub(super) fn harmonic(region: &Region, distance: &Linear, rates: &[Linear]) -> Vec<Atom> {
+    let is_fixed = |form: &Linear| !form.vars().any(|var| region.is_changed(var));
+    let odd = |form: &Linear, by: i64| (form + form).shifted(by);
+    let sum = |rate: &Linear| {
+        // Under a fixed range, it is the distance that tells how many outcomes still succeed.
+        let rate = if is_fixed(rate) { distance } else { rate };
+        let (above, below) = (rate + distance, rate - distance);
+        match (is_fixed(&above), is_fixed(&below)) {
+            (true, _) => Some(log(odd(&above, -1), odd(rate, -1))),
+            (_, true) => Some(log(odd(rate, 1), odd(&below, 1))),
+            _ => None,
+        }
+    };
+    rates.iter().filter_map(sum).collect()
+}
+
+/// The base function with one more term in its harmonic sum: what an inner loop needs if it makes
+/// the tries for that term.
+pub(super) fn one_term_more(base: &Monomial) -> Monomial {
+    let longer = |atom: &Atom| match atom {
+        Atom::Log(it) if it.below.is_constant() => log(it.above.shifted(2), it.below.clone()),
+        Atom::Log(it) => log(it.above.clone(), it.below.shifted(-2)),
+        _ => atom.clone(),
+    };
+    base.iter().map(longer).collect()
+}
+
+fn log(above: Linear, below: Linear) -> Atom {
+    Atom::Log(Arc::new(Logarithm { above, below }))
+}

@@ -1,0 +1,67 @@
+//! A second search, for a better bound than the first that was found.
+//!
+//! A plain potential pays for every iteration at the price of the slowest phase, even if that
+//! phase is short: `if (n >= 10) n -= 10; else n--;` gets `n` where a tenth of it would do.
+
+use super::base::Plan;
+use super::{Problem, Samples, Solution, Unit, derive_from};
+use crate::algebra::Poly;
+use crate::ir::Node;
+
+/// The first bound is sound, and waiting for a better one must not be felt.
+const WORK: usize = 40_000;
+/// The second bound must somewhere be below this share of the first, and nowhere above that one.
+const BETTER: f64 = 0.95;
+const WORSE: f64 = 1.001;
+
+/// Solutions that are clearly better on large inputs, if a short search finds them.
+pub(super) fn refined(problem: &Problem, solutions: &[Solution]) -> Option<Vec<Solution>> {
+    let [unit] = problem.units else { return None };
+    if problem.ceiling.is_some() || unit.post.is_some() || !has_phases(unit) {
+        return None;
+    }
+    let allowance = problem.search.allowance;
+    let mut others = allowance.within(WORK, || derive_from(problem, Plan::RICH)).0.ok()?;
+    // A longer minimum of long shots is mostly better where the loop does not run.
+    others.truncate(solutions.len());
+
+    let bound = |solution: &Solution| solution[0].theorem.specification.pre.without_indicators();
+    let [old, new] = [solutions, &others].map(|all| all.iter().map(bound).collect::<Vec<_>>());
+    let vars = old.iter().chain(&new).flat_map(Poly::vars);
+    let samples = Samples::many(unit.facts(unit.graph.body.entry), vars, allowance);
+    let least = |bounds: &[Poly]| {
+        let lesser =
+            |a: Vec<f64>, b: Vec<f64>| a.into_iter().zip(b).map(|(a, b)| a.min(b)).collect();
+        bounds.iter().map(|bound| samples.far(bound)).reduce(lesser).unwrap_or_default()
+    };
+    let pairs: Vec<_> = least(&old).into_iter().zip(least(&new)).collect();
+    // Where a bound that grows elsewhere stays small, a constant more or less is no matter.
+    let grows = pairs.iter().any(|(old, _)| *old > Samples::LARGE);
+    let pairs = pairs.iter().filter(|(old, new)| !grows || old.max(*new) > Samples::LARGE);
+    let is_better = pairs.clone().all(|(old, new)| *new <= WORSE * old)
+        && pairs.clone().any(|(old, new)| *new < BETTER * old);
+    is_better.then_some(others)
+}
+
+/// Whether a loop tests something that it changes, and goes on either way.
+fn has_phases(unit: &Unit) -> bool {
+    let mut cycles: Vec<_> = unit.order.cycles(unit.order.all()).collect();
+    while let Some(cycle) = cycles.pop() {
+        let inner: Vec<_> = unit.order.cycles(cycle.body()).collect();
+        let changed = unit.changed(cycle.span.clone());
+        let goes_on = |id| unit.order.contains(&cycle.span, id) && !unit.facts(id).is_absurd();
+        let is_carried = |var| changed.contains(&var) && unit.live.is_live(cycle.head, var);
+        let is_phase = |id| match &unit.graph[id] {
+            Node::Test { form, then, otherwise } => {
+                goes_on(*then) && goes_on(*otherwise) && form.vars().any(is_carried)
+            }
+            _ => false,
+        };
+        let is_own = |id: &_| inner.iter().all(|it| !unit.order.contains(&it.span, *id));
+        if unit.reached(cycle.span.clone()).filter(is_own).any(is_phase) {
+            return true;
+        }
+        cycles.extend(inner);
+    }
+    false
+}
