@@ -72,8 +72,7 @@ suite("in a trusted workspace", () => {
     await editor.shows(editor.notifications, "`n`");
 
     assert.equal(await editor.simulate("x=0, n=1..100000000"), "x=0");
-    const progress = editor.notifications.filter({ hasText: /Simulating walk: \d+%/ });
-    await progress.getByRole("button", { name: "Cancel" }).click();
+    await editor.cancel(/Simulating walk: \d+%/);
     await editor.showsNo(editor.notifications, "Simulating");
 
     await editor.simulate("x=0, n=100");

@@ -130,6 +130,16 @@ export class Workbench {
     return offered;
   }
 
+  /** Cancels the work whose progress is shown. A click is lost if a report redraws the button. */
+  async cancel(progress: RegExp): Promise<void> {
+    const notification = this.notifications.filter({ hasText: progress });
+    await notification.waitFor();
+    await eventually(async () => {
+      await notification.getByRole("button", { name: "Cancel" }).dispatchEvent("click");
+      await notification.waitFor({ state: "detached", timeout: REACTION_MS });
+    });
+  }
+
   private group(index: number): Locator {
     return this.page.locator(".editor-group-container").nth(index);
   }

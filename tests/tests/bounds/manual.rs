@@ -11,7 +11,7 @@ fn the_table_of_programs_with_bounds() {
         page.split("\n## ").find(|it| it.starts_with("Which programs get bounds")).unwrap();
     let rows: Vec<Vec<_>> = section.lines().map(|line| line.split('`').collect()).collect();
     let rows: Vec<_> = rows.iter().filter(|cells| cells.len() == 5).collect();
-    assert_eq!(rows.len(), 10);
+    assert_eq!(rows.len(), 13);
     for cells in rows {
         let text = format!("void f(int n, int m, int x, int s) {{ {} }}", cells[1]);
         assert_eq!(bound(&text), cells[3], "{text}");
@@ -19,9 +19,12 @@ fn the_table_of_programs_with_bounds() {
 }
 
 #[test]
-fn a_hint_makes_the_doubling_array_linear() {
-    let text = std::fs::read_to_string(repository().join("examples/algorithms.tkb")).unwrap();
-    assert_eq!(bound(&text), "3·n⁺");
+fn a_hint_adds_a_base_function() {
+    let text = "void f(int x, int y) {
+        while (x > 0 && y < 0) { { x++; y += 3; } [1/2] { x--; y -= 2; } tick(1); } }";
+    assert_eq!(bound(text), "2·(2 − y)⁺");
+    let hinted = format!("// tickbound: hint max(0, 2*x - y)\n{text}");
+    assert_eq!(bound(&hinted), "min(2·(2·x − y)⁺, 2·(2 − y)⁺)");
 }
 
 #[test]

@@ -88,7 +88,9 @@ impl Candidates {
         let known = known.cloned().map(Atom::of_max).filter(|it| region.changes(it));
         this.extend(known, if has_branches { Role::Fact } else { Role::LongShot });
 
-        this.extend(resets(region), Role::Branch);
+        if has_branches {
+            this.extend(resets(region), Role::Branch);
+        }
 
         let mut this = this.closed(region);
         let per_round = costs
@@ -261,22 +263,21 @@ fn sign(form: &Linear, var: Var) -> Option<bool> {
 }
 
 /// How far the state has come since a variable was last scaled, as when an array doubles: the
-/// equations that hold right after that.
+/// relations that hold right after that.
 fn resets(region: &Region) -> Vec<Atom> {
-    let equations = |id| match &region.unit.graph[id] {
+    let relations_after = |id| match &region.unit.graph[id] {
         Node::Assign { target, value, next }
             if value.coefficient(*target)?.abs() > Rational::ONE =>
         {
             let facts = region.unit.arriving(id, *next, region.problem.search);
-            let mut polyhedron = Polyhedron::new(&facts, region.problem.search.allowance);
             let relations = facts.iter().filter(|it| it.mentions(*target) && it.terms().len() > 1);
-            Some(relations.filter(|it| polyhedron.entails(&-*it)).cloned().collect::<Vec<_>>())
+            Some(relations.cloned().collect::<Vec<_>>())
         }
         _ => None,
     };
     region
         .nodes()
-        .filter_map(equations)
+        .filter_map(relations_after)
         .flatten()
         .flat_map(|it| [-&it, it])
         .map(Atom::of_max)
