@@ -157,7 +157,9 @@ fn shown(
         let questions = match atom {
             Atom::Max(form) => vec![Linear::clone(form), -&**form],
             Atom::Step(form) => vec![Linear::clone(form), form.complement()],
-            Atom::Log(log) => vec![&log.above - &log.below, log.below.shifted(-1)],
+            Atom::Log(log) => {
+                vec![&log.above - &log.below, log.above.shifted(-1), log.below.shifted(-1)]
+            }
             _ => Vec::new(),
         };
         questions

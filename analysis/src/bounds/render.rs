@@ -170,7 +170,8 @@ impl Writer<'_> {
                     }
                     below => format!("{}/max(1, {})", self.operand(&log.above), self.linear(below)),
                 };
-                match (self.signs.knows(&(&log.above - &log.below)), is_plain) {
+                let premises = [&log.above - &log.below, log.above.shifted(-1)];
+                match (premises.iter().all(|it| self.signs.knows(it)), is_plain) {
                     (true, _) => format!("{}({argument})", self.sign("log₂", "log2")),
                     (false, true) => format!("log2(max(1, {argument}))"),
                     (false, false) => format!("log₂⁺({argument})"),

@@ -130,6 +130,7 @@ fn derive_in_stages(problem: &Problem, plan: Plan, together: bool) -> Result<Fou
     }
     let alternatives = Stage::opening(problem, opening).solve(&mut drafts, plan)?;
     let mut solutions = vec![finish(problem, drafts)?];
+    solutions.extend(refine::other_entries(problem, &solutions[0]));
     solutions.extend(alternatives.into_iter().filter_map(|drafts| finish(problem, drafts).ok()));
     Ok(Found { solutions, had_choices })
 }
@@ -166,14 +167,17 @@ fn finish(problem: &Problem, drafts: Vec<Draft>) -> Result<Solution, Failure> {
         let Draft { potentials, calls, .. } = draft;
         let derivation =
             Derivation { post: unit.post.clone(), facts: unit.facts.clone(), potentials, calls };
-        let theorem = check::check(&unit.graph, &derivation, &Judge(problem.search))
-            .map_err(|_| failure())?;
-        Ok(Arc::new(Checked { derivation, theorem, splits: problem.search.splits() }))
+        problem.check(unit, derivation).ok_or_else(failure)
     };
     problem.units.iter().zip(drafts).map(finish).collect()
 }
 
 impl Problem<'_> {
+    fn check(&self, unit: &Unit, derivation: Derivation) -> Option<Arc<Checked>> {
+        let theorem = check::check(&unit.graph, &derivation, &Judge(self.search)).ok()?;
+        Some(Arc::new(Checked { derivation, theorem, splits: self.search.splits() }))
+    }
+
     /// The unit that this node calls, if the call is recursive.
     fn own_callee(&self, unit: &Unit, id: NodeId) -> Option<usize> {
         let callee = unit.graph[id].callee()?;

@@ -81,5 +81,5 @@ fn everyday() {
 
 #[test]
 fn beyond() {
-    check("beyond", 37);
+    check("beyond", 38);
 }

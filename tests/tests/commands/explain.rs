@@ -129,3 +129,12 @@ fn an_explanation_is_the_same_program() {
         assert_eq!(bounds(&explained.stdout), bounds(&text), "{}", path.display());
     }
 }
+
+#[test]
+fn a_logarithm_keeps_its_floor_where_its_argument_may_be_negative() {
+    let text =
+        "void f(int x, int y) {\n  while (x > 0) {\n    x--;\n    tick(1 / (x - y));\n  }\n}\n";
+    let output = pipe("explain --notation plain -", text).stdout;
+    assert!(output.contains("log2(max(1, (2*x - 2*y - 3)/max(1, -2*y - 1)))"), "{output}");
+    assert!(!output.contains("log2((2*x - 2*y - 3)/"), "{output}");
+}
