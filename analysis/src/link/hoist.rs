@@ -66,13 +66,13 @@ fn keeps(body: &Body, region: &Loop, vars: &[Var]) -> bool {
         && body.nodes.iter().enumerate().all(is_harmless)
 }
 
-/// A product of two names can be shown, so that hovers inside the loop can speak of it.
+/// A product of two names that nothing hides can be shown, so that hovers inside the loop can speak of it.
 fn variable(body: &Body, left: &Linear, right: &Linear) -> Variable {
     let name = |form: &Linear| {
         let var = form.vars().next().filter(|var| *form == Linear::from(*var))?;
-        Some(&body.variables[var.index()])
-            .filter(|it| it.kind != VariableKind::Temporary)
-            .map(|it| it.name.clone())
+        let Variable { name, kind } = &body.variables[var.index()];
+        let is_unique = body.variables.iter().filter(|it| it.name == *name).count() == 1;
+        (*kind != VariableKind::Temporary && is_unique).then(|| name.clone())
     };
     match name(left).zip(name(right)) {
         Some((left, right)) => {

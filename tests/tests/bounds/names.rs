@@ -27,3 +27,15 @@ fn a_parameter_behind_a_local() {
     let potential = potential_at(&db, procedure, inner).unwrap().render(Notation::Compact);
     assert_eq!(potential, "outer_n + (n + 1)");
 }
+
+#[test]
+fn a_product_of_a_hidden_parameter() {
+    let text = "void f(int n, int m) { for (int i = 0; i < n * m; i++) { int n = 0; tick(1 + n); } }";
+    let Analysed { db, file } = Analysed::new(text);
+    let procedure = procedures(&db, file)[0];
+    let map = source_map(&db, procedure);
+    let inner = map.statements.iter().find(|it| &text[it.range] == "tick(1 + n);").unwrap().before;
+    let facts = facts_at(&db, procedure, inner).unwrap();
+    let facts: Vec<_> = facts.iter().map(|fact| fact.render(Notation::Compact)).collect();
+    assert_eq!(facts, ["i ≥ 0", "n = 0"]);
+}
