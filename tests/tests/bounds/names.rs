@@ -30,7 +30,8 @@ fn a_parameter_behind_a_local() {
 
 #[test]
 fn a_product_of_a_hidden_parameter() {
-    let text = "void f(int n, int m) { for (int i = 0; i < n * m; i++) { int n = 0; tick(1 + n); } }";
+    let text =
+        "void f(int n, int m) { for (int i = 0; i < n * m; i++) { int n = 0; tick(1 + n); } }";
     let Analysed { db, file } = Analysed::new(text);
     let procedure = procedures(&db, file)[0];
     let map = source_map(&db, procedure);
