@@ -1,15 +1,23 @@
 //! Splits text into tokens. Every byte belongs to exactly one.
 
-use crate::Dialect;
 use crate::SyntaxKind::{self, *};
+use crate::{Dialect, preprocessor};
 
 /// The tokens of a text, white space and comments included.
 pub fn tokens(text: &str, dialect: Dialect) -> impl Iterator<Item = (SyntaxKind, &str)> {
-    let mut rest = text;
+    let (mut rest, mut starts_line) = (text, true);
     std::iter::from_fn(move || {
-        let (kind, length) = token(rest, rest.chars().next()?, dialect);
+        let first = rest.chars().next()?;
+        let is_directive =
+            starts_line && dialect == Dialect::C && preprocessor::after_hash(rest).is_some();
+        let (kind, length) = if is_directive {
+            (Preprocessor, preprocessor::section(rest).0)
+        } else {
+            token(rest, first, dialect)
+        };
         let (token, tail) = rest.split_at(length);
-        rest = tail;
+        let is_break = kind == Whitespace && first != '\\' && token.contains(is_line_break);
+        (rest, starts_line) = (tail, is_break || starts_line && kind.is_trivia());
         Some((kind, token))
     })
 }
@@ -65,7 +73,7 @@ keywords! {
 }
 
 /// The kind and the length of the token that starts `text` with the character `first`.
-fn token(text: &str, first: char, dialect: Dialect) -> (SyntaxKind, usize) {
+pub(crate) fn token(text: &str, first: char, dialect: Dialect) -> (SyntaxKind, usize) {
     let second = text.as_bytes().get(1).copied().unwrap_or(0);
     match (first, dialect) {
         _ if is_space(first) => (Whitespace, span(text, is_space)),
@@ -76,24 +84,23 @@ fn token(text: &str, first: char, dialect: Dialect) -> (SyntaxKind, usize) {
         ('0'..='9', _) => (Number, number(text)),
         ('.', _) if second.is_ascii_digit() => (Number, number(text)),
         ('#', Dialect::Imp) => (Comment, line(text)),
-        ('#', Dialect::C) => (Preprocessor, preprocessor(text)),
         ('\\', Dialect::Imp) => (Whitespace, 1),
-        ('\\', Dialect::C) if matches!(second, b'\n' | b'\r') => (Whitespace, 1),
+        ('\\', Dialect::C) if splice(text) > 0 => (Whitespace, splice(text)),
         ('/', Dialect::Tkb) if second == b'/' => (Comment, line(text)),
-        ('/', Dialect::C) if second == b'/' => (Comment, spliced_line(text)),
-        ('/', Dialect::Tkb | Dialect::C) if second == b'*' => (Comment, block_comment(text)),
-        ('"', _) => (Text, quoted(text)),
-        ('\'', Dialect::C) => (Character, quoted(text)),
+        ('/', Dialect::Tkb) if second == b'*' => (Comment, 2 + comment_end(&text[2..])),
+        ('/', Dialect::C) if let Some(length) = c_comment(text) => (Comment, length),
+        ('"', _) => (Text, quoted(text, first)),
+        ('\'', Dialect::C) => (Character, quoted(text, first)),
         _ => sign(text),
     }
 }
 
-fn is_space(c: char) -> bool {
+pub(crate) fn is_space(c: char) -> bool {
     // The byte-order mark and the zero-width space are as invisible as the rest.
     c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')
 }
 
-fn is_name_part(c: char) -> bool {
+pub(crate) fn is_name_part(c: char) -> bool {
     // The middle dot may continue a Unicode identifier, but here it multiplies.
     c != '·' && (unicode_ident::is_xid_continue(c) || c.is_alphabetic())
 }
@@ -102,7 +109,7 @@ pub(crate) fn is_line_break(c: char) -> bool {
     matches!(c, '\n' | '\r')
 }
 
-fn span(text: &str, accept: impl Fn(char) -> bool) -> usize {
+pub(crate) fn span(text: &str, accept: impl Fn(char) -> bool) -> usize {
     text.find(|c| !accept(c)).unwrap_or(text.len())
 }
 
@@ -111,36 +118,53 @@ fn line(text: &str) -> usize {
 }
 
 /// The length of the line break that starts `text`, or 0.
-fn line_break(text: &[u8]) -> usize {
-    match text {
+pub(crate) fn line_break(text: &str) -> usize {
+    match text.as_bytes() {
         [b'\r', b'\n', ..] => 2,
         [b'\r' | b'\n', ..] => 1,
         _ => 0,
     }
 }
 
-/// A line of C, which goes on after a backslash.
-fn spliced_line(text: &str) -> usize {
-    let mut end = line(text);
-    while text[..end].ends_with('\\') && end < text.len() {
-        end += line_break(&text.as_bytes()[end..]);
-        end += line(&text[end..]);
+/// The length of a backslash that joins two lines of C, through the line break, or 0. As in GCC
+/// and Clang, blanks may follow the backslash.
+fn splice(text: &str) -> usize {
+    let Some(rest) = text.strip_prefix('\\') else { return 0 };
+    let rest = rest.trim_start_matches([' ', '\t', '\x0b', '\x0c']);
+    match line_break(rest) {
+        0 => 0,
+        length => text.len() - rest.len() + length,
     }
-    end
 }
 
-fn block_comment(text: &str) -> usize {
-    let end = text.match_indices('*').skip(1).find_map(|(star, _)| {
-        // C joins lines before it looks for the end of a comment.
-        let mut rest = &text.as_bytes()[star + 1..];
-        while let [b'\\', tail @ ..] = rest
-            && line_break(tail) > 0
-        {
-            rest = &tail[line_break(tail)..];
+/// The characters that are left once C has joined its lines, each with its offset.
+pub(crate) fn spliced(text: &str) -> impl Iterator<Item = (usize, char)> {
+    let mut at = 0;
+    std::iter::from_fn(move || {
+        while let length @ 1.. = splice(&text[at..]) {
+            at += length;
         }
-        rest.starts_with(b"/").then(|| text.len() - rest.len() + 1)
-    });
-    end.unwrap_or(text.len())
+        let (start, c) = (at, text[at..].chars().next()?);
+        at += c.len_utf8();
+        Some((start, c))
+    })
+}
+
+/// The length of the comment that starts `text` with a `/`, if it is one.
+fn c_comment(text: &str) -> Option<usize> {
+    let mut rest = spliced(text).skip(1);
+    match rest.next()? {
+        (at, '*') => Some(at + 1 + comment_end(&text[at + 1..])),
+        (_, '/') => Some(rest.find(|it| is_line_break(it.1)).map_or(text.len(), |it| it.0)),
+        _ => None,
+    }
+}
+
+/// The length of the rest of a block comment.
+fn comment_end(text: &str) -> usize {
+    let mut previous = ' ';
+    let end = spliced(text).find(|&(_, c)| std::mem::replace(&mut previous, c) == '*' && c == '/');
+    end.map_or(text.len(), |(at, _)| at + 1)
 }
 
 /// Digits, letters and points, as C's preprocessor takes them. Lowering judges the spelling.
@@ -154,71 +178,17 @@ fn number(text: &str) -> usize {
 }
 
 /// A string or a character. One that is not closed ends with its line.
-fn quoted(text: &str) -> usize {
-    let bytes = text.as_bytes();
-    let mut at = 1;
-    while let Some(&byte) = bytes.get(at) {
-        match byte {
-            b'\\' => at += 1 + line_break(&bytes[at + 1..]).max(1),
-            b'\n' | b'\r' => return at,
-            _ if byte == bytes[0] => return at + 1,
-            _ => at += 1,
+fn quoted(text: &str, quote: char) -> usize {
+    let mut is_escaped = false;
+    for (at, c) in spliced(text).skip(1) {
+        if is_line_break(c) {
+            return at;
+        } else if c == quote && !is_escaped {
+            return at + 1;
         }
+        is_escaped = c == '\\' && !is_escaped;
     }
     text.len()
-}
-
-/// One line of C as the preprocessor sees it: a comment inside it may span several.
-fn logical_line(text: &str) -> usize {
-    let bytes = text.as_bytes();
-    let mut at = 0;
-    loop {
-        at += match &bytes[at..] {
-            [] | [b'\n' | b'\r', ..] => return at,
-            [b'\\', rest @ ..] => 1 + line_break(rest),
-            [b'/', b'/', ..] => spliced_line(&text[at..]),
-            [b'/', b'*', ..] => block_comment(&text[at..]),
-            [b'"' | b'\'', ..] => quoted(&text[at..]),
-            _ => 1,
-        };
-    }
-}
-
-/// The word after the `#` of a preprocessor line, and the rest of the line.
-pub fn split_preprocessor(line: &str) -> Option<(&str, &str)> {
-    let line = line.trim_start_matches(is_space).strip_prefix('#')?.trim_start_matches(is_space);
-    Some(line.split_at(span(line, is_name_part)))
-}
-
-/// A `#` line. With `#if 0` come the lines that it switches off, through the `#endif` or up to
-/// the `#else`.
-fn preprocessor(text: &str) -> usize {
-    let mut end = logical_line(text);
-    let is_zero = |rest: &str| {
-        let rest = rest.trim().strip_prefix('0').map(str::trim_start);
-        rest.is_some_and(|rest| {
-            rest.is_empty()
-                || rest.starts_with("//")
-                || rest.starts_with("/*") && block_comment(rest) == rest.len()
-        })
-    };
-    if !matches!(split_preprocessor(&text[..end]), Some(("if", rest)) if is_zero(rest)) {
-        return end;
-    }
-    let mut depth = 0;
-    while end < text.len() {
-        let start = end + line_break(&text.as_bytes()[end..]);
-        let next = start + logical_line(&text[start..]);
-        match split_preprocessor(&text[start..next]).map(|(word, _)| word) {
-            Some("if" | "ifdef" | "ifndef") => depth += 1,
-            Some("endif") if depth == 0 => return next,
-            Some("endif") => depth -= 1,
-            Some(word) if depth == 0 && word.starts_with("el") => return end,
-            _ => {}
-        }
-        end = next;
-    }
-    end
 }
 
 /// The ASCII sign that a sign pasted from a paper stands for.

@@ -9,13 +9,15 @@ mod grammar;
 mod kind;
 mod lexer;
 mod parser;
+mod preprocessor;
 mod tree;
 
 pub use rowan::{GreenNode, TextLen, TextRange, TextSize};
 
 pub use format::format;
 pub use kind::SyntaxKind;
-pub use lexer::{keywords, split_preprocessor, tokens};
+pub use lexer::{keywords, tokens};
+pub use preprocessor::PreprocessorLine;
 pub use tree::{Language, Parse, SyntaxError, SyntaxNode, SyntaxToken};
 
 /// The most bytes of text that are parsed.

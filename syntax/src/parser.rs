@@ -200,6 +200,11 @@ impl<'a> Parser<'a> {
         });
     }
 
+    /// Reports the current token, and leaves it to be parsed.
+    pub(crate) fn object(&mut self, message: &str) {
+        self.report(self.token(0).range, message.into());
+    }
+
     /// Reports the current token, and skips it.
     pub(crate) fn refuse(&mut self, message: String) {
         if self.at(CirclePlus) {

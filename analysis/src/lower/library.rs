@@ -79,6 +79,7 @@ pub(super) fn changes_no_global(name: &str) -> bool {
 /// `size_t (x);` only looks like a call.
 pub(super) fn is_unmodelled(name: &str) -> bool {
     name.ends_with("setjmp")
+        || name.ends_with("_t")
         || standard_type(name).is_some()
         || matches!(name, "getcontext" | "swapcontext" | "vfork" | "asm" | "__asm" | "__asm__")
 }
@@ -90,6 +91,11 @@ pub(super) fn looks_like_macro(name: &str) -> bool {
     name.contains(char::is_uppercase) && !name.contains(char::is_lowercase)
         || matches!(name, "swap" | "alignof" | "typeof")
         || name.starts_with('_') && !changes_no_global(name)
+}
+
+/// Headers often define these as macros, which change nothing but repeat their arguments.
+pub(super) fn may_repeat_arguments(name: &str) -> bool {
+    matches!(name, "min" | "max" | "clamp" | "sqr" | "square" | "sign" | "sgn")
 }
 
 pub(super) fn standard_type(name: &str) -> Option<IntType> {

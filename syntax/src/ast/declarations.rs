@@ -31,6 +31,29 @@ impl Procedure {
         let last = colon.or_else(|| Some(self.declarator()?.0.text_range()));
         TextRange::new(whole.start(), last.unwrap_or(whole).end())
     }
+
+    /// Whether it defines an enumeration elsewhere than at the start of a declaration.
+    pub fn has_nested_enum(&self) -> bool {
+        use SyntaxKind::*;
+        let tokens = self.0.descendants_with_tokens().filter_map(|it| it.into_token());
+        let mut keyword = None;
+        tokens.filter(|it| !it.kind().is_trivia() && it.kind() != Ident).any(|token| {
+            let opens = token.kind() == LBrace;
+            let before =
+                std::mem::replace(&mut keyword, Some(token).filter(|it| it.kind() == EnumKw));
+            before.filter(|_| opens).is_some_and(|it| {
+                !it.parent_ancestors().take(3).map(|it| it.kind()).eq([Enum, Type, Declaration])
+            })
+        })
+    }
+}
+
+impl Declaration {
+    /// The names that it declares, with the constants of its enumerations.
+    pub fn names(&self) -> impl Iterator<Item = Name> + use<> {
+        let is_own = |name: &Name| name.0.ancestors().all(|it| it.kind() != SyntaxKind::ParamList);
+        self.0.descendants().filter_map(Name::cast).filter(is_own)
+    }
 }
 
 impl Declarator {
@@ -40,6 +63,11 @@ impl Declarator {
 
     pub fn has_attribute(&self, word: &str) -> bool {
         has_attribute(&self.0, word)
+    }
+
+    /// The words after the name, such as `UNUSED`. One may be the real name, after a macro.
+    pub fn annotations(&self) -> impl Iterator<Item = SyntaxToken> + use<> {
+        own_tokens(&self.0).filter(|it| it.kind() == SyntaxKind::Ident)
     }
 
     pub fn shape(&self) -> Shape {
@@ -83,15 +111,22 @@ impl Type {
         has_attribute(&self.0, word)
     }
 
-    /// Whether the fields of a `struct` or a `union` define an enumeration.
-    pub fn has_nested_enum(&self) -> bool {
-        let records = self.0.children().filter(|it| it.kind() == SyntaxKind::Record);
-        let kinds: Vec<_> = records
-            .flat_map(|it| own_tokens(&it))
-            .map(|it| it.kind())
-            .filter(|&kind| kind != SyntaxKind::Ident)
-            .collect();
-        kinds.windows(2).any(|pair| pair == [SyntaxKind::EnumKw, SyntaxKind::LBrace])
+    /// Whether the parts that are left as tokens may call or assign, as the length of a field or
+    /// the operand of `__typeof__` can.
+    pub fn may_have_effects(&self) -> bool {
+        use SyntaxKind::*;
+        let parts = self.0.descendants().filter(|it| matches!(it.kind(), Record | Attribute));
+        let (mut previous, mut brackets, mut is_after_typeof) = (End, 0, false);
+        parts.flat_map(|it| own_tokens(&it)).any(|token| {
+            let kind = token.kind();
+            let is_effect = kind.is_assignment()
+                || matches!(kind, PlusPlus | MinusMinus)
+                || kind == LParen && matches!(previous, Ident | RParen | RBracket);
+            brackets += i32::from(kind == LBracket) - i32::from(kind == RBracket);
+            is_after_typeof |= token.text().contains("typeof");
+            previous = kind;
+            is_effect && (brackets > 0 || is_after_typeof)
+        })
     }
 
     /// Whether it has a `struct`, a `union` or an attribute.

@@ -30,6 +30,14 @@ impl Expr {
         }
     }
 
+    /// Whether any part of it is a call, an assignment, `++` or `--`.
+    pub fn calls_or_assigns(&self) -> bool {
+        self.syntax().descendants().any(|node| match Expr::cast(node.clone()) {
+            Some(part) => matches!(part, Expr::Call(_)) || part.assigned().is_some(),
+            None => Type::cast(node).is_some_and(|it| it.may_have_effects()),
+        })
+    }
+
     /// The number of items in braces, unless one has a designator or is a string.
     pub fn list_length(&self) -> Option<usize> {
         let Expr::List(list) = self else { return None };
@@ -76,6 +84,12 @@ impl CallExpr {
     /// The callee, if it is a name.
     pub fn name(&self) -> Option<NameRef> {
         self.callee()?.as_name()
+    }
+
+    /// Whether no argument names anything.
+    pub fn has_literal_arguments(&self) -> bool {
+        let mut parts = self.items().flat_map(|it| it.syntax().descendants());
+        !parts.any(|it| it.kind() == SyntaxKind::NameRef)
     }
 
     pub fn items(&self) -> impl Iterator<Item = Expr> + use<> {

@@ -35,9 +35,11 @@ fn suite(p: &mut Parser, header: u32) {
     let is_inside = |p: &Parser| !p.at(End) && !p.at(DefKw) && indent(p) > header;
     p.node(Block, |p| {
         if !p.eat(LineEnd) {
-            return simple_statement(p);
-        }
-        if !is_inside(p) {
+            simple_statement(p);
+            if is_inside(p) {
+                p.object("this line is indented under a block that ends on the line of its `:`");
+            }
+        } else if !is_inside(p) {
             p.missing("an indented block");
         }
         while is_inside(p) {

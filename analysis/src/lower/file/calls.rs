@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
-use tickbound_syntax::Dialect;
+use tickbound_syntax::ast::{self, AstNode};
+use tickbound_syntax::{Dialect, SyntaxNode};
 
-use super::usage::usage;
-use super::{Procedure, Symbol, procedure_named, procedures, symbol};
+use super::usage::{Call, usage};
+use super::{Procedure, Symbol, initial_values, procedure_named, procedures, symbol};
 use crate::db::{Db, SourceFile};
 use crate::lower::library::{self, Builtin};
 
@@ -76,13 +77,22 @@ struct Components<'db> {
 
 #[salsa::tracked(returns(deref))]
 fn callees<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Vec<Procedure<'db>> {
-    let calls = usage(db, procedure).calls.iter();
-    let defined =
-        calls.filter_map(|(name, arity)| match callee(db, procedure.file(db), name, *arity) {
-            Callee::Procedure(callee) => Some(callee),
-            _ => None,
-        });
+    let file = procedure.file(db);
+    let initial = if procedure.name(db) == "main" { initial_calls(db, file) } else { &[] };
+    let calls = usage(db, procedure).calls.iter().chain(initial);
+    let defined = calls.filter_map(|call| match callee(db, file, &call.name, call.arity) {
+        Callee::Procedure(callee) => Some(callee),
+        _ => None,
+    });
     defined.collect()
+}
+
+/// The calls in the initial values of globals, which `main` makes.
+#[salsa::tracked(returns(deref))]
+fn initial_calls(db: &dyn Db, file: SourceFile) -> Vec<Call> {
+    let values = initial_values(db, file).iter().filter_map(|(_, value)| value.clone());
+    let nodes = values.flat_map(|value| SyntaxNode::new_root(value).descendants());
+    nodes.filter_map(|node| Call::new(&ast::CallExpr::cast(node)?)).collect()
 }
 
 #[salsa::tracked]
@@ -120,28 +130,27 @@ pub(in crate::lower) fn is_called<'db>(db: &'db dyn Db, procedure: Procedure<'db
 }
 
 /// The effects of a call, through everything that it calls in turn.
-pub(in crate::lower) fn effects(
-    db: &dyn Db,
-    file: SourceFile,
-    name: &str,
-    arity: usize,
-) -> Effects {
+pub(in crate::lower) fn effects(db: &dyn Db, file: SourceFile, call: &Call) -> Effects {
     #[salsa::tracked(returns(copy))]
     fn procedure_effects<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Effects {
         let file = procedure.file(db);
         group_effects(db, file)[components(db, file).index[&procedure]]
     }
-    match callee(db, file, name, arity) {
+    match callee(db, file, &call.name, call.arity) {
         Callee::Procedure(procedure) => procedure_effects(db, procedure),
-        other => bodiless_effects(&other, name),
+        other => bodiless_effects(&other, call),
     }
 }
 
-fn bodiless_effects(callee: &Callee<'_>, name: &str) -> Effects {
-    Effects {
-        writes_globals: matches!(callee, Callee::Unknown) && !library::changes_no_global(name),
-        ends_run: matches!(callee, Callee::Builtin(Builtin::Assume | Builtin::Exit)),
-    }
+fn bodiless_effects(callee: &Callee<'_>, call: &Call) -> Effects {
+    let ends_run = match callee {
+        Callee::Builtin(Builtin::Assume | Builtin::Exit) => true,
+        // Impossible arguments end the run, or are refused if they are constants.
+        Callee::Builtin(Builtin::Sample(_)) => !call.has_literal_arguments,
+        _ => false,
+    };
+    let is_unknown = matches!(callee, Callee::Unknown) && !library::changes_no_global(&call.name);
+    Effects { writes_globals: is_unknown, ends_run }
 }
 
 #[salsa::tracked(returns(deref))]
@@ -154,12 +163,12 @@ fn group_effects(db: &dyn Db, file: SourceFile) -> Vec<Effects> {
             effects.writes_globals |= (usage.written.iter()).any(|name| {
                 matches!(symbol(db, file, name.clone()), Some(Symbol::Variable { .. }))
             });
-            for (name, arity) in &usage.calls {
-                effects |= match callee(db, file, name, *arity) {
+            for call in &usage.calls {
+                effects |= match callee(db, file, &call.name, call.arity) {
                     Callee::Procedure(it) => {
                         all.get(components.index[&it]).copied().unwrap_or_default()
                     }
-                    other => bodiless_effects(&other, name),
+                    other => bodiless_effects(&other, call),
                 };
             }
         }

@@ -18,7 +18,7 @@ pub fn cost_model(db: &dyn Db, file: SourceFile) -> CostModel {
         return model.clone();
     }
     let usages = || procedures(db, file).iter().map(|&procedure| usage(db, procedure));
-    let ticks = usages().any(|it| it.calls.contains(&("tick".into(), 1)));
+    let ticks = usages().flat_map(|it| &it.calls).any(|it| (&*it.name, it.arity) == ("tick", 1));
     if ticks && matches!(callee(db, file, "tick", 1), Callee::Builtin(_)) {
         return CostModel::Ticks;
     }

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tickbound_syntax::ast::{self, AstNode};
-use tickbound_syntax::{Dialect, GreenNode, SyntaxKind, TextRange};
+use tickbound_syntax::{Dialect, GreenNode, SyntaxKind};
 
-use super::macros::{self, Preprocessor};
+use super::c::collect_c;
 use super::outline::error_in;
 use crate::algebra::Rational;
 use crate::db::{Db, SourceFile, parse};
@@ -43,6 +43,8 @@ pub(in crate::lower) struct Macro {
     pub names: BTreeSet<Name>,
     /// Of its operator, if the body is not in parentheses.
     pub precedence: Option<u8>,
+    /// Whether the body is one name, which could be assigned to.
+    pub is_name: bool,
 }
 
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -52,6 +54,8 @@ pub(in crate::lower) struct Symbols {
     settled: FxHashSet<Name>,
     /// The globals whose value at the start of `main` is in doubt.
     pub doubtful: FxHashSet<Name>,
+    /// The functions that the rest of the file puts in doubt, each with the reason.
+    pub refusals: FxHashMap<Name, String>,
 }
 
 impl Symbols {
@@ -87,48 +91,24 @@ impl Symbols {
 
 #[salsa::tracked]
 fn symbols(db: &dyn Db, file: SourceFile) -> Symbols {
-    let (parse, is_c) = (parse(db, file), file.dialect(db) == Dialect::C);
-    // A file over the limit of size has an empty tree.
-    let text = &file.text(db)[parse.syntax().text_range()];
+    let parse = parse(db, file);
     let mut lowerer = Lowerer::collecting(db, file);
-    let mut preprocessor = Preprocessor::new(if is_c { text } else { "" });
-    let mut defined = FxHashSet::default();
-    for item in parse.syntax().children_with_tokens() {
-        if is_c {
-            preprocessor.read(&text[item.text_range()], &mut lowerer);
+    if file.dialect(db) == Dialect::C {
+        // A file over the limit of size has an empty tree.
+        collect_c(&file.text(db)[parse.syntax().text_range()], parse, &mut lowerer);
+    } else {
+        for declaration in parse.syntax().children().filter_map(ast::Declaration::cast) {
+            let error = error_in(parse.errors(), declaration.syntax().text_range());
+            lowerer.collect(&declaration, error.is_some(), false);
         }
-        let Some(node) = item.into_node() else { continue };
-        if is_c {
-            preprocessor.spoil_arguments(&text[node.text_range()], &mut lowerer);
-        }
-        let error = error_in(parse.errors(), node.text_range());
-        // Where the parser is lost, a definition may be hiding.
-        let mut lost = error.map(|_| node.text_range());
-        if let Some(declaration) = ast::Declaration::cast(node.clone()) {
-            let is_broken = error.is_some()
-                || is_c && preprocessor.is_unsettled(&text[node.text_range()], &mut lowerer);
-            lowerer.collect(&declaration, is_broken, preprocessor.is_conditional());
-        } else if let Some(procedure) = ast::Procedure::cast(node).filter(|_| is_c) {
-            let body = procedure.body().map(|it| it.syntax().text_range().start());
-            if let Some((error, body)) = error.zip(body) {
-                let header = TextRange::new(procedure.syntax().text_range().start(), body);
-                lost = (error.range.end() <= body).then_some(header);
-            }
-            if let Some(name) = procedure.name().filter(|it| !defined.insert(it.text().to_owned()))
-            {
-                lowerer.spoil(name.text(), "is defined twice");
-            }
-        }
-        for name in lost.filter(|_| is_c).into_iter().flat_map(|range| macros::called(&text[range]))
-        {
-            lowerer.spoil(name, "has a declaration that could not be read");
-        }
-    }
-    if is_c {
-        preprocessor.spoil_pasted(text, &defined, &mut lowerer);
-        preprocessor.finish(text, &mut lowerer);
     }
     lowerer.into_symbols()
+}
+
+/// Why a C function cannot be read, where the reason lies outside its own text.
+#[salsa::tracked(returns(as_ref))]
+pub(in crate::lower) fn refusal(db: &dyn Db, file: SourceFile, function: Name) -> Option<String> {
+    symbols(db, file).refusals.get(&function).cloned()
 }
 
 #[salsa::tracked(returns(as_ref))]

@@ -11,10 +11,27 @@ use super::Procedure;
 use crate::db::Db;
 use crate::ir::Name;
 
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::lower) struct Call {
+    pub name: Name,
+    pub arity: usize,
+    pub has_literal_arguments: bool,
+}
+
+impl Call {
+    /// `None` unless the callee is a name.
+    pub(in crate::lower) fn new(call: &ast::CallExpr) -> Option<Self> {
+        Some(Self {
+            name: call.name()?.text().into(),
+            arity: call.items().count(),
+            has_literal_arguments: call.has_literal_arguments(),
+        })
+    }
+}
+
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(super) struct Usage {
-    /// Each callee with its number of arguments.
-    pub calls: BTreeSet<(Name, usize)>,
+    pub calls: BTreeSet<Call>,
     /// A statement such as `x = x + 1` does not count as a read of `x`.
     pub read: FxHashSet<Name>,
     pub written: FxHashSet<Name>,
@@ -39,10 +56,8 @@ pub(super) fn usage<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Usage {
                 add(&mut usage.read, &name);
             }
             Some(Expr::Call(call)) => {
-                if let Some(name) = call.name() {
-                    usage.calls.insert((name.text().into(), call.items().count()));
-                    not_read.insert(name.syntax().text_range());
-                }
+                usage.calls.extend(Call::new(&call));
+                not_read.extend(call.name().map(|name| name.syntax().text_range()));
             }
             Some(expr) => usage.update(&expr, &mut not_read),
             None => {}

@@ -1,6 +1,7 @@
 //! Calls: of the file's procedures, of builtins, and of C functions without a body.
 
-use tickbound_syntax::ast;
+use tickbound_syntax::SyntaxKind;
+use tickbound_syntax::ast::{self, AstNode};
 
 use super::graph::OPEN;
 use super::procedure::signature;
@@ -18,6 +19,11 @@ use crate::lower::{Access, CallSite, NameKind, Procedure};
 fn wrong_count(name: &str, wanted: usize, given: usize) -> String {
     let plural = if wanted == 1 { "" } else { "s" };
     format!("`{name}` takes {wanted} argument{plural}, and is given {given}")
+}
+
+fn divides(call: &ast::CallExpr) -> bool {
+    let mut kinds = call.syntax().descendants_with_tokens().map(|it| it.kind());
+    kinds.any(|kind| matches!(kind, SyntaxKind::Slash | SyntaxKind::Percent))
 }
 
 impl<'db> Lowerer<'db> {
@@ -173,21 +179,38 @@ impl<'db> Lowerer<'db> {
         // Under `NDEBUG` the argument of `assert` is not even evaluated.
         let is_assert = call.name().is_some_and(|name| name.text() == "assert");
         let may_be_off = self.is_c() && is_assert && self.symbol("NDEBUG").is_some();
-        let switch = if may_be_off { self.graph.choice() } else { self.graph.decided(true) };
+        self.perhaps(may_be_off, |this| {
+            let fork = this.condition_of(call.items().next());
+            this.graph.require(fork);
+        });
+    }
+
+    /// Lowers something that, if it is optional, the adversary may skip.
+    fn perhaps(&mut self, is_optional: bool, lower: impl FnOnce(&mut Self)) {
+        let switch = if is_optional { self.graph.choice() } else { self.graph.decided(true) };
         self.graph.resume(switch.yes);
-        let fork = self.condition_of(call.items().next());
-        self.graph.require(fork);
+        lower(self);
         self.graph.resume(switch.no);
     }
 
     fn call_external(&mut self, call: &ast::CallExpr, name: &str) -> Value {
-        self.builtin_arguments(call);
+        let returns = self.prototype(name).flatten();
+        // A header's macro may drop its arguments, and with them a division that ends the run.
+        let may_drop = returns.is_none() && !library::changes_no_global(name) && divides(call);
+        self.perhaps(may_drop, |this| _ = this.builtin_arguments(call));
         if library::is_unmodelled(name) {
             return self.refuse(format!("it uses `{name}`"));
         }
-        let returns = self.prototype(name).flatten();
-        if returns.is_none() && library::looks_like_macro(name) {
-            self.forget_arguments(call, name);
+        let may_assign = library::looks_like_macro(name);
+        if returns.is_none() && (may_assign || library::may_repeat_arguments(name)) {
+            for argument in call.items() {
+                if self.has_effects(&argument) {
+                    self.refuse(format!("`{name}` may be a macro, and its argument has an effect"));
+                }
+                if may_assign && let Some(argument) = argument.as_name() {
+                    self.forget_argument(argument.text(), name);
+                }
+            }
         }
         if !library::changes_no_global(name) {
             self.graph.havoc_globals();
@@ -198,17 +221,19 @@ impl<'db> Lowerer<'db> {
         Value::any(returns.unwrap_or(Type::Opaque))
     }
 
-    /// A header's macro may assign to its arguments, and evaluate each any number of times.
-    fn forget_arguments(&mut self, call: &ast::CallExpr, name: &str) {
-        for argument in call.items() {
-            if self.has_effects(&argument) {
-                self.refuse(format!("`{name}` may be a macro, and its argument has an effect"));
-            }
-            if let Some(binding) = argument.as_name().and_then(|it| self.scopes.get(it.text()))
-                && let Entity::Variable { var, is_const: false } = binding.entity
+    /// A header's macro may assign to a name that it is given.
+    fn forget_argument(&mut self, argument: &str, callee: &str) {
+        let Some(entity) = self.lookup(argument) else { return };
+        match &entity {
+            &Entity::Variable { var, is_const: false } => self.havoc_in_range(var),
+            Entity::Other(Symbol::Macro(it))
+                if it.is_name && self.load(&entity).as_constant().is_none() =>
             {
-                self.havoc_in_range(var);
+                self.refuse(format!(
+                    "`{callee}` may be a macro that assigns to the macro `{argument}`"
+                ));
             }
+            _ => {}
         }
     }
 

@@ -9,7 +9,7 @@ use super::specifiers::Specifiers;
 use super::{Lowerer, range_of};
 use crate::algebra::Rational;
 use crate::ir::VariableKind;
-use crate::lower::file::Symbol;
+use crate::lower::file::{Symbol, procedure_named};
 use crate::lower::types::{Type, Value};
 use crate::lower::{Access, NameKind};
 
@@ -40,8 +40,10 @@ impl Lowerer<'_> {
     }
 
     fn declared(&mut self, base: Specifiers, declarator: &ast::Declarator, name: &str) -> Symbol {
-        let lengths: Vec<_> =
-            declarator.dimensions().map(|it| self.value_of(it.length()).as_constant()).collect();
+        let lengths: Vec<_> = declarator.dimensions().filter_map(|it| it.length()).collect();
+        let is_open = declarator.dimensions().next().is_some_and(|it| it.length().is_none());
+        let length =
+            self.operands(&lengths).first().filter(|_| !is_open).and_then(Value::as_constant);
         let shape = declarator.shape();
         let ty = if declarator.is_indirect() { Type::Opaque } else { base.ty };
         if declarator.has_attribute("cleanup") {
@@ -53,16 +55,19 @@ impl Lowerer<'_> {
             self.error(range_of(declarator), "a variable is an `int` or a `bool`");
         }
         let is_local = self.scopes.end().is_some();
+        if is_local && base.is_unknown_name && self.may_mean_function(declarator, name) {
+            self.refuse(format!("the declaration of `{name}` may be a call or a prototype"));
+        }
+        if is_local {
+            self.bind_annotations(declarator);
+        }
         match (shape, ty) {
             (Shape::Plain, _) if base.is_typedef => Symbol::Type(ty),
             _ if base.is_typedef => Symbol::Type(Type::Opaque),
-            (Shape::Function, _) if declarator.has_attribute("alias") => {
-                Symbol::Unreadable(format!("`{name}` is an alias"))
-            }
             (Shape::Function, _) => Symbol::Function(ty),
             (Shape::Array, _) => {
                 let counted = || self.counted_length(declarator).filter(|_| ty != Type::Opaque);
-                Symbol::Array(lengths.into_iter().next().flatten().or_else(counted))
+                Symbol::Array(length.or_else(counted))
             }
             (Shape::Plain, Type::Int(ty))
                 if base.is_const
@@ -73,6 +78,14 @@ impl Lowerer<'_> {
             (Shape::Plain, _) => Symbol::Untracked(ty),
             (Shape::Other, _) => Symbol::Untracked(Type::Opaque),
         }
+    }
+
+    /// Without knowing `T`, `T * f(n);` may be a call, and `T f;` a prototype.
+    fn may_mean_function(&self, declarator: &ast::Declarator, name: &str) -> bool {
+        declarator.initializer().is_none()
+            && (declarator.params().is_some()
+                || declarator.shape() == Shape::Plain
+                    && procedure_named(self.db, self.file, name).is_some())
     }
 
     /// The length of `a[] = { ... }`. A name that is not an integer's may stand for several items.

@@ -2,7 +2,7 @@
 
 use tickbound_syntax::SyntaxKind::*;
 use tickbound_syntax::TextRange;
-use tickbound_syntax::ast::{self, AstNode, Expr};
+use tickbound_syntax::ast::{self, Expr};
 
 use super::conditions::{common_denominator, is_comparison};
 use super::graph::{Exits, Fork};
@@ -183,7 +183,7 @@ impl Lowerer<'_> {
     }
 
     fn cast(&mut self, cast: &ast::CastExpr) -> Value {
-        let ty = cast.target().map_or(Type::Opaque, |it| self.type_of(it.ty(), it.declarator()));
+        let ty = cast.target().map_or(Type::Opaque, |it| self.type_in_parentheses(&it));
         let Some(operand) = cast.operand() else { return Value::Opaque };
         let Type::Int(ty) = ty else {
             self.effect(&operand);
@@ -197,14 +197,13 @@ impl Lowerer<'_> {
         }
     }
 
-    /// The operand is not evaluated.
+    /// The operand is evaluated only if it is an array of variable length.
     fn size_of(&mut self, sizeof: &ast::SizeofExpr) -> Value {
         let ty = match sizeof.operand() {
-            Some(Expr::Type(it)) => self.type_of(it.ty(), it.declarator()),
+            Some(Expr::Type(it)) => self.type_in_parentheses(&it),
             _ => Type::Opaque,
         };
-        let mut parts = sizeof.syntax().descendants().filter_map(Expr::cast);
-        if parts.any(|part| part.assigned().is_some()) {
+        if sizeof.operand().is_some_and(|it| it.calls_or_assigns()) {
             self.refuse("the operand of `sizeof` has a side effect");
         }
         match ty {
@@ -230,7 +229,9 @@ impl Lowerer<'_> {
         let array = operand(chain.operands().next()?)?.as_name()?;
         let element = operand(divisor.clone())?;
         let base = match (&element, element.operator()?) {
-            (Expr::Access(access), LBracket) => access.parts().next(),
+            (Expr::Access(access), LBracket) if !element.calls_or_assigns() => {
+                access.parts().next()
+            }
             (Expr::Prefix(prefix), Star) => prefix.operand(),
             _ => None,
         };

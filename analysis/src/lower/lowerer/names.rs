@@ -23,7 +23,7 @@ pub(super) fn kind_of(symbol: &Symbol, variable: NameKind) -> NameKind {
 
 impl Lowerer<'_> {
     /// What the file declares under this name.
-    pub(super) fn symbol(&self, name: &str) -> Option<Symbol> {
+    pub(in crate::lower) fn symbol(&self, name: &str) -> Option<Symbol> {
         match &self.collected {
             Some(symbols) => symbols.table.get(name).cloned(),
             None => symbol(self.db, self.file, name.into()).cloned(),
@@ -57,6 +57,21 @@ impl Lowerer<'_> {
         let is_new = self.scopes.bind(Binding { name: text.into(), entity, kind, definition });
         if !is_new && self.dialect == Dialect::Tkb {
             self.error(definition, format!("`{text}` is already declared in this block"));
+        }
+        // An integer type may be a macro too, as in `unsigned ll (x);`.
+        if self.is_c()
+            && matches!(self.symbol(text), Some(Symbol::Macro(_) | Symbol::Type(Type::Int(_))))
+        {
+            self.refuse(format!("it declares `{text}`, which is a macro or a type"));
+        }
+    }
+
+    /// In `unsigned WIDE N;` the last word is the name, and in `unsigned n UNUSED;` it is not.
+    pub(super) fn bind_annotations(&mut self, declarator: &ast::Declarator) {
+        for word in declarator.annotations() {
+            let (name, definition) = (word.text().into(), word.text_range());
+            let entity = Entity::Other(Symbol::Untracked(Type::Opaque));
+            self.scopes.bind(Binding { name, entity, kind: NameKind::Local, definition });
         }
     }
 
@@ -155,7 +170,8 @@ impl Lowerer<'_> {
                 self.refuse(format!("the macro `{text}` needs parentheses around its body"))
             }
             Entity::Other(Symbol::Function(_) | Symbol::Untracked(_))
-                if self.scopes.get(text).is_none()
+                if (self.scopes.get(text))
+                    .is_none_or(|it| matches!(it.kind, NameKind::Procedure | NameKind::Global))
                     && procedure_named(self.db, self.file, text).is_some() =>
             {
                 self.error(range_of(name), format!("the function `{text}` is used as a value"))

@@ -6,7 +6,7 @@ use super::Lowerer;
 use crate::algebra::{Linear, Var};
 use crate::ir::VariableKind;
 use crate::lower::NameKind;
-use crate::lower::file::{Callee, Symbol, callee, effects};
+use crate::lower::file::{Call, Callee, Symbol, callee, effects};
 use crate::lower::library::Builtin;
 use crate::lower::types::Value;
 
@@ -83,13 +83,12 @@ impl Lowerer<'_> {
             }
             match &part {
                 Expr::Name(_) => conduct.uses_globals |= is_c && is_global(&part),
-                Expr::Call(call) if let Some(name) = call.name() => {
-                    let arity = call.items().count();
-                    let callee = callee(self.db, self.file, name.text(), arity);
+                Expr::Call(call) if let Some(call) = Call::new(call) => {
+                    let callee = callee(self.db, self.file, &call.name, call.arity);
                     conduct.calls |= !matches!(callee, Callee::Builtin(_));
                     conduct.ticks |= matches!(callee, Callee::Builtin(Builtin::Tick));
                     if is_c {
-                        let effects = effects(self.db, self.file, name.text(), arity);
+                        let effects = effects(self.db, self.file, &call);
                         conduct.calls_procedure |= matches!(callee, Callee::Procedure(_));
                         conduct.writes_globals |= effects.writes_globals;
                         conduct.ends_run |= effects.ends_run;

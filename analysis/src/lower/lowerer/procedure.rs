@@ -44,7 +44,7 @@ pub(in crate::lower) fn lowered<'db>(db: &'db dyn Db, procedure: Procedure<'db>)
     let mut lowerer = Lowerer::new(db, file);
     lowerer.procedure = Some(procedure);
     if lowerer.is_c() {
-        lowerer.screen(&root.to_string());
+        lowerer.screen(procedure, &root);
     }
     if let Some(error) = &source.error {
         let prefix = if lowerer.is_c() { "it could not be parsed: " } else { "" };
@@ -68,9 +68,15 @@ pub(in crate::lower) fn lowered<'db>(db: &'db dyn Db, procedure: Procedure<'db>)
 
 impl<'db> Lowerer<'db> {
     /// Looks through the tokens of a C function for what its tree would hide.
-    fn screen(&mut self, text: &str) {
-        self.defect = file::unreadable_word(text, |word| self.symbol(word));
-        self.addressed = file::addressed(text).into_iter().map(Into::into).collect();
+    fn screen(&mut self, procedure: Procedure<'db>, root: &SyntaxNode) {
+        let (text, symbol) = (root.to_string(), |word: &str| self.symbol(word));
+        let addressed = file::addressed(&text, symbol).into_iter().map(Into::into).collect();
+        self.defect = file::unreadable_word(&text, symbol)
+            .or_else(|| file::refusal(self.db, self.file, procedure.name(self.db).into()).cloned());
+        self.addressed = addressed;
+        if ast::Procedure::cast(root.clone()).is_some_and(|it| it.has_nested_enum()) {
+            self.refuse("it declares constants inside a structure or an expression");
+        }
     }
 
     fn definition(&mut self, procedure: Procedure<'db>, syntax: &ast::Procedure) {
@@ -87,14 +93,26 @@ impl<'db> Lowerer<'db> {
             self.aside(Self::initialize_globals);
         }
         for (name, symbol, var) in params {
-            if let Some(name) = name {
-                let entity = self.entity(name.text(), symbol, |_, _| var);
-                self.bind(&name, entity, NameKind::Parameter);
+            let Some(name) = name else { continue };
+            if symbol == Symbol::Untracked(Type::Opaque) {
+                self.hide_global(name.text());
             }
+            let entity = self.entity(name.text(), symbol, |_, _| var);
+            self.bind(&name, entity, NameKind::Parameter);
         }
+        let declarators = list.iter().flat_map(|it| it.params()).filter_map(|it| it.declarator());
+        declarators.for_each(|it| self.bind_annotations(&it));
         self.is_at_top = true;
         for statement in syntax.body().iter().flat_map(ast::Block::statements) {
             self.statement(&statement);
+        }
+    }
+
+    /// A bound names a global apart from a variable that hides it. A parameter that is not tracked
+    /// needs one for this alone.
+    fn hide_global(&mut self, name: &str) {
+        if let Some(Symbol::Variable { ty, .. }) = self.symbol(name) {
+            self.variables.add(name.into(), VariableKind::Open, ty);
         }
     }
 

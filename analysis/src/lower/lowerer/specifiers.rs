@@ -1,11 +1,11 @@
 //! Reads the type that the words of a declaration spell.
 
-use tickbound_syntax::ast::{self, AstNode, Expr};
+use tickbound_syntax::ast;
 
 use super::scopes::Entity;
 use super::{Lowerer, range_of};
 use crate::algebra::Rational;
-use crate::lower::file::Symbol;
+use crate::lower::file::{Symbol, procedure_named};
 use crate::lower::library;
 use crate::lower::types::{IntType, Type, Value};
 
@@ -16,6 +16,8 @@ pub(super) struct Specifiers {
     pub is_static: bool,
     pub is_extern: bool,
     pub is_typedef: bool,
+    /// Whether it is one name, of a type that is not tracked.
+    pub is_unknown_name: bool,
 }
 
 impl Lowerer<'_> {
@@ -26,12 +28,9 @@ impl Lowerer<'_> {
         declarator: Option<ast::Declarator>,
     ) -> Type {
         let ty = self.specifiers(ty).ty;
-        let mut parts = declarator
-            .iter()
-            .flat_map(|it| it.dimensions())
-            .flat_map(|it| it.syntax().descendants())
-            .filter_map(Expr::cast);
-        if parts.any(|part| matches!(part, Expr::Call(_)) || part.assigned().is_some()) {
+        let mut lengths =
+            declarator.iter().flat_map(|it| it.dimensions()).flat_map(|it| it.length());
+        if lengths.any(|it| it.calls_or_assigns()) {
             self.refuse("the length of an array in a type has an effect");
         }
         match declarator.filter(|it| it.is_indirect() || it.dimensions().next().is_some()) {
@@ -41,6 +40,13 @@ impl Lowerer<'_> {
             }
             None => ty,
         }
+    }
+
+    /// The type of a cast or of `sizeof`. A name in it is a macro, as in `(unsigned WIDE)`.
+    pub(super) fn type_in_parentheses(&mut self, syntax: &ast::TypeExpr) -> Type {
+        let ty = self.type_of(syntax.ty(), syntax.declarator());
+        let is_named = syntax.declarator().is_some_and(|it| it.name().is_some());
+        if is_named && self.is_c() { Type::Opaque } else { ty }
     }
 
     /// Also declares the constants of an enumeration. Without any word, the type is `int`.
@@ -81,8 +87,8 @@ impl Lowerer<'_> {
         if syntax.as_ref().is_some_and(|it| it.has_attribute("cleanup")) {
             self.refuse("a `cleanup` attribute hides a call");
         }
-        if self.scopes.end().is_some() && syntax.as_ref().is_some_and(ast::Type::has_nested_enum) {
-            self.refuse("it declares constants inside a structure");
+        if self.scopes.end().is_some() && syntax.as_ref().is_some_and(ast::Type::may_have_effects) {
+            self.refuse("an expression in a type has an effect");
         }
         Specifiers {
             ty,
@@ -90,6 +96,7 @@ impl Lowerer<'_> {
             is_static: has("static"),
             is_extern: has("extern"),
             is_typedef: has("typedef"),
+            is_unknown_name: ty == Type::Opaque && words.is_empty() && names.len() == 1,
         }
     }
 
@@ -102,12 +109,15 @@ impl Lowerer<'_> {
             }
             return Type::Int(IntType::Unbounded);
         }
-
+        let is_value = || {
+            library::standard_constant(text).is_some()
+                || procedure_named(self.db, self.file, text).is_some()
+        };
         match self.lookup(text) {
             Some(Entity::Other(Symbol::Type(ty))) => ty,
-            None => library::standard_type(text).map_or(Type::Opaque, Type::Int),
+            None if !is_value() => library::standard_type(text).map_or(Type::Opaque, Type::Int),
             // The parser took `a * b;` or `(a) - b` for a declaration or a cast.
-            Some(_) => {
+            _ => {
                 self.refuse(format!("`{text}` stands where a type should"));
                 Type::Opaque
             }

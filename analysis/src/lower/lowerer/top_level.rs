@@ -53,19 +53,15 @@ impl<'db> Lowerer<'db> {
             .and_then(|text| unreadable_word(&text, |word| self.symbol(word)));
         self.statement(&ast::Stmt::Declaration(declaration.clone()));
         let is_broken = has_error || self.defect.is_some();
-        let is_own = |name: &ast::Name| {
-            name.syntax().ancestors().all(|it| it.kind() != SyntaxKind::ParamList)
-        };
-        for name in syntax.descendants().filter_map(ast::Name::cast).filter(is_own) {
+        for name in declaration.names() {
             if is_broken && !self.is_c() {
                 self.spoil(name.text(), "has an error in its declaration");
             } else if let Some(symbol) = self.symbols().table.get_mut(name.text()) {
                 *symbol = match symbol {
                     Symbol::Unreadable(_) => continue,
-                    Symbol::Function(_) if is_broken => Symbol::Function(Type::Opaque),
-                    Symbol::Function(_) => continue,
                     _ if !is_broken && !is_conditional => continue,
                     // Where the `#if` fails, another branch or a header may say otherwise.
+                    Symbol::Function(_) => Symbol::Function(Type::Opaque),
                     Symbol::Type(_) => Symbol::Type(Type::Opaque),
                     Symbol::Variable { .. } if !is_broken => {
                         self.symbols().doubtful.insert(name.text().into());
@@ -82,9 +78,10 @@ impl<'db> Lowerer<'db> {
     pub(in crate::lower) fn collect_macro(&mut self, name: &str, body: &str) -> bool {
         let parse = tickbound_syntax::parse_c_expression(body);
         let Some(expr) = parse.file().expressions().next() else { return false };
-        let is_inert = |part: Expr| !matches!(part, Expr::Call(_)) && part.assigned().is_none();
+        let mut kinds = expr.syntax().descendants_with_tokens().map(|it| it.kind());
         if !parse.errors().is_empty()
-            || !expr.syntax().descendants().filter_map(Expr::cast).all(is_inert)
+            || expr.calls_or_assigns()
+            || kinds.any(|it| it == SyntaxKind::EnumKw)
         {
             return false;
         }
@@ -112,7 +109,8 @@ impl<'db> Lowerer<'db> {
             Expr::Name(_) => inner_precedence,
             _ => None,
         };
-        let symbol = Symbol::Macro(Macro { value, names, precedence });
+        let symbol =
+            Symbol::Macro(Macro { value, names, precedence, is_name: expr.as_name().is_some() });
         let dialect = self.dialect;
         self.symbols().declare(name, symbol, true, dialect);
         true

@@ -1,0 +1,94 @@
+//! Collects the symbols of a C file, and withdraws those that its tree may misrepresent.
+
+use rustc_hash::FxHashMap;
+use tickbound_syntax::ast::{self, AstNode};
+use tickbound_syntax::{Parse, SyntaxError, SyntaxNode, TextRange};
+
+use super::Symbols;
+use super::hidden::Hidden;
+use super::layout::Layout;
+use super::macros::{Macros, Preprocessor};
+use super::outline::error_in;
+use super::tokens::{called, names};
+use crate::ir::Name;
+use crate::lower::lowerer::Lowerer;
+
+pub(super) fn collect_c(text: &str, parse: &Parse, lowerer: &mut Lowerer<'_>) {
+    let (layout, macros) = (Layout::new(text), Macros::new(text));
+    let (mut preprocessor, mut hidden) = (Preprocessor::new(&macros), Hidden::new(text, &macros));
+    let mut functions = FxHashMap::<Name, TextRange>::default();
+    for item in parse.syntax().children_with_tokens() {
+        let range = item.text_range();
+        preprocessor.read(&text[range], lowerer);
+        let Some(node) = item.into_node() else { continue };
+        hidden.spoil_arguments(&text[range], lowerer);
+        let error = error_in(parse.errors(), range);
+        // After an error the parser may take the rest of a body for the top level.
+        let is_local = layout.is_in_braces(range.start());
+        if let Some(declaration) = ast::Declaration::cast(node.clone()) {
+            let is_broken =
+                error.is_some() || is_local || preprocessor.is_unsettled(&text[range], lowerer);
+            lowerer.collect(&declaration, is_broken, layout.branch(range.start()).is_some());
+        } else if let Some(name) = ast::Procedure::cast(node.clone()).and_then(|it| it.name()) {
+            if functions.insert(name.text().into(), range).is_some() {
+                lowerer.spoil(name.text(), "is defined twice");
+            } else if is_local {
+                lowerer.spoil(name.text(), "is defined inside a function");
+            }
+        }
+        for name in declared(&node).filter(|name| macros.contains(name.text())) {
+            lowerer.spoil(name.text(), "is declared, but is a macro");
+        }
+        for name in error.and_then(|it| lost(&node, it)).iter().flat_map(|&it| called(&text[it])) {
+            lowerer.spoil(name, "has a declaration that could not be read");
+        }
+    }
+    preprocessor.finish(lowerer);
+    hidden.spoil_definitions(|name| functions.contains_key(name), lowerer);
+    let symbols = lowerer.symbols();
+    hidden.doubt_values(symbols);
+    hidden.untrack_escaped(symbols);
+    match layout.fault.or_else(|| hidden.fault()) {
+        Some(fault) => symbols.refusals.extend(functions.into_keys().map(|it| (it, fault.into()))),
+        None => refuse_conditional_calls(text, &layout, &functions, symbols),
+    }
+}
+
+/// The names that an item declares for the rest of the file.
+fn declared(item: &SyntaxNode) -> impl Iterator<Item = ast::Name> {
+    let function = ast::Procedure::cast(item.clone()).and_then(|it| it.name());
+    let declaration = ast::Declaration::cast(item.clone());
+    function.into_iter().chain(declaration.into_iter().flat_map(|it| it.names()))
+}
+
+/// The part of an item where the parser is lost, so that a definition may be hiding there.
+fn lost(item: &SyntaxNode, error: &SyntaxError) -> Option<TextRange> {
+    let Some(body) = ast::Procedure::cast(item.clone()).and_then(|it| it.body()) else {
+        return Some(item.text_range());
+    };
+    let header = TextRange::new(item.text_range().start(), body.syntax().text_range().start());
+    (error.range.end() <= header.end()).then_some(header)
+}
+
+/// Outside its branch of an `#if`, the name of a function may mean a library's.
+fn refuse_conditional_calls(
+    text: &str,
+    layout: &Layout,
+    functions: &FxHashMap<Name, TextRange>,
+    symbols: &mut Symbols,
+) {
+    let branches: FxHashMap<&str, _> = (functions.iter())
+        .filter_map(|(name, range)| Some((&**name, layout.branch(range.start())?)))
+        .collect();
+    if branches.is_empty() {
+        return;
+    }
+    for (caller, &range) in functions {
+        let is_out_of_reach =
+            |name: &&str| branches.get(name).is_some_and(|it| !it.contains(range.start()));
+        if let Some(callee) = names(&text[range]).find(is_out_of_reach) {
+            let reason = format!("`{callee}` is a function that depends on an `#if`");
+            symbols.refusals.insert(caller.clone(), reason);
+        }
+    }
+}

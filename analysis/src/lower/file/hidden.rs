@@ -1,0 +1,177 @@
+//! What the macros and attributes of a C file may hide: definitions, addresses and initial values.
+
+use rustc_hash::FxHashSet;
+use tickbound_syntax::Dialect;
+use tickbound_syntax::SyntaxKind::{self, *};
+
+use super::macros::Macros;
+use super::tokens::{addressed, called, lines, names, outermost, significant};
+use super::{Symbol, Symbols};
+use crate::lower::library::{builtin, changes_no_global, standard_type};
+use crate::lower::lowerer::Lowerer;
+use crate::lower::types::Type;
+
+const BY_MACRO: &str = "may be defined by a macro";
+
+pub(super) struct Hidden<'a> {
+    text: &'a str,
+    macros: &'a Macros,
+    /// Whether any macro has a `##`.
+    pastes: bool,
+    /// Whether any macro is given arguments at the top level.
+    declares: bool,
+    /// Whether anything gets a second name.
+    renames: bool,
+}
+
+impl<'a> Hidden<'a> {
+    pub(super) fn new(text: &'a str, macros: &'a Macros) -> Self {
+        let pastes = macros.bodies().any(|body| body.contains("##") || body.contains("%:%:"));
+        let is_weak = |rest: &str| names(rest).any(|it| matches!(it, "weak" | "redefine_extname"));
+        let renames =
+            ["alias", "weakref", "ifunc"].iter().any(|it| has_attribute(text, macros, it))
+                || text.contains("pragma")
+                    && lines(text).any(|line| line.word == "pragma" && is_weak(&line.rest));
+        Self { text, macros, pastes, declares: false, renames }
+    }
+
+    /// Why the parser may have paired the wrong braces.
+    pub(super) fn fault(&self) -> Option<&'static str> {
+        let count = |body, brace| significant(body).filter(|token| token.0 == brace).count();
+        let is_unpaired = |body| count(body, LBrace) != count(body, RBrace);
+        let fault = "a macro of the file has a brace without its pair";
+        self.macros.bodies().any(is_unpaired).then_some(fault)
+    }
+
+    /// A macro at the top level may define whatever it is given.
+    pub(super) fn spoil_arguments(&mut self, item: &str, lowerer: &mut Lowerer<'_>) {
+        let head = significant(item).take_while(|token| !matches!(token.0, Eq | LBrace));
+        let (mut depth, mut is_after_macro) = (0, false);
+        for (kind, word) in head {
+            let symbol = lowerer.symbols().table.get(word);
+            let is_fixed =
+                matches!(symbol, Some(Symbol::Constant(_) | Symbol::Macro(_) | Symbol::Type(_)));
+            match kind {
+                LParen if depth > 0 || is_after_macro => depth += 1,
+                RParen if depth > 0 => depth -= 1,
+                Ident if depth > 0 && !is_fixed => lowerer.spoil(word, BY_MACRO),
+                _ => {}
+            }
+            self.declares |= depth > 0;
+            is_after_macro = self.macros.contains(word) && !is_fixed;
+        }
+    }
+
+    /// The bodies of the macros that are expanded outside any braces.
+    fn top_level_bodies(&self) -> Vec<&'a str> {
+        let (mut texts, mut seen, mut next) = (vec![self.text], FxHashSet::default(), 0);
+        while let Some(&text) = texts.get(next) {
+            for (_, word) in outermost(text) {
+                if self.macros.contains(word) && seen.insert(word) {
+                    texts.extend(self.macros.bodies_of(word).iter().map(String::as_str));
+                }
+            }
+            next += 1;
+        }
+        texts.split_off(1)
+    }
+
+    /// A function that a macro or an alias defines would pass for one without a body, and a type
+    /// for the standard one of its name.
+    pub(super) fn spoil_definitions(
+        &self,
+        has_body: impl Fn(&str) -> bool,
+        lowerer: &mut Lowerer<'_>,
+    ) {
+        let bodies = self.top_level_bodies();
+        let spelled: FxHashSet<_> = bodies.iter().flat_map(|it| outermost(it)).collect();
+        for name in called(self.text).filter(|it| !has_body(it) && standard_type(it).is_none()) {
+            let is_own = match lowerer.symbols().table.get(name) {
+                Some(Symbol::Function(_)) => true,
+                Some(_) => continue,
+                None => builtin(name, Dialect::C).is_none() && !changes_no_global(name),
+            };
+            if spelled.contains(&(Ident, name)) || is_own && self.pastes && self.declares {
+                lowerer.spoil(name, BY_MACRO);
+            } else if is_own && self.renames {
+                lowerer.spoil(name, "may be an alias");
+            }
+        }
+        for body in bodies.into_iter().filter(|body| significant(body).any(|it| it.1 == "typedef"))
+        {
+            let next = significant(body).map(|token| token.0).skip(1).chain([Semicolon]);
+            for ((_, name), next) in significant(body).zip(next) {
+                if next == Semicolon && standard_type(name).is_some() {
+                    lowerer.spoil(name, BY_MACRO);
+                }
+            }
+        }
+    }
+
+    /// Notes the globals whose initial value is in doubt.
+    pub(super) fn doubt_values(&self, Symbols { table, doubtful, .. }: &mut Symbols) {
+        doubtful.extend(self.macros.bodies().flat_map(names).map(Into::into));
+        let mut words = self.macros.bodies().chain([self.text]).flat_map(names);
+        let has_constructor = self.text.contains("constructor")
+            && words.any(|word| word.trim_matches('_') == "constructor");
+        if self.pastes && self.declares || has_constructor {
+            doubtful.extend(table.keys().cloned());
+        }
+    }
+
+    /// Stops tracking the globals whose address may be taken.
+    pub(super) fn untrack_escaped(&self, Symbols { table, .. }: &mut Symbols) {
+        let mut escaped = addressed(self.text, |name| table.get(name).cloned());
+        let is_unreadable = |name: &str| matches!(table.get(name), Some(Symbol::Unreadable(_)));
+        let mut expanded = arguments_of(self.text, is_unreadable);
+        expanded.extend(self.macros.bodies().flat_map(significant));
+        // `&SOME_MACRO` is as good as an `&` inside one.
+        let takes_addresses = expanded.iter().any(|token| token.0 == Amp)
+            || escaped.iter().any(|name| self.macros.contains(name));
+        if takes_addresses {
+            escaped.extend(expanded.iter().map(|token| token.1));
+        }
+        // This gives a variable a second name, and spells the first as a string.
+        if self.text.contains("asm") && names(self.text).any(|it| it.trim_matches('_') == "asm") {
+            let strings = significant(self.text).filter(|token| token.0 == Text);
+            escaped.extend(strings.map(|token| token.1.trim_matches('"')));
+        }
+        // The library sets `errno`.
+        escaped.insert("errno");
+        let all_escape = self.renames || takes_addresses && self.pastes;
+        for (name, symbol) in table {
+            if let Symbol::Variable { ty, .. } = *symbol
+                && (all_escape || escaped.contains(&**name))
+            {
+                *symbol = Symbol::Untracked(Type::Int(ty));
+            }
+        }
+    }
+}
+
+/// Whether the word stands inside the parentheses of an attribute, in the text or in a macro.
+fn has_attribute(text: &str, macros: &Macros, word: &str) -> bool {
+    let has = |text: &str| {
+        let mut depth = None;
+        significant(text).any(|(kind, token)| {
+            depth = match (kind, depth) {
+                (AttributeKw, None) => Some(0),
+                (LParen, Some(depth)) => Some(depth + 1),
+                (RParen, Some(depth)) => (depth > 1).then(|| depth - 1),
+                _ => depth,
+            };
+            depth.is_some() && token.trim_matches('_') == word
+        })
+    };
+    macros.bodies().chain([text]).filter(|text| text.contains(word)).any(has)
+}
+
+/// The tokens from each use of a macro to the end of its statement.
+fn arguments_of(text: &str, is_macro: impl Fn(&str) -> bool) -> Vec<(SyntaxKind, &str)> {
+    let mut inside = false;
+    let tokens = significant(text).filter(|&(kind, token)| {
+        inside = kind != Semicolon && (inside || kind == Ident && is_macro(token));
+        inside
+    });
+    tokens.collect()
+}
