@@ -135,21 +135,31 @@ fn errors_say_what_was_expected() {
         x--; /*«expected `*/` to close this comment» open
     "#]],
     );
-    let cases = ["def f(x):\n  pass", "if x\n  pass", "while x:\npass", "x 1", "else:", "tick 1 2"];
+    let cases = [
+        "def f(x):\n  pass",
+        "if x\n  pass",
+        "while x:\npass",
+        "x 1",
+        "else:",
+        "tick 1 2",
+        "while x: pass\n  tick 1",
+    ];
     check_errors(
         &cases,
         Imp,
         expect![[r#"
-        def f(«expected `)`: procedures of .imp have no parameters»x):
-          pass
-        if x«expected `:`»
-          pass
-        while x:«expected an indented block»
-        pass
-        x«expected `=` or `(`» 1
-        else«this `else` lines up with no `if`»:
-        tick 1 2«expected the end of the line, found `2`»
-    "#]],
+            def f(«expected `)`: procedures of .imp have no parameters»x):
+              pass
+            if x«expected `:`»
+              pass
+            while x:«expected an indented block»
+            pass
+            x«expected `=` or `(`» 1
+            else«this `else` lines up with no `if`»:
+            tick 1 2«expected the end of the line, found `2`»
+            while x: pass
+              tick«this line is indented under a block that ends on the line of its `:`» 1
+        "#]],
     );
 }
 

@@ -55,6 +55,15 @@ void bytes(int n) {
   for (unsigned char c = n - 300; c > 0; c--) tick(1);
 }
 
+void coins(int n) {
+  for (int i = abs(3 - n); i > 0.5; i--) {
+    if ((double)rand() / RAND_MAX < 0.3) tick(1);
+    if (drand48() > 0.9) tick(2);
+    if (rand() < RAND_MAX / 4) tick(4);
+    tick((rand() & 3) + lrand48() % 3);
+  }
+}
+
 void hard_rounding(int n) { tick(n - n / 2 - (-n >> 1)); }
 
 void hard_difference(unsigned n) {

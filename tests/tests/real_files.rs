@@ -21,7 +21,7 @@ fn open(db: &Database, name: &str) -> SourceFile {
 #[test]
 fn samples_get_the_bounds_they_expect() {
     let db = Database::default();
-    for name in ["counter.imp", "everyday.c", "mixed_indent.imp"] {
+    for name in ["counter.imp", "everyday.c", "idioms.c", "mixed_indent.imp"] {
         let file = open(&db, name);
         let expected: Vec<_> =
             file.text(&db).lines().filter_map(|line| Some(line.split_once("expect ")?.1)).collect();
@@ -64,7 +64,13 @@ fn measure(calls: impl Iterator<Item = String>) -> Vec<f64> {
     fs::write(&source, format!("{DRIVER}int main(void) {{ tickbound_seed(1);\n{body}}}\n"))
         .unwrap();
     let mut compiler = Command::new(std::env::var_os("CC").unwrap_or("cc".into()));
-    compiler.current_dir(repository()).args(["-std=c99", "-Iinclude", "-Itests/samples", "-o"]);
+    compiler.current_dir(repository()).args([
+        "-std=c99",
+        "-D_XOPEN_SOURCE=700",
+        "-Iinclude",
+        "-Itests/samples",
+        "-o",
+    ]);
     assert!(compiler.args([&program, &source]).status().expect("a C compiler").success());
     let output = Command::new(program).output().unwrap();
     assert!(output.status.success());

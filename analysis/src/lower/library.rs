@@ -54,6 +54,24 @@ pub(super) fn builtin(name: &str, dialect: Dialect) -> Option<(Builtin, usize)> 
     }
 }
 
+/// The result type of a library function that draws 31 random bits.
+pub(super) fn generator(name: &str) -> Option<IntType> {
+    match name {
+        "rand" => Some(IntType::INT),
+        "random" | "lrand48" => Some(IntType::Signed(64)),
+        _ => None,
+    }
+}
+
+/// The type of `abs` or one of its kin.
+pub(super) fn absolute(name: &str) -> Option<IntType> {
+    match name {
+        "abs" => Some(IntType::INT),
+        "labs" | "llabs" => Some(IntType::Signed(64)),
+        _ => None,
+    }
+}
+
 pub(super) fn is_nondet(name: &str) -> bool {
     name.starts_with("nondet") || name.starts_with("__VERIFIER_nondet")
 }
@@ -79,7 +97,7 @@ pub(super) fn changes_no_global(name: &str) -> bool {
 /// `size_t (x);` only looks like a call.
 pub(super) fn is_unmodelled(name: &str) -> bool {
     name.ends_with("setjmp")
-        || name.ends_with("_t")
+        || name.ends_with("_t") && !is_nondet(name)
         || standard_type(name).is_some()
         || matches!(name, "getcontext" | "swapcontext" | "vfork" | "asm" | "__asm" | "__asm__")
 }

@@ -109,6 +109,8 @@ pub(super) enum Value {
     Any(IntType),
     /// An exact quotient. A variable denominator may still have either sign, or be zero.
     Fraction(Ratio),
+    /// A constant of C that a `double` holds exactly, and that lies between ±2^53.
+    Real(Rational),
     /// Not even the type is known.
     Opaque,
 }
@@ -116,6 +118,15 @@ pub(super) enum Value {
 impl Value {
     pub(super) fn constant(value: impl Into<Rational>, ty: IntType) -> Self {
         Self::Int(Linear::constant(value), ty)
+    }
+
+    /// A floating constant of C.
+    pub(super) fn real(value: Rational) -> Self {
+        let (denominator, end) = (value.denominator(), power_of_two(f64::MANTISSA_DIGITS));
+        if (&end / &denominator).is_integer() && value.abs() * denominator < end {
+            return Self::Real(value);
+        }
+        Self::Fraction(Ratio::whole(Linear::constant(value)))
     }
 
     pub(super) fn any(ty: Type) -> Self {
@@ -128,7 +139,7 @@ impl Value {
     pub(super) fn ty(&self) -> Option<IntType> {
         match self {
             Self::Int(_, ty) | Self::Any(ty) => Some(*ty),
-            Self::Fraction(_) | Self::Opaque => None,
+            Self::Fraction(_) | Self::Real(_) | Self::Opaque => None,
         }
     }
 
@@ -138,11 +149,22 @@ impl Value {
         if ty.wraps() { ty.wrap(form.as_constant()?) } else { form.as_constant().cloned() }
     }
 
+    /// The number that this always is, whole or not.
+    pub(super) fn as_number(&self) -> Option<Rational> {
+        match self {
+            Self::Real(value) => Some(value.clone()),
+            Self::Fraction(it) if it.denominator.is_constant() => {
+                it.numerator.as_constant().cloned()
+            }
+            _ => self.as_constant(),
+        }
+    }
+
     pub(super) fn forms_mut(&mut self) -> Vec<&mut Linear> {
         match self {
             Self::Int(form, _) => vec![form],
             Self::Fraction(ratio) => vec![&mut ratio.numerator, &mut ratio.denominator],
-            Self::Any(_) | Self::Opaque => Vec::new(),
+            Self::Any(_) | Self::Real(_) | Self::Opaque => Vec::new(),
         }
     }
 }

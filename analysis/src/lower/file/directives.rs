@@ -1,6 +1,7 @@
 //! Finds the comments that start with `tickbound:`.
 
-use tickbound_syntax::{SyntaxKind, SyntaxToken, TextLen, TextRange, TextSize};
+use tickbound_syntax::ast::{self, AstNode, Shape};
+use tickbound_syntax::{Dialect, SyntaxKind, SyntaxNode, TextLen, TextRange, TextSize};
 
 use crate::db::{CostModel, Db, MAX_DEGREE, SourceFile, parse};
 use crate::lower::{Diagnostic, Severity, procedures};
@@ -23,6 +24,7 @@ pub(in crate::lower) enum Directive {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::lower) struct DirectivePlace {
+    /// The comment, or the directive's own part of a longer one.
     pub comment: TextRange,
     /// Where the text after the directive's word starts.
     pub argument: TextSize,
@@ -32,9 +34,19 @@ pub(in crate::lower) struct DirectivePlace {
 pub(super) struct Found {
     pub directive: Directive,
     pub place: DirectivePlace,
-    /// The top-level item that it stands in or above, or an empty range after the last. `None`
-    /// where it is set apart at the top of the file.
-    pub item: Option<TextRange>,
+    pub owner: Owner,
+}
+
+/// What a directive holds for, going by where it stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Owner {
+    File,
+    /// The procedure that starts here.
+    Procedure(TextSize),
+    /// The `main` that top-level statements form.
+    TopLevel,
+    /// Nothing: the definition may give its parameters other names.
+    Prototype,
 }
 
 impl Directive {
@@ -53,9 +65,13 @@ pub(in crate::lower) fn directive_warnings(db: &dyn Db, file: SourceFile) -> Vec
     let owned: rustc_hash::FxHashSet<_> = places.map(|place| place.comment).collect();
     let warning = |found: &Result<Found, Diagnostic>| match found {
         Ok(Found { directive, place, .. }) => {
-            let message = "this directive belongs to no procedure: put it above one, or inside";
+            let message =
+                "this directive belongs to no procedure: put it above a definition, or inside";
+            // A budget must never pass unproved.
+            let is_budget = matches!(directive, Directive::Budget(_));
+            let severity = if is_budget { Severity::Error } else { Severity::Warning };
             (directive.is_per_procedure() && !owned.contains(&place.comment))
-                .then(|| Diagnostic::new(Severity::Warning, place.comment, message))
+                .then(|| Diagnostic::new(severity, place.comment, message))
         }
         Err(warning) => Some(warning.clone()),
     };
@@ -70,43 +86,97 @@ fn scan(db: &dyn Db, file: SourceFile) -> Vec<Result<Found, Diagnostic>> {
     if marks.peek().is_none() {
         return Vec::new();
     }
-    let items: Vec<_> = root.children().map(|item| item.text_range()).collect();
-    let top = items.first().map_or(text, |item| &text[..item.start().into()]);
+    let items: Vec<_> = root.children().collect();
+    let breaks: Vec<_> = text.match_indices(is_line_break).map(|(at, _)| at).collect();
+    let top = items.first().map_or(text, |item| &text[..item.text_range().start().into()]);
     let top_end = last_blank_line(top);
     let found = marks.filter_map(|(start, _)| {
         let mark = TextRange::at(TextSize::new(start as u32), MARK.text_len());
-        let token = root.covering_element(mark).into_token()?;
-        let opener = text.get(token.text_range().start().into()..start)?;
-        let is_opener = |c: char| matches!(c, '/' | '*' | '#') || c.is_whitespace();
-        if token.kind() != SyntaxKind::Comment || !opener.chars().rev().all(is_opener) {
-            return None;
-        }
-        let next = items.get(items.partition_point(|item| item.end() <= mark.start()));
-        let item = (start >= top_end).then(|| next.copied().unwrap_or_default());
-        Some(read(&token, mark.end(), item))
+        let token = root.covering_element(mark).into_token();
+        let comment = token.filter(|it| it.kind() == SyntaxKind::Comment)?.text_range();
+        let extent = extent(text, comment, mark)?;
+        let is_set_apart = usize::from(comment.end()) <= top_end;
+        let owner = if is_set_apart {
+            Owner::File
+        } else {
+            owner(text, &breaks, &items, comment, file.dialect(db))
+        };
+        Some(read(text, extent, mark.end(), owner))
     });
     found.collect()
+}
+
+fn is_line_break(c: char) -> bool {
+    matches!(c, '\n' | '\r')
+}
+
+/// The text of the directive that has this mark, if the mark starts a line of its comment.
+fn extent(text: &str, comment: TextRange, mark: TextRange) -> Option<TextRange> {
+    let is_margin =
+        |c: char| matches!(c, '/' | '*' | '#' | '!') || c.is_whitespace() && !is_line_break(c);
+    let before = text[TextRange::new(comment.start(), mark.start())].trim_end_matches(is_margin);
+    let after = &text[TextRange::new(mark.end(), comment.end())];
+    if before.is_empty() && !after.contains(MARK) {
+        return Some(comment);
+    }
+    (before.is_empty() || before.ends_with(is_line_break)).then(|| {
+        let line = after.split(is_line_break).next().unwrap_or_default();
+        TextRange::new(mark.start(), mark.end() + line.trim_end_matches("*/").trim_end().text_len())
+    })
+}
+
+/// A comment belongs to the item that it stands in or trails, or else to the next. `breaks` has the
+/// offsets of the line breaks.
+fn owner(
+    text: &str,
+    breaks: &[usize],
+    items: &[SyntaxNode],
+    comment: TextRange,
+    dialect: Dialect,
+) -> Owner {
+    let index = items.partition_point(|item| item.text_range().end() <= comment.start());
+    let line = |at: TextSize| breaks.partition_point(|&it| it < at.into());
+    // In `.imp`, indentation keeps a comment after the last statement inside its procedure.
+    let is_indented =
+        dialect == Dialect::Imp && text[..comment.start().into()].ends_with([' ', '\t']);
+    let next = items.get(index);
+    let trailed = items[..index].last().filter(|previous| {
+        !next.is_some_and(|next| line(next.text_range().start()) <= line(comment.end()))
+            && (line(previous.text_range().end()) == line(comment.start())
+                || is_indented && previous.kind() == SyntaxKind::Procedure)
+    });
+    match trailed.or(next) {
+        Some(item) if item.kind() == SyntaxKind::Procedure => {
+            Owner::Procedure(item.text_range().start())
+        }
+        Some(item) if is_prototype(item) => Owner::Prototype,
+        _ => Owner::TopLevel,
+    }
+}
+
+fn is_prototype(item: &SyntaxNode) -> bool {
+    let declaration = ast::Declaration::cast(item.clone());
+    declaration.is_some_and(|it| it.declarators().any(|it| it.shape() == Shape::Function))
 }
 
 /// The offset of the last line with nothing on it, or 0.
 fn last_blank_line(text: &str) -> usize {
     let text = text.replace("\r\n", " \n");
-    let breaks: Vec<_> = text.match_indices(['\n', '\r']).map(|(at, _)| at).collect();
+    let breaks: Vec<_> = text.match_indices(is_line_break).map(|(at, _)| at).collect();
     let blank = breaks.windows(2).rfind(|pair| text[pair[0]..pair[1]].trim().is_empty());
     blank.map_or(0, |pair| pair[1])
 }
 
 fn read(
-    token: &SyntaxToken,
+    text: &str,
+    comment: TextRange,
     start: TextSize,
-    item: Option<TextRange>,
+    owner: Owner,
 ) -> Result<Found, Diagnostic> {
-    let comment = token.text_range();
-    let text = &token.text()[(start - comment.start()).into()..];
     let offset_of = |rest: &str| comment.end() - rest.text_len();
-    let closer = if token.text().starts_with("/*") { "*/" } else { "\n" };
+    let closer = if text[comment].starts_with("/*") { "*/" } else { "\n" };
 
-    let text = text.trim_start();
+    let text = text[TextRange::new(start, comment.end())].trim_start();
     let length = text.find(|c: char| !c.is_alphanumeric() && c != '-').unwrap_or(text.len());
     let (word, rest) = (&text[..length], text[length..].trim_start());
     let argument = rest.trim_end_matches(closer).trim_end();
@@ -117,7 +187,9 @@ fn read(
         "degree" => (argument.parse().ok().filter(|it| (1..=MAX_DEGREE).contains(it)))
             .map(Directive::Degree)
             .ok_or_else(|| format!("a degree is a number from 1 to {MAX_DEGREE}")),
-        "hint" => Ok(Directive::Hint { formulas: argument.into(), is_for_file: item.is_none() }),
+        "hint" => {
+            Ok(Directive::Hint { formulas: argument.into(), is_for_file: owner == Owner::File })
+        }
         "budget" => Ok(Directive::Budget(argument.into())),
         _ => {
             let message = format!("expected a directive, one of `{}`", WORDS.join("`, `"));
@@ -129,6 +201,6 @@ fn read(
     };
     let place = DirectivePlace { comment, argument: offset_of(rest) };
     directive
-        .map(|directive| Found { directive, place, item })
+        .map(|directive| Found { directive, place, owner })
         .map_err(|message| Diagnostic::new(Severity::Warning, comment, message))
 }

@@ -6,7 +6,7 @@ use tickbound_syntax::{
     Dialect, GreenNode, SyntaxError, SyntaxKind, SyntaxNode, TextRange, TextSize,
 };
 
-use super::directives::{self, Directive, DirectivePlace};
+use super::directives::{self, Directive, DirectivePlace, Owner};
 use crate::db::{Db, SourceFile, parse};
 use crate::ir::Name;
 use crate::lower::lowerer;
@@ -172,13 +172,15 @@ pub fn procedures<'db>(db: &'db dyn Db, file: SourceFile) -> Vec<Procedure<'db>>
 
     for found in directives::directives(db, file) {
         let (directive, place) = (&found.directive, found.place);
-        let next = drafts.partition_point(|it| it.place.range.end() <= place.comment.start());
-        let owns = |it: &&mut Draft| Some(it.place.range) == found.item;
-        let owners: Vec<_> = match drafts.get_mut(next).filter(owns) {
+        let owners: Vec<_> = match found.owner {
             _ if !directive.is_per_procedure() => continue,
-            Some(owner) => vec![owner],
-            None if found.item.is_some() => main.iter_mut().collect(),
-            None => drafts.iter_mut().chain(&mut main).collect(),
+            Owner::File => drafts.iter_mut().chain(&mut main).collect(),
+            Owner::Procedure(start) => {
+                let index = drafts.binary_search_by_key(&start, |it| it.place.range.start());
+                index.map(|index| &mut drafts[index]).into_iter().collect()
+            }
+            Owner::TopLevel => main.iter_mut().collect(),
+            Owner::Prototype => continue,
         };
         for owner in owners {
             owner.source.directives.push(directive.clone());

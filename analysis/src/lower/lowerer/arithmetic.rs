@@ -35,6 +35,11 @@ impl Lowerer<'_> {
                 self.integer_operation(operator, left, right, [a, b].map(|it| self.promoted(it)))
             }
             _ if operator == Slash && is_zero(&right) => self.error(range, "this divides by zero"),
+            // An operation on doubles is exact wherever a double can hold its result.
+            _ if is_field_operation && self.is_c() && is_double(&left) && is_double(&right) => {
+                let exact = self.fraction_operation(operator, left, right);
+                exact.as_number().map_or(exact, Value::real)
+            }
             _ if is_field_operation => self.fraction_operation(operator, left, right),
             _ => self.error(range, "this operator takes integers, and `/` is exact here"),
         };
@@ -178,6 +183,19 @@ impl Lowerer<'_> {
         Value::Int(form, ty)
     }
 
+    /// C's `abs` and its like.
+    pub(super) fn absolute(&mut self, value: Value, ty: IntType) -> Value {
+        let form = self.convert(value, ty);
+        if let Some(constant) = form.as_constant() {
+            return Value::constant(constant.abs(), ty);
+        }
+        let (result, fork) = (self.variables.temporary(ty), self.test(form.clone()));
+        self.either(fork, |this, is_natural| {
+            this.graph.assign(result, if is_natural { form.clone() } else { -&form });
+        });
+        Value::Int(result.into(), ty)
+    }
+
     fn bitwise(&mut self, operator: SyntaxKind, left: Linear, right: Linear, ty: IntType) -> Value {
         let bits = |form: &Linear| form.as_constant().map(|it| it.to_big().numerator().clone());
         match (bits(&left), bits(&right), operator) {
@@ -216,9 +234,14 @@ pub(super) fn is_huge(form: &Linear) -> bool {
     numbers.any(|number| number.words() > MAX_WORDS)
 }
 
+/// Whether this is a constant that a `double` holds exactly.
+fn is_double(value: &Value) -> bool {
+    matches!(value.as_constant().map(Value::real).as_ref().unwrap_or(value), Value::Real(_))
+}
+
 fn is_zero(value: &Value) -> bool {
     match value {
         Value::Fraction(ratio) => ratio.numerator == Linear::default(),
-        _ => value.as_constant().is_some_and(|it| it.is_zero()),
+        _ => value.as_number().is_some_and(|it| it.is_zero()),
     }
 }

@@ -7,7 +7,6 @@ use super::graph::OPEN;
 use super::procedure::signature;
 use super::scopes::Entity;
 use super::{Lowerer, range_of};
-use crate::algebra::Rational;
 use crate::db::CostModel;
 use crate::ir::Node;
 use crate::lower::file::{Callee, Symbol, callee, group};
@@ -110,7 +109,7 @@ impl<'db> Lowerer<'db> {
         let arguments = tracked.collect();
 
         if *self.cost_model() == CostModel::Loops && self.is_in_own_group(callee) {
-            self.count_iteration();
+            self.count_iterations(1);
         }
         if self.is_unordered {
             self.graph.havoc_globals();
@@ -162,13 +161,7 @@ impl<'db> Lowerer<'db> {
     }
 
     fn tick(&mut self, call: &ast::CallExpr, amount: Value) {
-        let constant = match &amount {
-            Value::Fraction(it) if it.denominator.is_constant() => {
-                it.numerator.as_constant().cloned()
-            }
-            _ => amount.as_constant(),
-        };
-        if constant.as_ref().is_some_and(Rational::is_negative) {
+        if amount.as_number().is_some_and(|it| it.is_negative()) {
             self.error(range_of(call), "a tick cannot be negative");
         } else if *self.cost_model() == CostModel::Ticks {
             self.charge(amount);
@@ -186,18 +179,22 @@ impl<'db> Lowerer<'db> {
     }
 
     /// Lowers something that, if it is optional, the adversary may skip.
-    fn perhaps(&mut self, is_optional: bool, lower: impl FnOnce(&mut Self)) {
+    fn perhaps<T>(&mut self, is_optional: bool, lower: impl FnOnce(&mut Self) -> T) -> T {
         let switch = if is_optional { self.graph.choice() } else { self.graph.decided(true) };
         self.graph.resume(switch.yes);
-        lower(self);
+        let result = lower(self);
         self.graph.resume(switch.no);
+        result
     }
 
     fn call_external(&mut self, call: &ast::CallExpr, name: &str) -> Value {
         let returns = self.prototype(name).flatten();
         // A header's macro may drop its arguments, and with them a division that ends the run.
         let may_drop = returns.is_none() && !library::changes_no_global(name) && divides(call);
-        self.perhaps(may_drop, |this| _ = this.builtin_arguments(call));
+        let arguments = self.perhaps(may_drop, |this| this.builtin_arguments(call));
+        if let (Some(ty), [value @ Value::Int(..)]) = (library::absolute(name), &arguments[..]) {
+            return self.absolute(value.clone(), ty);
+        }
         if library::is_unmodelled(name) {
             return self.refuse(format!("it uses `{name}`"));
         }

@@ -1,10 +1,11 @@
 //! Conditions become chains of tests, choices and coins, with no value in between.
 
+use tickbound_syntax::Dialect;
 use tickbound_syntax::SyntaxKind::{self, *};
 use tickbound_syntax::ast::{self, Expr};
 
-use super::Lowerer;
 use super::graph::{Fork, OPEN};
+use super::{Lowerer, range_of};
 use crate::algebra::{Linear, Rational};
 use crate::ir::Node;
 use crate::lower::types::{IntType, Value};
@@ -78,6 +79,19 @@ impl Lowerer<'_> {
         let Some(last) = operators.pop() else {
             return self.condition_of(operands.first().cloned());
         };
+        // Python would read `a < b < c` as two comparisons, and C as one of a truth value.
+        let is_bare_comparison =
+            |it: &Expr| matches!(it, Expr::Chain(_)) && it.operator().is_some_and(is_comparison);
+        if self.dialect == Dialect::Imp
+            && (!operators.is_empty() || operands.iter().any(is_bare_comparison))
+        {
+            self.error(range_of(chain), "comparisons do not chain: join them with `and`");
+        }
+        if let [left, right] = &operands[..]
+            && let Some(fork) = self.random_comparison(last, left, right)
+        {
+            return fork;
+        }
         if let [left, right @ Expr::Literal(_)] = &operands[..] {
             let right = self.value(right);
             return self.test_then_step(left, |this, left| this.compare(last, left, right));
@@ -157,6 +171,11 @@ impl Lowerer<'_> {
                 let (difference, mut fork) = (self.ratio(difference), Fork::default());
                 self.by_sign(difference, |this, it| fork.merge(this.sign(operator, &it.numerator)));
                 fork
+            }
+            // An integer that is rounded on its way to `double` is too large to pass a `Real`.
+            (Value::Int(..) | Value::Real(_), Value::Int(..) | Value::Real(_)) => {
+                let difference = self.ratio(left).numerator - self.ratio(right).numerator;
+                self.sign(operator, &difference)
             }
             _ => self.graph.choice(),
         }

@@ -46,6 +46,11 @@ impl Lowerer<'_> {
                 let truth = self.truth_value(fork);
                 return self.convert(truth, self.int());
             }
+            Value::Real(real)
+                if ty != IntType::Bool && ty.wrap(&real.trunc()) == Some(real.trunc()) =>
+            {
+                return Linear::constant(real.trunc());
+            }
             // A wider type keeps the narrow range.
             Value::Any(from) if from != ty && from.is_narrow() && !ty.is_narrow() => {
                 (self.convert(value, from), from)
@@ -99,7 +104,7 @@ impl Lowerer<'_> {
         }
         self.graph.assign(target, form);
         self.graph.resume(done);
-        let (nodes, is_in_loop) = (start..self.graph.nodes.len(), self.open_loops > 0);
+        let (nodes, is_in_loop) = (start..self.graph.nodes.len(), !self.open_loops.is_empty());
         self.reductions.push(Reduction { nodes, target, overflow_test, is_in_loop });
         target.into()
     }

@@ -20,7 +20,10 @@ impl Lowerer<'_> {
             let Some(name) = declarator.name() else { continue };
             let symbol = self.declared(specifiers, &declarator, name.text());
             match declarator.initializer() {
-                Some(initializer) => self.define(&name, symbol, &initializer),
+                Some(initializer) => {
+                    let is_real = specifiers.is_real_constant && declarator.shape() == Shape::Plain;
+                    self.define(&name, symbol, &initializer, is_real);
+                }
                 // It is the global that it names.
                 None if specifiers.is_extern && self.scopes.end().is_some() => {
                     let symbol =
@@ -99,7 +102,13 @@ impl Lowerer<'_> {
         names.all(is_integer).then_some((list.list_length()? as i64).into())
     }
 
-    fn define(&mut self, name: &ast::Name, symbol: Symbol, initializer: &ast::Initializer) {
+    fn define(
+        &mut self,
+        name: &ast::Name,
+        symbol: Symbol,
+        initializer: &ast::Initializer,
+        is_real: bool,
+    ) {
         // A name is in scope in its own initial value, where it has none yet.
         let mut names = initializer.syntax().descendants().filter_map(ast::NameRef::cast);
         if self.scopes.end().is_some() && names.any(|it| it.text() == name.text()) {
@@ -113,12 +122,20 @@ impl Lowerer<'_> {
         }
         let start = self.graph.next_id();
         let mut value = self.value_of(initializer.value());
-        if let Symbol::Variable { ty, is_const: true } = symbol {
-            value = Value::Int(self.convert(value, ty), ty);
-            if value.as_constant().is_some() && self.graph.next_id() == start {
-                self.declare(name, Symbol::Constant(value), true);
-                return;
+        let is_constant = match symbol {
+            Symbol::Variable { ty, is_const: true } => {
+                value = Value::Int(self.convert(value, ty), ty);
+                value.as_constant().is_some()
             }
+            _ if is_real => {
+                value = value.as_constant().map_or(value, Value::real);
+                value.as_number().is_some()
+            }
+            _ => false,
+        };
+        if is_constant && self.graph.next_id() == start {
+            self.declare(name, Symbol::Constant(value), true);
+            return;
         }
         let entity = self.declare(name, symbol, true);
         self.store(&entity, value);

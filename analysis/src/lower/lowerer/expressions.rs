@@ -110,13 +110,12 @@ impl Lowerer<'_> {
         let operands: Vec<_> = chain.operands().collect();
         let mut values = self.operands(&operands).into_iter();
         let first = values.next().unwrap_or(Value::Opaque);
-        let mut is_rand = operands.first().is_some_and(|first| self.is_rand(first));
+        let mut previous = operands.first().cloned();
         chain.links().zip(values).fold(first, |left, ((operator, operand), right)| {
             let range = TextRange::new(range_of(expr).start(), range_of(&operand).end());
-            if std::mem::take(&mut is_rand) && operator == Percent {
-                return self.rand_modulo(right, &operand, range);
-            }
-            self.binary(operator, left, right, range)
+            let pair = previous.take().map(|first| [(first, &left), (operand, &right)]);
+            let drawn = pair.and_then(|pair| self.random_operation(operator, pair, range));
+            drawn.unwrap_or_else(|| self.binary(operator, left, right, range))
         })
     }
 
@@ -190,7 +189,7 @@ impl Lowerer<'_> {
             return Value::Opaque;
         };
         match self.with_exact(false, |this| this.value(&operand)) {
-            value @ (Value::Int(..) | Value::Any(IntType::Bool)) => {
+            value @ (Value::Int(..) | Value::Real(_) | Value::Any(IntType::Bool)) => {
                 Value::Int(self.convert(value, ty), ty)
             }
             _ => Value::Any(ty),
@@ -247,11 +246,12 @@ impl Lowerer<'_> {
 /// Two values, at least one a fraction, as whole forms over one constant denominator.
 fn scaled_to_whole(values: [&Value; 2]) -> Option<([Linear; 2], Rational)> {
     let [a, b] = values.map(|value| match value {
-        Value::Int(form, ty) if !ty.wraps() => Some(form),
-        Value::Fraction(ratio) if ratio.denominator.is_constant() => Some(&ratio.numerator),
+        Value::Int(form, ty) if !ty.wraps() => Some(form.clone()),
+        Value::Fraction(ratio) if ratio.denominator.is_constant() => Some(ratio.numerator.clone()),
+        Value::Real(value) => Some(Linear::constant(value.clone())),
         _ => None,
     });
     let forms = [a?, b?];
-    let scale = common_denominator(forms[0]) * common_denominator(forms[1]);
+    let scale = common_denominator(&forms[0]) * common_denominator(&forms[1]);
     Some((forms.map(|form| form.scaled(&scale)), scale))
 }

@@ -17,11 +17,7 @@ use crate::lower::{Access, NameKind, Severity};
 const MAX_POWER: u32 = 64;
 
 fn number(literal: &ast::Literal) -> Option<Rational> {
-    let value = literals::number(literal.token()?.text(), Dialect::Tkb).ok()?;
-    match value {
-        Value::Fraction(ratio) => ratio.numerator.as_constant().cloned(),
-        _ => value.as_constant(),
-    }
+    literals::number(literal.token()?.text(), Dialect::Tkb).ok()?.as_number()
 }
 
 fn negated(formula: Expression) -> Expression {
@@ -198,12 +194,20 @@ impl Lowerer<'_> {
         Some(Expression::Power(Box::new(self.expression(&base, most / value.max(1))?), value))
     }
 
+    fn is_global(&self, name: &str) -> bool {
+        self.symbol(name).is_some() || self.variables.has_global(name)
+    }
+
     fn input(&mut self, name: &ast::NameRef) -> Option<Expression> {
         let text = name.text();
         let is_input = match self.formula_name(name) {
             Some(Entity::Variable { var, .. }) => self.variables.kind(var) != VariableKind::Local,
             Some(Entity::Other(Symbol::Variable { .. })) => true,
             Some(other) if let Some(constant) = self.load(&other).as_constant() => {
+                if self.scopes.count(text) + usize::from(self.is_global(text)) > 1 {
+                    let message = format!("`{text}` has more than one meaning in this procedure");
+                    return self.reject(range_of(name), &message);
+                }
                 return Some(Expression::Number(constant));
             }
             _ => false,

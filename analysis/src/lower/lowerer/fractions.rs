@@ -22,6 +22,7 @@ impl Lowerer<'_> {
     pub(super) fn ratio(&mut self, value: Value) -> Ratio {
         match value {
             Value::Fraction(ratio) => ratio,
+            Value::Real(value) => Ratio::whole(Linear::constant(value)),
             _ => {
                 let ty = value.ty().unwrap_or(IntType::Unbounded);
                 Ratio::whole(self.convert(value, ty))

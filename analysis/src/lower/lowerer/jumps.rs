@@ -10,7 +10,7 @@ use super::graph::Exits;
 use super::scopes::{MAX_PASSED, Visible};
 use super::{Lowerer, range_of};
 use crate::algebra::Linear;
-use crate::ir::{Name, NodeId};
+use crate::ir::{LoopId, Name, NodeId};
 use crate::lower::types::{IntType, Value};
 
 #[derive(Default)]
@@ -24,15 +24,17 @@ pub(super) struct Jumps {
     forward: BTreeMap<Name, Vec<Goto>>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 struct Target {
     node: NodeId,
     visible: Visible,
+    loops: Vec<LoopId>,
 }
 
 struct Goto {
     exits: Exits,
     visible: Visible,
+    loops: Vec<LoopId>,
     range: TextRange,
 }
 
@@ -41,6 +43,11 @@ struct Case {
     value: Option<Value>,
     target: Target,
     range: TextRange,
+}
+
+/// How many loops' bodies a jump enters, given the loops around each of its ends.
+fn entered(from: &[LoopId], to: &[LoopId]) -> usize {
+    to.len() - from.iter().zip(to).take_while(|(a, b)| a == b).count()
 }
 
 impl Lowerer<'_> {
@@ -93,13 +100,22 @@ impl Lowerer<'_> {
         let Some(name) = statement.label() else { return };
         let visible = self.scopes.visible;
         self.graph.skip();
-        if let Some(&target) = self.jumps.labels.get(name.text()) {
-            self.count_iteration();
+        if let Some(target) = self.jumps.labels.get(name.text()).cloned() {
+            self.count_iterations(1 + entered(&self.open_loops, &target.loops));
             self.forget_skipped([(visible, target.visible)].into(), range_of(statement));
             self.graph.jump(target.node);
         } else {
-            let goto = Goto { exits: self.graph.suspend(), visible, range: range_of(&name) };
+            let (exits, loops) = (self.graph.suspend(), self.open_loops.clone());
+            let goto = Goto { exits, visible, loops, range: range_of(&name) };
             self.jumps.forward.entry(name.text().into()).or_default().push(goto);
+        }
+    }
+
+    fn jump_target(&mut self) -> Target {
+        Target {
+            node: self.graph.skip(),
+            visible: self.scopes.visible,
+            loops: self.open_loops.clone(),
         }
     }
 
@@ -109,11 +125,16 @@ impl Lowerer<'_> {
         if let Some(gotos) = self.jumps.forward.remove(name.text()) {
             let from_above = self.graph.suspend();
             let sources = gotos.iter().map(|goto| (goto.visible, visible)).collect();
-            gotos.into_iter().for_each(|goto| self.graph.resume(goto.exits));
+            for goto in gotos {
+                let others = self.graph.suspend();
+                self.graph.resume(goto.exits);
+                self.count_iterations(entered(&goto.loops, &self.open_loops));
+                self.graph.resume(others);
+            }
             self.forget_skipped(sources, range_of(label));
             self.graph.resume(from_above);
         }
-        let target = Target { node: self.graph.skip(), visible };
+        let target = self.jump_target();
         if self.jumps.labels.insert(name.text().into(), target).is_some() {
             self.error(range_of(&name), format!("the label `{}` is already defined", name.text()));
         }
@@ -129,7 +150,7 @@ impl Lowerer<'_> {
 
     fn case(&mut self, label: &ast::Label) {
         let range = range_of(label);
-        let target = Target { node: self.graph.skip(), visible: self.scopes.visible };
+        let target = self.jump_target();
         let value = label.value().map(|expr| self.value(&expr));
         let is_constant = value.as_ref().is_none_or(|it| self.is_c() || it.as_constant().is_some());
         if !is_constant || self.graph.next_id().index() != target.node.index() + 1 {
@@ -183,6 +204,7 @@ impl Lowerer<'_> {
             }
         };
         self.graph.resume(fork.yes);
+        self.count_iterations(entered(&self.open_loops, &case.target.loops));
         self.graph.jump(case.target.node);
         self.graph.resume(fork.no);
     }

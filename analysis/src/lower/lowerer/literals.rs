@@ -45,7 +45,13 @@ pub(super) fn number(text: &str, dialect: Dialect) -> Result<Value, String> {
     let fraction = || {
         let digits =
             if dialect == Dialect::C { lower.trim_end_matches(['f', 'l']) } else { &lower };
-        decimal(digits).map(|it| Value::Fraction(Ratio::whole(Linear::constant(it))))
+        let value = decimal(digits)?;
+        let is_double = dialect == Dialect::C && digits == lower;
+        Some(if is_double {
+            Value::real(value)
+        } else {
+            Value::Fraction(Ratio::whole(Linear::constant(value)))
+        })
     };
     let is_decimal = !lower.starts_with("0x") && lower.contains(['.', 'e']);
     let value = if is_decimal { fraction() } else { integer(&lower, dialect) };

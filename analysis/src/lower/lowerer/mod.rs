@@ -18,6 +18,7 @@ mod names;
 mod operands;
 mod overflow;
 mod procedure;
+mod random;
 mod samples;
 mod scopes;
 mod specifiers;
@@ -84,8 +85,8 @@ pub(super) struct Lowerer<'db> {
     scopes: scopes::Scopes,
     jumps: jumps::Jumps,
     loops: Vec<ir::Loop>,
-    /// How many loops enclose this point.
-    open_loops: usize,
+    /// The loops that enclose this point, from the outside in.
+    open_loops: Vec<ir::LoopId>,
     hints: Vec<Linear>,
     reductions: Vec<overflow::Reduction>,
 
@@ -125,7 +126,7 @@ impl<'db> Lowerer<'db> {
             scopes: Default::default(),
             jumps: Default::default(),
             loops: Vec::new(),
-            open_loops: 0,
+            open_loops: Vec::new(),
             hints: Vec::new(),
             reductions: Vec::new(),
             is_at_top: false,

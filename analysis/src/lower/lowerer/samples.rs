@@ -12,7 +12,7 @@ use crate::ir::{Distribution, Node, Ratio};
 use crate::lower::SampleSite;
 use crate::lower::file::Callee;
 use crate::lower::library::{Builtin, Sampler};
-use crate::lower::types::{IntType, Value, power_of_two};
+use crate::lower::types::{IntType, Value};
 
 /// The forms that possible arguments keep at or above zero, and the same in words.
 fn requirements(sampler: Sampler, arguments: &[Linear]) -> (Vec<Linear>, &'static str) {
@@ -74,7 +74,7 @@ impl Lowerer<'_> {
     }
 
     /// A coin whose chance is clamped to 0..1. The denominator is positive.
-    fn coin(&mut self, chance: Ratio) -> Fork {
+    pub(super) fn coin(&mut self, chance: Ratio) -> Fork {
         let never = self.sign(LessEq, &chance.numerator);
         self.graph.resume(never.no);
         let always = self.sign(LessEq, &(&chance.denominator - &chance.numerator));
@@ -178,7 +178,7 @@ impl Lowerer<'_> {
         self.graph.resume(success.yes);
     }
 
-    fn draw(&mut self, target: Var, distribution: Distribution) {
+    pub(super) fn draw(&mut self, target: Var, distribution: Distribution) {
         if !self.is_worst_case() {
             self.graph.step(Node::Sample { target, distribution, next: OPEN });
             return;
@@ -207,56 +207,10 @@ impl Lowerer<'_> {
         };
         limits.into_iter().for_each(|limit| self.assume(limit));
     }
-
-    /// Whether this is a call of C's own `rand`.
-    pub(super) fn is_rand(&self, expr: &Expr) -> bool {
-        let Expr::Call(call) = expr.without_parens() else { return false };
-        self.is_c()
-            && call.name().is_some_and(|name| name.text() == "rand")
-            && matches!(self.callee(&call), Some(Callee::Unknown))
-    }
-
-    /// `rand() % k`.
-    pub(super) fn rand_modulo(&mut self, modulus: Value, syntax: &Expr, range: TextRange) -> Value {
-        let Some(ty) = modulus.ty().map(|ty| self.promoted(ty)) else { return Value::Opaque };
-        // No `rand` reaches this far.
-        if modulus.as_constant().is_some_and(|it| it.abs() > power_of_two(31)) {
-            return Value::Any(ty);
-        }
-        let (modulus, target) = (self.convert(modulus, ty), self.variables.temporary(ty));
-        self.each_sign(&modulus, |this, is_positive| {
-            this.draw_below(target, if is_positive { modulus.clone() } else { -&modulus });
-        });
-        self.describe_below(&modulus, syntax, range);
-        Value::Int(target.into(), ty)
-    }
-
-    /// `arc4random_uniform(k)`, which is 0 where `k` is.
-    pub(super) fn uniform_below(&mut self, call: &ast::CallExpr) -> Value {
-        let ty = IntType::Unsigned(32);
-        let value = self.builtin_arguments(call).pop().unwrap_or(Value::Opaque);
-        let (end, target) = (self.convert(value, ty), self.variables.temporary(ty));
-        let fork = self.sign(Greater, &end);
-        self.either(fork, |this, is_positive| {
-            this.draw_below(target, if is_positive { end.clone() } else { Linear::constant(1) });
-        });
-        call.items().for_each(|syntax| self.describe_below(&end, &syntax, range_of(call)));
-        Value::Int(target.into(), ty)
-    }
-
-    fn draw_below(&mut self, target: Var, end: Linear) {
-        self.draw(target, Distribution::Uniform { low: Linear::default(), high: end.shifted(-1) });
-    }
-
-    fn describe_below(&mut self, end: &Linear, syntax: &Expr, range: TextRange) {
-        let arguments = [Linear::default(), end.shifted(-1)];
-        let spellings = vec!["0".into(), format!("({} - 1)", spelling(syntax))];
-        self.map.samples.push(describe(Sampler::Uniform, &arguments, spellings, range));
-    }
 }
 
 /// An argument's text, fit to be an operand.
-fn spelling(expr: &Expr) -> String {
+pub(super) fn spelling(expr: &Expr) -> String {
     match expr {
         _ if expr.syntax().text_range().len() > 60.into() => "…".into(),
         Expr::Name(_) | Expr::Literal(_) | Expr::Paren(_) | Expr::Call(_) => {
@@ -267,7 +221,7 @@ fn spelling(expr: &Expr) -> String {
 }
 
 /// The support and the mean: numbers for constant arguments, else formulas over their spellings.
-fn describe(
+pub(super) fn describe(
     sampler: Sampler,
     arguments: &[Linear],
     spellings: Vec<String>,

@@ -88,6 +88,11 @@ impl Scopes {
         Some(&self.bindings[self.by_name.get(name)?.0].0)
     }
 
+    /// How many times the procedure declares a name.
+    pub(super) fn count(&self, name: &str) -> usize {
+        self.bindings.iter().filter(|(binding, _)| *binding.name == *name).count()
+    }
+
     /// The variables whose declarations a jump passes over. `None` once the procedure's jumps
     /// have passed over too many.
     pub(super) fn skipped(&mut self, mut from: Visible, mut to: Visible) -> Option<Vec<Var>> {

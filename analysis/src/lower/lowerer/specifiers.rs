@@ -16,6 +16,8 @@ pub(super) struct Specifiers {
     pub is_static: bool,
     pub is_extern: bool,
     pub is_typedef: bool,
+    /// Whether it is a plain `const double`.
+    pub is_real_constant: bool,
     /// Whether it is one name, of a type that is not tracked.
     pub is_unknown_name: bool,
 }
@@ -96,6 +98,13 @@ impl Lowerer<'_> {
             is_static: has("static"),
             is_extern: has("extern"),
             is_typedef: has("typedef"),
+            is_real_constant: names.is_empty()
+                && !syntax.as_ref().is_some_and(ast::Type::is_compound)
+                && words
+                    .iter()
+                    .map(|it| it.text())
+                    .filter(|&it| it != "static")
+                    .eq(["const", "double"]),
             is_unknown_name: ty == Type::Opaque && words.is_empty() && names.len() == 1,
         }
     }

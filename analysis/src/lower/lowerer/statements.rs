@@ -131,9 +131,9 @@ impl Lowerer<'_> {
         let (id, header) = (LoopId(index as u32), statement.header_range());
         self.map.loops.push(LoopSite { id, range, header, head });
 
-        self.open_loops += 1;
+        self.open_loops.push(id);
         let mut done = self.guard(parts.test_before);
-        self.count_iteration();
+        self.count_iterations(1);
         done.merge(self.loop_body(parts.body.as_ref()));
         self.variables.release();
         if let Some(step) = &parts.step {
@@ -141,7 +141,7 @@ impl Lowerer<'_> {
         }
         done.merge(self.guard(parts.test_after));
         self.graph.jump(head);
-        self.open_loops -= 1;
+        self.open_loops.pop();
 
         self.loops[index].nodes.end = self.graph.next_id();
         self.graph.resume(done);
@@ -156,9 +156,9 @@ impl Lowerer<'_> {
         fork.no
     }
 
-    pub(super) fn count_iteration(&mut self) {
+    pub(super) fn count_iterations(&mut self, count: usize) {
         if *self.cost_model() == CostModel::Loops {
-            self.pay(Ratio::whole(Linear::constant(1)));
+            self.pay(Ratio::whole(Linear::constant(count as i64)));
         }
     }
 

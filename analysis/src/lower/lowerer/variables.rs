@@ -33,6 +33,10 @@ impl Variables {
         var
     }
 
+    pub(super) fn has_global(&self, name: &str) -> bool {
+        self.globals.contains_key(name)
+    }
+
     /// A temporary that nothing else uses during this statement.
     pub(super) fn temporary(&mut self, ty: IntType) -> Var {
         let var = self.spare.get_mut(&ty).and_then(Vec::pop).unwrap_or_else(|| {

@@ -259,7 +259,7 @@ fn doubt_makes_a_function_unsupported() {
             f: unsupported: `A` is a macro that is not a plain constant
             f: unsupported: the length of an array in a type has an effect
             f: unsupported: `__builtin_constant_p` may be a macro, and its argument has an effect
-            f: unsupported: it declares constants inside a structure
+            f: unsupported: it declares constants inside a structure or an expression
             f: unsupported: it uses `size_t`
             f: unsupported: C leaves open the order of two calls, one of which may end the run
             f: unsupported: `w` may be defined by a macro

@@ -49,19 +49,71 @@ fn faulty_directives_are_reported() {
         Tkb,
         &programs,
         expect![[r#"
+            main()
+              0: return
+            Warning at `budgte`: expected a directive, one of `cost`, `worst-case`, `degree`, `hint`, `budget`; did you mean `budget`? [Change to `budget`]
+            Warning at `// tickbound: degree 99`: a degree is a number from 1 to 8
+            Warning at `// tickbound: cost 2`: a cost model is `ticks`, `loops` or the name of a variable
+            Warning at `// tickbound: cost work`: nothing is added to the cost variable `work`
+            f(n)
+              0: i = 0
+              1: return
+            Error at `i`: `i` is not an input of this procedure; did you mean `n`? [Change to `n`]
+            Error at `n`: an exponent here is a whole number from 0 to 64
+            Error at `n % 2`: a budget has numbers, inputs, `+ - * / ^`, `max`, `min` and `log2`
+            Error at `// tickbound: budget 1`: this directive belongs to no procedure: put it above a definition, or inside
+        "#]],
+    );
+}
+
+/// The procedures that have budgets, each with their text.
+fn budget_owners(text: &str, dialect: Dialect) -> String {
+    let db = Database::default();
+    let owned = procedures(&db, open(&db, text, dialect)).iter().flat_map(|it| {
+        let name = it.name(&db);
+        it.budget_ranges(&db).into_iter().map(move |range| format!("{name}: {}\n", &text[range]))
+    });
+    owned.collect()
+}
+
+#[test]
+fn a_directive_may_be_one_line_of_a_comment_or_trail_its_procedure() {
+    let text = "/**\n * Works.\n * tickbound: budget 1\n\n * tickbound: budget 2 */\nvoid a() {}\n\
+                void b() {} // tickbound: budget 3\n\
+                void c() {} /* tickbound: budget 4 */ void d() {}";
+    expect![[r#"
+        a: tickbound: budget 1
+        a: tickbound: budget 2
+        b: // tickbound: budget 3
+        d: /* tickbound: budget 4 */
+    "#]]
+    .assert_eq(&budget_owners(text, Tkb));
+    let text = "def a():\n  pass\n  # tickbound: budget 1\n# tickbound: budget 2\ndef b():\n  pass";
+    expect![[r#"
+        a: # tickbound: budget 1
+        b: # tickbound: budget 2
+    "#]]
+    .assert_eq(&budget_owners(text, Dialect::Imp));
+}
+
+#[test]
+fn a_budget_in_doubt_is_an_error() {
+    let programs = [
+        "// tickbound: budget 1\nvoid f(int n);\nvoid f(int n) {}\nskip;",
+        "int N;\n// tickbound: budget N\nvoid f() { { const int N = 100; } }",
+    ];
+    check(
+        Tkb,
+        &programs,
+        expect![[r#"
+        f(n)
+          0: return
         main()
           0: return
-        Warning at `budgte`: expected a directive, one of `cost`, `worst-case`, `degree`, `hint`, `budget`; did you mean `budget`? [Change to `budget`]
-        Warning at `// tickbound: degree 99`: a degree is a number from 1 to 8
-        Warning at `// tickbound: cost 2`: a cost model is `ticks`, `loops` or the name of a variable
-        Warning at `// tickbound: cost work`: nothing is added to the cost variable `work`
-        f(n)
-          0: i = 0
-          1: return
-        Error at `i`: `i` is not an input of this procedure; did you mean `n`? [Change to `n`]
-        Error at `n`: an exponent here is a whole number from 0 to 64
-        Error at `n % 2`: a budget has numbers, inputs, `+ - * / ^`, `max`, `min` and `log2`
-        Warning at `// tickbound: budget 1`: this directive belongs to no procedure: put it above one, or inside
+        Error at `// tickbound: budget 1`: this directive belongs to no procedure: put it above a definition, or inside
+        f()
+          0: return
+        Error at `N`: `N` has more than one meaning in this procedure
     "#]],
     );
 }

@@ -1,6 +1,7 @@
 //! Tests of lowering: fixtures with snapshots of their graphs, and checks of the IR's contract.
 
 mod c;
+mod c_disguises;
 mod contract;
 mod directives;
 mod incremental;

@@ -341,3 +341,47 @@ fn the_source_map_has_absolute_places() {
         Global Write of Some(4..5)"#]]
     .assert_eq(&lines.join("\n"));
 }
+
+#[test]
+fn a_jump_into_a_loop_counts_as_an_entry() {
+    let programs = [
+        "void f(int n) { goto in; while (n < 0) { in: n++; } }",
+        "void f(int n) { switch (n) { while (n < 0) { case 1: n++; } } }",
+    ];
+    check(
+        Dialect::Tkb,
+        &programs,
+        expect![[r#"
+        f(n)
+          0: tick 1
+          1: n = n + 1 -> 3
+          2: return
+          3: -n - 1 >= 0 ? 4 : 2
+          4: tick 1 -> 1
+        f(n)
+          0: n - 1 >= 0 ? 1 : 3
+          1: -n + 1 >= 0 ? 2 : 3
+          2: tick 1 -> 6
+          3: return
+          4: -n - 1 >= 0 ? 5 : 3
+          5: tick 1
+          6: n = n + 1 -> 4
+    "#]],
+    );
+}
+
+#[test]
+fn an_initial_value_may_call_main() {
+    let text = "int a = g(); int g() { return main(); } int main() { tick(1); return 0; }";
+    let db = Database::default();
+    let main = procedures(&db, open(&db, text, Dialect::Tkb))[1];
+    assert!(group(&db, main).is_recursive);
+}
+
+#[test]
+fn comparisons_of_imp_do_not_chain() {
+    for condition in ["10 > x > 2", "0 < x = y"] {
+        let listing = lower(&format!("assume {condition}"), Dialect::Imp);
+        assert!(listing.contains("comparisons do not chain"), "{listing}");
+    }
+}
