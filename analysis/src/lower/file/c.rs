@@ -36,9 +36,7 @@ pub(super) fn collect_c(text: &str, parse: &Parse, lowerer: &mut Lowerer<'_>) {
                 lowerer.spoil(name.text(), "is defined inside a function");
             }
         }
-        for name in declared(&node).filter(|name| macros.contains(name.text())) {
-            lowerer.spoil(name.text(), "is declared, but is a macro");
-        }
+        declared(&node).for_each(|name| hidden.spoil_declared(name.text(), lowerer));
         for name in error.and_then(|it| lost(&node, it)).iter().flat_map(|&it| called(&text[it])) {
             lowerer.spoil(name, "has a declaration that could not be read");
         }

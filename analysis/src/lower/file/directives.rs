@@ -141,7 +141,7 @@ fn owner(
         dialect == Dialect::Imp && text[..comment.start().into()].ends_with([' ', '\t']);
     let next = items.get(index);
     let trailed = items[..index].last().filter(|previous| {
-        !next.is_some_and(|next| line(next.text_range().start()) <= line(comment.end()))
+        next.is_none_or(|next| line(next.text_range().start()) > line(comment.end()))
             && (line(previous.text_range().end()) == line(comment.start())
                 || is_indented && previous.kind() == SyntaxKind::Procedure)
     });

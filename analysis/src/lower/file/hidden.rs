@@ -27,12 +27,7 @@ pub(super) struct Hidden<'a> {
 impl<'a> Hidden<'a> {
     pub(super) fn new(text: &'a str, macros: &'a Macros) -> Self {
         let pastes = macros.bodies().any(|body| body.contains("##") || body.contains("%:%:"));
-        let is_weak = |rest: &str| names(rest).any(|it| matches!(it, "weak" | "redefine_extname"));
-        let renames =
-            ["alias", "weakref", "ifunc"].iter().any(|it| has_attribute(text, macros, it))
-                || text.contains("pragma")
-                    && lines(text).any(|line| line.word == "pragma" && is_weak(&line.rest));
-        Self { text, macros, pastes, declares: false, renames }
+        Self { text, macros, pastes, declares: false, renames: renames(text, macros) }
     }
 
     /// Why the parser may have paired the wrong braces.
@@ -64,16 +59,17 @@ impl<'a> Hidden<'a> {
 
     /// The bodies of the macros that are expanded outside any braces.
     fn top_level_bodies(&self) -> Vec<&'a str> {
-        let (mut texts, mut seen, mut next) = (vec![self.text], FxHashSet::default(), 0);
-        while let Some(&text) = texts.get(next) {
-            for (_, word) in outermost(text) {
-                if self.macros.contains(word) && seen.insert(word) {
-                    texts.extend(self.macros.bodies_of(word).iter().map(String::as_str));
-                }
-            }
-            next += 1;
+        self.macros.reachable(self.text, |text| outermost(text).map(|token| token.1).collect())
+    }
+
+    /// A declaration of a macro's name declares the name that the macro stands for.
+    pub(super) fn spoil_declared(&self, name: &str, lowerer: &mut Lowerer<'_>) {
+        if !self.macros.contains(name) {
+            return;
         }
-        texts.split_off(1)
+        let bodies = self.macros.reachable(name, |text| lone_word(text).into_iter().collect());
+        lowerer.spoil(name, "is declared, but is a macro");
+        bodies.into_iter().filter_map(lone_word).for_each(|it| lowerer.spoil(it, BY_MACRO));
     }
 
     /// A function that a macro or an alias defines would pass for one without a body, and a type
@@ -111,10 +107,7 @@ impl<'a> Hidden<'a> {
     /// Notes the globals whose initial value is in doubt.
     pub(super) fn doubt_values(&self, Symbols { table, doubtful, .. }: &mut Symbols) {
         doubtful.extend(self.macros.bodies().flat_map(names).map(Into::into));
-        let mut words = self.macros.bodies().chain([self.text]).flat_map(names);
-        let has_constructor = self.text.contains("constructor")
-            && words.any(|word| word.trim_matches('_') == "constructor");
-        if self.pastes && self.declares || has_constructor {
+        if self.pastes && self.declares || has_word(self.text, self.macros, "constructor") {
             doubtful.extend(table.keys().cloned());
         }
     }
@@ -131,11 +124,6 @@ impl<'a> Hidden<'a> {
         if takes_addresses {
             escaped.extend(expanded.iter().map(|token| token.1));
         }
-        // This gives a variable a second name, and spells the first as a string.
-        if self.text.contains("asm") && names(self.text).any(|it| it.trim_matches('_') == "asm") {
-            let strings = significant(self.text).filter(|token| token.0 == Text);
-            escaped.extend(strings.map(|token| token.1.trim_matches('"')));
-        }
         // The library sets `errno`.
         escaped.insert("errno");
         let all_escape = self.renames || takes_addresses && self.pastes;
@@ -149,21 +137,35 @@ impl<'a> Hidden<'a> {
     }
 }
 
-/// Whether the word stands inside the parentheses of an attribute, in the text or in a macro.
-fn has_attribute(text: &str, macros: &Macros, word: &str) -> bool {
-    let has = |text: &str| {
-        let mut depth = None;
-        significant(text).any(|(kind, token)| {
-            depth = match (kind, depth) {
-                (AttributeKw, None) => Some(0),
-                (LParen, Some(depth)) => Some(depth + 1),
-                (RParen, Some(depth)) => (depth > 1).then(|| depth - 1),
-                _ => depth,
-            };
-            depth.is_some() && token.trim_matches('_') == word
-        })
+fn lone_word(text: &str) -> Option<&str> {
+    Some(text.trim()).filter(|word| names(word).eq([*word]))
+}
+
+/// Whether the text or a macro has this word, which GCC also takes between underscores.
+fn has_word(text: &str, macros: &Macros, word: &str) -> bool {
+    let texts = macros.bodies().chain([text]).filter(|text| text.contains(word));
+    texts.flat_map(names).any(|name| name.trim_matches('_') == word)
+}
+
+/// Whether an attribute, a pragma or an assembler's label may give something a second name.
+fn renames(text: &str, macros: &Macros) -> bool {
+    let texts = || macros.bodies().chain([text]);
+    let has_attribute = |word| {
+        let mut calls = texts().filter(|text| text.contains(word)).flat_map(called);
+        calls.any(|name| name.trim_matches('_') == word)
     };
-    macros.bodies().chain([text]).filter(|text| text.contains(word)).any(has)
+    let has_pragma = || {
+        let mut pragmas = lines(text).filter(|line| line.word == "pragma");
+        pragmas.any(|line| matches!(names(&line.rest).next(), Some("weak" | "redefine_extname")))
+    };
+    let has_label = || {
+        let names: FxHashSet<_> = names(text).collect();
+        let mut strings = texts().flat_map(significant).filter(|token| token.0 == Text);
+        strings.any(|token| names.contains(token.1.trim_matches('"')))
+    };
+    ["alias", "weakref", "ifunc"].into_iter().any(has_attribute)
+        || text.contains("pragma") && has_pragma()
+        || has_word(text, macros, "asm") && has_label()
 }
 
 /// The tokens from each use of a macro to the end of its statement.

@@ -17,7 +17,8 @@ pub(super) struct Layout {
 
 impl Layout {
     pub(super) fn new(text: &str) -> Self {
-        let fault = has_split_token(text).then_some("a `\\` splits a token of the file");
+        let fault = (text.contains('\\') && has_split_token(text))
+            .then_some("a `\\` splits a token of the file");
         let mut layout = Self { fault, ..Self::default() };
         let (mut braces, mut branches) = (Vec::new(), Vec::new());
         let (mut offset, mut previous) = (TextSize::new(0), End);

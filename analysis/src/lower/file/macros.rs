@@ -30,7 +30,19 @@ impl Macros {
         self.0.contains_key(name)
     }
 
-    pub(super) fn bodies_of(&self, name: &str) -> &[String] {
+    /// The bodies of the macros among the `words` of a text, of those among theirs, and so on.
+    pub(super) fn reachable(&self, text: &str, words: fn(&str) -> Vec<&str>) -> Vec<&str> {
+        let (mut bodies, mut seen, mut waiting) = (Vec::new(), FxHashSet::default(), words(text));
+        while let Some(word) = waiting.pop() {
+            if self.contains(word) && seen.insert(word) {
+                bodies.extend(self.bodies_of(word).iter().map(String::as_str));
+                waiting.extend(self.bodies_of(word).iter().flat_map(|body| words(body)));
+            }
+        }
+        bodies
+    }
+
+    fn bodies_of(&self, name: &str) -> &[String] {
         self.0.get(name).map_or(&[], Vec::as_slice)
     }
 

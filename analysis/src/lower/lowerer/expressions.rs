@@ -34,7 +34,10 @@ impl Lowerer<'_> {
             Expr::Sizeof(sizeof) => self.size_of(sizeof),
             Expr::Access(access) => self.untracked(expr, access.parts().collect()),
             Expr::List(list) => self.untracked(expr, list.items().collect()),
-            Expr::Type(_) => Value::Opaque,
+            Expr::Type(it) => {
+                self.type_in_parentheses(it);
+                Value::Opaque
+            }
         }
     }
 

@@ -44,7 +44,7 @@ impl Lowerer<'_> {
         }
     }
 
-    /// The type of a cast or of `sizeof`. A name in it is a macro, as in `(unsigned WIDE)`.
+    /// The type in a cast, `sizeof` or `va_arg`. A name in it is a macro, as in `(unsigned WIDE)`.
     pub(super) fn type_in_parentheses(&mut self, syntax: &ast::TypeExpr) -> Type {
         let ty = self.type_of(syntax.ty(), syntax.declarator());
         let is_named = syntax.declarator().is_some_and(|it| it.name().is_some());

@@ -81,17 +81,23 @@ fn a_macro_or_an_alias_may_define_a_function() {
         "#define HEAD size_t *work(int n)\n#define OUTER HEAD\nOUTER { tick(n); }\nvoid f(int n) { work(n); }",
         "#define TYPES typedef int bool\nTYPES;\nvoid f(int n) { bool b = n; tick(b); }",
         "void work(int n){ tick(n); }\nstatic void other(int) __attribute__((weakref(\"work\")));\nvoid f(int n){ other(n); }",
+        "#define B bool\ntypedef int B;\nvoid f(int n) { bool b = n; tick(b); }",
+        "void work(void) {}\n[[gnu::alias(\"work\")]] void other(void);\nvoid f(void) { other(); }",
+        "void work(void) {}\nvoid g(void) { void other(void) asm(\"work\"); }\nvoid f(void) { other(); }",
         "#pragma weak other = work\nvoid work(void) { tick(1); }\nvoid f(void) { other(); }",
     ];
     check_last(
         &programs,
         expect![[r#"
-        f: unsupported: `work` may be defined by a macro
-        f: unsupported: `work` may be defined by a macro
-        f: unsupported: `bool` may be defined by a macro
-        f: unsupported: `other` may be an alias
-        f: unsupported: `other` may be an alias
-    "#]],
+            f: unsupported: `work` may be defined by a macro
+            f: unsupported: `work` may be defined by a macro
+            f: unsupported: `bool` may be defined by a macro
+            f: unsupported: `other` may be an alias
+            f: unsupported: `bool` may be defined by a macro
+            f: unsupported: `other` may be an alias
+            f: unsupported: `other` may be an alias
+            f: unsupported: `other` may be an alias
+        "#]],
     );
 }
 
@@ -127,15 +133,15 @@ fn a_declared_name_may_be_a_macro() {
     check_last(
         &programs,
         expect![[r#"
-        f(n); 0: * ? 1 : 2; 1: tick 9; 2: return
-        f: unsupported: it declares `ll`, which is a macro or a type
-        f(); 0: return
-        f: unsupported: `fast_work` may be defined by a macro
-        f: unsupported: it declares `count`, which is a macro or a type
-        f: unsupported: `count` is declared, but is a macro
-        f: unsupported: `limit` is a macro whose meaning changes
-        f: unsupported: `N` is a macro whose meaning changes
-    "#]],
+            f(n); 0: * ? 1 : 2; 1: tick 9; 2: return
+            f: unsupported: it declares `ll`, which is a macro or a type
+            f(); 0: return
+            f: unsupported: `fast_work` may be defined by a macro
+            f: unsupported: it declares `count`, which is a macro or a type
+            f: unsupported: `total` may be defined by a macro
+            f: unsupported: `limit` is a macro whose meaning changes
+            f: unsupported: `N` is a macro whose meaning changes
+        "#]],
     );
 }
 
@@ -197,6 +203,7 @@ fn a_call_may_look_like_a_type_or_stand_in_one() {
     let programs = [
         "int cmp(const void*a,const void*b){tick(1);return 0;}\nvoid f(int n){ int cmp(const void*,const void*); int a[3]; qsort(a,3,4,cmp); }",
         "int cmp(void) { tick(1); }\nvoid f(void) { compare cmp; atexit(cmp); }",
+        "int w(void) { tick(5); }\nvoid f(va_list a) { va_arg(a, int (*)[w()]); }",
         "int work_t(int n){ tick(n); return 0; }\nvoid f(int n){ (work_t)(n); }",
         "int work(int n){tick(n);return 1;}\nvoid f(int n){ EOF * work(n); }",
         "int work(int n) { tick(n); }\nvoid f(int n) { scale * work(n); }",
@@ -209,17 +216,18 @@ fn a_call_may_look_like_a_type_or_stand_in_one() {
     check_last(
         &programs,
         expect![[r#"
-        f: unsupported: the function `cmp` is used as a value
-        f: unsupported: the declaration of `cmp` may be a call or a prototype
-        f: unsupported: `work_t` stands where a type should
-        f: unsupported: `EOF` stands where a type should
-        f: unsupported: the declaration of `work` may be a call or a prototype
-        f: unsupported: the operand of `sizeof` has a side effect
-        f: unsupported: an expression in a type has an effect
-        f: unsupported: an expression in a type has an effect
-        f(n, global g); 0: g = 0; 1: globals = any; 2: %2 = v(); 3: globals = any; 4: %3 = w(); 5: globals = any; 6: return
-        f: unsupported: it uses `uint_fast8_t`
-    "#]],
+            f: unsupported: the function `cmp` is used as a value
+            f: unsupported: the declaration of `cmp` may be a call or a prototype
+            f: unsupported: the length of an array in a type has an effect
+            f: unsupported: `work_t` stands where a type should
+            f: unsupported: `EOF` stands where a type should
+            f: unsupported: the declaration of `work` may be a call or a prototype
+            f: unsupported: the operand of `sizeof` has a side effect
+            f: unsupported: an expression in a type has an effect
+            f: unsupported: an expression in a type has an effect
+            f(n, global g); 0: g = 0; 1: globals = any; 2: %2 = v(); 3: globals = any; 4: %3 = w(); 5: globals = any; 6: return
+            f: unsupported: it uses `uint_fast8_t`
+        "#]],
     );
 }
 
