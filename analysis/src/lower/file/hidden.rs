@@ -93,15 +93,7 @@ impl<'a> Hidden<'a> {
                 lowerer.spoil(name, "may be an alias");
             }
         }
-        for body in bodies.into_iter().filter(|body| significant(body).any(|it| it.1 == "typedef"))
-        {
-            let next = significant(body).map(|token| token.0).skip(1).chain([Semicolon]);
-            for ((_, name), next) in significant(body).zip(next) {
-                if next == Semicolon && standard_type(name).is_some() {
-                    lowerer.spoil(name, BY_MACRO);
-                }
-            }
-        }
+        bodies.into_iter().flat_map(redefined_types).for_each(|it| lowerer.spoil(it, BY_MACRO));
     }
 
     /// Notes the globals whose initial value is in doubt.
@@ -135,6 +127,14 @@ impl<'a> Hidden<'a> {
             }
         }
     }
+}
+
+/// The standard types, such as `bool`, whose names a `typedef` in this text may take.
+fn redefined_types(text: &str) -> impl Iterator<Item = &str> {
+    let tokens = || significant(text).skip_while(|token| token.1 != "typedef");
+    let next = tokens().skip(1).map(|token| token.0).chain([Semicolon]);
+    let last = tokens().zip(next).filter(|(_, next)| *next == Semicolon);
+    last.map(|((_, name), _)| name).filter(|name| standard_type(name).is_some())
 }
 
 fn lone_word(text: &str) -> Option<&str> {
