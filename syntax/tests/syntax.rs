@@ -243,6 +243,14 @@ fn formatting_settles_space_and_keeps_comments() {
     assert_eq!(format("x = ;", "  ").unwrap_err().message, "expected an expression");
 }
 
+#[test]
+fn a_header_is_one_in_any_column() {
+    for text in ["/* a */long f() {}", "x = 1; long f(int n);"] {
+        let formatted = format(text, "  ").unwrap();
+        assert_eq!(parse(&formatted, Tkb).errors(), [], "{formatted}");
+    }
+}
+
 const WORDS: &str = "int void const struct enum typedef sizeof if else while do for switch case \
     default goto return def var loop prob focus not tick f x size_t 1 0.5 'c' \" ( ) { } [ ] ; , : \
     ? . = += + - * & && < ++ ⊕ \\ # #if #define #endif 0 /* */ // \n \n\t \r";

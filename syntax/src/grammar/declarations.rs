@@ -53,11 +53,18 @@ pub(super) fn at_declaration(p: &Parser) -> bool {
 pub(super) fn at_procedure(p: &Parser) -> bool {
     let mut ahead = (0..LONGEST_HEADER).map(|at| p.nth(at));
     if p.dialect == Dialect::Tkb {
-        // A header that is still being typed counts.
-        let is_header = p.at(TypeKw) && p.nth(1) == Ident && p.nth(2) == LParen;
+        if p.nth(1) != Ident || p.nth(2) != LParen {
+            return false;
+        }
         let mut rest = ahead.skip_while(|kind| !matches!(kind, RParen | LBrace | End));
-        return is_header && (rest.next(), rest.next()) != (Some(RParen), Some(Semicolon))
-            || p.nth(2) == LParen && at_foreign_header(p);
+        // `long f(` has a type that `.tkb` has no keyword for.
+        let is_foreign = p.at(Ident) && p.nth_indent(1).is_none();
+        return match (rest.next(), rest.next()) {
+            (Some(RParen), Some(Semicolon)) => false,
+            (Some(RParen), Some(LBrace)) => p.at(TypeKw) || is_foreign,
+            // A header that is still being typed counts.
+            _ => p.at(TypeKw) || is_foreign && p.nth_indent(0) == Some(0),
+        };
     }
     let (mut depth, mut previous, mut has_parameters) = (0, End, false);
     // In the old style, `f(a, b) int a, b; {`, declarations follow a list of bare names.
@@ -79,11 +86,6 @@ pub(super) fn at_procedure(p: &Parser) -> bool {
         previous = kind;
         None
     }) == Some(true)
-}
-
-/// `long f(`: a header with a type that `.tkb` has no keyword for.
-fn at_foreign_header(p: &Parser) -> bool {
-    p.at(Ident) && p.nth(1) == Ident && p.nth_indent(0) == Some(0) && p.nth_indent(1).is_none()
 }
 
 fn procedure(p: &mut Parser) {
