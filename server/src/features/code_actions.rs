@@ -43,6 +43,10 @@ fn budget(
 ) -> Option<Action> {
     let verdict = analysis.verdict(procedure);
     let Verdict::Bounded(bound) = &*verdict else { return None };
+    // A budget cannot speak of a hidden global, whose name in the bound is made up.
+    if !bound.inputs().iter().all(|name| lines.text().contains(name)) {
+        return None;
+    }
     let directive = format!("tickbound: budget {}", bound.render(Notation::Plain));
     let opener = line_comment(analysis.dialect());
 
@@ -69,9 +73,11 @@ fn budget(
         });
     };
     let old = &lines.text()[range];
-    let text = match old.starts_with("/*") {
-        true => format!("/* {directive} */"),
-        false => format!("{opener} {directive}"),
+    let text = match old {
+        _ if old.starts_with("/*") => format!("/* {directive} */"),
+        _ if old.starts_with(opener) => format!("{opener} {directive}"),
+        // One line of a longer comment.
+        _ => directive,
     };
     let title = "Set the budget to the current bound".to_owned();
     (text != old).then_some(Action { title, edit: Edit { range, text }, fixes })

@@ -176,6 +176,19 @@ fn an_action_raises_a_budget_that_is_not_proved() {
 }
 
 #[test]
+fn an_action_keeps_a_block_comment_whole() {
+    let comment = |budget| format!("/** Counts.\n * tickbound: budget {budget}\n */\n{COUNT}");
+    let changed = apply_action("tickbound", &comment("7"), "budget").unwrap();
+    assert!(changed.ends_with(&comment("max(0, k)")), "{changed}");
+}
+
+#[test]
+fn no_action_writes_a_budget_over_a_hidden_global() {
+    let text = "int n;\nvoid pay() { tick(n); }\nvoid hide(int n) { pay(); }\n";
+    assert_eq!(apply_action("tickbound", text, "hide"), None);
+}
+
+#[test]
 fn an_action_mends_a_misspelt_name() {
     let text = "void f(int size) {\n  tick(szie);\n}\n";
     expect![[r#"
