@@ -2,9 +2,10 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::{Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
-use tickbound_syntax::{Dialect, Parse, SyntaxKind};
+use tickbound_syntax::{Dialect, Parse, Reparser, SyntaxKind};
 
 /// The highest degree that an option or a directive may ask for.
 pub const MAX_DEGREE: u32 = 8;
@@ -42,6 +43,9 @@ pub struct SourceFile {
     #[returns(copy)]
     pub dialect: Dialect,
     pub options: Options,
+    /// Remembers the last tree. That changes only how fast the next one comes.
+    #[default]
+    reparser: Mutex<Reparser>,
 }
 
 /// What the user asks for from outside the file. It overrides the file's directives.
@@ -106,5 +110,6 @@ impl From<CostModel> for String {
 /// The file's tree and syntax errors.
 #[salsa::tracked(no_eq)]
 pub fn parse(db: &dyn Db, file: SourceFile) -> Parse {
-    tickbound_syntax::parse(file.text(db), file.dialect(db))
+    let mut reparser = file.reparser(db).lock().unwrap_or_else(PoisonError::into_inner);
+    reparser.parse(file.text(db), file.dialect(db))
 }

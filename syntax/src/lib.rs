@@ -10,6 +10,7 @@ mod kind;
 mod lexer;
 mod parser;
 mod preprocessor;
+mod reparse;
 mod tree;
 
 pub use rowan::{GreenNode, TextLen, TextRange, TextSize};
@@ -18,6 +19,7 @@ pub use format::format;
 pub use kind::SyntaxKind;
 pub use lexer::{keywords, tokens};
 pub use preprocessor::PreprocessorLine;
+pub use reparse::Reparser;
 pub use tree::{Language, Parse, SyntaxError, SyntaxNode, SyntaxToken};
 
 /// The most bytes of text that are parsed.

@@ -61,6 +61,31 @@ impl Parse {
         &self.errors
     }
 
+    /// This file with another in place of its items from `first` through `last`. `None` stands
+    /// for the start or the end of the text.
+    pub(crate) fn spliced(
+        &self,
+        first: Option<&SyntaxNode>,
+        last: Option<&SyntaxNode>,
+        inner: &Self,
+    ) -> Self {
+        let from = first.map_or(0, SyntaxNode::index);
+        let to = last.map_or(self.green.children().len(), |it| it.index() + 1);
+        let green =
+            self.green.splice_children(from..to, inner.green.children().map(|it| it.to_owned()));
+
+        let (start, end) =
+            (first.map(|it| it.text_range().start()), last.map(|it| it.text_range().end()));
+        let moved = |error: &SyntaxError, range| SyntaxError { range, ..error.clone() };
+        let before =
+            self.errors.iter().filter(|it| start.is_some_and(|start| it.range.end() <= start));
+        let inside = inner.errors.iter().map(|it| moved(it, it.range + start.unwrap_or_default()));
+        let after = self.errors.iter().filter(|it| end.is_some_and(|end| it.range.end() > end));
+        let after = after.map(|it| moved(it, it.range + green.text_len() - self.green.text_len()));
+        let errors = before.cloned().chain(inside).chain(after).collect();
+        Self { green, errors }
+    }
+
     pub(crate) fn refused(message: String) -> Self {
         let errors = vec![SyntaxError { range: TextRange::default(), message }];
         Self { green: GreenNode::new(SyntaxKind::File.into(), []), errors }
