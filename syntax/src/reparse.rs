@@ -55,7 +55,8 @@ impl Parsed {
             })
         };
         let is_local = is_unchanged(&before, items.first_child_or_token())
-            && is_unchanged(&after, items.last_child_or_token());
+            && is_unchanged(&after, items.last_child_or_token())
+            && items.green().children().len() >= before.iter().chain(&after).count();
         is_local.then(|| self.parse.spliced(before.as_ref(), after.as_ref(), &window))
     }
 

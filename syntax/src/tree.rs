@@ -69,10 +69,12 @@ impl Parse {
         last: Option<&SyntaxNode>,
         inner: &Self,
     ) -> Self {
-        let from = first.map_or(0, SyntaxNode::index);
-        let to = last.map_or(self.green.children().len(), |it| it.index() + 1);
-        let green =
-            self.green.splice_children(from..to, inner.green.children().map(|it| it.to_owned()));
+        // These two are the same in the other file, and stay, so that they are still shared.
+        let from = first.map_or(0, |it| it.index() + 1);
+        let to = last.map_or(self.green.children().len(), SyntaxNode::index);
+        let count = inner.green.children().len() - usize::from(last.is_some());
+        let between = inner.green.children().take(count).skip(usize::from(first.is_some()));
+        let green = self.green.splice_children(from..to, between.map(|it| it.to_owned()));
 
         let (start, end) =
             (first.map(|it| it.text_range().start()), last.map(|it| it.text_range().end()));

@@ -28,11 +28,21 @@ pub struct Procedure<'db> {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Source {
     /// For the `main` that top-level statements form, the whole file.
-    green: GreenNode,
+    tree: Tree,
     /// The first syntax error.
     pub(in crate::lower) error: Option<String>,
     pub(in crate::lower) has_broken_header: bool,
     pub(in crate::lower) directives: Vec<Directive>,
+}
+
+/// rowan would compare a tree token by token even with itself, as most are after an edit.
+#[derive(Clone, Debug, Eq)]
+struct Tree(GreenNode);
+
+impl PartialEq for Tree {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(&*self.0, &*other.0) || self.0 == other.0
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,7 +57,7 @@ pub struct Place {
 
 impl Source {
     pub(in crate::lower) fn syntax(&self) -> SyntaxNode {
-        SyntaxNode::new_root(self.green.clone())
+        SyntaxNode::new_root(self.tree.0.clone())
     }
 }
 
@@ -69,7 +79,7 @@ impl<'db> Procedure<'db> {
     /// Whether this is the `main` that top-level statements form. Its range runs from the first
     /// of them through the last; its header and its name are empty ranges at the start.
     pub fn is_implicit(self, db: &'db dyn Db) -> bool {
-        self.source(db).green.kind() == SyntaxKind::File.into()
+        self.source(db).tree.0.kind() == SyntaxKind::File.into()
     }
 
     /// The header on one line, such as `void walk(int x, int n)`.
@@ -146,7 +156,7 @@ impl Draft {
     ) -> Self {
         let [range, header, name_range] = ranges;
         let source = Source {
-            green: node.green().into_owned(),
+            tree: Tree(node.green().into_owned()),
             error: error.map(|error| error.message.clone()),
             has_broken_header: error.is_some_and(|error| error.range.end() <= header.end()),
             directives: Vec::new(),
