@@ -41,12 +41,13 @@ pub(super) fn lemmas(claim: &Claim, allowance: &Allowance) -> (Vec<Factor>, Vec<
     for (high, low) in pairs.iter().take_while(|_| allowance.spend(WORK_FOR_A_PAIR)) {
         let holds = |step: &LogGap| step.premises().iter().all(|it| polyhedron.entails(it));
         let step = gaps(high, low, &claim.facts, allowance).into_iter().find(holds);
-        let is_flat = step.as_ref().is_some_and(|it| it.gap.is_zero());
+        let is_flat =
+            step.as_ref().is_some_and(|it| (Rational::ZERO..Rational::new(1, 4)).contains(&it.gap));
         if let Some(step) = step {
             premises.extend(step.premises());
             lemmas.push(Factor::LogGap(Box::new(step)));
         }
-        // Where the ratio tends to 1, only a multiple of the difference is of any size.
+        // Where the ratio comes close to 1, only a multiple of the difference is of any size.
         let slope = LogSlope { high: high.clone(), low: low.clone() };
         if let Some(needed) = slope.premises().filter(|_| is_flat && is_multiplied(high))
             && needed.iter().all(|it| polyhedron.entails(it))

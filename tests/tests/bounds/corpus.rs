@@ -81,5 +81,5 @@ fn everyday() {
 
 #[test]
 fn beyond() {
-    check("beyond", 38);
+    check("beyond", 39);
 }

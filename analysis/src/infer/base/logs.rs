@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::pull::{Region, variable_mean};
-use crate::algebra::{Atom, Linear, Logarithm, Monomial, Rational};
+use crate::algebra::{Atom, Linear, Logarithm, Monomial, Rational, Var};
 use crate::ir::{Distribution, Node, Ratio};
 
 /// Logarithms that count the iterations, if one iteration scales a part of `distance`.
@@ -45,19 +45,31 @@ pub(super) fn geometric(region: &Region, distance: &Linear, next: &Linear) -> Ve
 /// The forms that chances and costs are divided by, or that an iteration's chance of success is
 /// proportional to, in terms of the state at the head.
 pub(super) fn rates(region: &Region) -> Vec<Linear> {
+    let graph = &region.unit.graph;
+    let is_raced = |sample: Var| {
+        let races = |form: &Linear| {
+            form.mentions(sample) && form.vars().any(|it| it != sample && region.is_changed(it))
+        };
+        region.nodes().any(|id| matches!(&graph[id], Node::Test { form, .. } if races(form)))
+    };
     let rates = region.nodes().flat_map(|id| {
-        let forms = match &region.unit.graph[id] {
-            Node::Coin { chance, .. } if !chance.denominator.is_constant() => {
-                let Ratio { numerator, denominator } = chance;
+        let forms = match &graph[id] {
+            Node::Coin { chance: Ratio { numerator, denominator }, .. }
+                if graph[id].has_variable_odds() || !numerator.is_constant() =>
+            {
                 vec![denominator.clone(), numerator.clone(), denominator - numerator]
             }
-            Node::Tick { amount, .. } => vec![amount.denominator.clone()],
-            Node::Sample { distribution: Distribution::Uniform { low, high }, .. } => {
+            Node::Tick { amount, .. } if !amount.denominator.is_constant() => {
+                vec![amount.denominator.clone()]
+            }
+            Node::Sample { target, distribution: Distribution::Uniform { low, high }, .. }
+                if graph[id].has_variable_odds() || is_raced(*target) =>
+            {
                 vec![(high - low).shifted(1)]
             }
             _ => Vec::new(),
         };
-        forms.into_iter().filter(|it| !it.is_constant()).map(move |it| (id, Atom::of_max(it)))
+        forms.into_iter().map(move |it| (id, Atom::of_max(it)))
     });
     region.pull_to_head(rates).iter().flat_map(Atom::forms).cloned().collect()
 }
