@@ -12,7 +12,8 @@ use crate::prove::Search;
 /// A shorter formula is preferred if, at each of these distances along the sample rays, it is at
 /// most so many times as large: at the origin, on inputs below ten or so, and in the hundreds.
 const TOLERANCES: [(f64, f64); 3] = [(0.0, 1.5), (0.5, 1.05), (60.0, 1.002)];
-/// The same, for one that is shorter by two terms or more.
+/// The same, for a bound that is shorter by two terms or more. Hovers keep to the first, so that
+/// one potential visibly follows from the next.
 const WIDE_TOLERANCES: [(f64, f64); 3] = [(0.0, 2.0), (0.5, 1.25), (60.0, 1.003)];
 
 /// A small potential that covers the pieces: one that the checker's judge has accepted, with its
@@ -79,7 +80,8 @@ fn neatest(
     let Some(least) = solve(&[]) else { return Vec::new() };
     let is_close = |other: &Poly| {
         let is_far_shorter = other.terms().len() + 2 <= least.terms().len();
-        let tolerances = if is_far_shorter { WIDE_TOLERANCES } else { TOLERANCES };
+        let tolerances =
+            if is_far_shorter && !may_have_indicators { WIDE_TOLERANCES } else { TOLERANCES };
         targets.iter().all(|target| {
             let samples = Samples::new(&target.region, template.vars(), search.allowance);
             tolerances.into_iter().all(|(distance, tolerance)| {
