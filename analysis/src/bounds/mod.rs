@@ -128,8 +128,7 @@ fn prefers_cases(graph: &Graph, theorem: &Theorem) -> bool {
     }
     let vars = pieces.iter().chain([&whole]).flat_map(Poly::vars);
     let samples = Samples::many(&Context::default(), vars, &Allowance::new(&|| ()));
-    let larger = |a: Vec<f64>, b: Vec<f64>| a.into_iter().zip(b).map(|(a, b)| a.max(b)).collect();
-    let greatest = pieces.iter().map(|piece| samples.far(piece)).reduce(larger).unwrap_or_default();
+    let greatest = samples.far_among(&pieces, f64::max);
     let pairs: Vec<_> =
         greatest.into_iter().zip(samples.far(&whole)).filter(|it| it.0 > Samples::LARGE).collect();
     pairs.iter().all(|(cases, whole)| *cases <= 1.001 * whole)

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::base::Plan;
+use super::summary::covers;
 use super::{Checked, Problem, Samples, Solution, Unit, derive_from, is_readable};
 use crate::algebra::Poly;
-use crate::check::Judge;
 use crate::ir::Node;
 
 /// The first bound is sound, and waiting for a better one must not be felt.
@@ -34,11 +34,7 @@ pub(super) fn refined(problem: &Problem, solutions: &[Solution]) -> Option<Vec<S
     let [old, new] = [solutions, &others].map(|all| all.iter().map(bound).collect::<Vec<_>>());
     let vars = old.iter().chain(&new).flat_map(Poly::vars);
     let samples = Samples::many(unit.facts(unit.graph.body.entry), vars, allowance);
-    let least = |bounds: &[Poly]| {
-        let lesser =
-            |a: Vec<f64>, b: Vec<f64>| a.into_iter().zip(b).map(|(a, b)| a.min(b)).collect();
-        bounds.iter().map(|bound| samples.far(bound)).reduce(lesser).unwrap_or_default()
-    };
+    let least = |bounds| samples.far_among(bounds, f64::min);
     let pairs: Vec<_> = least(&old).into_iter().zip(least(&new)).collect();
     // Where a bound that grows elsewhere stays small, a constant more or less is no matter.
     let grows = pairs.iter().any(|(old, _)| *old > Samples::LARGE);
@@ -64,10 +60,7 @@ pub(super) fn other_entries(problem: &Problem, solution: &Solution) -> Vec<Solut
         let mut pairs = samples.far(pre).into_iter().zip(samples.far(value));
         pairs.any(|(old, new)| old > Samples::LARGE && new < BETTER * old)
     };
-    let covers = |value: &&Poly| {
-        let claims = pieces.iter().map(|piece| piece.covered_by(value, unit.facts(entry)));
-        claims.into_iter().all(|claim| Judge(problem.search).accepts(&claim))
-    };
+    let covers = |value: &&Poly| covers(value, pieces, unit.facts(entry), problem.search);
     let with_entry = |value: &Poly| {
         let mut derivation = derivation.clone();
         derivation.potentials.insert(entry, value.clone());

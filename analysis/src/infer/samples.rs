@@ -149,4 +149,11 @@ impl Samples {
     pub(crate) fn far(&self, poly: &Poly) -> Vec<f64> {
         self.values(FAR, poly)
     }
+
+    /// The same for the least or the greatest of several, as `pick` chooses.
+    pub(crate) fn far_among(&self, polys: &[Poly], pick: fn(f64, f64) -> f64) -> Vec<f64> {
+        let merge =
+            |a: Vec<f64>, b: Vec<f64>| a.into_iter().zip(b).map(|(a, b)| pick(a, b)).collect();
+        polys.iter().map(|poly| self.far(poly)).reduce(merge).unwrap_or_default()
+    }
 }

@@ -45,13 +45,13 @@ fn cover(
     {
         return as_is;
     }
-    let covers = |potential: &Poly| {
-        pieces
-            .iter()
-            .all(|piece: &Piece| Judge(search).accepts(&piece.covered_by(potential, facts)))
-    };
     let best = neatest(pieces, facts, may_have_indicators, search);
-    best.into_iter().rev().find(covers).or(as_is)
+    best.into_iter().rev().find(|it| covers(it, pieces, facts, search)).or(as_is)
+}
+
+/// Whether the checker's judge accepts that the potential covers every piece.
+pub(super) fn covers(potential: &Poly, pieces: &[Piece], facts: &Context, search: &Search) -> bool {
+    pieces.iter().all(|piece| Judge(search).accepts(&piece.covered_by(potential, facts)))
 }
 
 /// The least potential that covers the pieces, and then ever shorter ones that are about as good.

@@ -14,29 +14,28 @@ fn a_global_behind_a_parameter() {
     assert_eq!(inputs(&db, procedures(&db, file)[1]), ["n", "global_n"]);
 }
 
-#[test]
-fn a_parameter_behind_a_local() {
-    let text = "void f(int n) { assume(n > 0); { int n = 0; tick(n + 1); } tick(n); }";
+/// The facts and the potential before a statement of the only procedure.
+fn before(text: &str, statement: &str) -> (Vec<String>, Option<String>) {
     let Analysed { db, file } = Analysed::new(text);
     let procedure = procedures(&db, file)[0];
     let map = source_map(&db, procedure);
-    let inner = map.statements.iter().find(|it| &text[it.range] == "tick(n + 1);").unwrap().before;
-    let facts = facts_at(&db, procedure, inner).unwrap();
-    let facts: Vec<_> = facts.iter().map(|fact| fact.render(Notation::Compact)).collect();
+    let node = map.statements.iter().find(|it| &text[it.range] == statement).unwrap().before;
+    let facts = facts_at(&db, procedure, node).unwrap();
+    let facts = facts.iter().map(|fact| fact.render(Notation::Compact)).collect();
+    (facts, potential_at(&db, procedure, node).map(|it| it.render(Notation::Compact)))
+}
+
+#[test]
+fn a_parameter_behind_a_local() {
+    let text = "void f(int n) { assume(n > 0); { int n = 0; tick(n + 1); } tick(n); }";
+    let (facts, potential) = before(text, "tick(n + 1);");
     assert_eq!(facts, ["outer_n ≥ 1", "n = 0"]);
-    let potential = potential_at(&db, procedure, inner).unwrap().render(Notation::Compact);
-    assert_eq!(potential, "outer_n + (n + 1)");
+    assert_eq!(potential.unwrap(), "outer_n + (n + 1)");
 }
 
 #[test]
 fn a_product_of_a_hidden_parameter() {
     let text =
         "void f(int n, int m) { for (int i = 0; i < n * m; i++) { int n = 0; tick(1 + n); } }";
-    let Analysed { db, file } = Analysed::new(text);
-    let procedure = procedures(&db, file)[0];
-    let map = source_map(&db, procedure);
-    let inner = map.statements.iter().find(|it| &text[it.range] == "tick(1 + n);").unwrap().before;
-    let facts = facts_at(&db, procedure, inner).unwrap();
-    let facts: Vec<_> = facts.iter().map(|fact| fact.render(Notation::Compact)).collect();
-    assert_eq!(facts, ["i ≥ 0", "n = 0"]);
+    assert_eq!(before(text, "tick(1 + n);").0, ["i ≥ 0", "n = 0"]);
 }
