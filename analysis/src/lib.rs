@@ -2,6 +2,7 @@
 
 mod algebra;
 mod bounds;
+mod certificates;
 mod check;
 mod db;
 mod facts;
@@ -17,10 +18,10 @@ pub use tickbound_syntax::Dialect;
 
 pub use algebra::Rational;
 pub use bounds::{
-    BudgetOutcome, Certificate, Fact, Fault, Formula, MissingInput, Notation, Refusal, Site,
-    Verdict, Witness, budget_outcomes, call_bound, certify, facts_at, inputs, loop_bound,
-    potential_at, verdict, verify,
+    BudgetOutcome, Fact, Fault, Formula, MissingInput, Notation, Site, Verdict, Witness,
+    budget_outcomes, call_bound, facts_at, inputs, loop_bound, potential_at, verdict,
 };
+pub use certificates::{Certificate, Refusal, Replay, Verified, certify, verify, verify_with};
 pub use db::{CostModel, Database, Db, MAX_DEGREE, Options, SourceFile, parse};
 pub use ir::{LoopId, NodeId};
 pub use lower::{

@@ -1,15 +1,17 @@
 //! Queries for derivations, and for the specifications that callers ask of each other.
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::graphs::{self, File, Inlining};
 use super::searching;
 use crate::algebra::{Context, Monomial, Poly};
-use crate::check::Specification;
+use crate::check::{Evidence, Specification};
 use crate::db::Db;
 use crate::infer::{self, Callees, Checked, Failure, Problem, Solution};
-use crate::ir::{Graph, Name};
+use crate::ir::{CallSite, Graph, Name};
+use crate::link;
 use crate::linprog::Allowance;
 use crate::lower::{self, Procedure};
 use crate::prove::Search;
@@ -19,10 +21,12 @@ use crate::prove::Search;
 const SIDE_WORK: usize = 400_000;
 const CHARGE_IF_MET: usize = 10_000;
 const CHARGE_IF_NOT: usize = 60_000;
+/// Inlining may add this many nodes to a procedure.
+const INLINING_BUDGET: usize = 300;
 
 /// What a caller asks of a procedure.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Request {
+pub(crate) struct Request {
     /// As in [`Specification::post`].
     pub post: Option<Monomial>,
     /// What the caller can promise. The specification may ask for less.
@@ -31,7 +35,7 @@ pub(super) struct Request {
 
 /// The derivations of a whole group for one request.
 #[derive(Debug, PartialEq, Eq)]
-pub(super) struct Derived {
+pub(crate) struct Derived {
     pub graphs: Vec<Arc<Graph>>,
     pub solutions: Vec<Solution>,
     /// What was asked of other procedures on the way, with success.
@@ -39,7 +43,7 @@ pub(super) struct Derived {
 }
 
 /// One procedure's share of a [`Derived`].
-pub(super) struct Proved {
+pub(crate) struct Proved {
     pub graph: Arc<Graph>,
     pub alternatives: Vec<Arc<Checked>>,
 }
@@ -49,7 +53,7 @@ pub(super) fn cost(db: &dyn Db, procedure: Procedure<'_>) -> Result<Proved, Fail
     Ok(answer(db, procedure, &Request::default())?.share(procedure.name(db)))
 }
 
-pub(super) fn answer<'db>(
+pub(crate) fn answer<'db>(
     db: &'db dyn Db,
     procedure: Procedure<'db>,
     request: &Request,
@@ -78,7 +82,13 @@ fn derivation<'db>(
                     if request.post.is_some() { Inlining::ForOutputs } else { Inlining::ForCost };
                 let graphs = group_graphs(db, procedure, modest).ok_or(Failure::OutOfWork)?;
                 let is_recursive = lower::group(db, procedure).is_recursive;
-                let task = |graphs| Task { graphs, is_recursive, request: &request, ceiling: None };
+                let task = |graphs| Task {
+                    graphs,
+                    is_recursive,
+                    request: &request,
+                    ceiling: None,
+                    given: &[],
+                };
                 task(graphs.clone()).run(&File::of(db, procedure), search).or_else(|failure| {
                     let eager = (failure != Failure::OutOfWork)
                         .then(|| group_graphs(db, procedure, Inlining::Eager));
@@ -103,29 +113,57 @@ fn specification<'db>(
 
 /// Whether the procedure's bound is a minimum, of which a specification holds only one part.
 #[salsa::tracked(returns(copy))]
-pub(super) fn has_alternatives<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> bool {
+fn has_alternatives<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> bool {
     cost(db, procedure).is_ok_and(|proved| proved.alternatives.len() > 1)
 }
 
-pub(super) fn plain_specification<'db>(
+/// Whether a callee's bound alone would serve a call badly.
+fn needs_context<'db>(db: &'db dyn Db, callee: Procedure<'db>, site: &CallSite) -> bool {
+    let Some(Specification { pre, .. }) = specification(db, callee, Request::default()) else {
+        return true;
+    };
+    // A constant such as a step size can shape a bound that does not mention it.
+    let mut inputs = site.inputs.iter().enumerate();
+    let has_unused_constant = inputs
+        .any(|(index, input)| input.is_constant() && pre.vars().all(|it| it.index() != index));
+    !pre.is_zero() && has_unused_constant
+        || !pre.vars().all(|var| site.interface.is_given(var))
+        || has_alternatives(db, callee)
+}
+
+/// The procedure with the callees inlined that are worth it.
+#[salsa::tracked(returns(as_ref))]
+pub(super) fn linked<'db>(
     db: &'db dyn Db,
     procedure: Procedure<'db>,
-) -> Option<&'db Specification> {
-    specification(db, procedure, Request::default())
+    inlining: Inlining,
+) -> Option<Arc<Graph>> {
+    let (file, bare) = (File::of(db, procedure), graphs::bare(db, procedure)?);
+    let (mut inlined, mut budget) = (BTreeSet::new(), INLINING_BUDGET);
+    for (name, calls) in
+        graphs::wanted(&file, bare, inlining, &|it, site| needs_context(db, it, site))
+    {
+        let callee = file.procedure(name)?;
+        let inner = if inlining == Inlining::Eager { inlining } else { Inlining::ForOutputs };
+        let Some(graph) = linked(db, callee, inner) else { continue };
+        if let Some(left) = budget.checked_sub(calls * graph.body.nodes.len()) {
+            budget = left;
+            inlined.extend(graph.inlined.iter().chain([name]).cloned());
+        }
+    }
+    let inlined: Vec<_> = inlined.into_iter().collect();
+    let graph = if inlined.is_empty() { None } else { link::link(&file, &bare.name, &inlined) };
+    Some(graph.map_or_else(|| bare.clone(), Arc::new))
 }
 
 /// The graphs of the procedure's group, its own first.
-pub(super) fn group_graphs(
+pub(crate) fn group_graphs(
     db: &dyn Db,
     procedure: Procedure<'_>,
     inlining: Inlining,
 ) -> Option<Vec<Arc<Graph>>> {
     let others = lower::group(db, procedure).members.iter().copied().filter(|it| *it != procedure);
-    [procedure]
-        .into_iter()
-        .chain(others)
-        .map(|it| graphs::linked(db, it, inlining).cloned())
-        .collect()
+    [procedure].into_iter().chain(others).map(|it| linked(db, it, inlining).cloned()).collect()
 }
 
 pub(super) struct Task<'a> {
@@ -133,15 +171,18 @@ pub(super) struct Task<'a> {
     pub is_recursive: bool,
     pub request: &'a Request,
     pub ceiling: Option<&'a Poly>,
+    /// Proved specifications of callees, to use in place of those that would be derived.
+    pub given: &'a [Specification],
 }
 
 impl Task<'_> {
     pub(super) fn run(self, file: &File, search: &Search) -> Result<Derived, Failure> {
-        let Self { graphs, is_recursive, request, ceiling } = self;
+        let Self { graphs, is_recursive, request, ceiling, given } = self;
         let units =
             infer::units(&graphs, request.post.as_ref(), &request.offers, is_recursive, search);
         let units = units.ok_or(Failure::OutOfWork)?;
-        let callees = OnDemand { file, allowance: search.allowance, asked: RefCell::default() };
+        let callees =
+            OnDemand { file, given, allowance: search.allowance, asked: RefCell::default() };
         let solutions = infer::derive(&Problem {
             units: &units,
             is_recursive,
@@ -158,8 +199,16 @@ impl Task<'_> {
     }
 }
 
+impl Proved {
+    /// What the derivations show of the cost from the entry.
+    pub(crate) fn evidence(&self) -> Vec<Evidence> {
+        let theorems = self.alternatives.iter().map(|checked| &checked.theorem);
+        theorems.flat_map(|theorem| Evidence::at_entry(&self.graph, theorem)).collect()
+    }
+}
+
 impl Derived {
-    pub(super) fn share(&self, name: &str) -> Proved {
+    pub(crate) fn share(&self, name: &str) -> Proved {
         let index = self.graphs.iter().position(|graph| *graph.name == *name).unwrap_or(0);
         let alternatives = self.solutions.iter().map(|solution| solution[index].clone()).collect();
         Proved { graph: self.graphs[index].clone(), alternatives }
@@ -168,6 +217,7 @@ impl Derived {
 
 struct OnDemand<'a> {
     file: &'a File<'a>,
+    given: &'a [Specification],
     allowance: &'a Allowance<'a>,
     /// Each request so far, and whether it was met.
     asked: RefCell<Vec<((Name, Request), bool)>>,
@@ -180,6 +230,11 @@ impl Callees for OnDemand<'_> {
         post: Option<&Monomial>,
         offers: &Context,
     ) -> Option<Specification> {
+        let is_asked_for =
+            |it: &&Specification| it.procedure == *callee && it.post.as_ref() == post;
+        if let Some(given) = self.given.iter().find(is_asked_for) {
+            return Some(given.clone());
+        }
         let asked = (callee.clone(), Request { post: post.cloned(), offers: offers.clone() });
         let is_new = self.asked.borrow().iter().all(|known| known.0 != asked);
         let is_charged = is_new && asked.1 != Request::default();

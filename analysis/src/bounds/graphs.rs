@@ -6,20 +6,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::derive;
 use crate::algebra::Var;
 use crate::db::{Db, SourceFile};
 use crate::facts::{Liveness, Order};
-use crate::ir::{Body, Graph, Interface, Name, Node};
+use crate::ir::{Body, CallSite, Graph, Interface, Name, Node};
 use crate::link::{self, Library};
 use crate::lower::{self, Defect, Procedure};
 
-/// Inlining may add this many nodes to a procedure.
-const INLINING_BUDGET: usize = 300;
-
 /// Which callees are worth inlining.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Inlining {
+pub(crate) enum Inlining {
     /// Those whose bound is not enough to bound the procedure's cost.
     ForCost,
     /// Also those that affect its result or the globals.
@@ -28,14 +24,14 @@ pub(super) enum Inlining {
     Eager,
 }
 
-pub(super) struct File<'db>(pub &'db dyn Db, pub SourceFile);
+pub(crate) struct File<'db>(pub &'db dyn Db, pub SourceFile);
 
 impl<'db> File<'db> {
     pub(super) fn of(db: &'db dyn Db, procedure: Procedure<'db>) -> Self {
         Self(db, procedure.file(db))
     }
 
-    pub(super) fn procedure(&self, name: &Name) -> Option<Procedure<'db>> {
+    pub(crate) fn procedure(&self, name: &Name) -> Option<Procedure<'db>> {
         lower::procedure_named(self.0, self.1, name)
     }
 }
@@ -82,34 +78,18 @@ pub(super) fn interface<'db>(
 
 /// The procedure with nothing inlined.
 #[salsa::tracked(returns(as_ref))]
-pub(super) fn bare<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Arc<Graph>> {
+pub(crate) fn bare<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Arc<Graph>> {
     link::link(&File::of(db, procedure), &procedure.name(db).into(), &[]).map(Arc::new)
 }
 
-#[salsa::tracked(returns(as_ref))]
-pub(super) fn linked<'db>(
-    db: &'db dyn Db,
-    procedure: Procedure<'db>,
+/// The callees that are worth inlining, each with its number of calls. `needs_context` tells
+/// whether a callee's bound alone would serve a call badly.
+pub(super) fn wanted<'a, 'db>(
+    file: &File<'db>,
+    graph: &'a Graph,
     inlining: Inlining,
-) -> Option<Arc<Graph>> {
-    let (file, bare) = (File::of(db, procedure), bare(db, procedure)?);
-    let (mut inlined, mut budget) = (BTreeSet::new(), INLINING_BUDGET);
-    for (name, calls) in wanted(&file, bare, inlining) {
-        let callee = file.procedure(name)?;
-        let inner = if inlining == Inlining::Eager { inlining } else { Inlining::ForOutputs };
-        let Some(graph) = linked(db, callee, inner) else { continue };
-        if let Some(left) = budget.checked_sub(calls * graph.body.nodes.len()) {
-            budget = left;
-            inlined.extend(graph.inlined.iter().chain([name]).cloned());
-        }
-    }
-    let inlined: Vec<_> = inlined.into_iter().collect();
-    let graph = if inlined.is_empty() { None } else { link::link(&file, &bare.name, &inlined) };
-    Some(graph.map_or_else(|| bare.clone(), Arc::new))
-}
-
-/// The callees that are worth inlining, each with its number of calls.
-fn wanted<'a>(file: &File, graph: &'a Graph, inlining: Inlining) -> BTreeMap<&'a Name, usize> {
+    needs_context: &dyn Fn(Procedure<'db>, &CallSite) -> bool,
+) -> BTreeMap<&'a Name, usize> {
     let mut calls = BTreeMap::new();
     if graph.callees.is_empty() {
         return calls;
@@ -127,19 +107,7 @@ fn wanted<'a>(file: &File, graph: &'a Graph, inlining: Inlining) -> BTreeMap<&'a
             continue;
         };
         let has_effects = site.outputs.iter().any(|(var, _)| live.is_live(site.next, *var));
-        // A constant such as a step size can shape a bound that does not mention it.
-        let needs_context = || match derive::plain_specification(file.0, callee) {
-            Some(bound) => {
-                let is_unused = |index| bound.pre.vars().all(|var| var != Var::new(index));
-                let mut inputs = site.inputs.iter().enumerate();
-                !bound.pre.is_zero()
-                    && inputs.any(|(index, input)| input.is_constant() && is_unused(index))
-                    || !bound.pre.vars().all(|var| site.interface.is_given(var))
-                    || derive::has_alternatives(file.0, callee)
-            }
-            None => true,
-        };
-        if inlining == Inlining::Eager || has_effects || needs_context() {
+        if inlining == Inlining::Eager || has_effects || needs_context(callee, &site) {
             wanted.insert(site.callee);
         }
     }

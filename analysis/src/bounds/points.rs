@@ -1,13 +1,14 @@
 //! What is shown inside a procedure: the facts and the potential at a point, and the bounds of
 //! single loops and calls.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::derive::{self, Proved, Request, Task};
 use super::graphs::{self, File, Inlining};
-use super::{Fact, Formula, Verdict, cases, prefers_cases, searching, verdict};
-use crate::algebra::{Atom, Context, Linear, Logarithm, Monomial, Poly, Var};
-use crate::check::{Judge, Pieces};
+use super::{Fact, Formula, Verdict, draft, opening, searching, verdict};
+use crate::algebra::{Atom, Context, Linear, Logarithm, Poly, Var};
+use crate::check::{self, Envelope, Evidence, Judge, Pieces};
 use crate::db::Db;
 use crate::facts::{self, Liveness, Order};
 use crate::infer::{Checked, Failure, summarize};
@@ -59,24 +60,76 @@ pub fn call_bound(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option
         }))
     };
     let alternatives = bound.alternatives.iter().filter_map(|cases| {
-        cases.iter().map(|it| at_arguments(it).map(|it| super::rounded_up(&it))).collect()
+        cases.iter().map(|it| at_arguments(it).map(|it| draft::rounded_up(&it))).collect()
     });
-    searching(db, |search| shown(graph, node, alternatives.collect(), facts, search))
+    searching(db, |search| {
+        let callee = bound.reading(&Context::default(), &Judge(search))?;
+        let evidence = Evidence::of_call(&callee, &|var| site.input(var));
+        shown(graph, node, alternatives.collect(), &evidence, facts, search)
+    })
 }
 
 #[salsa::tracked(returns(ref))]
 fn potential<'db>(db: &'db dyn Db, procedure: Procedure<'db>, node: NodeId) -> Option<Formula> {
     let (_, facts) = known_at(db, procedure, node)?;
-    let Proved { graph, alternatives } = derive::cost(db, procedure).ok()?;
+    let proved = derive::cost(db, procedure).ok()?;
+    let graph = &proved.graph;
     searching(db, |search| {
-        let potential = |checked: &Arc<Checked>| {
-            let Checked { derivation, theorem, .. } = &**checked;
-            let cut = derivation.potentials.get(&node).map(|it| Arc::new(Pieces::from(it.clone())));
-            let pieces = cut.or_else(|| theorem.pieces[node.index()].clone())?;
-            Some(vec![summarize(&pieces, &derivation.facts[node.index()], true, search)?])
-        };
-        shown(&graph, node, alternatives.iter().filter_map(potential).collect(), facts, search)
+        let (mut alternatives, mut evidence) = (Vec::new(), Vec::new());
+        for (potential, its_evidence) in
+            proved.alternatives.iter().filter_map(|it| summary(it, node, search))
+        {
+            alternatives.push(vec![potential]);
+            evidence.push(its_evidence);
+        }
+        // Before a run has done anything, a potential above the procedure's bound would be a riddle.
+        if opening_points(db, procedure).contains(&node)
+            && let Verdict::Bounded(bound) = verdict(db, procedure)
+            && !bound.is_accepted(&evidence, facts, &Judge(search))
+            && let Some(bound) = bound_as_potential(bound, &proved, node, facts, search)
+        {
+            return Some(bound);
+        }
+        shown(graph, node, alternatives, &evidence, facts, search)
     })
+}
+
+/// One readable potential for a node, and the evidence that it is one.
+fn summary(checked: &Checked, node: NodeId, search: &Search) -> Option<(Poly, Evidence)> {
+    let Checked { derivation, theorem, .. } = checked;
+    let cut = derivation.potentials.get(&node).map(|it| Arc::new(Pieces::from(it.clone())));
+    let pieces = cut.or_else(|| theorem.pieces[node.index()].clone())?;
+    let potential = summarize(&pieces, &derivation.facts[node.index()], true, search)?;
+    let evidence =
+        Evidence::before(node, derivation, theorem)?.weakened(&potential, &Judge(search))?;
+    Some((potential, evidence))
+}
+
+/// The procedure's bound, if it also bounds what is still to come at a node.
+fn bound_as_potential(
+    bound: &Formula,
+    proved: &Proved,
+    node: NodeId,
+    facts: &Context,
+    search: &Search,
+) -> Option<Formula> {
+    let mut evidence = Vec::new();
+    for checked in &proved.alternatives {
+        let Checked { derivation, theorem, splits } = &**checked;
+        let here = Evidence::before(node, derivation, theorem)?;
+        search.recall(splits.clone());
+        evidence.extend(here.weakened(&theorem.specification.pre, &Judge(search)));
+        evidence.push(here);
+    }
+    if node == proved.graph.body.entry {
+        evidence.extend(proved.evidence());
+    }
+    shown(&proved.graph, node, bound.alternatives.clone(), &evidence, facts, search)
+}
+
+#[salsa::tracked(returns(ref))]
+fn opening_points<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> BTreeSet<NodeId> {
+    graphs::bare(db, procedure).map(|graph| opening::points(graph)).unwrap_or_default()
 }
 
 /// Derives the bound of a copy of the procedure that starts at the loop and stops outside it.
@@ -90,7 +143,11 @@ pub(super) fn loop_derivation<'db>(
     let region = bare.body.loops.get(id.0 as usize).ok_or(Failure::OutOfWork)?;
     let (graph, facts) = known_at(db, procedure, region.entry).ok_or(Failure::OutOfWork)?;
     let own_nodes = crate::lower::body(db, procedure).as_ref().map_or(0, |body| body.nodes.len());
-    let mut alone = Graph::clone(graph);
+    // The linker's obligations speak of runs from the procedure's entry, not from the loop's.
+    if check::unmet_obligation(graph).is_some() {
+        return Err(Failure::Refused);
+    }
+    let mut alone = Graph { obligations: Vec::new(), ..Graph::clone(graph) };
     alone.body.entry = region.entry;
     for (index, node) in alone.body.nodes[..own_nodes].iter_mut().enumerate() {
         if !region.nodes.contains(&NodeId::new(index)) {
@@ -103,13 +160,12 @@ pub(super) fn loop_derivation<'db>(
         is_recursive: false,
         request: &request,
         ceiling: None,
+        given: &[],
     };
     searching(db, |search| {
-        let Proved { graph, alternatives } =
-            task.run(&File::of(db, procedure), search)?.share(&bare.name);
-        let cases =
-            |it: &Arc<Checked>| cases(&graph, &it.theorem, prefers_cases(&graph, &it.theorem));
-        Ok(shown(&graph, region.entry, alternatives.iter().map(cases).collect(), facts, search))
+        let proved = task.run(&File::of(db, procedure), search)?.share(&bare.name);
+        let alternatives = draft::at_entry(&proved.graph, &proved.alternatives);
+        Ok(shown(&proved.graph, region.entry, alternatives, &proved.evidence(), facts, search))
     })
 }
 
@@ -120,7 +176,7 @@ pub(super) fn known_at<'db>(
     node: NodeId,
 ) -> Option<(&'db Graph, &'db Context)> {
     Some((
-        graphs::linked(db, procedure, Inlining::ForCost)?,
+        derive::linked(db, procedure, Inlining::ForCost)?,
         readers_facts(db, procedure)?.get(node.index())?,
     ))
 }
@@ -128,7 +184,7 @@ pub(super) fn known_at<'db>(
 /// Facts for people: unlike a derivation's, they also speak of variables that do not bear on the cost.
 #[salsa::tracked(returns(as_ref))]
 fn readers_facts<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Arc<[Context]>> {
-    let graph = graphs::linked(db, procedure, Inlining::ForCost)?;
+    let graph = derive::linked(db, procedure, Inlining::ForCost)?;
     let order = Order::new(graph);
     let (read, relevant) = (Liveness::read(graph, &order), Liveness::relevant(graph, &order, &[]));
     let infer = |is_kept: &dyn Fn(NodeId, Var) -> bool| {
@@ -144,67 +200,24 @@ fn readers_facts<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Arc<
 
 const READERS_WORK: usize = 1_000_000;
 
-/// A formula for a point where the facts hold, without the terms that are zero there.
+/// A formula for a point where the facts hold, simplified by them, if the checker accepts it.
 fn shown(
     graph: &Graph,
     at: NodeId,
-    mut alternatives: Vec<Vec<Poly>>,
+    mut alternatives: Envelope,
+    evidence: &[Evidence],
     facts: &Context,
     search: &Search,
 ) -> Option<Formula> {
-    let mut signs = facts.clone();
-    for atom in alternatives.iter().flatten().flat_map(Poly::atoms) {
-        let questions = match atom {
-            Atom::Max(form) => vec![Linear::clone(form), -&**form],
-            Atom::Step(form) => vec![Linear::clone(form), form.complement()],
-            Atom::Log(log) => {
-                vec![&log.above - &log.below, log.above.shifted(-1), log.below.shifted(-1)]
-            }
-            _ => Vec::new(),
-        };
-        questions
-            .iter()
-            .filter(|it| Judge(search).entails(facts, it))
-            .for_each(|it| signs.assume(it));
-    }
+    let judge = &Judge(search);
+    let signs = judge.with_consequences(facts, &draft::questions(&alternatives));
     for potential in alternatives.iter_mut().flatten() {
-        *potential = collected(potential.decided(&signs), &mut signs);
+        *potential = draft::collected(potential, &signs);
     }
     alternatives.retain(|cases| cases.iter().flat_map(Poly::vars).all(|var| graph.is_named(var)));
-    (!alternatives.is_empty() && !facts.is_absurd())
-        .then(|| Formula::new(graph, at, alternatives, signs))
-}
-
-/// Adds up terms that differ only in a factor of known sign: `2·(x − 1) + 2` is `2·x`.
-fn collected(mut potential: Poly, signs: &mut Context) -> Poly {
-    loop {
-        let merges = potential.terms().iter().flat_map(|(monomial, by)| {
-            let (potential, signs) = (&potential, &*signs);
-            (0..monomial.len()).filter_map(move |index| {
-                let Atom::Max(form) = &monomial[index] else { return None };
-                let rest: Monomial = [&monomial[..index], &monomial[index + 1..]].concat().into();
-                let factor = |other: &Monomial| match other.without(&rest)?[..] {
-                    [] => Some(Linear::constant(1)),
-                    [Atom::Max(ref it)] if it.is_parallel(form) && signs.knows(it) => {
-                        Some(Linear::clone(it))
-                    }
-                    _ => None,
-                };
-                let others = potential
-                    .terms()
-                    .iter()
-                    .filter(|term| term.0 != *monomial && signs.knows(form));
-                others.into_iter().find_map(|(other, other_by)| {
-                    let sum = form.scaled(by).add_scaled(other_by, &factor(other)?);
-                    let old = Poly::term(monomial.clone(), by.clone())
-                        + Poly::term(other.clone(), other_by.clone());
-                    let is_neat = (sum.offset() / sum.content()).is_integer();
-                    is_neat.then(|| (Poly::max(&sum) * Poly::from(rest.clone()) - old, sum))
-                })
-            })
-        });
-        let Some((change, sum)) = merges.into_iter().next() else { return potential };
-        signs.assume(&sum);
-        potential = potential + change;
+    if alternatives.is_empty() || facts.is_absurd() {
+        return None;
     }
+    let formula = Formula::new(graph, at, alternatives, signs.clone());
+    formula.is_accepted(evidence, &signs, judge).then_some(formula)
 }

@@ -1,9 +1,12 @@
-//! Formulas and facts as text.
+//! Prints formulas and facts. It changes no value: the tree that it prints is the one that the
+//! checker has judged.
 
-use std::cmp::Reverse;
-
-use super::formula::{Fact, Formula, Names};
-use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational};
+use super::fact::Fact;
+use super::formula::Formula;
+use super::layout::Layout;
+use super::names::Names;
+use crate::algebra::{Context, Linear, Rational};
+use crate::ir::Expression;
 
 /// How a formula is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -21,229 +24,238 @@ pub enum Notation {
 impl Formula {
     /// The formula as text, the highest degree first.
     pub fn render(&self, notation: Notation) -> String {
-        let writer = Writer { notation, names: &self.names, signs: &self.signs };
-
-        // What all the potentials share stands outside: `a + min(b, c)`.
-        let potentials: Vec<_> = self.alternatives.iter().flatten().collect();
-        let shared = match potentials[..] {
-            [first, _, ..] => {
-                let is_shared = |term: &&(Monomial, Rational)| {
-                    potentials.iter().all(|it| it.terms().contains(term))
-                };
-                first.terms().iter().filter(is_shared).cloned().collect::<Vec<_>>().into()
-            }
-            _ => Poly::default(),
-        };
-        let greatest = |cases: &Vec<Poly>| {
-            call("max", cases.iter().map(|it| writer.poly(&(it - &shared))).collect())
-        };
-        let rest = call("min", self.alternatives.iter().map(greatest).collect());
-        let growth = |poly: &Poly| poly.monomials().map(|it| (it.degree(), it.logs())).max();
-        match growth(&shared) {
-            None => rest,
-            Some(growth) if growth >= self.growth() && growth > (0, 0) => {
-                let [growing, constant] =
-                    [false, true].map(|is| shared.filtered(|it| it.is_empty() == is));
-                let parts = [writer.poly(&growing), rest].into_iter();
-                let constant = (!constant.is_zero()).then(|| writer.poly(&constant));
-                parts.chain(constant).collect::<Vec<_>>().join(" + ")
-            }
-            Some(_) => format!("{rest} + {}", writer.poly(&shared)),
-        }
+        Printer { notation, names: &self.names }.formula(&self.tree)
     }
 }
 
 impl Fact {
     /// The fact as text, with no minus signs where it can do without.
     pub fn render(&self, notation: Notation) -> String {
-        Writer { notation, names: &self.names, signs: &Context::default() }
-            .relation(&self.form, self.is_equation)
+        let printer = Printer { notation, names: &self.names };
+        if self.is_equation { printer.equation(&self.form) } else { printer.inequality(&self.form) }
     }
 }
 
 /// The text of a linear form, for messages.
 pub(super) fn linear(form: &Linear, names: &Names) -> String {
-    Writer { notation: Notation::Compact, names, signs: &Context::default() }.linear(form)
+    Printer { notation: Notation::Compact, names }.linear(form)
 }
 
-fn call(function: &str, mut arguments: Vec<String>) -> String {
-    match arguments.len() {
-        0 => "0".into(),
-        1 => arguments.remove(0),
-        _ => format!("{function}({})", arguments.join(", ")),
-    }
-}
-
-struct Writer<'a> {
+struct Printer<'a> {
     notation: Notation,
     names: &'a Names,
-    signs: &'a Context,
 }
 
-impl Writer<'_> {
+impl Printer<'_> {
+    fn is_plain(&self) -> bool {
+        self.notation == Notation::Plain
+    }
+
     fn sign(&self, typeset: &'static str, plain: &'static str) -> &'static str {
-        if self.notation == Notation::Plain { plain } else { typeset }
+        if self.is_plain() { plain } else { typeset }
     }
 
-    fn poly(&self, poly: &Poly) -> String {
-        let mut terms: Vec<_> = poly.terms().iter().collect();
-        terms.sort_by_key(|(monomial, _)| {
-            Reverse((monomial.degree(), monomial.logs(), !monomial.is_empty()))
-        });
-        if let [(monomial, by)] = terms[..]
-            && let [Atom::Max(form)] = &monomial[..]
-            && by.is_one()
-            && self.signs.knows(form)
-        {
-            return self.linear(form);
-        }
-        let terms: Vec<_> =
-            terms.iter().map(|(monomial, by)| self.term(by, self.factors(monomial))).collect();
-        if terms.is_empty() { "0".into() } else { terms.join(" + ") }
-    }
-
-    fn term(&self, coefficient: &Rational, mut factors: Vec<String>) -> String {
-        if !coefficient.is_one() || factors.is_empty() {
-            factors.insert(0, coefficient.to_string());
-        }
-        factors.join(self.sign("·", "*"))
-    }
-
-    fn factors(&self, monomial: &Monomial) -> Vec<String> {
-        let holds =
-            |form: &Linear| monomial.iter().any(|it| matches!(it, Atom::Step(it) if **it == *form));
-        let factor = |run: &[Atom]| match &run[0] {
-            // Two indicators that meet in a point read as one.
-            Atom::Step(form) if self.notation != Notation::Plain && holds(&-&**form) => form
-                .terms()
-                .last()?
-                .1
-                .is_positive()
-                .then(|| format!("[{}]", self.relation(form, true))),
-            atom => Some(self.power(self.atom(atom), run.len())),
-        };
-        monomial.chunk_by(|a, b| a == b).filter_map(factor).collect()
-    }
-
-    fn power(&self, base: String, exponent: usize) -> String {
-        const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
-        let raised = || {
-            exponent
-                .to_string()
-                .bytes()
-                .map(|it| SUPERSCRIPTS[usize::from(it - b'0')])
-                .collect::<String>()
-        };
-        match self.notation {
-            _ if exponent == 1 => base,
-            Notation::Plain => format!("{base}^{exponent}"),
-            _ if base.ends_with('⁺') => format!("({base}){}", raised()),
-            _ => base + &raised(),
-        }
-    }
-
-    fn atom(&self, atom: &Atom) -> String {
-        let is_plain = self.notation == Notation::Plain;
-        match atom {
-            Atom::Max(form) if self.signs.knows(form) => self.operand(form),
-            Atom::Max(form) => match self.notation {
-                Notation::Plain => format!("max(0, {})", self.linear(form)),
-                Notation::Compact => format!("{}⁺", self.operand(form)),
-                Notation::Interval => {
-                    let (high, low) = sides(form);
-                    format!(
-                        "|[{}, {}]|",
-                        self.linear(&low).replace(' ', ""),
-                        self.linear(&high).replace(' ', "")
-                    )
-                }
-            },
-            Atom::Step(form) if is_plain => {
-                format!("min(1, max(0, {}))", self.linear(&form.shifted(1)))
+    fn formula(&self, formula: &Expression) -> String {
+        match formula {
+            Expression::Input(name) => name.to_string(),
+            Expression::Sum(terms) => self.sum(terms),
+            Expression::Number(_) | Expression::Product(_) => {
+                self.sum(std::slice::from_ref(formula))
             }
-            Atom::Step(form) => format!("[{}]", self.relation(form, false)),
-            Atom::Log(log) => {
-                let argument = match &log.below {
-                    below if below.is_constant() => self.linear(&log.above),
-                    below if self.signs.knows(&below.shifted(-1)) => {
-                        format!("{}/{}", self.operand(&log.above), self.operand(below))
-                    }
-                    below => format!("{}/max(1, {})", self.operand(&log.above), self.linear(below)),
+            Expression::Quotient(above, below) => {
+                let above = match &**above {
+                    Expression::Number(_) => self.factor(above),
+                    _ => self.operand(above),
                 };
-                let premises = [&log.above - &log.below, log.above.shifted(-1)];
-                match (premises.iter().all(|it| self.signs.knows(it)), is_plain) {
-                    (true, _) => format!("{}({argument})", self.sign("log₂", "log2")),
-                    (false, true) => format!("log2(max(1, {argument}))"),
-                    (false, false) => format!("log₂⁺({argument})"),
-                }
+                format!("{above}/{}", self.operand(below))
             }
-            Atom::Unknown(_) | Atom::Var(_) | Atom::Frac(_) => {
-                unreachable!("a formula is readable")
+            Expression::Power(base, exponent) => self.power(base, *exponent),
+            Expression::Max(parts) => {
+                self.positive_part(parts).unwrap_or_else(|| self.call("max", parts))
             }
+            Expression::Min(parts) => self.call("min", parts),
+            Expression::Log2(argument) => self.logarithm(argument),
+            Expression::Indicator(inner) => self.indicator(inner),
         }
     }
 
-    /// The form, in brackets unless it is a name.
-    fn operand(&self, form: &Linear) -> String {
-        match form.terms() {
-            [(var, by)] if by.is_one() && form.offset().is_zero() => self.names.of(*var).into(),
-            [] => self.linear(form),
-            _ => format!("({})", self.linear(form)),
-        }
-    }
-
-    /// Added terms first, so that a form starts with a minus only if it must.
-    fn linear(&self, form: &Linear) -> String {
-        let mut terms: Vec<_> = form
-            .terms()
-            .iter()
-            .map(|(var, by)| (by, vec![self.names.of(*var).to_owned()]))
-            .collect();
-        terms.sort_by_key(|(by, _)| by.is_negative());
-        if form.is_constant() || !form.offset().is_zero() {
-            let leads = form.offset().is_positive() && terms.iter().all(|(by, _)| by.is_negative());
-            terms.insert(if leads { 0 } else { terms.len() }, (form.offset(), Vec::new()));
-        }
+    fn sum(&self, terms: &[Expression]) -> String {
         let mut text = String::new();
-        for (by, name) in terms {
-            text += match (text.is_empty(), by.is_negative()) {
-                (true, false) => "",
-                (true, true) => self.sign("−", "-"),
-                (false, false) => " + ",
-                (false, true) => self.sign(" − ", " - "),
+        for (index, term) in terms.iter().enumerate() {
+            let (coefficient, factors) = split_coefficient(term);
+            text += match (index, coefficient.is_negative()) {
+                (0, false) => "",
+                (0, true) => self.sign("−", "-"),
+                (_, false) => " + ",
+                (_, true) => self.sign(" − ", " - "),
             };
-            text += &self.term(&by.abs(), name);
+            let mut factors = self.factors(factors);
+            if !coefficient.abs().is_one() || factors.is_empty() {
+                factors.insert(0, coefficient.abs().to_string());
+            }
+            text += &factors.join(self.sign("·", "*"));
         }
+        if terms.is_empty() { "0".into() } else { text }
+    }
+
+    /// Two indicators that meet in a point read as one equation.
+    fn factors(&self, factors: &[Expression]) -> Vec<String> {
+        let guards: Vec<_> = factors.iter().map(|factor| self.guard(factor)).collect();
+        let mut texts = Vec::new();
+        for (factor, guard) in factors.iter().zip(&guards) {
+            match guard {
+                Some(form) if !self.is_plain() && guards.contains(&Some(-form)) => {
+                    if form.terms().last().is_some_and(|(_, by)| by.is_positive()) {
+                        texts.push(format!("[{}]", self.equation(form)));
+                    }
+                }
+                _ => texts.push(self.factor(factor)),
+            }
+        }
+        texts
+    }
+
+    /// The form that is at least 0 where an indicator, or a power of one, is 1.
+    fn guard(&self, factor: &Expression) -> Option<Linear> {
+        match factor {
+            Expression::Power(base, 1..) => self.guard(base),
+            Expression::Indicator(inner) => self.as_linear(inner).filter(|it| !it.is_constant()),
+            _ => None,
+        }
+    }
+
+    /// The formula, in brackets if a product would tear it apart.
+    fn factor(&self, formula: &Expression) -> String {
+        if matches!(formula, Expression::Sum(_)) || split_coefficient(formula).0.is_negative() {
+            return format!("({})", self.formula(formula));
+        }
+        self.formula(formula)
+    }
+
+    /// The formula, in brackets if any operator would tear it apart.
+    fn operand(&self, formula: &Expression) -> String {
+        let is_whole = match formula {
+            Expression::Number(value) => value.is_integer() && !value.is_negative(),
+            Expression::Input(_)
+            | Expression::Max(_)
+            | Expression::Min(_)
+            | Expression::Log2(_)
+            | Expression::Indicator(_) => true,
+            Expression::Sum(_)
+            | Expression::Product(_)
+            | Expression::Quotient(..)
+            | Expression::Power(..) => false,
+        };
+        if is_whole { self.formula(formula) } else { format!("({})", self.formula(formula)) }
+    }
+
+    fn call(&self, function: &str, arguments: &[Expression]) -> String {
+        let arguments: Vec<_> = arguments.iter().map(|it| self.formula(it)).collect();
+        format!("{function}({})", arguments.join(", "))
+    }
+
+    fn power(&self, base: &Expression, exponent: u32) -> String {
+        const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+        let mut text = self.operand(base);
+        if self.is_plain() {
+            return format!("{text}^{exponent}");
+        }
+        if text.ends_with('⁺') {
+            text = format!("({text})");
+        }
+        text.extend(exponent.to_string().bytes().map(|it| SUPERSCRIPTS[usize::from(it - b'0')]));
         text
     }
 
-    /// `form >= 0` or `form = 0`, with variables on the left.
-    fn relation(&self, form: &Linear, is_equation: bool) -> String {
-        let terms = form.terms().iter().filter(|term| term.1.is_positive());
-        let plus = Linear::new(terms.cloned().collect(), Rational::ZERO);
+    /// `max(0, form)`, in the notations that have a sign for it.
+    fn positive_part(&self, parts: &[Expression]) -> Option<String> {
+        let inner = cut_off_at(&Rational::ZERO, parts)?;
+        let form = self.as_linear(inner)?;
+        match self.notation {
+            Notation::Plain => None,
+            Notation::Compact => Some(format!("{}⁺", self.operand(inner))),
+            Notation::Interval => {
+                let high =
+                    added_terms(&form).with_offset(form.offset().max(&Rational::ZERO).clone());
+                let [low, high] = [&high - form, high].map(|it| self.linear(&it).replace(' ', ""));
+                Some(format!("|[{low}, {high}]|"))
+            }
+        }
+    }
+
+    fn logarithm(&self, argument: &Expression) -> String {
+        if let Expression::Max(parts) = argument
+            && let Some(inner) = cut_off_at(&Rational::ONE, parts)
+            && !self.is_plain()
+        {
+            return format!("log₂⁺({})", self.formula(inner));
+        }
+        format!("{}({})", self.sign("log₂", "log2"), self.formula(argument))
+    }
+
+    fn indicator(&self, inner: &Expression) -> String {
+        let form = self.as_linear(inner).expect("the checker reads only linear indicators");
+        if self.is_plain() {
+            return format!("min(1, max(0, {}))", self.linear(&form.tightened().shifted(1)));
+        }
+        format!("[{}]", self.inequality(&form.tightened()))
+    }
+
+    fn as_linear(&self, formula: &Expression) -> Option<Linear> {
+        formula.as_linear(&|name| self.names.var(name))
+    }
+
+    fn linear(&self, form: &Linear) -> String {
+        self.formula(&Layout { names: self.names, signs: &Context::default() }.linear(form))
+    }
+
+    /// `form = 0`, with variables on the left.
+    fn equation(&self, form: &Linear) -> String {
+        let plus = added_terms(form);
+        self.relation(&plus, self.sign("=", "=="), &(&plus - form))
+    }
+
+    /// `form >= 0`, with variables on the left.
+    fn inequality(&self, form: &Linear) -> String {
+        let plus = added_terms(form);
         let minus = &plus - form;
-        let (left, relation, right) = match () {
-            () if is_equation => (plus, self.sign("=", "=="), minus),
-            () if plus.is_constant() => (
-                minus.with_offset(Rational::ZERO),
-                self.sign("≤", "<="),
-                Linear::constant(form.offset().clone()),
-            ),
-            () if minus.is_constant() => (plus, self.sign("≥", ">="), minus),
-            () if minus.offset().is_one() => (minus.shifted(-1), "<", plus),
-            () => (
-                minus.with_offset(Rational::ZERO),
-                self.sign("≤", "<="),
-                plus.with_offset(form.offset().clone()),
-            ),
-        };
-        format!("{} {relation} {}", self.linear(&left), self.linear(&right))
+        if !plus.is_constant() && minus.is_constant() {
+            self.relation(&plus, self.sign("≥", ">="), &minus)
+        } else if !plus.is_constant() && minus.offset().is_one() {
+            self.relation(&minus.shifted(-1), "<", &plus)
+        } else {
+            let right = plus.with_offset(form.offset().clone());
+            self.relation(&minus.with_offset(Rational::ZERO), self.sign("≤", "<="), &right)
+        }
+    }
+
+    fn relation(&self, left: &Linear, sign: &str, right: &Linear) -> String {
+        format!("{} {sign} {}", self.linear(left), self.linear(right))
     }
 }
 
-/// The form as `high - low`, neither with a negative term.
-fn sides(form: &Linear) -> (Linear, Linear) {
+/// A term as a number times its other factors.
+fn split_coefficient(term: &Expression) -> (Rational, &[Expression]) {
+    let factors = match term {
+        Expression::Product(factors) => factors,
+        _ => std::slice::from_ref(term),
+    };
+    match factors {
+        [Expression::Number(coefficient), rest @ ..] => (coefficient.clone(), rest),
+        _ => (Rational::ONE, factors),
+    }
+}
+
+/// The `x` of `max(floor, x)`.
+fn cut_off_at<'a>(floor: &Rational, parts: &'a [Expression]) -> Option<&'a Expression> {
+    match parts {
+        [Expression::Number(first), inner] if first == floor => Some(inner),
+        _ => None,
+    }
+}
+
+/// The variables that a form adds, with their coefficients.
+fn added_terms(form: &Linear) -> Linear {
     let terms = form.terms().iter().filter(|term| term.1.is_positive());
-    let high = Linear::new(terms.cloned().collect(), form.offset().max(&Rational::ZERO).clone());
-    (high.clone(), high - form)
+    Linear::new(terms.cloned().collect(), Rational::ZERO)
 }

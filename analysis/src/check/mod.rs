@@ -9,11 +9,15 @@
 //! the entry bounds the expected cost. Calls rest on specifications, which hold, by induction on
 //! the depth of calls, if each has a derivation of its own.
 
+mod admission;
 mod call;
 mod distribution;
+mod evidence;
 mod logs;
+mod obligations;
 mod pieces;
 mod proof;
+mod reading;
 mod rules;
 mod sample;
 #[cfg(test)]
@@ -25,10 +29,14 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::admission::admitted;
 pub(crate) use self::call::Demand;
+pub(crate) use self::evidence::Evidence;
 pub(crate) use self::logs::{LogGap, LogSlope};
+pub(crate) use self::obligations::unmet_obligation;
 pub(crate) use self::pieces::{Fraction, Piece, Pieces};
 pub(crate) use self::proof::{Claim, Factor, Proof};
+pub(crate) use self::reading::{Envelope, Reader};
 pub(crate) use self::rules::{Continuation, Rules, Stuck};
 use crate::algebra::{Context, Linear, Monomial, Poly, Var};
 use crate::ir::{Graph, Name, NodeId};
@@ -67,6 +75,7 @@ pub(crate) struct Theorem {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Flaw {
     Mismatch,
+    UnmetObligation(NodeId),
     FalseFact(NodeId),
     NegativePotential(NodeId),
     SmallPotential(NodeId),
@@ -97,6 +106,15 @@ impl Judge<'_> {
         facts.knows(form) || self.refutes(facts.with(&form.complement()))
     }
 
+    /// The facts, and those of the candidates that follow from them.
+    pub(crate) fn with_consequences(&self, facts: &Context, candidates: &[Linear]) -> Context {
+        let mut known = facts.clone();
+        for form in candidates.iter().filter(|form| self.entails(facts, form)) {
+            known.assume(form);
+        }
+        known
+    }
+
     fn may_spend(&self, work: usize) -> bool {
         self.0.may_spend(work)
     }
@@ -118,6 +136,9 @@ pub(crate) fn check(
     {
         return Err(Flaw::Mismatch);
     }
+    if let Some(id) = unmet_obligation(graph) {
+        return Err(Flaw::UnmetObligation(id));
+    }
     if let Some((id, _)) = graph.ids().flat_map(|id| false_facts(graph, facts, id, judge)).next() {
         return Err(Flaw::FalseFact(id));
     }
@@ -129,9 +150,8 @@ pub(crate) fn check(
             return Err(Flaw::NegativePotential(id));
         }
         // Rules Q:Loop and Q:Weaken.
-        let covers =
-            |piece: &Piece| judge.accepts(&piece.covered_by(potential, &facts[id.index()]));
-        if !walk.pieces_before(id, &rules, derivation)?.iter().all(covers) {
+        let pieces = walk.pieces_before(id, &rules, derivation)?;
+        if !pieces.is_covered_by(potential, &facts[id.index()], judge) {
             return Err(Flaw::SmallPotential(id));
         }
     }
@@ -224,6 +244,7 @@ impl fmt::Display for Flaw {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (text, NodeId(point)) = match *self {
             Self::Mismatch => return write!(f, "the derivation does not fit the procedure"),
+            Self::UnmetObligation(id) => ("what the linker assumed is not proved", id),
             Self::FalseFact(id) => ("a fact is not proved", id),
             Self::NegativePotential(id) => ("the potential may be negative", id),
             Self::SmallPotential(id) => ("the potential is not proved to cover the cost", id),

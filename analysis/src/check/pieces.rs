@@ -75,6 +75,22 @@ impl From<&Ratio> for Fraction {
 }
 
 impl Piece {
+    pub(super) fn everywhere(value: Poly) -> Self {
+        Self { guard: Context::default(), laws: Vec::new(), value: value.into() }
+    }
+
+    /// Whether the piece evidently applies in some state where variables have the given values.
+    pub(crate) fn surely_applies(&self, value: &dyn Fn(Var) -> Option<Rational>) -> bool {
+        let first = self.next_ghost();
+        let piece = self.substitute(&|var| match value(var) {
+            _ if var.is_ghost() => None,
+            Some(value) => Some(Linear::constant(value)),
+            None => Some(Var::ghost(first + var.0).into()),
+        });
+        let rest = piece.without_idle_ghosts();
+        rest.guard.is_empty() && rest.laws.is_empty()
+    }
+
     /// The variables of the guard and the laws.
     pub(super) fn guard_vars(&self) -> impl Iterator<Item = Var> + '_ {
         self.guard.iter().flat_map(Linear::vars).chain(self.laws.iter().flat_map(Law::vars))
@@ -173,6 +189,16 @@ impl Pieces {
         self.iter().map(|piece| 1 + piece.guard.len() + piece.value.numerator.terms().len()).sum()
     }
 
+    /// As [`Piece::next_ghost`], for all pieces.
+    pub(super) fn next_ghost(&self) -> u32 {
+        self.iter().map(Piece::next_ghost).max().unwrap_or(0)
+    }
+
+    /// Whether the judge accepts that the potential is at least each piece.
+    pub(super) fn is_covered_by(&self, potential: &Poly, facts: &Context, judge: &Judge) -> bool {
+        self.iter().all(|piece| judge.accepts(&piece.covered_by(potential, facts)))
+    }
+
     /// Adds a piece, unless the facts rule it out or another covers it.
     pub(super) fn add(
         &mut self,
@@ -238,7 +264,7 @@ impl Pieces {
 
 impl From<Poly> for Pieces {
     fn from(value: Poly) -> Self {
-        Self(vec![Piece { guard: Context::default(), laws: Vec::new(), value: value.into() }])
+        Self(vec![Piece::everywhere(value)])
     }
 }
 

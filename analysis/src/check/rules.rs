@@ -102,8 +102,7 @@ impl Rules<'_> {
     fn worst_step(&self, id: NodeId, after: &dyn Continuation) -> Result<Pieces, Stuck> {
         let facts = &self.facts[id.index()];
         let sides: Vec<_> = self.graph[id].successors().map(|next| after.pieces(next)).collect();
-        let first_ghost = sides.iter().flat_map(|it| it.iter()).map(Piece::next_ghost).max();
-        let first_ghost = first_ghost.unwrap_or(0);
+        let first_ghost = sides.iter().map(|side| side.next_ghost()).max().unwrap_or(0);
         let mut pieces = Pieces::default();
         for step in self.graph.steps(id, first_ghost) {
             for piece in after.pieces(step.next).iter() {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Body, Name, Node, NodeId, Variable, VariableKind};
+use super::{Body, Law, Name, Node, NodeId, Variable, VariableKind};
 use crate::algebra::{Linear, Var};
 
 /// What a caller can see of a procedure, and of all that it calls.
@@ -34,6 +34,16 @@ pub(crate) struct Graph {
     pub inlined: Vec<Name>,
     /// The procedures that are still called.
     pub callees: BTreeMap<Name, Arc<Interface>>,
+    pub obligations: Vec<Obligation>,
+}
+
+/// What the checker must prove for a graph to mean the same as the bodies that it was linked from.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Obligation {
+    /// No run reaches this node.
+    Unreachable(NodeId),
+    /// The law holds whenever a run reaches this node.
+    Product(NodeId, Law),
 }
 
 /// A call node, with the callee's variables related to the caller's.

@@ -4,6 +4,7 @@
 //! makes each run-time check explicit, so the conditions stated on a node hold whenever a run
 //! reaches it.
 
+mod expression;
 mod graph;
 mod parts;
 mod step;
@@ -13,9 +14,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::graph::{CallSite, Graph, Interface};
+pub(crate) use self::expression::{Expression, Scope};
+pub(crate) use self::graph::{CallSite, Graph, Interface, Obligation};
 pub(crate) use self::step::{Law, Step};
-use crate::algebra::{Linear, Rational, Var};
+use crate::algebra::{Linear, Var};
 
 /// The name of a procedure or a variable.
 pub(crate) type Name = Arc<str>;
@@ -175,20 +177,6 @@ pub(crate) enum Distribution {
     Binomial { tries: Linear, chance: Ratio },
     /// `0 <= marked <= population` and `0 <= drawn <= population`.
     Hypergeometric { population: Linear, marked: Linear, drawn: Linear },
-}
-
-/// A formula as a `budget` directive writes it, over the names of a procedure's inputs.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Expression {
-    Number(Rational),
-    Input(Name),
-    Sum(Vec<Expression>),
-    Product(Vec<Expression>),
-    Quotient(Box<Expression>, Box<Expression>),
-    Power(Box<Expression>, u32),
-    Max(Vec<Expression>),
-    Min(Vec<Expression>),
-    Log2(Box<Expression>),
 }
 
 impl NodeId {

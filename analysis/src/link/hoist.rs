@@ -1,19 +1,25 @@
 //! Moves products out of the loops that do not change their factors.
 //!
 //! Base functions hold linear forms, so `i < n * m` can bound a loop only once the product is a
-//! variable of its own.
+//! variable of its own. The checker proves that it still is the product where the loop needs it.
 
 use std::collections::BTreeMap;
 
 use crate::algebra::{Linear, Var};
-use crate::ir::{Body, Loop, Node, NodeId, Variable, VariableKind};
+use crate::ir::{Body, Law, Loop, Node, NodeId, Variable, VariableKind};
 
 /// Each product costs a few passes over the procedure.
 const MAX_PRODUCTS: usize = 16;
 
-/// The body with the same meaning and the same ids for its nodes, and some more nodes after them.
-pub(super) fn hoist_products(original: &Body) -> Body {
-    let mut body = original.clone();
+pub(super) struct Hoisted {
+    /// With the same ids for its nodes, and some more nodes after them.
+    pub body: Body,
+    /// Each node that now copies a product instead of computing it, and what that rests on.
+    pub copies: Vec<(NodeId, Law)>,
+}
+
+pub(super) fn hoist_products(original: &Body) -> Hoisted {
+    let (mut body, mut copies) = (original.clone(), Vec::new());
     let ids = (0..body.nodes.len()).map(NodeId::new);
     let products = ids.filter(|id| matches!(original[*id], Node::Multiply { .. }));
     // Where each loop's own entry has moved to, and the variables that each product rests on.
@@ -34,6 +40,8 @@ pub(super) fn hoist_products(original: &Body) -> Body {
         let place = entries.insert(outermost.entry, moved).unwrap_or(outermost.entry);
         sources.insert(product, factors);
         body.variables.push(variable(&body, &left, &right));
+        copies
+            .push((id, Law { left: left.clone(), right: right.clone(), product: product.into() }));
         let multiply = Node::Multiply { target: product, left, right, next: moved };
         let entry = std::mem::replace(&mut body.nodes[place.index()], multiply);
         body.nodes.push(entry);
@@ -46,7 +54,7 @@ pub(super) fn hoist_products(original: &Body) -> Body {
         }
         body.nodes[id.index()] = Node::Assign { target, value, next };
     }
-    body
+    Hoisted { body, copies }
 }
 
 /// Whether the variables keep, all through the loop, the values that they have at its entry.

@@ -7,10 +7,10 @@ mod recall;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use self::hoist::hoist_products;
+use self::hoist::{Hoisted, hoist_products};
 use self::recall::recall_disjunctions;
 use crate::algebra::{Linear, Var};
-use crate::ir::{Body, Graph, Interface, Name, Node, NodeId, Variable, VariableKind};
+use crate::ir::{Body, Graph, Interface, Name, Node, NodeId, Obligation, Variable, VariableKind};
 
 /// Inlining stops with a failure once it has added this many nodes.
 const MAX_INLINED_NODES: usize = 1500;
@@ -50,7 +50,8 @@ pub(crate) fn interface(own: &Body, group: &[Arc<Body>], callees: &[Arc<Interfac
 /// Links the procedure `name`, inlining every call of the procedures in `inlined`. Fails if a
 /// procedure is missing or the result would be too large.
 pub(crate) fn link(library: &dyn Library, name: &Name, inlined: &[Name]) -> Option<Graph> {
-    let (body, interface) = (hoist_products(&*library.body(name)?), library.interface(name)?);
+    let (root, interface) = (hoist_products(&*library.body(name)?), library.interface(name)?);
+    let body = &root.body;
     let hidden = Variable { name: "".into(), kind: VariableKind::Temporary };
     let mut variables = body.variables[..interface.parameters].to_vec();
     let global = |name: &Name| Variable { name: name.clone(), kind: VariableKind::Global };
@@ -60,10 +61,11 @@ pub(crate) fn link(library: &dyn Library, name: &Name, inlined: &[Name]) -> Opti
     let mut linker = Linker {
         body: Body { variables, nodes: Vec::new(), hints: Vec::new(), ..body.clone() },
         interface: &interface,
+        obligations: Vec::new(),
     };
-    let vars = linker.variables(&body, true);
+    let vars = linker.variables(body, true);
     let exit = NodeId::new(body.nodes.len());
-    linker.copy(&body, &vars, Some(interface.result()), exit);
+    linker.copy(&root, &vars, Some(interface.result()), exit);
 
     let mut callees = BTreeMap::new();
     let (mut index, mut added) = (0, 0);
@@ -71,12 +73,12 @@ pub(crate) fn link(library: &dyn Library, name: &Name, inlined: &[Name]) -> Opti
         let replacement = match node {
             Node::HavocGlobals { next } => Some(Node::Skip { next: linker.havoc_globals(next) }),
             Node::Call { callee, arguments, result, next } if inlined.contains(&callee) => {
-                let body = hoist_products(&*library.body(&callee)?);
-                added += body.nodes.len();
+                let callee = hoist_products(&*library.body(&callee)?);
+                added += callee.body.nodes.len();
                 if added > MAX_INLINED_NODES {
                     return None;
                 }
-                Some(Node::Skip { next: linker.inline(&body, arguments, result, next) })
+                Some(Node::Skip { next: linker.inline(&callee, arguments, result, next) })
             }
             Node::Call { callee, arguments, result, next } => {
                 let interface = library.interface(&callee)?;
@@ -91,15 +93,23 @@ pub(crate) fn link(library: &dyn Library, name: &Name, inlined: &[Name]) -> Opti
         }
         index += 1;
     }
-    recall_disjunctions(&mut linker.body);
+    linker.obligations.extend(recall_disjunctions(&mut linker.body));
     linker.split_edges();
-    let body = linker.body;
-    Some(Graph { name: name.clone(), body, interface, inlined: inlined.to_vec(), callees })
+    let Linker { body, obligations, .. } = linker;
+    Some(Graph {
+        name: name.clone(),
+        body,
+        interface,
+        inlined: inlined.to_vec(),
+        callees,
+        obligations,
+    })
 }
 
 struct Linker<'a> {
     body: Body,
     interface: &'a Interface,
+    obligations: Vec<Obligation>,
 }
 
 impl Linker<'_> {
@@ -121,8 +131,18 @@ impl Linker<'_> {
 
     /// Appends a renamed copy of the body, in which `return` sets `result` and goes to `exit`.
     /// The root's exit is the node right after its copy. Returns the copy's entry.
-    fn copy(&mut self, body: &Body, vars: &[Var], result: Option<Var>, exit: NodeId) -> NodeId {
-        let offset = self.body.nodes.len();
+    fn copy(
+        &mut self,
+        source: &Hoisted,
+        vars: &[Var],
+        result: Option<Var>,
+        exit: NodeId,
+    ) -> NodeId {
+        let (body, offset) = (&source.body, self.body.nodes.len());
+        for (id, law) in &source.copies {
+            let law = law.substitute(&|var| Some(vars[var.index()].into()));
+            self.obligations.push(Obligation::Product(NodeId::new(id.index() + offset), law));
+        }
         let rename = |form: &Linear| form.substitute(&|var| Some(vars[var.index()].into()));
         for mut node in body.nodes.iter().cloned() {
             node.edges_mut().into_iter().for_each(|id| *id = NodeId::new(id.index() + offset));
@@ -146,14 +166,14 @@ impl Linker<'_> {
 
     fn inline(
         &mut self,
-        callee: &Body,
+        callee: &Hoisted,
         arguments: Vec<Linear>,
         result: Option<Var>,
         exit: NodeId,
     ) -> NodeId {
-        let vars = self.variables(callee, false);
+        let vars = self.variables(&callee.body, false);
         let mut next = self.copy(callee, &vars, result, exit);
-        for (variable, &target) in callee.variables.iter().zip(&vars) {
+        for (variable, &target) in callee.body.variables.iter().zip(&vars) {
             if variable.kind == VariableKind::Open {
                 next = self.push(Node::Havoc { target, next });
             }

@@ -2,15 +2,16 @@
 //!
 //! Facts are conjunctions, so in `while (a != b) if (a > b) …; else …;` they forget that `a` is not
 //! `b`, and the `else` knows only `a <= b`. Here it gets the assumption `a < b`, which cannot fail.
+//! The checker proves that it cannot.
 
 use crate::algebra::{Context, Linear};
-use crate::ir::{Body, Node, NodeId};
+use crate::ir::{Body, Node, NodeId, Obligation};
 
 /// How many nodes after a disjunction are looked at.
 const MAX_DISTANCE: usize = 16;
 
 /// Keeps the body's meaning and the ids of its nodes.
-pub(super) fn recall_disjunctions(body: &mut Body) {
+pub(super) fn recall_disjunctions(body: &mut Body) -> Vec<Obligation> {
     // By node: for each edge into it, the guard if it comes from a test.
     let mut arrivals = vec![Vec::new(); body.nodes.len()];
     for node in &body.nodes {
@@ -44,11 +45,14 @@ pub(super) fn recall_disjunctions(body: &mut Body) {
             pending.extend(onward.filter(|_| is_harmless(&body[id])));
         }
     }
+    let mut obligations = Vec::new();
     for (id, side, form) in assumptions {
         let (test, abort) = (NodeId::new(body.nodes.len()), NodeId::new(body.nodes.len() + 1));
         let then = std::mem::replace(body.nodes[id.index()].edges_mut().swap_remove(side), test);
         body.nodes.extend([Node::Test { form, then, otherwise: abort }, Node::Abort]);
+        obligations.push(Obligation::Unreachable(abort));
     }
+    obligations
 }
 
 /// The edges of a test, in order, each with the form that is not negative along it.

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 use serde::Deserialize;
 use serde_json::json;
-use tickbound_analysis::{Certificate, Formula, Notation};
+use tickbound_analysis::{Certificate, Formula, Notation, Replay, Verified};
 
 use super::source::{self, Source};
 use super::{AnalysisFlags, Exit, Failure, OutputFlags, print_json, warn};
@@ -34,6 +34,9 @@ pub(crate) struct Verify {
     /// Its certificate, which records the cost model and the worst-case mode
     #[arg(value_name = "CERT")]
     certificate: PathBuf,
+    /// Prove the certificate's bounds afresh, without trying its own proofs first
+    #[arg(long)]
+    no_replay: bool,
     #[command(flatten)]
     analysis: AnalysisFlags,
     #[command(flatten)]
@@ -54,7 +57,13 @@ impl Certify {
         let (db, file) = (&source.analysis.db, source.analysis.file);
         let certificate = guarded(|| tickbound_analysis::certify(db, file)).map_err(refusal)?;
         // What is reported is what the certificate proves, and not what was meant to go into it.
-        let bounds = verified(&source, &certificate).map_err(refusal)?;
+        let Verified { bounds, migrated, .. } =
+            verified(&source, &certificate, Replay::On).map_err(refusal)?;
+        if let Some(name) = migrated.first() {
+            return Err(refusal(format!(
+                "the proofs that were written for `{name}` do not verify"
+            )));
+        }
         let text = serde_json::to_string(&certificate).map_err(io::Error::from)? + "\n";
         source::write(&self.output_path, text.as_bytes())?;
 
@@ -64,7 +73,7 @@ impl Certify {
             }
         }
         if !source::is_standard_stream(&self.output_path) {
-            print_bounds("certified", &source, &bounds, self.output)?;
+            print_bounds("certified", &source, &bounds, None, self.output)?;
         }
         Ok(Exit::Done)
     }
@@ -74,12 +83,18 @@ impl Verify {
     pub(super) fn run(self) -> Result<Exit, Failure> {
         let mut source = Source::read(&self.file, self.analysis.options())?;
         let bytes = source::read(&self.certificate, MAX_CERTIFICATE_SIZE)?;
-        let bounds = parse(&bytes).and_then(|certificate| {
+        let replay = if self.no_replay { Replay::Off } else { Replay::On };
+        let outcome = parse(&bytes).and_then(|certificate| {
             source.analysis.update(source.lines.text(), self.analysis.over(certificate.options()));
-            verified(&source, &certificate)
+            verified(&source, &certificate, replay)
         });
-        match bounds {
-            Ok(bounds) => print_bounds("verified", &source, &bounds, self.output)?,
+        match outcome {
+            Ok(Verified { bounds, migrated, .. }) => {
+                print_bounds("verified", &source, &bounds, Some(&migrated), self.output)?;
+                if !migrated.is_empty() {
+                    warn(&self.migration_notice(&source, &migrated));
+                }
+            }
             Err(reason) => {
                 if self.output.json {
                     print_json(&json!({"verified": false, "reason": reason}))?;
@@ -89,6 +104,20 @@ impl Verify {
             }
         }
         Ok(Exit::Done)
+    }
+
+    fn migration_notice(&self, source: &Source, migrated: &[String]) -> String {
+        let why = if self.no_replay { "were not tried" } else { "do not fit this release" };
+        let mut flags = format!(" --cost {}", source.analysis.cost_model());
+        if source.analysis.is_worst_case() {
+            flags += " --worst-case";
+        }
+        let (file, certificate) = (self.file.display(), self.certificate.display());
+        format!(
+            "the certificate was migrated: its proofs for `{}` {why}, so what it states was proved \
+             afresh. To write a current one, run `tickbound certify{flags} {file} -o {certificate}`",
+            migrated.join("`, `"),
+        )
     }
 }
 
@@ -105,35 +134,45 @@ fn parse(bytes: &[u8]) -> Result<Certificate, String> {
     let (text, _) = crate::text::Saved::decode(bytes)?;
     // Another version may have other fields, which would be the wrong thing to complain of.
     let Header { version } = serde_json::from_str(&text).map_err(reason)?;
-    if version != Certificate::VERSION {
-        let known = Certificate::VERSION;
+    let latest = Certificate::VERSION;
+    if !(1..=latest).any(|known| version == known) {
         return Err(format!(
-            "its format version is {version}, and this release reads version {known}"
+            "its format version is {version}, and this release reads versions 1 to {latest}"
         ));
     }
     serde_json::from_str(&text).map_err(reason)
 }
 
-fn verified(source: &Source, certificate: &Certificate) -> Result<Vec<(String, Formula)>, String> {
+fn verified(
+    source: &Source,
+    certificate: &Certificate,
+    replay: Replay,
+) -> Result<Verified, String> {
     let (db, file) = (&source.analysis.db, source.analysis.file);
-    guarded(|| tickbound_analysis::verify(db, file, certificate))?.map_err(|it| it.to_string())
+    guarded(|| tickbound_analysis::verify_with(db, file, certificate, replay))?
+        .map_err(|it| it.to_string())
 }
 
 fn print_bounds(
     verb: &str,
     source: &Source,
     bounds: &[(String, Formula)],
+    migrated: Option<&[String]>,
     output: OutputFlags,
 ) -> io::Result<()> {
     let analysis = &source.analysis;
     if output.json {
         let procedure = |(name, bound): &(String, Formula)| json!({"name": name, "bound": bound.render(Notation::Plain)});
-        return print_json(&json!({
+        let mut report = json!({
             verb: true,
             "cost": analysis.cost_model(),
             "worst_case": analysis.is_worst_case(),
             "procedures": bounds.iter().map(procedure).collect::<Vec<_>>(),
-        }));
+        });
+        if let Some(migrated) = migrated {
+            report["migrated"] = json!(migrated);
+        }
+        return print_json(&report);
     }
     let mut out = io::stdout().lock();
     let (proved, all) = (bounds.len(), analysis.procedures().len());

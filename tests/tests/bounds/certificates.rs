@@ -1,70 +1,275 @@
-//! Stored certificates keep verifying, and forged ones prove nothing false.
+//! Stored certificates keep verifying, with their proofs or without, and forged ones prove
+//! nothing false.
+//!
+//! Never write the files in tests/certificates again: they stand for those that users have stored.
 
+use rayon::prelude::*;
 use serde_json::{Value, json};
-use tickbound_analysis::{Notation, certify, verify};
+use tickbound_analysis::{
+    Certificate, Database, Dialect, Notation, Options, Replay, SourceFile, certify, verify_with,
+};
 use tickbound_tests::repository;
 
-use crate::Analysed;
+const WALK: &str = "void f(int x, int n) { while (x < n) { { x += 2; } [1/2] { x--; } tick(1); } }";
 
-fn verified(program: &Analysed, certificate: Value) -> Result<Vec<String>, String> {
-    let certificate = serde_json::from_value(certificate).map_err(|error| error.to_string())?;
-    let bounds = verify(&program.db, program.file, &certificate).map_err(|it| it.to_string())?;
-    Ok(bounds
-        .iter()
-        .map(|(name, bound)| format!("{name}: {}", bound.render(Notation::Plain)))
-        .collect())
+/// A program with a certificate that a test may alter.
+#[derive(Clone)]
+struct Case {
+    source: String,
+    dialect: Dialect,
+    certificate: Value,
 }
 
-fn certified(text: &str) -> (Analysed, Value) {
-    let program = Analysed::new(text);
-    let certificate = serde_json::to_value(certify(&program.db, program.file)).unwrap();
-    (program, certificate)
-}
-
-/// Never write this certificate again: it stands for those that users have stored.
-#[test]
-fn a_stored_version_1_certificate_verifies() {
-    let read =
-        |name| std::fs::read_to_string(repository().join("tests/certificates").join(name)).unwrap();
-    let (program, certificate) =
-        (Analysed::new(&read("v1.tkb")), serde_json::from_str(&read("v1.json")).unwrap());
-    expect_test::expect_file!["../../certificates/v1.txt"]
-        .assert_eq(&(verified(&program, certificate).unwrap().join("\n") + "\n"));
-}
-
-#[test]
-fn a_call_needs_a_proved_specification() {
-    let (program, mut certificate) =
-        certified("void g(int n) { tick(n); } void f(int n) { g(n); }");
-    let caller = &mut certificate["derivations"][1]["derivation"];
-    for specifications in caller["calls"].as_object_mut().unwrap().values_mut() {
-        specifications[0]["pre"] = json!([]);
+impl Case {
+    fn certified(source: &str, dialect: Dialect) -> Self {
+        let db = Database::default();
+        let file = SourceFile::new(&db, source.into(), dialect, Options::default());
+        let certificate = serde_json::to_value(certify(&db, file)).unwrap();
+        Self { source: source.into(), dialect, certificate }
     }
-    caller["potentials"].as_object_mut().unwrap().values_mut().for_each(|it| *it = json!([]));
-    certificate["bounds"][1]["bound"] = json!("0");
+
+    fn of(source: &str) -> Self {
+        Self::certified(source, Dialect::Tkb)
+    }
+
+    /// A line for each bound, and the names of those that were proved afresh.
+    fn verified(&self, replay: Replay) -> Result<(Vec<String>, Vec<String>), String> {
+        let certificate: Certificate =
+            serde_json::from_value(self.certificate.clone()).map_err(|it| it.to_string())?;
+        let db = Database::default();
+        let file = SourceFile::new(&db, self.source.clone(), self.dialect, certificate.options());
+        let verified = verify_with(&db, file, &certificate, replay).map_err(|it| it.to_string())?;
+        let bounds = verified.bounds.iter();
+        let lines =
+            bounds.map(|(name, bound)| format!("{name}: {}", bound.render(Notation::Plain)));
+        Ok((lines.collect(), verified.migrated))
+    }
+
+    fn outcome(&self) -> String {
+        match self.verified(Replay::On) {
+            Ok((bounds, migrated)) if migrated.is_empty() => bounds.join("; "),
+            Ok((bounds, migrated)) => {
+                format!("{}; migrated {}", bounds.join("; "), migrated.join(" "))
+            }
+            Err(reason) => reason,
+        }
+    }
+
+    /// The same, with one field of the first bound set.
+    fn stating(&self, field: &str, value: Value) -> Self {
+        let mut case = self.clone();
+        case.certificate["bounds"][0][field] = value;
+        case
+    }
+
+    fn with_source(&self, old: &str, new: &str) -> Self {
+        assert!(self.source.contains(old));
+        Self { source: self.source.replace(old, new), ..self.clone() }
+    }
+
+    fn potentials(&mut self, derivation: usize) -> impl Iterator<Item = &mut Value> {
+        let potentials =
+            &mut self.certificate["derivations"][derivation]["derivation"]["potentials"];
+        potentials.as_object_mut().unwrap().values_mut()
+    }
+
+    /// As if the graphs had gained a node since the certificate was written.
+    fn renumbered(mut self) -> Self {
+        for entry in self.certificate["derivations"].as_array_mut().unwrap() {
+            entry["derivation"]["facts"].as_array_mut().unwrap().pop();
+        }
+        self
+    }
+}
+
+fn stored(name: &str) -> String {
+    std::fs::read_to_string(repository().join("tests/certificates").join(name)).unwrap()
+}
+
+fn stored_case(certificate: &str) -> Case {
+    let certificate = serde_json::from_str(&stored(certificate)).unwrap();
+    Case { source: stored("v1.tkb"), dialect: Dialect::Tkb, certificate }
+}
+
+/// Programs by name, with the certificates that the first release wrote for them.
+fn released() -> Vec<(String, Case)> {
+    let mut cases = Vec::new();
+    for line in stored("released.jsonl").lines() {
+        let record: Value = serde_json::from_str(line).unwrap();
+        let [name, source] = ["name", "source"].map(|it| record[it].as_str().unwrap().to_owned());
+        let dialect = match name.rsplit('.').next() {
+            Some("c") => Dialect::C,
+            Some("imp") => Dialect::Imp,
+            _ => Dialect::Tkb,
+        };
+        cases.push((name, Case { source, dialect, certificate: record["certificate"].clone() }));
+    }
+    cases
+}
+
+/// Its first bound is `2*max(0, x - 100000000000000000000)`.
+fn version_1() -> Case {
+    released().into_iter().find(|(name, _)| name == "huge_constants.tkb").unwrap().1
+}
+
+#[test]
+fn stored_certificates_of_each_version_verify() {
+    for name in ["v1.json", "v2.json"] {
+        for replay in [Replay::On, Replay::Off] {
+            let (bounds, _) = stored_case(name).verified(replay).unwrap();
+            assert_eq!(bounds.join("\n") + "\n", stored("v1.txt"), "{name}, {replay:?}");
+        }
+    }
+}
+
+#[test]
+fn released_certificates_verify_with_and_without_replay() {
+    released().par_iter().for_each(|(name, case)| {
+        let bounds = case.certificate["bounds"].as_array().unwrap().iter();
+        let text = |value: &Value| value.as_str().unwrap().to_owned();
+        let stated: Vec<_> = bounds
+            .map(|it| format!("{}: {}", text(&it["procedure"]), text(&it["bound"])))
+            .collect();
+        assert_eq!(case.verified(Replay::On).map(|it| it.0), Ok(stated.clone()), "{name}");
+        let afresh = case.verified(Replay::Off).map(|(bounds, migrated)| (bounds, migrated.len()));
+        assert_eq!(afresh, Ok((stated.clone(), stated.len())), "{name}");
+    });
+}
+
+#[test]
+fn version_1_is_read_by_its_meaning() {
+    let stating = |text: &str| version_1().stating("bound", json!(text)).verified(Replay::On);
+    for text in [
+        "2*max(0, -100000000000000000000 + x)",
+        "max(0, 2*x - 200000000000000000000)",
+        "3*max(0, x)",
+        "max(0, x)^2 + 1",
+    ] {
+        assert_eq!(stating(text).unwrap().0, [format!("far_away: {text}")]);
+    }
+    for text in ["max(0, x)", "2*x", "min(5, 2*max(0, x))", "2*max(0, x - 100000000000000000001)"] {
+        assert!(stating(text).unwrap_err().ends_with("no other proof was found"), "{text}");
+    }
+    for text in ["", "2*", "max(0, x", "sqrt(x)", "x^x", "1.5", &"(".repeat(100_000)] {
+        assert!(stating(text).unwrap_err().starts_with("it is malformed"), "{text:.20}");
+    }
+    for text in ["max(0, y)", "1/0", "log2(x)", "((((9^60)^60)^60)^60)^60", "x^4000000000"] {
+        assert!(stating(text).unwrap_err().contains("is not a formula in its inputs"), "{text}");
+    }
+}
+
+#[test]
+fn version_2_is_read_by_its_meaning() {
+    let [n, x] = ["n", "x"].map(|name| json!({"input": name}));
+    let number = |text: &str| json!({"number": text});
+    let stating = |factor, shift| {
+        let form = json!({"sum": [number(shift), {"product": [number("-1"), x]}, n]});
+        let upper = json!({"product": [{"max": [form, number("0")]}, number(factor)]});
+        Case::of(WALK).stating("upper", upper).outcome()
+    };
+    assert_eq!(stating("2", "1"), "f: max(1 - x + n, 0)*2");
+    assert_eq!(stating("2", "2"), "f: max(2 - x + n, 0)*2; migrated f");
+    let refusal =
+        "the bound given for `f` is not the one that is proved, and no other proof was found";
+    assert_eq!(stating("2", "0"), refusal);
+    assert_eq!(stating("1999/1000", "1"), refusal);
+}
+
+#[test]
+fn a_claim_that_cannot_be_checked_is_refused() {
+    let (case, zero) = (Case::of(WALK), json!({"number": "0"}));
+    let always = json!([{"at_most": [zero, zero]}]);
+    for (field, value) in
+        [("lower", &zero), ("variance", &zero), ("where", &always), ("infinite", &always)]
+    {
+        let outcome = case.stating(field, value.clone()).outcome();
+        assert!(outcome.ends_with("for `f`, which this release cannot check"), "{outcome}");
+    }
+    assert!(case.stating("median", zero.clone()).outcome().starts_with("unknown field"));
+    assert!(case.stating("upper", json!({"sqrt": zero})).outcome().starts_with("unknown variant"));
+    for (field, value) in [("upper", Value::Null), ("bound", json!("0"))] {
+        assert!(case.stating(field, value).outcome().starts_with("it is malformed"));
+    }
+}
+
+#[test]
+fn proofs_that_no_longer_fit_are_migrated() {
+    assert_eq!(Case::of(WALK).outcome(), "f: 2*max(0, n - x + 1)");
+    assert_eq!(Case::of(WALK).renumbered().outcome(), "f: 2*max(0, n - x + 1); migrated f");
+}
+
+/// Without its directive, the search alone finds no bound for either procedure.
+#[test]
+fn the_old_potentials_guide_a_migration() {
+    let source = "// tickbound: degree 4
+        void g(int a, int b, int c, int d) {
+          for (int i = a; i > 0; i--) for (int j = b; j > 0; j--)
+            for (int k = c; k > 0; k--) for (int l = d; l > 0; l--) tick(1);
+        }
+        void f(int n) { g(n, n, n, n); }";
+    let case = Case::of(source).with_source("// tickbound: degree 4", "").renumbered();
+    assert_eq!(Case::of(&case.source).outcome(), "");
     assert_eq!(
-        verified(&program, certificate).unwrap_err(),
-        "`f` relies on a specification of `g` that is not proved"
+        case.outcome(),
+        "g: max(0, a)*max(0, b)*max(0, c)*max(0, d); f: max(0, n)^4; migrated g f"
     );
 }
 
 #[test]
+fn a_changed_program_is_refused_even_if_its_bound_still_holds() {
+    let changed = "the program has changed since it was certified";
+    assert_eq!(Case::of(WALK).with_source("tick(1)", "tick(0)").outcome(), changed);
+    assert_eq!(Case::of(WALK).with_source("x--", "x- -x").outcome(), changed);
+    let respaced = Case::of(WALK).with_source("x += 2;", "x/* up */+=2\n;");
+    assert_eq!(respaced.outcome(), "f: 2*max(0, n - x + 1)");
+
+    let c = "#define N 10\nvoid f(void) { for (int i = 0; i < N; i++) tick(1); }";
+    let c = Case::certified(c, Dialect::C);
+    assert_eq!(c.with_source("N 10", "N 9").outcome(), changed);
+    assert_eq!(c.with_source("N 10", "N   10 // ten").outcome(), "f: 10");
+
+    let imp = "var n\ndef f():\n  while n > 0:\n    n = n - 1\n    tick 1\n";
+    let imp = Case::certified(imp, Dialect::Imp);
+    assert_eq!(imp.with_source("    tick", "  tick").outcome(), changed);
+    assert_eq!(imp.with_source("  ", "\t").outcome(), "f: max(0, n)");
+}
+
+#[test]
+fn a_call_needs_a_proved_specification() {
+    let mut case = Case::of("void g(int n) { tick(n); } void f(int n) { g(n); }");
+    let calls = &mut case.certificate["derivations"][1]["derivation"]["calls"];
+    for specifications in calls.as_object_mut().unwrap().values_mut() {
+        specifications[0]["pre"] = json!([]);
+    }
+    case.potentials(1).for_each(|it| *it = json!([]));
+    case.certificate["bounds"][1]["upper"] = json!({"number": "0"});
+    assert_eq!(
+        case.outcome(),
+        "`f` relies on a specification of `g` that is not proved, and no other proof was found"
+    );
+}
+
+#[test]
+fn a_caller_falls_with_its_callee() {
+    let mut case = Case::of("void g(int n) { tick(n); } void f(int n) { g(n); }");
+    case.certificate["derivations"][0]["derivation"]["facts"] = json!([]);
+    assert_eq!(case.outcome(), "g: max(0, n); f: max(0, n); migrated g f");
+}
+
+#[test]
 fn a_logarithm_of_a_fraction_takes_nothing_off_a_bound() {
-    let (program, mut certificate) = certified("void f() { tick(100); }");
+    let mut case = Case::of("void f() { tick(100); }");
     let logarithm = json!({"log": {"above": [[], "1/4"], "below": [[], "1"]}});
-    for potential in certificate["derivations"][0]["derivation"]["potentials"]
-        .as_object_mut()
-        .unwrap()
-        .values_mut()
-    {
+    for potential in case.potentials(0) {
         potential.as_array_mut().unwrap().push(json!([[logarithm], "50"]));
     }
-    assert_eq!(verified(&program, certificate).unwrap(), ["f: 100"]);
+    assert_eq!(case.outcome(), "f: 100");
+    assert!(case.stating("upper", json!({"number": "99"})).verified(Replay::On).is_err());
 }
 
 #[test]
 fn a_bound_counts_once() {
-    let (program, mut certificate) = certified("void f() { tick(1); } void g() { tick(2); }");
-    certificate["bounds"][1] = certificate["bounds"][0].clone();
-    assert_eq!(verified(&program, certificate).unwrap_err(), "it gives `f` two bounds");
+    let mut case = Case::of("void f() { tick(1); } void g() { tick(2); }");
+    case.certificate["bounds"][1] = case.certificate["bounds"][0].clone();
+    assert_eq!(case.outcome(), "it gives `f` two bounds");
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use dashu_ratio::RBig;
-use tickbound_analysis::{Notation, Verdict, certify, verify};
+use tickbound_analysis::{Notation, Replay, Verdict, certify, verify_with};
 use tickbound_tests::corpus;
 use tickbound_tests::formula::evaluate;
 
@@ -33,9 +33,11 @@ fn judge(path: &Path) -> Result<(), String> {
     }
 
     let json = serde_json::to_string(&certify(&program.db, program.file)).unwrap();
-    let verified = verify(&program.db, program.file, &serde_json::from_str(&json).unwrap());
+    let verified =
+        verify_with(&program.db, program.file, &serde_json::from_str(&json).unwrap(), Replay::On);
     let verified = verified.map_err(|refusal| format!("its certificate is refused: {refusal}"))?;
-    assert_eq!(verified.last().unwrap().1.render(Notation::Plain), bound);
+    assert!(verified.migrated.is_empty(), "the proofs of {:?} do not replay", verified.migrated);
+    assert_eq!(verified.bounds.last().unwrap().1.render(Notation::Plain), bound);
     Ok(())
 }
 

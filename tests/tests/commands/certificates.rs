@@ -33,6 +33,25 @@ fn what_is_certified_is_verified() {
 }
 
 #[test]
+fn a_migration_says_so_and_how_to_write_a_current_certificate() {
+    let folder = certified(" --cost loops");
+    let migrated = |flags| folder.run(&format!("verify --json {flags}")).json()["migrated"].clone();
+    assert_eq!(migrated("a.tkb a.json"), json!([]));
+    assert_eq!(migrated("--no-replay a.tkb a.json"), json!(["walk"]));
+
+    let mut certificate: Value = serde_json::from_slice(&folder.read("a.json")).unwrap();
+    certificate["derivations"][0]["derivation"]["facts"] = json!([]);
+    folder.write("a.json", certificate.to_string());
+    expect![[r#"
+        a.tkb: verified for 1 of 1 procedures
+          walk: expected loops ≤ 2·(n − x + 1)⁺
+        warning: the certificate was migrated: its proofs for `walk` do not fit this release, so what it states was proved afresh. To write a current one, run `tickbound certify --cost loops a.tkb -o a.json`
+        [exit 0]
+    "#]]
+    .assert_eq(&transcript(&folder.run("verify a.tkb a.json")));
+}
+
+#[test]
 fn a_certificate_records_its_cost_model() {
     let folder = certified(" --cost loops");
     assert!(folder.run("verify a.tkb a.json").stdout.contains("expected loops ≤"));
@@ -53,21 +72,21 @@ fn each_refusal_has_its_reason() {
     };
     let refusals = [
         refusal(&WALK.replace("1/2", "2/5"), &good),
-        refusal(WALK, &good.replace("2*max", "1*max")),
+        refusal(WALK, &good.replace(r#"{"number":"2"}"#, r#"{"number":"1"}"#)),
         refusal(WALK, &good[..good.len() / 2]),
         refusal(WALK, ""),
         refusal(WALK, "proof"),
         refusal(WALK, r#"{"version": 1}"#),
-        refusal(WALK, r#"{"version": 2, "proofs": []}"#),
+        refusal(WALK, r#"{"version": 3, "proofs": []}"#),
     ];
     expect![[r#"
         error: b.json is refused: the program has changed since it was certified
-        error: b.json is refused: the bound given for `walk` is not the one that is proved
+        error: b.json is refused: the bound given for `walk` is not the one that is proved, and no other proof was found
         error: b.json is refused: it is cut off
         error: b.json is refused: it is cut off
         error: b.json is refused: it is malformed: expected value at line 1 column 1
         error: b.json is refused: it is malformed: missing field `fingerprint` at line 1 column 14
-        error: b.json is refused: its format version is 2, and this release reads version 1
+        error: b.json is refused: its format version is 3, and this release reads versions 1 to 2
     "#]]
     .assert_eq(&refusals.concat());
 }

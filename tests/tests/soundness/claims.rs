@@ -4,9 +4,9 @@ use std::fmt;
 use std::ops::Range;
 
 use tickbound_analysis::{
-    BudgetOutcome, Db, Dialect, Formula, NodeId, Notation, Options, Procedure, Severity,
+    BudgetOutcome, Db, Dialect, Formula, NodeId, Notation, Options, Procedure, Replay, Severity,
     SourceFile, Verdict, budget_outcomes, call_bound, certify, diagnostics, facts_at, loop_bound,
-    potential_at, procedures, source_map, verdict, verify,
+    potential_at, procedures, source_map, verdict, verify_with,
 };
 
 use crate::oracle::{Code, Label};
@@ -50,15 +50,18 @@ pub(crate) fn claims(db: &dyn Db, source: &Source, code: &Code) -> Result<Vec<Ve
             error.message
         ));
     }
-    let verified = verify(db, file, &certify(db, file));
+    let verified = verify_with(db, file, &certify(db, file), Replay::On);
     let verified = verified.map_err(|refusal| format!("Certificate refused: {refusal}"))?;
+    if let Some(name) = verified.migrated.first() {
+        return Err(format!("Certificate does not replay for `{name}`"));
+    }
 
     let of_procedure = |(index, &procedure): (usize, &Procedure)| {
         let mut listener =
             Listener { db, procedure, source, body: code.body(index), claims: Vec::new() };
         let header = &code.program.procedures[index];
         if let Verdict::Bounded(bound) = verdict(db, procedure) {
-            let certified = verified.iter().find(|(name, _)| name == header.name);
+            let certified = verified.bounds.iter().find(|(name, _)| name == header.name);
             let (_, certified) = certified.ok_or(format!("Certificate lacks `{}`", header.name))?;
             listener.whole(Kind::Bound, plain(bound));
             if certified != bound {

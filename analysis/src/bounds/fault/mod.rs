@@ -8,10 +8,10 @@ use std::ops::Range;
 
 use self::cause::Cause;
 use self::drift::Round;
-use super::formula::Names;
 use super::graphs::{self, File, Inlining};
+use super::names::Names;
 use super::points::loop_derivation;
-use super::{Formula, Verdict, call_bound, loop_bound, render, searching, verdict};
+use super::{Formula, Verdict, call_bound, derive, loop_bound, render, searching, verdict};
 use crate::algebra::{Context, Linear, Poly, Var};
 use crate::db::Db;
 use crate::infer::{self, Failure, Unit};
@@ -41,7 +41,7 @@ pub enum Site {
 /// The verdict on a procedure whose derivation has failed.
 pub(super) fn explain(db: &dyn Db, procedure: Procedure<'_>, failure: Failure) -> Verdict {
     let explained = |search: &Search| {
-        let graph = graphs::linked(db, procedure, Inlining::ForCost)?;
+        let graph = derive::linked(db, procedure, Inlining::ForCost)?;
         let units =
             infer::units(std::slice::from_ref(graph), None, &Context::default(), false, search)?;
         Inquiry { db, procedure, bare: graphs::bare(db, procedure)?, unit: &units[0], search }

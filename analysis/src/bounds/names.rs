@@ -1,0 +1,52 @@
+//! The names under which variables are shown.
+
+use std::collections::BTreeMap;
+
+use crate::algebra::Var;
+use crate::ir::{Expression, Graph, Name, NodeId, VariableKind};
+
+/// Some variables of a procedure, with their names as they read at one of its points.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Names(BTreeMap<Var, Name>);
+
+impl Names {
+    pub(super) fn new(graph: &Graph, at: NodeId, vars: impl Iterator<Item = Var>) -> Self {
+        let mut names = BTreeMap::new();
+        for var in vars {
+            names.entry(var).or_insert_with(|| graph.name_at(at, var));
+        }
+        Self(names)
+    }
+
+    /// The inputs that a bound of the procedure mentions. `None` if a name is not an input's.
+    pub(crate) fn of_bound(graph: &Graph, bound: &Expression) -> Option<Self> {
+        let mut names = BTreeMap::new();
+        for name in bound.inputs() {
+            let is_meant = |var: &Var| {
+                let variable = &graph.body.variables[var.index()];
+                variable.kind != VariableKind::Temporary
+                    && name.ends_with(&*variable.name)
+                    && graph.name_at(graph.body.entry, *var) == *name
+            };
+            let vars = (0..graph.body.variables.len()).map(Var::new).filter(is_meant);
+            // A local of an inner block may have the name of an input, and come before it.
+            let is_local =
+                |var: &Var| graph.body.variables[var.index()].kind == VariableKind::Local;
+            names.insert(vars.min_by_key(is_local)?, name.clone());
+        }
+        Some(Self(names))
+    }
+
+    pub(super) fn of(&self, var: Var) -> &str {
+        &self.0[&var]
+    }
+
+    /// The first variable of this name.
+    pub(crate) fn var(&self, name: &str) -> Option<Var> {
+        self.iter().find(|(_, known)| ***known == *name).map(|(var, _)| var)
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = (Var, &Name)> {
+        self.0.iter().map(|(var, name)| (*var, name))
+    }
+}

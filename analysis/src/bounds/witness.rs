@@ -1,0 +1,93 @@
+//! The search for an input at which a bound exceeds a budget.
+
+use super::formula::{Formula, log2_above, log2_below};
+use crate::algebra::{Linear, Rational, Var};
+use crate::check::Pieces;
+use crate::ir::{Expression, Scope};
+
+/// The values that the search gives to inputs, the plainest first.
+const VALUES: [i64; 9] = [10, 0, 1, 100, 1000, 1_000_000, -1, -10, -1000];
+/// So many more values come from the procedure's `assume`s.
+const MAX_EDGES: usize = 8;
+const MAX_POINTS: usize = 8000;
+
+/// An input at which the inferred bound exceeds a budget.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Witness {
+    pub inputs: Vec<(String, Rational)>,
+    pub bound: Rational,
+    pub budget: Rational,
+}
+
+/// A witness that lies in one of the regions.
+pub(super) fn find(
+    bound: &Formula,
+    budget: &Expression,
+    regions: &Pieces,
+    scope: &Scope,
+) -> Option<Witness> {
+    let mut names = bound.inputs();
+    for name in budget.inputs() {
+        if !names.iter().any(|known| **known == **name) {
+            names.push(name.to_string());
+        }
+    }
+    let vars: Vec<_> = names.iter().map(|name| scope(name)).collect();
+    let values = candidates(regions, &vars);
+    for choice in choices(values.len(), names.len()) {
+        let point: Vec<_> = choice.into_iter().map(|index| values[index].clone()).collect();
+        let by_name = |name: &str| Some(point[names.iter().position(|it| it == name)?].clone());
+        let Some((bound, budget)) = excess(bound.tree(), budget, &by_name) else { continue };
+        let by_var = |var| Some(point[vars.iter().position(|it| *it == Some(var))?].clone());
+        if regions.iter().any(|region| region.surely_applies(&by_var)) {
+            return Some(Witness { inputs: names.into_iter().zip(point).collect(), bound, budget });
+        }
+    }
+    None
+}
+
+/// The usual values, and then those at the edges of the regions.
+fn candidates(regions: &Pieces, vars: &[Option<Var>]) -> Vec<Rational> {
+    let mut values = Vec::from(VALUES.map(Rational::from));
+    let is_relevant = |fact: &&Linear| fact.vars().any(|var| vars.contains(&Some(var)));
+    for fact in regions.iter().flat_map(|region| region.guard.iter()).filter(is_relevant) {
+        for (_, by) in fact.terms() {
+            let edge = (-fact.offset() / by).floor();
+            if values.len() < VALUES.len() + MAX_EDGES && !values.contains(&edge) {
+                values.push(edge);
+            }
+        }
+    }
+    values
+}
+
+/// Lists of `length` numbers below `base`. Those that need only low numbers come first.
+fn choices(base: usize, length: usize) -> Vec<Vec<usize>> {
+    let count = base.checked_pow(length as u32).map_or(MAX_POINTS, |it| it.min(MAX_POINTS));
+    let mut choices = Vec::new();
+    for mut number in 0..count {
+        let mut digits = Vec::new();
+        for _ in 0..length {
+            digits.push(number % base);
+            number /= base;
+        }
+        choices.push(digits);
+    }
+    choices.sort_by_cached_key(|digits| digits.iter().copied().max());
+    choices
+}
+
+/// The two values, if the first is the greater whichever way their logarithms are rounded.
+fn excess(
+    bound: &Expression,
+    budget: &Expression,
+    input: &dyn Fn(&str) -> Option<Rational>,
+) -> Option<(Rational, Rational)> {
+    let (high, low) = (bound.evaluate(input, log2_above)?, budget.evaluate(input, log2_above)?);
+    if high <= low {
+        return None;
+    }
+    let least = bound.evaluate(input, log2_below)?;
+    (least > low && least > budget.evaluate(input, log2_below)?).then_some((high, low))
+}

@@ -1,0 +1,144 @@
+//! What a certificate holds, in each version of the format.
+
+use std::fmt;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::plain;
+use crate::check::{Claim, Derivation, Proof};
+use crate::db::Options;
+use crate::ir::{Expression, Name};
+
+/// The bounds of a file, with their proofs.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Certificate {
+    pub(super) version: u32,
+    /// Ties the certificate to its program. The proofs do not rest on it.
+    pub(super) fingerprint: String,
+    pub(super) cost: String,
+    pub(super) worst_case: bool,
+    pub(super) bounds: Vec<Statement>,
+    pub(super) derivations: Vec<Entry>,
+}
+
+/// What a certificate promises of one procedure.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Statement {
+    pub procedure: Name,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub upper: Option<Expression>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lower: Option<Expression>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub variance: Option<Expression>,
+    /// The formulas hold where all of these do.
+    #[serde(default, rename = "where", skip_serializing_if = "Vec::is_empty")]
+    pub conditions: Vec<Comparison>,
+    /// The expected cost is infinite where all of these hold.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub infinite: Option<Vec<Comparison>>,
+    /// What the checker needs to get from the derivations to the formulas.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub lemmas: Vec<Lemma>,
+    /// In version 1, the upper bound as text.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bound: Option<String>,
+    /// In version 1, the derivations that the bound was made from.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub alternatives: Vec<Alternative>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Comparison {
+    Less(Expression, Expression),
+    AtMost(Expression, Expression),
+    Equal(Expression, Expression),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Alternative {
+    derivation: usize,
+    by_pieces: bool,
+}
+
+/// One derivation, with the proofs of its inequalities.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Entry {
+    pub procedure: Name,
+    pub inlined: Vec<Name>,
+    /// The name of each variable, or an empty one, for a release that numbers them otherwise.
+    /// Version 1 has none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub variables: Vec<Name>,
+    pub derivation: Derivation,
+    pub lemmas: Vec<Lemma>,
+}
+
+pub(super) type Lemma = (Claim, Arc<Proof>);
+
+/// Why a certificate was not accepted.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Refusal(pub(super) String);
+
+impl Certificate {
+    /// The format that this release writes. It reads every earlier one too.
+    pub const VERSION: u32 = 2;
+
+    /// The options under which the bounds hold.
+    pub fn options(&self) -> Options {
+        Options { cost: self.cost.parse().ok(), worst_case: self.worst_case, ..Options::default() }
+    }
+
+    /// The upper bound that a statement gives, provided that it claims nothing else.
+    pub(super) fn upper_bound(&self, statement: &Statement) -> Result<Expression, Refusal> {
+        let Statement {
+            procedure,
+            upper,
+            lower,
+            variance,
+            conditions,
+            infinite,
+            lemmas: _,
+            bound,
+            alternatives,
+        } = statement;
+        let unchecked = [
+            (lower.is_some(), "a lower bound"),
+            (variance.is_some(), "a variance"),
+            (!conditions.is_empty(), "a bound with conditions"),
+            (infinite.is_some(), "an infinite cost"),
+        ];
+        if let Some((_, claim)) = unchecked.iter().find(|(is_made, _)| *is_made) {
+            return Err(Refusal(format!(
+                "it states {claim} for `{procedure}`, which this release cannot check"
+            )));
+        }
+        let has_derivations = !alternatives.is_empty()
+            && alternatives.iter().all(|it| it.derivation < self.derivations.len());
+        let formula = match (self.version, bound, upper) {
+            (1, Some(text), None) if has_derivations => plain::parse(text),
+            (2, None, Some(formula)) if alternatives.is_empty() => Some(formula.clone()),
+            _ => None,
+        };
+        formula.ok_or_else(|| {
+            let version = self.version;
+            Refusal(format!(
+                "it is malformed: the bound of `{procedure}` is not written as in version {version}"
+            ))
+        })
+    }
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Refusal {}

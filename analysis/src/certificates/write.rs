@@ -1,0 +1,137 @@
+//! Writes a certificate: the derivations of a file's bounds, and every proof that the checker
+//! asks for as it goes over them.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use super::fingerprint::fingerprint;
+use super::format::{Certificate, Entry, Lemma, Statement};
+use crate::algebra::{Context, Linear, Var};
+use crate::bounds::{self, File, Request, Verdict, searching};
+use crate::check::{self, Claim, Judge, Proof, Prover, Specification};
+use crate::db::{Db, SourceFile};
+use crate::infer::Checked;
+use crate::ir::{Graph, Name};
+use crate::lower;
+use crate::prove::Search;
+
+/// Proves every bound of the file.
+pub fn certify(db: &dyn Db, file: SourceFile) -> Certificate {
+    let mut writer = Writer {
+        file: File(db, file),
+        entries: Vec::new(),
+        written: Vec::new(),
+        needed: Vec::new(),
+    };
+    let mut statements = Vec::new();
+    for &procedure in lower::procedures(db, file) {
+        let Verdict::Bounded(bound) = bounds::verdict(db, procedure) else { continue };
+        let Ok(derived) = bounds::answer(db, procedure, &Request::default()) else { continue };
+        let proved = derived.share(procedure.name(db));
+        for checked in &proved.alternatives {
+            writer.add(&proved.graph, checked);
+        }
+        writer.support(&derived.requests);
+        statements.push(Statement {
+            procedure: proved.graph.name.clone(),
+            upper: Some(bound.tree().clone()),
+            lemmas: record(db, &[], |judge| {
+                bound.is_accepted(&proved.evidence(), &Context::default(), judge)
+            }),
+            ..Statement::default()
+        });
+    }
+    Certificate {
+        version: Certificate::VERSION,
+        fingerprint: fingerprint(db, file, Certificate::VERSION),
+        cost: lower::cost_model(db, file).to_string(),
+        worst_case: lower::worst_case(db, file),
+        bounds: statements,
+        derivations: writer.entries,
+    }
+}
+
+struct Writer<'a> {
+    file: File<'a>,
+    entries: Vec<Entry>,
+    /// By entry.
+    written: Vec<Specification>,
+    /// The specifications that entries rely on.
+    needed: Vec<Specification>,
+}
+
+impl Writer<'_> {
+    fn add(&mut self, graph: &Graph, checked: &Checked) {
+        let Checked { derivation, theorem, splits } = checked;
+        let mut known = self.entries.iter().zip(&self.written);
+        if known.any(|(entry, it)| *it == theorem.specification && entry.derivation == *derivation)
+        {
+            return;
+        }
+        self.entries.push(Entry {
+            procedure: graph.name.clone(),
+            inlined: graph.inlined.clone(),
+            variables: variable_names(graph),
+            derivation: derivation.clone(),
+            lemmas: record(self.file.0, splits, |judge| check::check(graph, derivation, judge)),
+        });
+        self.written.push(theorem.specification.clone());
+        self.needed.extend(derivation.calls.values().flatten().cloned());
+    }
+
+    /// Adds the derivations of the specifications that entries rely on, found among the answers
+    /// to these requests.
+    fn support(&mut self, requests: &[(Name, Request)]) {
+        let mut pending = requests.to_vec();
+        while let Some((name, request)) = pending.pop() {
+            let Some(callee) = self.file.procedure(&name) else { continue };
+            let Ok(derived) = bounds::answer(self.file.0, callee, &request) else { continue };
+            let own = derived.share(&name).alternatives[0].theorem.specification.clone();
+            if self.needed.contains(&own) && !self.written.contains(&own) {
+                for (graph, checked) in derived.graphs.iter().zip(&derived.solutions[0]) {
+                    self.add(graph, checked);
+                }
+                pending.extend(derived.requests.iter().cloned());
+            }
+        }
+    }
+}
+
+fn variable_names(graph: &Graph) -> Vec<Name> {
+    let mut names = Vec::new();
+    for (index, variable) in graph.body.variables.iter().enumerate() {
+        let is_named = graph.is_named(Var::new(index));
+        names.push(if is_named { variable.name.clone() } else { Name::default() });
+    }
+    names
+}
+
+/// The proofs that a check asks for. It has passed before; if it did not now, `verify` would say so.
+fn record<T>(db: &dyn Db, splits: &[Linear], check: impl FnOnce(&Judge) -> T) -> Vec<Lemma> {
+    searching(db, |search| {
+        search.recall(splits.to_vec());
+        let recorder = Recorder { search, lemmas: RefCell::default() };
+        check(&Judge(&recorder));
+        recorder.lemmas.take()
+    })
+}
+
+struct Recorder<'a> {
+    search: &'a Search<'a>,
+    lemmas: RefCell<Vec<Lemma>>,
+}
+
+impl Prover for Recorder<'_> {
+    fn prove(&self, claim: &Claim) -> Option<Arc<Proof>> {
+        let proof = self.search.prove(claim).filter(|proof| proof.proves(claim))?;
+        let mut lemmas = self.lemmas.borrow_mut();
+        if lemmas.iter().all(|lemma| lemma.0 != *claim) {
+            lemmas.push((claim.clone(), proof.clone()));
+        }
+        Some(proof)
+    }
+
+    fn may_spend(&self, work: usize) -> bool {
+        self.search.may_spend(work)
+    }
+}
