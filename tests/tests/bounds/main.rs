@@ -1,5 +1,6 @@
 //! The analysis through its public functions, on whole programs.
 
+mod budgets;
 mod certificates;
 mod corpus;
 mod manual;

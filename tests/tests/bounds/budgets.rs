@@ -1,0 +1,93 @@
+//! A budget need hold only at the inputs that its procedure's opening `assume`s admit.
+
+use tickbound_analysis::{
+    BudgetOutcome, Database, Dialect, Options, SourceFile, budget_outcomes, procedures,
+};
+
+const COUNT: &str = "while (n > 0) { n--; tick(1); }";
+
+/// `proved`, or the witness against the budget of the last procedure.
+fn outcome_in(dialect: Dialect, text: &str) -> String {
+    let db = Database::default();
+    let file = SourceFile::new(&db, text.into(), dialect, Options::default());
+    match &budget_outcomes(&db, *procedures(&db, file).last().unwrap())[0] {
+        BudgetOutcome::Proved => "proved".into(),
+        BudgetOutcome::NotProved { witness: None } => "not proved".into(),
+        BudgetOutcome::NotProved { witness: Some(witness) } => {
+            let inputs = witness.inputs.iter().map(|(name, value)| format!("{name}={value}: "));
+            format!("{}{} > {}", inputs.collect::<String>(), witness.bound, witness.budget)
+        }
+    }
+}
+
+#[track_caller]
+fn check(budget: &str, body: &str, expected: &str) {
+    let text = format!("// tickbound: budget {budget}\nvoid f(int n, int m) {{ {body} }}");
+    assert_eq!(outcome_in(Dialect::Tkb, &text.replace("COUNT", COUNT)), expected);
+}
+
+#[test]
+fn assumptions_on_inputs_are_taken_as_given() {
+    let drain = "while (n > 0) { tick(1); n -= ber(9, 10); }";
+    check("2*n", &format!("assume(n >= 0); {drain}"), "proved");
+    check("2*n", drain, "n=-1: 0 > -2");
+    check("m", "assume(0 <= n); assume(n <= m); COUNT", "proved");
+    check("n*m", "assume(n >= 0 && m >= 0); while (m > 0) { m--; tick(n); }", "proved");
+    check("log2(n) + 1", "assume(n >= 1); while (n > 1) { n /= 2; tick(1); }", "proved");
+}
+
+#[test]
+fn an_assumption_may_follow_declarations() {
+    check("n", "int i = 0, k; int c = ber(1, 2), u = unif(1, 99); assume(n >= 0); COUNT", "proved");
+    check("n", "int last = n - 1; assume(last >= -1); COUNT", "proved");
+}
+
+#[test]
+fn each_side_of_a_disjunction_counts() {
+    check("n^2", "assume(n >= 3 || n <= -3); tick(9);", "proved");
+    check("n^2", "assume(n != 0); tick(1);", "proved");
+    check("3*n", "assume(n >= 3 || n <= -3); tick(9);", "n=-10: 9 > -30");
+}
+
+#[test]
+fn a_recursive_call_need_not_meet_the_assumption() {
+    check("n", "assume(n >= 0); if (n > 0) { tick(1); f(n - 2, m); }", "proved");
+    check("n*(n + 1)/2", "assume(n >= 0); if (n > 0) { tick(n); f(n - 1, m); }", "proved");
+    check("n - 1", "assume(n >= 0); if (n > 0) { tick(1); f(n - 1, m); }", "n=10: 10 > 9");
+}
+
+#[test]
+fn an_assumption_excuses_only_runs_that_it_ends_at_no_cost() {
+    check("n + 5", "tick(5); assume(n >= 0); COUNT", "n=-1: 5 > 4");
+    check("n", "n += 5; assume(n >= 0); n -= 5; COUNT", "n=-1: 0 > -1");
+    check("n + 5", "n += 5; assume(n >= 0); COUNT", "proved");
+    check("n", "n = nondet(); assume(n >= 0);", "n=-1: 0 > -1");
+    check("n", "if (*) assume(n >= 0); COUNT", "n=-1: 0 > -1");
+    check("n", "{ assume(n >= 0); } [1/2] { skip; } COUNT", "n=-1: 0 > -1");
+    check("n", "if (n < 0) return; COUNT", "n=-1: 0 > -1");
+    check("n", "while (m > 0) { m--; assume(n >= 0); } COUNT", "n=-1: 0 > -1");
+}
+
+#[test]
+fn a_witness_meets_the_assumptions() {
+    check("n - 1", "assume(n >= 2000 && n < 3000); COUNT", "n=2999: 2999 > 2998");
+    check("n/4", "assume(n > 0 && n % 2 == 1); tick(n);", "n=1: 1 > 1/4");
+    check("n - 1", "assume(n*n > 200); tick(n);", "n=100: 100 > 99");
+}
+
+#[test]
+fn rounding_a_logarithm_makes_no_witness() {
+    let twice = "while (n > 1) { n /= 2; tick(2); }";
+    check("log2(max(1, n)^2)", twice, "not proved");
+}
+
+#[test]
+fn an_unsigned_input_is_not_negative() {
+    let with_budget = |budget| {
+        let function =
+            "void f(unsigned n, unsigned m) { for (unsigned i = 0; i < n; i++) tick(1); }";
+        outcome_in(Dialect::C, &format!("// tickbound: budget {budget}\n{function}"))
+    };
+    assert_eq!(with_budget("n"), "proved");
+    assert_eq!(with_budget("n - 1"), "n=10: 10 > 9");
+}
