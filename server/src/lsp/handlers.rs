@@ -13,7 +13,7 @@ use tower_lsp_server::{Client, LanguageServer};
 
 use super::capabilities::{self, Abilities};
 use super::extensions::{ExplainParams, Explanation};
-use super::pass::Refresh;
+use super::peer::Refresh;
 use super::requests::Overtaken::{Refuse, Retry};
 use super::revision::Revision;
 use super::session::Session;
@@ -45,13 +45,14 @@ impl LanguageServer for Server {
     }
 
     async fn initialized(&self, _: InitializedParams) {
-        if self.session.abilities().watches_configuration {
+        if self.session.peer.abilities().watches_configuration {
             let registration = Registration {
                 id: SECTION.to_owned(),
                 method: DidChangeConfiguration::METHOD.to_owned(),
                 register_options: Some(json!({"section": SECTION})),
             };
             self.session
+                .peer
                 .tell(|client| async move { client.register_capability(vec![registration]).await });
         }
         self.session.configure(Value::Null);
@@ -117,7 +118,7 @@ impl LanguageServer for Server {
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
         let TextDocumentPositionParams { text_document, position } =
             params.text_document_position_params;
-        let markdown = self.session.abilities().markdown;
+        let markdown = self.session.peer.abilities().markdown;
         let query = move |analysis: &Analysis, revision: &Revision| {
             let (offset, notation) = (revision.offset(position), revision.settings.notation);
             let found = hover::at(analysis, &revision.lines, offset, notation)?;
@@ -200,7 +201,7 @@ impl LanguageServer for Server {
         &self,
         params: DocumentSymbolParams,
     ) -> Result<Option<DocumentSymbolResponse>> {
-        let nested = self.session.abilities().nested_symbols;
+        let nested = self.session.peer.abilities().nested_symbols;
         let query = move |analysis: &Analysis, revision: &Revision| {
             Some(convert::symbols(revision, symbols::of(analysis), nested))
         };

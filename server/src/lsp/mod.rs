@@ -8,8 +8,10 @@ mod capabilities;
 mod convert;
 mod extensions;
 mod handlers;
+mod lock;
 mod parent;
 mod pass;
+mod peer;
 mod progress;
 mod requests;
 mod revision;
@@ -21,7 +23,6 @@ mod workers;
 
 use std::io;
 use std::process::ExitCode;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tokio::sync::watch;
 use tower_lsp_server::LspService;
@@ -62,9 +63,4 @@ fn start_logging() {
         tracing_subscriber::fmt::layer().with_writer(io::stderr).log_internal_errors(false);
     tracing_subscriber::registry().with(asked.unwrap_or_else(usual)).with(output).init();
     tracing::info!("tickbound {} has started", env!("CARGO_PKG_VERSION"));
-}
-
-/// No lock of the server guards an invariant that a panic could break.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

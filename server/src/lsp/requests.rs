@@ -5,7 +5,7 @@ use std::sync::Arc;
 use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::Uri;
 
-use super::pass::Refresh;
+use super::peer::Refresh;
 use super::revision::{Interrupted, Revision};
 use super::session::Session;
 use super::workers::{self, Survey};
@@ -82,11 +82,13 @@ impl Session {
     ) -> std::result::Result<Vec<T>, Interrupted> {
         // Once the pass is over every answer is final, so refreshes cannot go on for ever.
         if !survey.finishes_soon().await?
-            && refresh.is_supported(self)
+            && self.peer.can_refresh(refresh)
             && self.is_analysing(&revision.document.uri)
         {
             let (so_far, session) = (survey.results(), self.clone());
-            tokio::spawn(async move { survey.finish().await.map(|()| refresh.request(&session)) });
+            tokio::spawn(
+                async move { survey.finish().await.map(|()| session.peer.refresh(refresh)) },
+            );
             return Ok(so_far);
         }
         survey.finish().await?;

@@ -12,7 +12,7 @@ use tickbound_analysis::{Dialect, Options};
 use tickbound_syntax::TextSize;
 use tower_lsp_server::ls_types::Uri;
 
-use super::lock;
+use super::lock::lock;
 use super::settings::Settings;
 use crate::features::{self, Analysis};
 use crate::text::{LineEnding, Lines, Unit};

@@ -1,9 +1,8 @@
-//! What the server knows: the client's abilities, its settings, and the open documents.
+//! What the server knows: the client, its settings, and the open documents.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex};
 
-use futures_util::FutureExt;
 use serde_json::Value;
 use tokio::task::AbortHandle;
 use tower_lsp_server::Client;
@@ -13,16 +12,17 @@ use tower_lsp_server::ls_types::{
 
 use super::capabilities::Abilities;
 use super::extensions::Status;
-use super::revision::{Identity, Revision};
+use super::lock::lock;
+use super::peer::{Peer, Refresh};
+use super::revision::{Identity, Interrupted, Revision};
 use super::settings::{SECTION, Settings};
 use super::workers::Workers;
-use super::{convert, lock, pass};
+use super::{convert, pass};
 use crate::text::Lines;
 
 pub(super) struct Session {
-    pub client: Client,
+    pub peer: Peer,
     pub workers: Workers,
-    abilities: OnceLock<Abilities>,
     state: Mutex<State>,
 }
 
@@ -58,21 +58,16 @@ impl Document {
 
 impl Session {
     pub(super) fn new(client: Client) -> Arc<Self> {
-        let (abilities, state) = Default::default();
-        Arc::new(Self { client, workers: Workers::new(), abilities, state })
+        Arc::new(Self { peer: Peer::new(client), workers: Workers::new(), state: Mutex::default() })
     }
 
     /// The next message must find the server initialised, so this has no `await`.
     pub(super) fn initialize(&self, abilities: Abilities, options: &Value) {
-        self.abilities.get_or_init(|| abilities);
+        self.peer.initialize(abilities);
         let (settings, complaints) = Settings::default().overlaid(options);
         let mut state = lock(&self.state);
         (state.initial, state.settings) = (settings, settings);
         self.complain(complaints);
-    }
-
-    pub(super) fn abilities(&self) -> Abilities {
-        self.abilities.get().copied().unwrap_or_default()
     }
 
     pub(super) fn revision(&self, uri: &Uri) -> Option<Arc<Revision>> {
@@ -88,9 +83,9 @@ impl Session {
         self.close(&item.uri);
         let mut state = lock(&self.state);
         let dialect = convert::dialect(&item.language_id, &item.uri);
-        let identity = Identity::new(item.uri.clone(), dialect, self.abilities().unit);
+        let identity = Identity::new(item.uri.clone(), dialect, self.peer.abilities().unit);
         let revision = Revision::new(identity, item.version, &item.text, state.settings);
-        let pass = pass::spawn(self, &revision);
+        let pass = self.start_pass(&revision);
         let status = Status::Analysing;
         let document = Document { source: item.text, revision, pass, status, digest: None };
         state.documents.insert(item.uri, document);
@@ -126,7 +121,7 @@ impl Session {
         document.digest.get_or_insert_default();
         let identity = document.revision.document.clone();
         document.revision = Revision::new(identity, version, &document.source, settings);
-        document.pass = pass::spawn(self, &document.revision);
+        document.pass = self.start_pass(&document.revision);
         document.status = Status::Analysing;
     }
 
@@ -137,7 +132,8 @@ impl Session {
         let identity = document.revision.document.clone();
         if identity.is_ours() {
             let uri = uri.clone();
-            self.tell(|client| async move { client.publish_diagnostics(uri, vec![], None).await });
+            self.peer
+                .tell(|client| async move { client.publish_diagnostics(uri, vec![], None).await });
         }
         tokio::task::spawn_blocking(move || identity.release());
         self.announce(&mut state);
@@ -147,11 +143,11 @@ impl Session {
     pub(super) fn configure(self: &Arc<Self>, sent: Value) {
         lock(&self.state).configurations += 1;
         let turn = lock(&self.state).configurations;
-        if sent.get(SECTION).is_some() || !self.abilities().configuration {
+        if sent.get(SECTION).is_some() || !self.peer.abilities().configuration {
             return self.adopt(&sent, turn);
         }
         let session = self.clone();
-        self.tell(|client| async move {
+        self.peer.tell(|client| async move {
             let item = ConfigurationItem { scope_uri: None, section: Some(SECTION.to_owned()) };
             match client.configuration(vec![item]).await.as_deref() {
                 Ok([section, ..]) if section.is_object() => session.adopt(section, turn),
@@ -178,20 +174,41 @@ impl Session {
     fn complain(&self, complaints: Vec<String>) {
         if !complaints.is_empty() {
             let message = complaints.join("; ");
-            self.tell(
-                |client| async move { client.show_message(MessageType::WARNING, message).await },
-            );
+            self.peer.tell(|client| async move {
+                client.show_message(MessageType::WARNING, message).await
+            });
         }
     }
 
-    /// Notes the results of a document's pass, and tells whether they differ from the last.
-    pub(super) fn record(&self, uri: &Uri, digest: u64) -> bool {
-        let mut state = lock(&self.state);
-        let last = state.documents.get_mut(uri).and_then(|it| it.digest.replace(digest));
-        last.is_some_and(|last| last != digest)
+    /// The next edit aborts the pass. Both run on one thread, so a pass never speaks of an old text.
+    fn start_pass(self: &Arc<Self>, revision: &Arc<Revision>) -> AbortHandle {
+        let (session, revision) = (self.clone(), revision.clone());
+        let pass = async move {
+            let uri = &revision.document.uri;
+            let crash = match pass::run(&session.peer, &session.workers, &revision).await {
+                Ok(outcome) => {
+                    session.record(uri, outcome.digest);
+                    outcome.crash
+                }
+                Err(Interrupted::Failed(message)) => Some(message),
+                Err(Interrupted::Superseded) => return,
+            };
+            session.end_pass(uri, crash.map_or(Status::Done, |message| Status::Failed { message }));
+        };
+        tokio::spawn(pass).abort_handle()
     }
 
-    pub(super) fn end_pass(&self, uri: &Uri, status: Status) {
+    /// Notes the results of a document's pass, and has the client refresh if they have changed.
+    fn record(&self, uri: &Uri, digest: u64) {
+        let mut state = lock(&self.state);
+        let last = state.documents.get_mut(uri).and_then(|it| it.digest.replace(digest));
+        if last.is_some_and(|last| last != digest) {
+            self.peer.refresh(Refresh::Hints);
+            self.peer.refresh(Refresh::Lenses);
+        }
+    }
+
+    fn end_pass(&self, uri: &Uri, status: Status) {
         let mut state = lock(&self.state);
         if let Some(document) = state.documents.get_mut(uri) {
             document.status = status;
@@ -203,21 +220,10 @@ impl Session {
     fn announce(&self, state: &mut State) {
         let status = state.documents.values().map(|it| &it.status).max().cloned();
         let status = status.unwrap_or_default();
-        if status != state.status && self.abilities().status {
+        if status != state.status && self.peer.abilities().status {
             state.status = status.clone();
-            self.tell(|client| async move { client.send_notification::<Status>(status).await });
-        }
-    }
-
-    /// Sends the client a message, after all earlier ones, and waits for nothing.
-    pub(super) fn tell<F>(&self, send: impl FnOnce(Client) -> F)
-    where
-        F: Future<Output: Send> + Send + 'static,
-    {
-        // The first poll puts the message in the queue.
-        let mut sending = Box::pin(send(self.client.clone()));
-        if (&mut sending).now_or_never().is_none() {
-            tokio::spawn(sending);
+            self.peer
+                .tell(|client| async move { client.send_notification::<Status>(status).await });
         }
     }
 }

@@ -44,8 +44,8 @@ impl Server {
 
         let counter = Arc::new(Counter::default());
         let work = Work { title: "Simulating".to_owned(), items: "runs", counter: counter.clone() };
-        let progress =
-            work_done_token.map(|token| Progress::start(&self.session.client, Some(token), work));
+        let progress = work_done_token
+            .map(|token| Progress::start(&self.session.peer.client, Some(token), work));
         let (sender, finished) = oneshot::channel();
         tokio::task::spawn_blocking(move || {
             // Cancelling the request drops this handler, and the receiver with it.

@@ -8,7 +8,7 @@ use tickbound_analysis::Procedure;
 use tickbound_syntax::{TextRange, TextSize};
 use tokio::task::{self, JoinError, JoinSet};
 
-use super::lock;
+use super::lock::lock;
 use super::progress::Counter;
 use super::revision::{Interrupted, Revision};
 use crate::features::Analysis;

@@ -3,6 +3,7 @@
 mod bounds;
 mod concurrency;
 mod editing;
+mod layers;
 mod lifecycle;
 mod navigation;
 mod positions;
