@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -49,6 +49,7 @@ pub(crate) struct Simulate {
 
 impl Simulate {
     pub(super) fn run(self) -> Result<Exit, Failure> {
+        self.plot.as_deref().map_or(Ok(()), check_plot_name)?;
         let source = Source::read(&self.file, self.analysis.options())?;
         let exit = source.report_errors();
         let procedure =
@@ -70,6 +71,20 @@ impl Simulate {
         }
         Ok(exit)
     }
+}
+
+/// Extensions that promise another format than SVG. Any other name is the user's own affair.
+const NOT_SVG: &str = "apng avif bmp csv emf eps gif gz heic ico jfif jpeg jpg json jxl pbm pdf \
+    pgf pgm png ppm ps svgz tex tga tif tiff webp wmf";
+
+fn check_plot_name(path: &Path) -> Result<(), Failure> {
+    let extension = path.extension().unwrap_or_default();
+    if !NOT_SVG.split(' ').any(|other| extension.eq_ignore_ascii_case(other)) {
+        return Ok(());
+    }
+    let (given, fixed) = (path.display(), path.with_extension("svg"));
+    let fix = format!("use `--plot {}`", fixed.display());
+    Err(Failure::call(format!("cannot write {given}: a plot is always SVG, so {fix}")))
 }
 
 /// The bar shows only if standard error is a terminal.

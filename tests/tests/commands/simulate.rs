@@ -53,6 +53,22 @@ fn a_sweep_gives_a_list_and_a_plot() {
 }
 
 #[test]
+fn a_plot_is_not_written_under_the_name_of_another_format() {
+    let folder = crate::Folder::with(&[("walk.tkb", crate::WALK)]);
+    for name in ["x.png", "x.PDF", "x.svgz"] {
+        let run = folder.run(&format!("simulate walk.tkb --at x=0,n=1 --plot {name}"));
+        let message =
+            format!("error: cannot write {name}: a plot is always SVG, so use `--plot x.svg`\n");
+        assert_eq!((run.status, &*run.stdout, run.stderr), (2, "", message));
+        assert!(!folder.0.path().join(name).exists());
+    }
+    for name in ["x.SVG", "x", "tmp.a1B2"] {
+        folder.run(&format!("simulate walk.tkb --at x=0,n=1 --runs 10 --plot {name}"));
+        assert!(folder.read(name).starts_with(b"<svg"));
+    }
+}
+
+#[test]
 fn runs_that_do_not_end_are_counted() {
     let flags = ["simulate", "-", "--json", "--runs", "5", "--max-steps", "1000"];
     let json = Run::of(tickbound().args(flags), b"while (true) tick(1);").json();
