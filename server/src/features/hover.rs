@@ -1,7 +1,7 @@
 //! What is known at a place, and the cost still to come there.
 //!
-//! A name or a sample is described first. The statement around it follows, since most statements
-//! are nothing but names.
+//! The first line is the answer, since some editors show no more: a procedure's bound, a sample's
+//! range and mean, a loop's cost, or else the potential. What a name is and what is known follow.
 
 use tickbound_analysis::{
     self as analysis, Access, Fact, LoopSite, NameKind, NodeId, Notation, Occurrence, Procedure,
@@ -14,21 +14,28 @@ use crate::text::Lines;
 
 pub(crate) struct Hover {
     pub range: TextRange,
+    parts: Vec<Part>,
+}
+
+enum Part {
+    /// Its only markup is `code`. Neovim would show a table as raw pipes.
+    Paragraph(String),
     /// A line of source.
-    signature: Option<String>,
-    /// Paragraphs and lists, whose only markup is `code`. Neovim would show a table as raw pipes.
-    paragraphs: Vec<String>,
+    Source(String),
 }
 
 impl Hover {
     pub(crate) fn markdown(&self) -> String {
-        let signature = self.signature.iter().map(|it| format!("```c\n{it}\n```"));
-        signature.chain(self.paragraphs.iter().cloned()).collect::<Vec<_>>().join("\n\n")
+        let parts = self.parts.iter().map(|part| match part {
+            Part::Paragraph(text) => text.clone(),
+            Part::Source(line) => format!("```c\n{line}\n```"),
+        });
+        parts.collect::<Vec<_>>().join("\n\n")
     }
 
     pub(crate) fn plain_text(&self) -> String {
-        let parts = self.signature.iter().chain(&self.paragraphs);
-        parts.map(|part| part.replace('`', "")).collect::<Vec<_>>().join("\n\n")
+        let parts = self.parts.iter().map(|(Part::Paragraph(it) | Part::Source(it))| it.as_str());
+        parts.collect::<Vec<_>>().join("\n\n").replace('`', "")
     }
 }
 
@@ -43,28 +50,33 @@ pub(crate) fn at(
     let map = procedure.map(|it| analysis::source_map(&analysis.db, it)).unwrap_or_default();
     let point = procedure.and_then(|procedure| Point::at(analysis, procedure, &map, offset));
     let range = name.map(|name| name.range).or_else(|| point.as_ref()?.range(lines, offset))?;
-    let mut writer =
-        Writer { analysis, notation, hover: Hover { range, signature: None, paragraphs: vec![] } };
+    let mut writer = Writer { analysis, notation, hover: Hover { range, parts: Vec::new() } };
 
-    let mut told = Vec::new();
-    match name {
-        Some(name) if name.kind == NameKind::Procedure => writer.procedure(name),
-        Some(name) if name.kind == NameKind::Builtin => writer.builtin(name),
-        Some(name) => told = writer.variable(name, point.as_ref()),
-        None => {}
+    if let Some(name) = name.filter(|name| name.kind == NameKind::Procedure) {
+        writer.procedure(name);
     }
     let samples = map.samples.iter().filter(|sample| sample.range.contains(offset));
     if let Some(sample) = samples.min_by_key(|sample| sample.range.len()) {
         writer.say(format!("This sample: range `{}`, mean `{}`.", sample.support, sample.mean));
     }
     if let Some(point) = &point {
-        writer.facts(point, &told);
-        writer.potentials(point);
+        writer.costs(point);
     }
-
-    let mut hover = writer.hover;
-    hover.paragraphs.extend(wording::legend(&hover.paragraphs.concat()).map(str::to_owned));
-    (hover.signature.is_some() || !hover.paragraphs.is_empty()).then_some(hover)
+    let mut told = Vec::new();
+    match name {
+        Some(name) if name.kind == NameKind::Builtin => writer.builtin(name),
+        Some(name) if name.kind != NameKind::Procedure => {
+            told = writer.variable(name, point.as_ref());
+        }
+        _ => {}
+    }
+    if let Some(point) = &point {
+        writer.facts(point, &told);
+    }
+    if let Some(legend) = wording::legend(&writer.hover.plain_text()) {
+        writer.say(legend);
+    }
+    Some(writer.hover).filter(|hover| !hover.parts.is_empty())
 }
 
 /// The comments and the indentation inside a loop are not the loop.
@@ -118,19 +130,21 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn say(&mut self, paragraph: impl Into<String>) {
-        self.hover.paragraphs.push(paragraph.into());
+        self.hover.parts.push(Part::Paragraph(paragraph.into()));
     }
 
     fn procedure(&mut self, name: &Occurrence) {
         let Ok(procedure) = self.analysis.procedure(Some(&name.name)) else { return };
-        self.hover.signature = Some(procedure.signature(&self.analysis.db));
         let verdict = self.analysis.verdict(procedure);
         let headline = wording::headline(self.analysis, &verdict, self.notation);
         self.say(match &*verdict {
-            Verdict::Bounded(bound) => format!("`{headline}`, which is {}", bound.complexity()),
+            Verdict::Bounded(bound) => {
+                format!("`{headline}` for `{}`, which is {}", name.name, bound.complexity())
+            }
             Verdict::NoBound(fault) => format!("{}. {}", capitalised(&headline), fault.advice),
             _ => capitalised(&headline),
         });
+        self.hover.parts.push(Part::Source(procedure.signature(&self.analysis.db)));
         self.say(wording::cost_model(self.analysis));
         if let Some(externals) = wording::externals(&self.analysis.externals(procedure)) {
             self.say(capitalised(&externals));
@@ -146,12 +160,12 @@ impl Writer<'_> {
     /// Returns the facts that it has told.
     fn variable(&mut self, name: &Occurrence, point: Option<&Point<'_>>) -> Vec<Fact> {
         let kind = match name.kind {
-            NameKind::Parameter => "A parameter",
-            NameKind::Global => "A global",
-            NameKind::Constant => "A constant",
-            _ => "A local",
+            NameKind::Parameter => "a parameter",
+            NameKind::Global => "a global",
+            NameKind::Constant => "a constant",
+            _ => "a local",
         };
-        self.hover.signature = Some(name.name.to_string());
+        let what = format!("`{}` is {kind}.", name.name);
         let (when, node) = match point {
             Some(point) if name.access == Access::Definition => {
                 ("afterwards", point.statement.after)
@@ -162,16 +176,14 @@ impl Writer<'_> {
         let mut facts = facts.unwrap_or_default();
         facts.retain(|fact| fact.mentions(&name.name));
         match facts.as_slice() {
-            [] => self.say(format!("{kind}.")),
-            _ => self.say(format!("{kind}. Known of it {when}: {}", self.list(&facts))),
+            [] => self.say(what),
+            _ => self.say(format!("{what} Known of it {when}: {}", self.list(&facts))),
         }
         facts
     }
 
     fn facts(&mut self, point: &Point<'_>, told: &[Fact]) {
-        let Some(mut facts) = self.facts_at(point, point.node()) else {
-            return self.say("No run reaches this statement.");
-        };
+        let Some(mut facts) = self.facts_at(point, point.node()) else { return };
         facts.retain(|fact| point.as_loop.is_some() || !told.contains(fact));
         let list = self.list(&facts);
         match point.as_loop {
@@ -183,24 +195,27 @@ impl Writer<'_> {
         }
     }
 
-    fn potentials(&mut self, point: &Point<'_>) {
+    fn costs(&mut self, point: &Point<'_>) {
+        if self.facts_at(point, point.node()).is_none() {
+            return self.say("No run reaches this statement.");
+        }
         let (db, procedure) = (&self.analysis.db, point.procedure);
-        let quantity = wording::quantity(self.analysis);
         let alone = point.as_loop.and_then(|it| analysis::loop_bound(db, procedure, it.id));
         if let Some(bound) = alone {
             let bound = wording::bounded(self.analysis, &bound, self.notation);
             self.say(format!("This loop alone: `{bound}`"));
         }
-        let item = |(label, node): (&str, Option<NodeId>)| {
-            let potential = analysis::potential_at(db, procedure, node?)?;
-            Some(format!("\n- {label}: `{}`", potential.render(self.notation)))
-        };
+        let (name, quantity) = (procedure.name(db), wording::quantity(self.analysis));
+        let mut meaning = Some(format!(", a bound on the {quantity} still to come in `{name}`"));
         let ends = [("before", Some(point.statement.before)), ("after", point.statement.after)];
-        let items: String = ends.into_iter().filter_map(item).collect();
-        let name = procedure.name(db);
-        if !items.is_empty() {
-            self.say(format!("Potential (the {quantity} still to come in `{name}`):{items}"));
-        } else if !matches!(*self.analysis.verdict(procedure), Verdict::Bounded(_)) {
+        for (when, node) in ends {
+            if let Some(potential) = node.and_then(|it| analysis::potential_at(db, procedure, it)) {
+                let potential = potential.render(self.notation);
+                let meaning = meaning.take().unwrap_or_default();
+                self.say(format!("Potential {when}: `{potential}`{meaning}"));
+            }
+        }
+        if meaning.is_some() && !matches!(*self.analysis.verdict(procedure), Verdict::Bounded(_)) {
             self.say(format!("No potential, since `{name}` has no bound."));
         }
     }

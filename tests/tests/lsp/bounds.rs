@@ -180,31 +180,31 @@ fn hover_on_a_procedure() {
         WALK,
         "walk",
         expect![[r#"
-        void walk(int x, int n)
+            expected ticks ≤ 2·(n − x)⁺ for walk, which is O(n)
 
-        expected ticks ≤ 2·(n − x)⁺, which is O(n)
+            void walk(int x, int n)
 
-        Cost model ticks: tick(e) costs e.
+            Cost model ticks: tick(e) costs e.
 
-        a⁺ means max(0, a)."#]],
+            a⁺ means max(0, a)."#]],
     );
     check_hover(
         &WALK.replace("3/4", "1/2"),
         "walk",
         expect![[r#"
-        void walk(int x, int n)
+            No bound: x changes by 0 on average per iteration. Make x rise on average, or fence it in on both sides. Without a drift, the expected cost can be infinite even if the loop always ends.
 
-        No bound: x changes by 0 on average per iteration. Make x rise on average, or fence it in on both sides. Without a drift, the expected cost can be infinite even if the loop always ends.
+            void walk(int x, int n)
 
-        Cost model ticks: tick(e) costs e."#]],
+            Cost model ticks: tick(e) costs e."#]],
     );
     check_hover(
         "// tickbound: worst-case\nvoid f(int n) { while (n > 0) n--; }",
         "f(",
         expect![[r#"
-            void f(int n)
+            worst-case loops ≤ n⁺ for f, which is O(n)
 
-            worst-case loops ≤ n⁺, which is O(n)
+            void f(int n)
 
             Cost model loops: each iteration and each recursive call costs 1. The adversary decides every coin.
 
@@ -213,18 +213,44 @@ fn hover_on_a_procedure() {
 }
 
 #[test]
+fn the_first_line_of_a_hover_is_the_answer() {
+    let text = format!("{WALK}void f(int n) {{ walk(0, unif(0, 4)); abort; n++; }}");
+    let capabilities = json!({"textDocument": {"hover": {"contentFormat": ["markdown"]}}});
+    let mut client = Client::with(Setup { capabilities, ..Setup::default() });
+    let document = client.open(&text);
+    let mut first_lines = String::new();
+    for pattern in ["walk", "x,", "while", "x < n", "x++", "[3/4]", "tick", "walk(0", "unif", "n++"]
+    {
+        let hover = client.hover(&document, pattern);
+        first_lines += &format!("{pattern:7}{}\n", hover.lines().next().unwrap());
+    }
+    expect![[r#"
+        walk   `expected ticks ≤ 2·(n − x)⁺` for `walk`, which is O(n)
+        x,     `x` is a parameter.
+        while  This loop alone: `expected ticks ≤ 2·(n − x)⁺`
+        x < n  This loop alone: `expected ticks ≤ 2·(n − x)⁺`
+        x++    Potential before: `2·(n − x − 1) + 1`, a bound on the expected ticks still to come in `walk`
+        [3/4]  Potential before: `2·(n − x)`, a bound on the expected ticks still to come in `walk`
+        tick   Potential before: `2·(n − x) + 1`, a bound on the expected ticks still to come in `walk`
+        walk(0 `expected ticks ≤ 2·(n − x)⁺` for `walk`, which is O(n)
+        unif   This sample: range `0..4`, mean `2`.
+        n++    No run reaches this statement.
+    "#]].assert_eq(&first_lines);
+}
+
+#[test]
 fn hover_on_a_sample() {
     check_hover(
         "void f() { int a = 1 + bin(10, 1, 4); tick(a); }",
         "bin",
         expect![[r#"
-            bin(tries, num, den): How many tries succeed, each with probability num/den.
-
             This sample: range 0..10, mean 5/2.
 
-            Potential (the expected ticks still to come in f):
-            - before: 7/2
-            - after: a"#]],
+            Potential before: 7/2, a bound on the expected ticks still to come in f
+
+            Potential after: a
+
+            bin(tries, num, den): How many tries succeed, each with probability num/den."#]],
     );
 }
 
@@ -235,15 +261,13 @@ fn hover_on_a_variable() {
         text,
         "tick(|a",
         expect![[r#"
-        a
+            Potential before: a + b, a bound on the expected ticks still to come in f
 
-        A parameter. Known of it here: a ≥ 3
+            Potential after: 0
 
-        Also known here: b ≥ 1
+            a is a parameter. Known of it here: a ≥ 3
 
-        Potential (the expected ticks still to come in f):
-        - before: a + b
-        - after: 0"#]],
+            Also known here: b ≥ 1"#]],
     );
 }
 
@@ -253,9 +277,9 @@ fn hover_where_there_is_no_potential() {
         "void f(int a) { if (a > 0) while (true) tick(1); }",
         "tick(1)|;",
         expect![[r#"
-            Known here: a ≥ 1
+            No potential, since f has no bound.
 
-            No potential, since f has no bound."#]],
+            Known here: a ≥ 1"#]],
     );
     check_hover("void f() { abort; skip; }", "skip", expect!["No run reaches this statement."]);
     check_hover("void f() { while (*) { /* note */ } }", "note", expect![[""]]);
@@ -268,15 +292,11 @@ fn a_client_that_reads_markdown_gets_it() {
     let mut client = Client::with(Setup { capabilities, options, ..Setup::default() });
     let document = client.open(WALK);
     expect![[r#"
-        ```c
-        x
-        ```
+        Potential before: `2·(n − x − 1) + 1`, a bound on the expected ticks still to come in `walk`
 
-        A parameter. Known of it here: `x < n`
+        Potential after: `2·(n − x) + 1`
 
-        Potential (the expected ticks still to come in `walk`):
-        - before: `2·(n − x − 1) + 1`
-        - after: `2·(n − x) + 1`"#]]
+        `x` is a parameter. Known of it here: `x < n`"#]]
     .assert_eq(&client.hover(&document, "x++"));
 }
 
@@ -378,9 +398,9 @@ void broken(void) { int = ; }
     "#]]
     .assert_eq(&client.lenses(&document));
     expect![[r#"
-        int sum(int *a, int n)
+        expected loops ≤ n⁺ for sum, which is O(n)
 
-        expected loops ≤ n⁺, which is O(n)
+        int sum(int *a, int n)
 
         Cost model loops: each iteration and each recursive call costs 1.
 
