@@ -11,7 +11,7 @@ use walkdir::WalkDir;
 
 use super::{Exit, Failure};
 use crate::features::diagnostics::{self, Diagnostic};
-use crate::features::{Analysis, dialect_of};
+use crate::features::{Analysis, dialect_of, foreign};
 use crate::text::{Lines, Saved};
 
 /// Nobody reads more for one file, and each takes time in step with the length of its line.
@@ -27,12 +27,16 @@ pub(super) struct Source {
 }
 
 impl Source {
-    /// `-` is standard input. A file with no known extension is `.tkb`.
+    /// `-` is standard input. A file with no known extension is `.tkb`, unless it is plainly foreign.
     pub(super) fn read(path: &Path, options: Options) -> Result<Self, Failure> {
         let bytes = read(path, MAX_FILE_SIZE)?;
         let (text, saved) = Saved::decode(&bytes).map_err(|cause| unreadable(path, cause))?;
         let analysis = Analysis::new(&text, dialect_of(path).unwrap_or(Dialect::Tkb), options);
-        Ok(Self { name: name(path), lines: Lines::new(&text), saved, analysis })
+        let lines = Lines::new(&text);
+        if let Some(cause) = foreign::refusal(&analysis, &lines, path) {
+            return Err(unreadable(path, cause));
+        }
+        Ok(Self { name: name(path), lines, saved, analysis })
     }
 
     /// The first diagnostics with the lines that they are about, and the number of the others.

@@ -9,6 +9,7 @@ pub(crate) mod completion;
 pub(crate) mod diagnostics;
 pub(crate) mod explain;
 pub(crate) mod folding;
+pub(crate) mod foreign;
 pub(crate) mod formatting;
 pub(crate) mod hover;
 pub(crate) mod inlay_hints;

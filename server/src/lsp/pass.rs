@@ -1,14 +1,16 @@
 //! The pass over a whole document that follows each edit, and publishes its diagnostics.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::Path;
 use std::sync::Arc;
 
 use super::convert;
 use super::peer::Peer;
 use super::progress::{Progress, Work};
 use super::revision::{Interrupted, Revision};
-use super::workers::{Priority, Workers};
+use super::workers::{Priority, Workers, query};
 use crate::features::diagnostics::{self, Diagnostic, Findings};
+use crate::features::{Analysis, foreign};
 
 /// What a pass has found, beside the diagnostics.
 pub(super) struct Outcome {
@@ -23,6 +25,10 @@ pub(super) async fn run(
     workers: &Workers,
     revision: &Arc<Revision>,
 ) -> Result<Outcome, Interrupted> {
+    if let Some(refusal) = query(revision.clone(), refusal).await? {
+        publish(peer, revision, &[refusal], &[]);
+        return Ok(Outcome { digest: 0, crash: None });
+    }
     let notation = revision.settings.notation;
     let mut survey = workers
         .survey(
@@ -50,6 +56,13 @@ pub(super) async fn run(
     revision.settings.hash(&mut digest);
     findings.iter().for_each(|findings| findings.summary.hash(&mut digest));
     Ok(Outcome { digest: digest.finish(), crash: findings.into_iter().find_map(|it| it.crash) })
+}
+
+/// The one error of a document in another language.
+fn refusal(analysis: &Analysis, revision: &Revision) -> Option<Diagnostic> {
+    let path = Path::new(revision.document.uri.path().as_str());
+    let cause = foreign::refusal(analysis, &revision.lines, path)?;
+    Some(Diagnostic::error(revision.lines.line(0), format!("cannot read this file: {cause}")))
 }
 
 fn publish(peer: &Peer, revision: &Revision, own: &[Diagnostic], findings: &[Findings]) {

@@ -3,7 +3,7 @@
 use expect_test::expect;
 use serde_json::json;
 
-use crate::{Folder, WALK, transcript, utf16};
+use crate::{Folder, WALK, pipe, transcript, utf16};
 
 #[test]
 fn every_way_of_saving_gives_the_clean_result() {
@@ -91,4 +91,77 @@ fn a_folder_with_no_program_is_a_wrong_call() {
     let run = Folder::with(&[("docs/notes.txt", "")]).run("check --json docs");
     assert_eq!(run.json(), json!({"files": []}));
     assert_eq!((run.status, &*run.stderr), (2, "error: docs has no .tkb, .imp or .c file\n"));
+}
+
+const PYTHON: &str = "\
+import random
+
+def walk(x, n):
+    while x < n:
+        x += 1 if random.random() < 0.75 else -1
+";
+
+const GO: &str = "\
+package walks
+
+func walk(x int, n int) int {
+\tfor x < n {
+\t\tx++
+\t}
+\treturn x
+}
+";
+
+#[test]
+fn another_language_gets_one_message() {
+    let files = [
+        ("a.py", "print(1)\n"),
+        ("a.GO", GO),
+        ("python.tkb", PYTHON),
+        ("go.txt", GO),
+        ("script", "#!/bin/sh\necho $1\n"),
+        ("absynth.txt", "var n\ndef f():\n  tick n\n"),
+    ];
+    let folder = Folder::with(&files);
+    let mut seen = transcript(&pipe("check -", PYTHON));
+    for (name, _) in files {
+        seen += &transcript(&folder.run(&format!("check {name}")));
+    }
+    expect![[r#"
+        error: cannot read <stdin>: it looks like Python, and tickbound reads only its own language (.tkb), C (.c) and Absynth's notation (.imp)
+        [exit 2]
+        error: cannot read a.py: it looks like Python, and tickbound reads only its own language (.tkb), C (.c) and Absynth's notation (.imp)
+        [exit 2]
+        error: cannot read a.GO: it looks like Go, and tickbound reads only its own language (.tkb), C (.c) and Absynth's notation (.imp)
+        [exit 2]
+        error: cannot read python.tkb: it looks like Python, and tickbound reads only its own language (.tkb), C (.c) and Absynth's notation (.imp)
+        [exit 2]
+        error: cannot read go.txt: it looks like Go, and tickbound reads only its own language (.tkb), C (.c) and Absynth's notation (.imp)
+        [exit 2]
+        error: cannot read script: it looks like a shell script, and tickbound reads only its own language (.tkb), C (.c) and Absynth's notation (.imp)
+        [exit 2]
+        error: cannot read absynth.txt: it looks like Absynth's notation, which needs a name that ends in .imp
+        [exit 2]
+    "#]].assert_eq(&seen);
+    for command in ["explain", "simulate", "fmt", "certify -o out"] {
+        assert_eq!(folder.run(&format!("{command} a.py")).stderr, folder.run("check a.py").stderr);
+    }
+    let report = folder.run("check --json a.py").json();
+    assert_eq!(report["files"][0]["diagnostics"].as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn a_program_is_not_taken_for_another_language() {
+    let folder = Folder::with(&[
+        ("walk.py", WALK),
+        ("slip.txt", &WALK.replace("tick(1);", "tick(1;")),
+        ("remark.tkb", &format!("/*\n{PYTHON}*/\n{}", WALK.replace("tick(1);", "tick(1;"))),
+        ("mixed.tkb", &format!("{WALK}def g():\n")),
+    ]);
+    let run = folder.run("check walk.py");
+    assert!(run.status == 0 && run.stdout.contains("≤ 2·(n − x + 1)⁺"), "{run:?}");
+    for name in ["slip.txt", "remark.tkb", "mixed.tkb"] {
+        let run = folder.run(&format!("check {name}"));
+        assert!(run.status == 1 && run.stdout.contains("error: expected"), "{run:?}");
+    }
 }

@@ -239,6 +239,16 @@ fn the_first_line_of_a_hover_is_the_answer() {
 }
 
 #[test]
+fn a_document_in_another_language_has_one_error() {
+    check_diagnostics(
+        "import random\n\ndef walk(x, n):\n    while x < n:\n        x += random.choice([1, -1])\n",
+        expect![[r#"
+            1: error at `import random`: cannot read this file: it looks like Python, and tickbound reads only its own language (.tkb), C (.c) and Absynth's notation (.imp)
+        "#]],
+    );
+}
+
+#[test]
 fn hover_on_a_sample() {
     check_hover(
         "void f() { int a = 1 + bin(10, 1, 4); tick(a); }",
