@@ -3,6 +3,7 @@
 use tickbound_analysis::{self as analysis, Formula, Notation, Procedure, Verdict};
 use tickbound_syntax::{TextRange, TextSize};
 
+use super::places::{Place, Places};
 use super::{Analysis, guarded, wording};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,18 +20,27 @@ pub(crate) struct Hint {
     pub tooltip: String,
 }
 
-/// A procedure's hints within a range, in source order. Those outside it are not derived.
-pub(crate) fn of(
-    analysis: &Analysis,
-    procedure: Procedure<'_>,
-    kinds: HintKinds,
-    visible: TextRange,
-    notation: Notation,
-) -> Vec<Hint> {
-    let db = &analysis.db;
+impl Hint {
+    pub(crate) fn place(&self) -> Place {
+        Place { offset: self.offset, width: self.label.chars().count() }
+    }
+}
+
+/// What an editor asks for, and what it shows meanwhile.
+pub(crate) struct View {
+    pub kinds: HintKinds,
+    pub notation: Notation,
+    pub visible: TextRange,
+    pub shown: Places,
+}
+
+/// A procedure's visible hints, in source order. The others are not derived.
+pub(crate) fn of(analysis: &Analysis, procedure: Procedure<'_>, view: &View) -> Vec<Hint> {
+    let (db, &View { kinds, notation, visible, .. }) = (&analysis.db, view);
     let verdict = analysis.verdict(procedure);
     if matches!(*verdict, Verdict::Error(_) | Verdict::Unsupported(_)) {
-        return Vec::new();
+        let headline = wording::headline(analysis, &verdict, notation).replace('`', "");
+        return stand_ins(analysis, procedure, view, "≤ ?", &format!("Not analysed ({headline})."));
     }
     let mut hints = Vec::new();
     let mut add = |offset, prefix, subject: &str, bound: &dyn Fn() -> Option<Formula>| {
@@ -53,7 +63,7 @@ pub(crate) fn of(
         add(site.range.end(), "", "this call", &|| analysis::call_bound(db, procedure, site.node));
     }
     if kinds.procedures {
-        let (offset, prefix) = place(analysis, procedure);
+        let (offset, prefix) = own_place(analysis, procedure);
         add(offset, prefix, "one call", &|| wording::bound_or_reason(&verdict).ok().cloned());
     }
     hints.sort_by_key(|hint| hint.offset);
@@ -64,22 +74,43 @@ pub(crate) fn of(
 pub(crate) fn pending(
     analysis: &Analysis,
     procedure: Procedure<'_>,
-    kinds: HintKinds,
-    visible: TextRange,
+    view: &View,
 ) -> Option<Vec<Hint>> {
-    procedure.range(&analysis.db).intersect(visible)?;
-    let (offset, prefix) = place(analysis, procedure);
-    let hint = Hint { offset, label: format!("{prefix}≤ …"), tooltip: "Analysing.".to_owned() };
-    Some(
-        (kinds.procedures && visible.contains_inclusive(offset))
-            .then_some(hint)
-            .into_iter()
-            .collect(),
-    )
+    procedure.range(&analysis.db).intersect(view.visible)?;
+    let (label, tooltip) = ("≤ …", "Analysing.");
+    let mut hints = stand_ins(analysis, procedure, view, label, tooltip);
+    let (offset, prefix) = own_place(analysis, procedure);
+    if hints.is_empty() && view.kinds.procedures && view.visible.contains_inclusive(offset) {
+        hints.push(Hint { offset, label: format!("{prefix}{label}"), tooltip: tooltip.to_owned() });
+    }
+    Some(hints)
+}
+
+/// A label in the place of each hint that the procedure had, padded to that hint's width.
+fn stand_ins(
+    analysis: &Analysis,
+    procedure: Procedure<'_>,
+    view: &View,
+    label: &str,
+    tooltip: &str,
+) -> Vec<Hint> {
+    let db = &analysis.db;
+    let Some(range) = procedure.range(db).intersect(view.visible) else { return Vec::new() };
+    let mut hints = Vec::new();
+    for &Place { offset, width } in view.shown.within(range) {
+        // A hint belongs to the character before it.
+        let is_own = offset > procedure.range(db).start()
+            && (!procedure.is_implicit(db)
+                || analysis.procedure_at(offset - TextSize::new(1)) == Some(procedure));
+        if is_own {
+            hints.push(Hint { offset, label: format!("{label:width$}"), tooltip: tooltip.into() });
+        }
+    }
+    hints
 }
 
 /// Where a procedure's own hint stands, and what it starts with. Top-level statements have no header.
-fn place(analysis: &Analysis, procedure: Procedure<'_>) -> (TextSize, &'static str) {
+fn own_place(analysis: &Analysis, procedure: Procedure<'_>) -> (TextSize, &'static str) {
     match procedure.is_implicit(&analysis.db) {
         true => (procedure.range(&analysis.db).end(), "main "),
         false => (procedure.header_range(&analysis.db).end(), ""),

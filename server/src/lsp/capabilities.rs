@@ -17,6 +17,7 @@ pub(super) struct Abilities {
     pub lens_refresh: bool,
     pub progress: bool,
     pub status: bool,
+    /// Of the two formats of a hover, the client lists Markdown first.
     pub markdown: bool,
     pub nested_symbols: bool,
     pub prepare_rename: bool,
@@ -24,9 +25,8 @@ pub(super) struct Abilities {
 }
 
 impl Abilities {
-    pub(super) fn of(capabilities: &ClientCapabilities) -> Self {
-        // As JSON, a capability is one path, and not four nested options.
-        let all = serde_json::to_value(capabilities).unwrap_or_default();
+    /// As JSON, a capability is one path, and a value that the server does not know harms no other.
+    pub(super) fn of(all: &Value) -> Self {
         let get = |path: &str| all.pointer(path).unwrap_or(&Value::Null);
         let has = |path: &str| get(path) == true;
         let list = |path| get(path).as_array().into_iter().flatten();
@@ -39,7 +39,9 @@ impl Abilities {
             lens_refresh: has("/workspace/codeLens/refreshSupport"),
             progress: has("/window/workDoneProgress"),
             status: has(&format!("/experimental/{STATUS_CAPABILITY}")),
-            markdown: list("/textDocument/hover/contentFormat").any(|it| it == "markdown"),
+            markdown: list("/textDocument/hover/contentFormat")
+                .find(|&it| it == "markdown" || it == "plaintext")
+                .is_some_and(|it| it == "markdown"),
             nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
             prepare_rename: has("/textDocument/rename/prepareSupport"),
             code_actions: get("/textDocument/codeAction/codeActionLiteralSupport").is_object(),

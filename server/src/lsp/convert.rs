@@ -19,7 +19,7 @@ use crate::features::lenses::{Lens, LensAction};
 use crate::features::signature_help::Signature;
 use crate::features::symbols::Symbol;
 use crate::features::{self, Edit};
-use crate::text::{Lines, Position, Unit};
+use crate::text::{FILLERS, Position};
 
 pub(super) fn dialect(language: &str, uri: &lsp::Uri) -> Dialect {
     match language {
@@ -30,15 +30,14 @@ pub(super) fn dialect(language: &str, uri: &lsp::Uri) -> Dialect {
     }
 }
 
-pub(super) fn text_range(lines: &Lines, unit: Unit, range: lsp::Range) -> TextRange {
-    let [start, end] = [range.start, range.end]
-        .map(|at| lines.offset(Position { line: at.line, column: at.character }, unit));
-    TextRange::new(start.min(end), start.max(end))
+pub(super) fn ends(range: lsp::Range) -> [Position; 2] {
+    [range.start, range.end].map(|at| Position { line: at.line, column: at.character })
 }
 
 impl Revision {
     pub(super) fn text_range(&self, range: lsp::Range) -> TextRange {
-        text_range(&self.lines, self.document.unit, range)
+        let [start, end] = ends(range).map(|at| self.lines.offset(at, self.document.unit));
+        TextRange::new(start.min(end), start.max(end))
     }
 
     pub(super) fn offset(&self, position: lsp::Position) -> TextSize {
@@ -135,12 +134,25 @@ pub(super) fn indent(options: &lsp::FormattingOptions) -> String {
     }
 }
 
-/// The edit that gives a document a new text, unless it has that text.
-pub(super) fn replacement(revision: &Revision, text: &str) -> Option<lsp::TextEdit> {
+/// The edits that give a document a new text with the same fillers. They leave those alone, since
+/// the client holds something else there.
+pub(super) fn replacement(revision: &Revision, text: &str) -> Vec<lsp::TextEdit> {
     let old = revision.lines.text();
-    let range = TextRange::up_to(TextSize::of(old));
-    let edit = text_edit(revision, &Edit { range, text: text.to_owned() });
-    (edit.new_text != revision.line_ending.apply(old)).then_some(edit)
+    if !old.matches(FILLERS).eq(text.matches(FILLERS)) {
+        return Vec::new();
+    }
+    let mut edits = Vec::new();
+    let mut start = TextSize::default();
+    let mut fillers = old.matches(FILLERS);
+    for (old, new) in old.split(FILLERS).zip(text.split(FILLERS)) {
+        let range = TextRange::at(start, TextSize::of(old));
+        let edit = text_edit(revision, &Edit { range, text: new.to_owned() });
+        if edit.new_text != revision.line_ending.apply(old) {
+            edits.push(edit);
+        }
+        start = range.end() + TextSize::of(fillers.next().unwrap_or_default());
+    }
+    edits
 }
 
 pub(super) fn code_action(revision: &Revision, action: Action) -> lsp::CodeAction {

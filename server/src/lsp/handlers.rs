@@ -13,13 +13,14 @@ use tower_lsp_server::{Client, LanguageServer};
 
 use super::capabilities::{self, Abilities};
 use super::extensions::{ExplainParams, Explanation};
+use super::lock::lock;
 use super::peer::Refresh;
 use super::requests::Overtaken::{Refuse, Retry};
 use super::revision::Revision;
 use super::session::Session;
 use super::settings::SECTION;
 use super::workers::Priority;
-use super::{convert, parent};
+use super::{convert, parent, uris};
 use crate::features::{
     Analysis, code_actions, completion, explain, folding, formatting, hover, inlay_hints, lenses,
     references, rename, signature_help, symbols,
@@ -34,7 +35,8 @@ impl LanguageServer for Server {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         // The id of a client in another container names no process here.
         self.client_process.send_replace(params.process_id.filter(|&id| parent::is_alive(id)));
-        let abilities = Abilities::of(&params.capabilities);
+        // `leniency` has put all the capabilities here.
+        let abilities = Abilities::of(&params.capabilities.experimental.unwrap_or_default());
         self.session.initialize(abilities, &params.initialization_options.unwrap_or_default());
         let version = Some(env!("CARGO_PKG_VERSION").to_owned());
         Ok(InitializeResult {
@@ -83,18 +85,23 @@ impl LanguageServer for Server {
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
         let attempt = |revision: Arc<Revision>| async move {
-            let (kinds, notation) = (revision.settings.hints, revision.settings.notation);
             let visible = revision.text_range(params.range);
             revision.document.set_focus(visible.start());
+            let view = Arc::new(inlay_hints::View {
+                kinds: revision.settings.hints,
+                notation: revision.settings.notation,
+                visible,
+                shown: lock(&revision.places).clone(),
+            });
+            let same_view = view.clone();
             let survey = self.session.workers.survey(
                 &revision,
                 Priority::Visible,
-                move |analysis, procedure| {
-                    inlay_hints::pending(analysis, procedure, kinds, visible)
-                },
-                move |it, procedure| inlay_hints::of(it, procedure, kinds, visible, notation),
+                move |analysis, procedure| inlay_hints::pending(analysis, procedure, &view),
+                move |analysis, procedure| inlay_hints::of(analysis, procedure, &same_view),
             );
             let hints = self.session.harvest(&revision, survey.await?, Refresh::Hints).await?;
+            lock(&revision.places).replace(visible, hints.iter().flatten().map(|it| it.place()));
             Ok(hints.into_iter().flatten().map(|it| convert::inlay_hint(&revision, it)).collect())
         };
         self.session.persist(&params.text_document.uri, Retry, attempt).await
@@ -233,7 +240,7 @@ impl LanguageServer for Server {
         let indent = convert::indent(&params.options);
         let query = move |analysis: &Analysis, revision: &Revision| {
             let formatted = formatting::of(analysis, &indent).ok()?;
-            Some(convert::replacement(revision, &formatted).into_iter().collect())
+            Some(convert::replacement(revision, &formatted))
         };
         self.session.answer_if_ours(&params.text_document.uri, Refuse, query).await
     }
@@ -291,7 +298,7 @@ impl Server {
         + 'static,
     ) -> Result<T> {
         let answer = self.session.answer(uri, Retry, move |it, revision| Some(query(it, revision)));
-        let not_open = || Err(format!("{} is not open", uri.as_str()));
+        let not_open = || Err(format!("{} is not open", uris::spelling(uri.as_str())));
         answer.await?.unwrap_or_else(not_open).map_err(Error::invalid_params)
     }
 

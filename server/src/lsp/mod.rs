@@ -8,6 +8,7 @@ mod capabilities;
 mod convert;
 mod extensions;
 mod handlers;
+mod leniency;
 mod lock;
 mod parent;
 mod pass;
@@ -19,6 +20,7 @@ mod session;
 mod settings;
 mod simulate;
 mod transport;
+mod uris;
 mod workers;
 
 use std::io;

@@ -14,6 +14,7 @@ use tower_lsp_server::ls_types::Uri;
 
 use super::lock::lock;
 use super::settings::Settings;
+use crate::features::places::Places;
 use crate::features::{self, Analysis};
 use crate::text::{LineEnding, Lines, Unit};
 
@@ -78,6 +79,8 @@ pub(super) struct Revision {
     pub lines: Lines,
     pub line_ending: LineEnding,
     pub settings: Settings,
+    /// Those of the hints that the client was last given, in this text.
+    pub places: Mutex<Places>,
     /// The database holds this text and these settings.
     loaded: AtomicBool,
     superseded: AtomicBool,
@@ -96,6 +99,7 @@ impl Revision {
             lines: Lines::new(source),
             line_ending: LineEnding::of(source),
             settings,
+            places: Mutex::default(),
             loaded: AtomicBool::new(false),
             superseded: AtomicBool::new(false),
         })

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use serde_json::Value;
+use tickbound_syntax::TextSize;
 use tokio::task::AbortHandle;
 use tower_lsp_server::Client;
 use tower_lsp_server::ls_types::{
@@ -18,7 +19,7 @@ use super::revision::{Identity, Interrupted, Revision};
 use super::settings::{SECTION, Settings};
 use super::workers::Workers;
 use super::{convert, pass};
-use crate::text::Lines;
+use crate::text::{Lines, whole_edit};
 
 pub(super) struct Session {
     pub peer: Peer,
@@ -103,16 +104,22 @@ impl Session {
             return tracing::warn!("{} changed, but it is not open", uri.as_str());
         };
         let identity = &document.revision.document;
+        let mut places = lock(&document.revision.places).clone();
         for change in changes {
-            let Some(range) = change.range else {
-                document.source = change.text;
-                continue;
+            let (range, text) = match change.range.map(convert::ends) {
+                Some(ends) => {
+                    let lines = Lines::new(&document.source);
+                    let (range, text) = whole_edit(&lines, identity.unit, ends, &change.text);
+                    identity.set_focus(TextSize::of(&document.source[..range.start]));
+                    (range, text)
+                }
+                None => (0..document.source.len(), change.text),
             };
-            let range = convert::text_range(&Lines::new(&document.source), identity.unit, range);
-            document.source.replace_range(std::ops::Range::<usize>::from(range), &change.text);
-            identity.set_focus(range.start());
+            places.follow(range.start, &document.source[range.clone()], &text);
+            document.source.replace_range(range, &text);
         }
         self.revise(document, version, state.settings);
+        *lock(&document.revision.places) = places;
         self.announce(state);
     }
 

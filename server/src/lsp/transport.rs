@@ -18,6 +18,9 @@ use tower_lsp_server::jsonrpc::{Error, Id, Request, Response};
 use tower_lsp_server::{ClientSocket, LanguageServer, LspService};
 use tower_service::Service;
 
+use super::{leniency, uris};
+use crate::text::repaired_json;
+
 /// How long a client that has stopped reading can delay the end of the process.
 const LAST_WORDS: Duration = Duration::from_secs(1);
 
@@ -141,9 +144,12 @@ fn parse(body: &[u8]) -> Result<Message, Response> {
         tracing::warn!("malformed message: {cause}");
         Response::from_error(id, Error { message: cause.to_string().into(), ..error })
     };
-    let value: Value = serde_json::from_str(&String::from_utf8_lossy(body))
+    let mut value: Value = serde_json::from_str(&repaired_json(body))
         .map_err(|cause| refuse(Id::Null, Error::parse_error(), cause))?;
-    let (id, message) = if value.get("method").is_some() {
+    let (id, message) = if let Some(request) = value.as_object_mut()
+        && request.contains_key("method")
+    {
+        leniency::adapt(request);
         let id = serde_json::from_value(value["id"].clone()).unwrap_or_default();
         (id, serde_json::from_value(value).map(Message::Request))
     } else {
@@ -160,7 +166,7 @@ fn spawn_writer() -> (mpsc::UnboundedSender<Message>, oneshot::Receiver<io::Resu
     thread::spawn(move || {
         let mut output = io::stdout().lock();
         done.send(std::iter::from_fn(|| receiver.blocking_recv()).try_for_each(|message| {
-            let body = serde_json::to_string(&message)?;
+            let body = uris::unwrapped(serde_json::to_string(&message)?)?;
             write!(output, "Content-Length: {}\r\n\r\n{body}", body.len())?;
             output.flush()
         }))

@@ -22,7 +22,7 @@ impl Unit {
 }
 
 /// A line and a column, both from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Position {
     pub line: u32,
     pub column: u32,

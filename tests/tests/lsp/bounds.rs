@@ -159,7 +159,8 @@ fn a_broken_procedure_and_its_callers_say_so() {
         2: error at ``: expected an expression
     "#]]
     .assert_eq(&client.diagnostics(&document));
-    assert_eq!(client.hints(&document).matches('«').count(), 2);
+    let hints = client.hints(&document);
+    assert_eq!((hints.matches("«≤ ?").count(), hints.matches('«').count()), (4, 6));
 }
 
 #[test]

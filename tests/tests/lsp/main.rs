@@ -1,6 +1,7 @@
 //! Conversations with the real binary over its standard input and output.
 
 mod bounds;
+mod clients;
 mod concurrency;
 mod editing;
 mod layers;
@@ -10,6 +11,7 @@ mod positions;
 mod random_edits;
 mod settings;
 mod simulate;
+mod stand_ins;
 
 use serde_json::{Value, json};
 

@@ -108,8 +108,12 @@ fn edited_results_equal_fresh_ones() {
 
 fn shown(client: &mut Client, document: &Document, offset: usize) -> String {
     let at = document.params(json!({"position": document.position(offset)}));
+    let mut hints = client.request("textDocument/inlayHint", document.whole());
+    // Stand-ins alone depend on what was shown before. They too must lie between characters.
+    document.hinted(&hints);
+    hints.as_array_mut().unwrap().retain(|it| it["label"].as_str().unwrap().trim_end() != "≤ ?");
     let mut shown =
-        client.diagnostics(document) + &client.hints(document) + &client.lenses(document);
+        client.diagnostics(document) + &document.hinted(&hints) + &client.lenses(document);
     for method in ["hover", "completion", "signatureHelp", "documentHighlight", "documentSymbol"] {
         shown += &client.request(&format!("textDocument/{method}"), at.clone()).to_string();
     }
