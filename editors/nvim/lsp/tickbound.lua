@@ -1,4 +1,6 @@
+local hints = require('tickbound.hints')
 local lenses = require('tickbound.lenses')
+local server = require('tickbound.server')
 
 --- Makes a lens's command out of a module's `open`.
 ---@param module string
@@ -6,8 +8,8 @@ local lenses = require('tickbound.lenses')
 local function lens_command(module)
   return function(command, context)
     local client = assert(vim.lsp.get_client_by_id(context.client_id))
-    -- Neovim wipes a line's lenses when it runs one of them.
-    lenses.refresh(client, context.bufnr)
+    -- Neovim 0.11 wipes a line's lenses when it runs one of them.
+    lenses.refresh(context.bufnr, client)
     require(module).open(client, context.bufnr, command.arguments[1])
   end
 end
@@ -26,8 +28,9 @@ return {
   settings = {
     tickbound = {
       c = { enable = false },
-      -- Neovim draws the lens, which has the same bound, on the same line.
-      inlayHints = { procedures = false },
+      -- Neovim 0.11 draws the lens, which has the same bound, on the same line. 0.12 draws it
+      -- above, where that of a window's first line can be out of sight.
+      inlayHints = { procedures = vim.fn.has('nvim-0.12') == 1 },
     },
   },
   -- Settings sent later would let the first answers come with the server's defaults.
@@ -36,7 +39,11 @@ return {
   end,
   on_init = require('tickbound.c').restrict,
   capabilities = { workspace = { codeLens = { refreshSupport = true } } },
-  handlers = { ['workspace/codeLens/refresh'] = lenses.on_server_refresh },
+  handlers = {
+    ['textDocument/inlayHint'] = hints.on_answer,
+    ['workspace/inlayHint/refresh'] = server.for_each_buffer(hints.refresh),
+    ['workspace/codeLens/refresh'] = lenses.on_server_refresh,
+  },
   commands = {
     ['tickbound.showDerivation'] = lens_command('tickbound.derivation'),
     ['tickbound.simulate'] = lens_command('tickbound.simulation'),

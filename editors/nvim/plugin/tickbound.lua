@@ -18,8 +18,21 @@ vim.api.nvim_create_autocmd('LspAttach', {
   callback = function(event)
     local client = vim.lsp.get_client_by_id(event.data.client_id)
     if client and client.name == 'tickbound' then
-      vim.lsp.inlay_hint.enable(true, { bufnr = event.buf })
+      require('tickbound.hints').keep_fresh(client, event.buf)
       require('tickbound.lenses').keep_fresh(client, event.buf)
+    elseif vim.lsp.get_clients({ name = 'tickbound', bufnr = event.buf })[1] then
+      -- Neovim 0.11 asks a server that comes later for hints only in the current buffer.
+      require('tickbound.hints').refresh(event.buf)
+    end
+  end,
+})
+
+vim.api.nvim_create_autocmd('LspDetach', {
+  group = group,
+  callback = function(event)
+    local client = vim.lsp.get_client_by_id(event.data.client_id)
+    if client and client.name == 'tickbound' then
+      require('tickbound.hints').clear(event.buf)
     end
   end,
 })

@@ -99,4 +99,26 @@ function Editor:has(expression, expected)
   end)
 end
 
+--- Runs one of the lenses on the cursor's line. Neovim 0.12 asks the server before it offers them.
+---@param number integer
+function Editor:run_lens(number)
+  self:type(':lua vim.lsp.codelens.run()<CR>')
+  self:sees('Type number')
+  self:type(number .. '<CR>')
+end
+
+--- Waits until the server has analysed all edits, and has answered all requests.
+function Editor:is_idle()
+  self:wait_for('the server to be idle', function()
+    return self:lua([[(function()
+      local client = vim.lsp.get_clients({ name = 'tickbound' })[1]
+      for buffer in pairs(client.attached_buffers) do
+        local params = { textDocument = { uri = vim.uri_from_bufnr(buffer) } }
+        client:request_sync('tickbound/explain', params, 60000, buffer)
+      end
+      return next(client.requests) == nil
+    end)()]])
+  end)
+end
+
 return Editor

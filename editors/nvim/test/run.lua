@@ -1,5 +1,6 @@
 --- The plug-in and the real server, in real Neovim: `nvim --clean -l test/run.lua`.
-local Editor = dofile(vim.fs.dirname(arg[0]) .. '/editor.lua')
+local HERE = vim.fs.dirname(arg[0])
+local Editor = dofile(HERE .. '/editor.lua')
 
 local passed, failed = 0, 0
 
@@ -11,6 +12,7 @@ local function test(name, body, init)
   local ok, failure = pcall(function()
     body(editor)
     editor:has('vim.v.errmsg', '')
+    editor:has([[vim.fn.execute('messages'):match('[^\n]*deprecated[^\n]*') or '']], '')
   end)
   editor:stop()
   passed, failed = passed + (ok and 1 or 0), failed + (ok and 0 or 1)
@@ -23,8 +25,12 @@ test('hints, lens and hover follow the probability that is typed', function(edit
   editor:type(':edit walk.tkb<CR>')
   editor:sees('while (x < n) ≤ 2·(n − x)⁺')
   editor:sees('≤ 2·height⁺')
-  -- The header has no hint, so its bound stands there once.
-  editor:sees('void walk(int x, int n) { expected ticks ≤ 2·(n − x)⁺')
+  if vim.fn.has('nvim-0.12') == 1 then
+    editor:sees('expected ticks ≤ 2·(n − x)⁺ | simulate\nvoid walk(int x, int n) ≤ 2·(n − x)⁺ {')
+  else
+    -- The header has no hint, so its bound stands there once.
+    editor:sees('void walk(int x, int n) { expected ticks ≤ 2·(n − x)⁺ | simulate')
+  end
 
   editor:type('4G^K')
   editor:sees('still to come')
@@ -45,7 +51,7 @@ end)
 test('the lens opens the derivation in a split, which follows edits', function(editor)
   editor:type(':edit walk.tkb<CR>')
   editor:sees('expected ticks')
-  editor:type(':lua vim.lsp.codelens.run()<CR>1<CR>')
+  editor:run_lens(1)
   editor:sees('tickbound://derivation/walk')
   editor:sees('expected ticks ≤ 2·(n − x)⁺ | simulate')
   editor:type('3Gf4r5<C-W>l<C-W>o')
@@ -63,6 +69,73 @@ test('files share one server, and a change on disk reaches the lens', function(e
   editor:sees('expected ticks ≤ 7')
 end)
 
+test('buffers without a window follow :bufdo', function(editor)
+  vim.fn.writefile(vim.fn.readfile(editor.folder .. '/walk.tkb'), editor.folder .. '/copy.tkb')
+  for _, file in ipairs({ 'walk.tkb', 'copy.tkb' }) do
+    editor:type((':edit %s<CR>'):format(file))
+    editor:sees(('\n%s '):format(file))
+    editor:sees('while (x < n) ≤ 2·(n − x)⁺')
+  end
+  -- The edits reach the server when another buffer is the current one.
+  editor:type(':execute "silent bufdo %s#3/4#3/5#" | enew<CR>')
+  editor:is_idle()
+  for _, file in ipairs({ 'walk.tkb', 'copy.tkb' }) do
+    editor:type((':buffer %s<CR>'):format(file))
+    editor:sees(('\n%s '):format(file))
+    editor:sees('while (x < n) ≤ 5·(n − x)⁺')
+    editor:sees('expected ticks ≤ 5·(n − x)⁺')
+  end
+end)
+
+test('a file that is hidden while it is analysed gets its bounds', function(editor)
+  editor:type(':edit walk.tkb<CR>')
+  editor:sees('analysing…')
+  editor:type(':edit drain.imp<CR>')
+  editor:sees('expected ticks ≤ 3·level⁺')
+  vim.fn.writefile({}, editor.folder .. '/release')
+  editor:is_idle()
+  editor:type(':buffer walk.tkb<CR>')
+  editor:sees('while (x < n) ≤ 2·(n − x)⁺')
+  editor:sees('expected ticks ≤ 2·(n − x)⁺')
+end, [[vim.env.TICKBOUND_FAULT = 'stall:walk:release']])
+
+test('hints stand beside those of a second server, whichever answers first', function(editor)
+  editor:type(':edit sum.c | split walk.tkb<CR>')
+  editor:sees('i++) ≤ count⁺')
+  editor:lua(('dofile(%q)'):format(vim.fs.abspath(HERE .. '/second_server.lua')))
+  editor:sees('total: long')
+  editor:sees('i++) ≤ count⁺')
+
+  -- The second server answers at once, and so before tickbound.
+  editor:type('<C-W>j3Gf0r5')
+  editor:sees('i++) ≤ (count − 5)⁺')
+  editor:sees('total: long')
+end, [[vim.lsp.config('tickbound', { settings = { tickbound = { c = { enable = true } } } })]])
+
+test('the hints of a half-typed procedure keep their place', function(editor)
+  editor:type(':edit walk.tkb<CR>')
+  editor:sees('while (x < n) ≤ 2·(n − x)⁺ {')
+  editor:type('4Gotick(')
+  editor:sees('while (x < n) ≤ ?          {')
+  editor:sees('walk(0, height) ≤ ?        ;')
+  editor:type('2);<Esc>')
+  editor:sees('while (x < n) ≤ 6·(n − x)⁺ {')
+end)
+
+test("hints obey Neovim's switch, and go with the server", function(editor)
+  editor:type(':edit walk.tkb<CR>')
+  editor:sees('while (x < n) ≤')
+  editor:type(':lua vim.lsp.inlay_hint.enable(false)<CR>')
+  editor:sees('while (x < n) {')
+  editor:type(':lua vim.lsp.inlay_hint.enable(true)<CR>')
+  editor:sees('while (x < n) ≤')
+  editor:type(':edit!<CR>3Gf4r5')
+  editor:sees('while (x < n) ≤ 5·(n − x)⁺')
+  editor:sees('expected ticks ≤ 5·(n − x)⁺')
+  editor:type(':lua vim.lsp.get_clients()[1]:stop()<CR>')
+  editor:sees_no('≤')
+end)
+
 test('the command derives the procedure at the cursor', function(editor)
   editor:type(':edit walk.tkb<CR>')
   editor:sees('expected ticks')
@@ -75,7 +148,8 @@ end)
 test('a simulation asks for its inputs, and names one that is missing', function(editor)
   editor:type(':edit walk.tkb<CR>')
   editor:sees('simulate')
-  editor:type(':lua vim.lsp.codelens.run()<CR>2<CR><C-U>x=0<CR>')
+  editor:run_lens(2)
+  editor:type('<C-U>x=0<CR>')
   editor:sees('`n`')
   editor:type('q:TickboundSimulate<CR>, n=100<CR>')
   editor:sees('mean')

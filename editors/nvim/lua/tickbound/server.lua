@@ -24,11 +24,11 @@ end
 ---@param client vim.lsp.Client
 ---@param buffer integer
 ---@param group string names the watch: a later one of the same name replaces it
----@param callback fun()
+---@param callback fun(event: vim.api.keyset.create_autocmd.callback_args) gets the `LspNotify`
 ---@return integer group to delete when the watch should end
 function M.on_edit(client, buffer, group, callback)
   local id = vim.api.nvim_create_augroup(group, {})
-  -- Neovim raises this event in the current buffer, which may not be the edited one.
+  -- Neovim 0.11 raises this event in the current buffer, which may not be the edited one.
   vim.api.nvim_create_autocmd('LspNotify', {
     group = id,
     callback = function(event)
@@ -41,11 +41,35 @@ function M.on_edit(client, buffer, group, callback)
         and SENDS_TEXT[sent.method]
         and sent.params.textDocument.uri == vim.uri_from_bufnr(buffer)
       then
-        callback()
+        callback(event)
       end
     end,
   })
   return id
+end
+
+--- Makes the handler of a request to refresh. Neovim's own skips buffers that have no window.
+---@param refresh fun(buffer: integer, client: vim.lsp.Client)
+---@return lsp.Handler
+function M.for_each_buffer(refresh)
+  return function(_, _, context)
+    local client = vim.lsp.get_client_by_id(context.client_id)
+    for buffer in pairs(client and client.attached_buffers or {}) do
+      refresh(buffer, assert(client))
+    end
+    return vim.NIL
+  end
+end
+
+--- Whether an answer is about the text that its buffer has now.
+---@param client vim.lsp.Client
+---@param context lsp.HandlerContext
+---@param err? lsp.ResponseError
+---@return boolean
+function M.is_current(client, context, err)
+  return client.attached_buffers[context.bufnr] ~= nil
+    and vim.lsp.util.buf_versions[context.bufnr] == context.version
+    and not (err and err.code == vim.lsp.protocol.ErrorCodes.ContentModified)
 end
 
 --- Sends a request about `buffer`, and drops the answer if an edit has made it stale.
@@ -55,12 +79,9 @@ end
 ---@param params table all but `textDocument`
 ---@param on_answer fun(err: lsp.ResponseError?, result: any)
 function M.ask(client, buffer, method, params, on_answer)
-  local version = vim.lsp.util.buf_versions[buffer]
   params.textDocument = { uri = vim.uri_from_bufnr(buffer) }
-  client:request(method, params, function(err, result)
-    local stale = vim.lsp.util.buf_versions[buffer] ~= version
-      or (err and err.code == vim.lsp.protocol.ErrorCodes.ContentModified)
-    if client.attached_buffers[buffer] and not stale then
+  client:request(method, params, function(err, result, context)
+    if M.is_current(client, context, err) then
       on_answer(err, result)
     end
   end, buffer)
