@@ -66,6 +66,21 @@ suite("in a trusted workspace", () => {
     await editor.hover("while", "on average");
   });
 
+  test("the hints of a half-typed procedure keep their place", async () => {
+    const editor = await code.open("walk.tkb");
+    await editor.shows(editor.source, "while (x < n) ≤ 2·(n − x)⁺");
+    const columns = "  while (x < n)≤ 2·(n − x)⁺ {".length;
+    await editor.hasWidth("while", columns);
+
+    await editor.overtype(4, 10, "+");
+    await editor.shows(editor.source, "while (x < n) ≤ ? {");
+    await editor.showsNo(editor.source, "⁺");
+    await editor.hasWidth("while", columns);
+
+    await editor.overtype(4, 10, "3");
+    await editor.shows(editor.source, "while (x < n) ≤ 6·(n − x)⁺");
+  });
+
   test("the second lens simulates, names a missing input, and can be cancelled", async () => {
     const editor = await code.open("walk.tkb");
     assert.equal(await editor.simulate("x=0"), "x=, n=");

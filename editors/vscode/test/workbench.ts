@@ -93,6 +93,15 @@ export class Workbench {
     });
   }
 
+  /** Sees the line with this word take so many columns, its hints and their spaces included. */
+  async hasWidth(word: string, columns: number): Promise<void> {
+    await eventually(async () => {
+      const shown = await textOf(this.source.filter({ hasText: word }));
+      // The editor pads a hint with a hair space.
+      assert.equal(shown.replaceAll("\u200a", "").length, columns, shown);
+    });
+  }
+
   /** Types over one character. The position counts from 1. */
   async overtype(line: number, column: number, text: string): Promise<void> {
     await this.quickOpen(`:${line}:${column}`, `line ${line}`);
@@ -117,6 +126,8 @@ export class Workbench {
   }
 
   async clickLens(text: string, opens: Locator): Promise<void> {
+    // A hover may cover the lens.
+    await this.page.mouse.move(0, 0);
     await persist(opens, () => this.lenses.locator("a", { hasText: text }).first().click());
   }
 
