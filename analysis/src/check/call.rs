@@ -27,59 +27,69 @@ impl Demand {
     /// `None` if no specification can speak of the monomial.
     pub(crate) fn new(site: &CallSite, monomial: &Monomial) -> Option<Self> {
         let (touched, frame) = monomial.partition(|it| it.vars().any(|var| site.changes(var)));
-        let mut slots = site.interface.frame();
-        let mut values = Vec::new();
-        let mut translate = |form: &Linear| {
-            let (mut theirs, mut rest) = (Linear::default(), form.clone());
-            for (ours, name) in &site.outputs {
-                if let Some(coefficient) = form.coefficient(*ours) {
-                    theirs = theirs.add_scaled(coefficient, &(*name).into());
-                    rest = rest.replace(*ours, &Linear::default());
-                }
-            }
-            // A frame variable is an integer, like any other.
-            if !(rest.content().is_integer() && rest.offset().is_integer()) {
-                return None;
-            }
-            if rest != Linear::default() {
-                theirs = theirs + Linear::from(Var::new(slots.next()?));
-                values.push(rest);
-            }
-            Some(Arc::new(theirs))
-        };
-        let post = touched.iter().map(|atom| match atom {
-            Atom::Max(form) => translate(form).map(Atom::Max),
-            Atom::Step(form) => translate(form).map(Atom::Step),
-            _ => None,
-        });
-        Some(Self { post: post.collect::<Option<_>>()?, frame, values })
+        let (mut post, mut values) = (Vec::new(), Vec::new());
+        for atom in touched.iter() {
+            post.push(match atom {
+                Atom::Max(form) => Atom::Max(for_callee(site, form, &mut values)?),
+                Atom::Step(form) => Atom::Step(for_callee(site, form, &mut values)?),
+                Atom::Unknown(_) | Atom::Var(_) | Atom::Frac(_) | Atom::Log(_) => return None,
+            });
+        }
+        Some(Self { post: post.into(), frame, values })
     }
 
     /// The potential before a specification, in the caller's variables.
     pub(crate) fn instantiate(&self, site: &CallSite, pre: &Poly) -> Option<Poly> {
-        let value = |var: Var| {
-            let slot = var.index().checked_sub(site.interface.frame().start);
-            site.input(var).or_else(|| self.values.get(slot?).cloned())
-        };
         // The caller has no value to offer for a local that the callee reads before writing.
-        let is_given = pre.vars().all(|var| value(var).is_some());
-        is_given.then(|| pre.substitute(&value) * Poly::from(self.frame.clone()))
+        if pre.vars().any(|var| self.value(site, var).is_none()) {
+            return None;
+        }
+        Some(pre.substitute(&|var| self.value(site, var)) * Poly::from(self.frame.clone()))
+    }
+
+    /// The caller's value for an input or a frame variable of the callee.
+    fn value(&self, site: &CallSite, var: Var) -> Option<Linear> {
+        match var.index().checked_sub(site.interface.frame().start) {
+            Some(slot) => self.values.get(slot).cloned(),
+            None => site.input(var),
+        }
     }
 }
 
+/// A form after a call, in the callee's variables. The part that the callee cannot change takes
+/// the next frame variable, whose value is added to `values`.
+fn for_callee(site: &CallSite, form: &Linear, values: &mut Vec<Linear>) -> Option<Arc<Linear>> {
+    let (mut theirs, mut rest) = (Linear::default(), form.clone());
+    for (ours, name) in &site.outputs {
+        if let Some(coefficient) = form.coefficient(*ours) {
+            theirs = theirs.add_scaled(coefficient, &(*name).into());
+            rest = rest.replace(*ours, &Linear::default());
+        }
+    }
+    // A frame variable is an integer, like any other.
+    if !(rest.content().is_integer() && rest.offset().is_integer()) {
+        return None;
+    }
+    if rest != Linear::default() {
+        theirs = theirs + Linear::from(Var::new(site.interface.frame().nth(values.len())?));
+        values.push(rest);
+    }
+    Some(Arc::new(theirs))
+}
+
 impl Call<'_> {
-    /// Rule Q:Call. The specification with cost counts once, in full.
-    pub(super) fn before(&self, after: &Pieces, has_cost: bool) -> Result<Pieces, Stuck> {
+    /// Rule Q:Call. `post` is as in the caller's [`Specification::post`]: if the caller counts
+    /// cost, the callee's specification with cost counts once, in full.
+    pub(super) fn before(&self, after: &Pieces, post: Option<&Monomial>) -> Result<Pieces, Stuck> {
         let nothing = Demand::new(&self.site, &Monomial::default()).ok_or(Stuck)?;
-        let cost =
-            Fraction::from(if has_cost { self.supply(&nothing, None)? } else { Poly::default() });
-        let changes = |var| self.site.changes(var);
+        let cost = if post.is_none() { self.supply(&nothing, None)? } else { Poly::default() };
+        let cost = Fraction::from(cost);
         // What the callee cannot change passes by: it is non-negative, so a call that aborts or
         // never returns only wastes it.
-        if !after.iter().flat_map(Piece::vars).any(changes) {
+        if !after.iter().flat_map(Piece::vars).any(|var| self.site.changes(var)) {
             return Ok(after.map_values(|value| value.plus(&cost)));
         }
-        if after.iter().flat_map(Piece::guard_vars).any(changes)
+        if after.iter().flat_map(Piece::guard_vars).any(|var| self.site.changes(var))
             || !after.is_function(self.facts, self.judge)
         {
             return Err(Stuck);
@@ -87,29 +97,38 @@ impl Call<'_> {
         let mut pieces = Pieces::default();
         for piece in after.iter() {
             let potential = piece.value.as_poly().filter(|it| it.is_potential()).ok_or(Stuck)?;
-            let terms = potential.terms().iter().map(|(monomial, coefficient)| {
-                let demand = Demand::new(&self.site, monomial).ok_or(Stuck)?;
-                if demand.post.is_empty() {
-                    return Ok(Poly::term(demand.frame, coefficient.clone()));
-                }
-                Ok(self.supply(&demand, Some(&demand.post))?.scaled(coefficient))
-            });
-            let value = Fraction::from(terms.sum::<Result<Poly, Stuck>>()?).plus(&cost);
+            let value = Fraction::from(self.provide(potential)?).plus(&cost);
             pieces.add(Piece { value, ..piece.clone() }, self.facts, self.judge)?;
         }
         Ok(pieces)
     }
 
+    /// What is enough before the call to leave this potential after it, the call's cost aside.
+    fn provide(&self, potential: &Poly) -> Result<Poly, Stuck> {
+        let mut terms = Vec::new();
+        for (monomial, coefficient) in potential.terms() {
+            let demand = Demand::new(&self.site, monomial).ok_or(Stuck)?;
+            terms.push(if demand.post.is_empty() {
+                Poly::term(demand.frame, coefficient.clone())
+            } else {
+                self.supply(&demand, Some(&demand.post))?.scaled(coefficient)
+            });
+        }
+        Ok(terms.into_iter().sum())
+    }
+
     fn supply(&self, demand: &Demand, post: Option<&Monomial>) -> Result<Poly, Stuck> {
         let specification = self.specifications.iter().find(|it| it.post.as_ref() == post);
         let Specification { procedure, requires, pre, .. } = specification.ok_or(Stuck)?;
-        let is_met = |fact: &Linear| {
-            fact.vars().all(|var| self.site.input(var).is_some())
-                && self.judge.entails(self.facts, &fact.substitute(&|var| self.site.input(var)))
-        };
-        if procedure != self.site.callee || !requires.iter().all(is_met) {
+        if procedure != self.site.callee || !requires.iter().all(|fact| self.meets(fact)) {
             return Err(Stuck);
         }
         demand.instantiate(&self.site, pre).ok_or(Stuck)
+    }
+
+    /// Whether a fact about the callee's inputs holds at this call.
+    fn meets(&self, fact: &Linear) -> bool {
+        fact.vars().all(|var| self.site.input(var).is_some())
+            && self.judge.entails(self.facts, &fact.substitute(&|var| self.site.input(var)))
     }
 }

@@ -6,17 +6,13 @@ use crate::ir::Distribution;
 
 /// Each value with its probability, if there are at most `limit` and the probabilities are constant.
 pub(super) fn outcomes(distribution: &Distribution, limit: i64) -> Option<Vec<(Linear, Rational)>> {
-    let count = |form: &Linear| form.as_constant()?.to_i64().filter(|it| (0..limit).contains(it));
-    let choose = |n: &Rational, k: i64| {
-        (0..k).fold(Rational::ONE, |it, i| it * (n - Rational::from(i)) / Rational::from(i + 1))
-    };
     let outcomes: Vec<_> = match distribution {
         Distribution::Uniform { low, high } => {
-            let last = count(&(high - low))?;
+            let last = count(&(high - low), limit)?;
             (0..=last).map(|k| (low.shifted(k), Rational::new(1, last + 1))).collect()
         }
         Distribution::Binomial { tries, chance } => {
-            let n = count(tries)?;
+            let n = count(tries, limit)?;
             let p = Fraction::from(chance).as_poly()?.as_constant()?;
             let q = Rational::ONE - &p;
             let chance = |k| choose(&n.into(), k) * p.pow(k as u32) * q.pow((n - k) as u32);
@@ -26,7 +22,7 @@ pub(super) fn outcomes(distribution: &Distribution, limit: i64) -> Option<Vec<(L
             // The distribution is the same with `marked` and `drawn` exchanged.
             let (n, marked) = [(drawn, marked), (marked, drawn)]
                 .into_iter()
-                .find_map(|(few, other)| Some((count(few)?, other.as_constant()?)))?;
+                .find_map(|(few, other)| Some((count(few, limit)?, other.as_constant()?)))?;
             let population = population.as_constant()?;
             let all = Some(choose(population, n)).filter(Rational::is_positive)?;
             let chance = |k| choose(marked, k) * choose(&(population - marked), n - k) / &all;
@@ -34,6 +30,25 @@ pub(super) fn outcomes(distribution: &Distribution, limit: i64) -> Option<Vec<(L
         }
     };
     Some(outcomes.into_iter().filter(|outcome| !outcome.1.is_zero()).collect())
+}
+
+/// The form's value, if it is a constant from 0 up to the limit.
+fn count(form: &Linear, limit: i64) -> Option<i64> {
+    form.as_constant()?.to_i64().filter(|it| (0..limit).contains(it))
+}
+
+/// The binomial coefficient.
+fn choose(n: &Rational, k: i64) -> Rational {
+    let mut ways = Rational::ONE;
+    for taken in 0..k {
+        ways = ways * (n - Rational::from(taken)) / Rational::from(taken + 1);
+    }
+    ways
+}
+
+/// `form·(form − 1)…(form − order + 1)`.
+fn falling(form: &Linear, order: i64) -> Poly {
+    (0..order).map(|k| Poly::from(&form.shifted(-k))).product()
 }
 
 /// The mean of `s(s − 1)…(s − order + 1)`, where `s` is the sample less a uniform's low end.
@@ -44,18 +59,20 @@ pub(super) fn factorial_moment(
     judge: &Judge,
 ) -> Option<Fraction> {
     let order = order as i64;
-    let falling =
-        |form: &Linear| (0..order).map(|k| Poly::from(&form.shifted(-k))).product::<Poly>();
     Some(match distribution {
         Distribution::Uniform { low, high } => {
-            falling(&(high - low)).scaled(&Rational::new(1, order + 1)).into()
+            falling(&(high - low), order).scaled(&Rational::new(1, order + 1)).into()
         }
-        Distribution::Binomial { tries, chance } => {
-            (0..order).fold(falling(tries).into(), |it: Fraction, _| it.times(&chance.into()))
-        }
+        Distribution::Binomial { tries, chance } => (0..order)
+            .fold(falling(tries, order).into(), |it: Fraction, _| it.times(&chance.into())),
         Distribution::Hypergeometric { population, marked, drawn } => {
-            judge.entails(known, &population.shifted(-order)).then_some(())?;
-            Fraction::new(falling(marked) * falling(drawn), falling(population))
+            if !judge.entails(known, &population.shifted(-order)) {
+                return None;
+            }
+            Fraction::new(
+                falling(marked, order) * falling(drawn, order),
+                falling(population, order),
+            )
         }
     })
 }

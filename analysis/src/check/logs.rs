@@ -56,21 +56,27 @@ impl LogGap {
     /// Forms that must be non-negative. They make the ratio inside `high` at least
     /// `shrinks * grows` times the one inside `low`, and at least that many times 1.
     pub(crate) fn premises(&self) -> Vec<Linear> {
+        let Self { high, low, shrinks, grows, .. } = self;
         let mut premises = Vec::new();
-        // max(1, large) >= factor * max(1, small)
-        let mut exceeds = |large: &Linear, factor: &Rational, small: &Linear| {
-            premises.push(large.add_scaled(&-factor, small));
-            if *factor > Rational::ONE {
-                premises.push(large.shifted(-factor));
-            }
-        };
-        exceeds(&self.high.above, &self.shrinks, &self.low.above);
-        exceeds(&self.low.below, &self.grows, &self.high.below);
-        let ratio = &self.shrinks * &self.grows;
+        require_multiple(&mut premises, &high.above, shrinks, &low.above);
+        require_multiple(&mut premises, &low.below, grows, &high.below);
+        let ratio = shrinks * grows;
         if ratio > Rational::ONE {
-            exceeds(&self.high.above, &ratio, &self.high.below);
+            require_multiple(&mut premises, &high.above, &ratio, &high.below);
         }
         premises
+    }
+
+    pub(super) fn value(&self) -> Poly {
+        Poly::log(self.high.clone()) - Poly::log(self.low.clone()) - Poly::from(self.gap.clone())
+    }
+}
+
+/// Adds the premises for `max(1, large) >= factor * max(1, small)`.
+fn require_multiple(premises: &mut Vec<Linear>, large: &Linear, factor: &Rational, small: &Linear) {
+    premises.push(large.add_scaled(&-factor, small));
+    if *factor > Rational::ONE {
+        premises.push(large.shifted(-factor));
     }
 }
 
@@ -107,7 +113,6 @@ impl Range<'_> {
         product: &Monomial,
         holds: &dyn Fn(&Linear) -> bool,
     ) -> Option<Poly> {
-        let log_of = |above| Poly::log(Logarithm::of(above));
         if let ([Atom::Max(f), Atom::Log(log)], Some(surplus)) =
             (&product[..], surplus(product, self.target))
             && [&surplus, &log.above.shifted(-1)].into_iter().all(holds)
@@ -120,20 +125,30 @@ impl Range<'_> {
             let saved = (self.high - self.low).shifted(1).scaled(&(&step * half * log2_e_below()));
             return Some(Poly::from(&f.shifted(step)) * log_of(top) - Poly::from(&saved));
         }
-        let greatest = |atom: &Atom| match atom {
+        product.iter().map(|atom| self.without_logarithm(atom)).product()
+    }
+
+    /// The atom, or for a logarithm its greatest value over the range.
+    fn without_logarithm(&self, atom: &Atom) -> Option<Poly> {
+        match atom {
             Atom::Log(log) if log.below == Linear::constant(1) => {
                 Some(log_of(self.greatest(&log.above)?))
             }
             Atom::Log(_) | Atom::Var(_) => None,
-            _ => Some(atom.clone().into()),
-        };
-        product.iter().map(greatest).product()
+            Atom::Unknown(_) | Atom::Max(_) | Atom::Step(_) | Atom::Frac(_) => {
+                Some(atom.clone().into())
+            }
+        }
     }
 
     fn greatest(&self, form: &Linear) -> Option<Linear> {
         let is_rising = form.coefficient(self.target)?.is_positive();
         Some(form.replace(self.target, if is_rising { self.high } else { self.low }))
     }
+}
+
+fn log_of(above: Linear) -> Poly {
+    Poly::log(Logarithm::of(above))
 }
 
 /// For `max(0, f)·log(g)`, where `f` and `g` move the same way with `target`: by how much `f`

@@ -1,19 +1,40 @@
-//! The exact checker. No bound reaches a user without passing [`check`].
+//! The exact checker. No bound reaches a user without passing [`check`], and no formula without
+//! being [accepted](Reader::accepts) as it is written.
 //!
 //! It imports only the IR and the algebra, and searches for nothing: whenever it needs an
 //! inequality it asks a [`Prover`] for a proof, which it does not trust.
 //!
-//! A derivation gives facts at every node and potentials at enough cut points to break each
-//! cycle. If the facts are inductive, and each potential is non-negative and covers the pieces
-//! that the rules compute up to the next cut points, then by Park's induction the potential at
-//! the entry bounds the expected cost. Calls rest on specifications, which hold, by induction on
-//! the depth of calls, if each has a derivation of its own.
+//! A [`Derivation`] gives *facts* at every node, and a *potential* at enough nodes, the *cut
+//! points*, to break each cycle. Between cut points the [`Rules`] compute the expected cost
+//! backward, as *pieces*: values, each with a guard that says where it applies. Take
+//!
+//! ```text
+//! void f(int n) { while (n > 0) { n -= ber(1, 2); tick(1); } }
+//! ```
+//!
+//! with the potential `2·max(0, n)` at the loop's head. One pass from there back to the head gives
+//!
+//! ```text
+//! where n <= 0:  0
+//! where n >= 1:  1 + max(0, n − 1) + max(0, n)
+//! ```
+//!
+//! and for each piece the checker makes a [`Claim`]: where the facts and the guard hold, the
+//! potential is at least the value. If the facts are inductive, each potential is non-negative
+//! and each claim has a valid [`Proof`], then by Park's induction the potential at the entry bounds
+//! the expected cost. That is the [`Theorem`]. Calls rest on [`Specification`]s, which hold, by
+//! induction on the depth of calls, if each has a derivation of its own.
+//!
+//! A *ghost* is a variable that only a piece has, for a value that a step picks or computes: the
+//! adversary's integer, or a quotient. A *law* is an equation about one that is not linear, such
+//! as `a·b = ghost`.
 
 mod admission;
 mod call;
 mod distribution;
 mod evidence;
 mod logs;
+mod moments;
 mod obligations;
 mod pieces;
 mod proof;
@@ -34,12 +55,12 @@ pub(crate) use self::call::Demand;
 pub(crate) use self::evidence::Evidence;
 pub(crate) use self::logs::{LogGap, LogSlope};
 pub(crate) use self::obligations::unmet_obligation;
-pub(crate) use self::pieces::{Fraction, Piece, Pieces};
+pub(crate) use self::pieces::{Fraction, Piece, Pieces, Stuck};
 pub(crate) use self::proof::{Claim, Factor, Proof};
 pub(crate) use self::reading::{Envelope, Reader};
-pub(crate) use self::rules::{Continuation, Rules, Stuck};
-use crate::algebra::{Context, Linear, Monomial, Poly, Var};
-use crate::ir::{Graph, Name, NodeId};
+pub(crate) use self::rules::{Continuation, Rules};
+use crate::algebra::{Context, Linear, Monomial, Poly};
+use crate::ir::{Graph, Name, NodeId, Step};
 
 /// `{requires; pre} procedure {post}`, in the variables of the procedure's interface.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -126,21 +147,16 @@ pub(crate) fn check(
     judge: &Judge,
 ) -> Result<Theorem, Flaw> {
     let Derivation { post, facts, potentials, .. } = derivation;
-    let is_real = |var: Var| var.index() < graph.body.variables.len();
-    let pre = potentials.get(&graph.body.entry).ok_or(Flaw::Mismatch)?;
-    if facts.len() != graph.body.nodes.len()
-        || potentials.keys().any(|id| id.index() >= facts.len())
-        || !facts.iter().flat_map(|it| it.iter()).flat_map(Linear::vars).all(is_real)
-        || !potentials.values().flat_map(Poly::vars).all(is_real)
-        || !post.iter().all(|it| it.is_nonnegative() && it.vars().all(is_real))
-    {
+    if !fits(graph, derivation) {
         return Err(Flaw::Mismatch);
     }
     if let Some(id) = unmet_obligation(graph) {
         return Err(Flaw::UnmetObligation(id));
     }
-    if let Some((id, _)) = graph.ids().flat_map(|id| false_facts(graph, facts, id, judge)).next() {
-        return Err(Flaw::FalseFact(id));
+    for id in graph.ids() {
+        if let Some((next, _)) = false_facts(graph, facts, id, judge).first() {
+            return Err(Flaw::FalseFact(*next));
+        }
     }
 
     let mut walk = Walk { potentials, pieces: vec![None; facts.len()] };
@@ -158,10 +174,24 @@ pub(crate) fn check(
     let specification = Specification {
         procedure: graph.name.clone(),
         requires: facts[graph.body.entry.index()].clone(),
-        pre: pre.clone(),
+        pre: potentials[&graph.body.entry].clone(),
         post: post.clone(),
     };
     Ok(Theorem { specification, pieces: walk.pieces })
+}
+
+/// Whether the derivation has a potential at the entry, and speaks only of the graph's nodes and
+/// variables.
+fn fits(graph: &Graph, derivation: &Derivation) -> bool {
+    let Derivation { post, facts, potentials, .. } = derivation;
+    let in_facts = facts.iter().flat_map(|it| it.iter()).flat_map(Linear::vars);
+    let in_potentials = potentials.values().flat_map(Poly::vars);
+    let mut vars = in_facts.chain(in_potentials).chain(post.iter().flat_map(Monomial::vars));
+    facts.len() == graph.body.nodes.len()
+        && potentials.contains_key(&graph.body.entry)
+        && potentials.keys().all(|id| id.index() < facts.len())
+        && post.iter().all(Monomial::is_nonnegative)
+        && vars.all(|var| var.index() < graph.body.variables.len())
 }
 
 /// The facts of a node's successors that its own facts and steps do not bear out.
@@ -174,18 +204,24 @@ pub(crate) fn false_facts(
     let mut unproved = Vec::new();
     for step in graph.steps(id, 0) {
         let known = facts[id.index()].and(&step.guard);
-        let holds = |fact: &Linear| {
-            let fact = fact.substitute(&|var| step.value(var));
-            let by_law = |law| {
-                let facts = known.with(&fact.complement());
-                judge.accepts(&Claim { laws: vec![law], ..Claim::refutation(facts) })
-            };
-            judge.entails(&known, &fact) || step.law.clone().is_some_and(by_law)
-        };
-        let failed = facts[step.next.index()].iter().filter(|fact| !holds(fact));
-        unproved.extend(failed.map(|fact| (step.next, fact.clone())));
+        for fact in facts[step.next.index()].iter() {
+            if !holds_after(&step, &known, fact, judge) {
+                unproved.push((step.next, fact.clone()));
+            }
+        }
     }
     unproved
+}
+
+/// Whether a fact holds after a step that is taken where `known` holds.
+fn holds_after(step: &Step, known: &Context, fact: &Linear, judge: &Judge) -> bool {
+    let before = fact.substitute(&|var| step.value(var));
+    if judge.entails(known, &before) {
+        return true;
+    }
+    let Some(law) = &step.law else { return false };
+    let refutation = Claim::refutation(known.with(&before.complement()));
+    judge.accepts(&Claim { laws: vec![law.clone()], ..refutation })
 }
 
 /// Applies the rules backward, each node once.
@@ -204,11 +240,7 @@ impl Walk<'_> {
         let mut path = vec![start];
         loop {
             let id = path[path.len() - 1];
-            let is_missing =
-                |next: &NodeId| !self.is_cut(*next) && self.pieces[next.index()].is_none();
-            let is_reached = !rules.facts[id.index()].is_absurd();
-            if let Some(next) = rules.graph[id].successors().find(is_missing).filter(|_| is_reached)
-            {
+            if let Some(next) = self.unvisited_successor(id, rules) {
                 if path.len() > self.pieces.len() {
                     return Err(Flaw::UncutCycle(next));
                 }
@@ -224,6 +256,15 @@ impl Walk<'_> {
                 return Ok(pieces);
             }
         }
+    }
+
+    /// A successor whose pieces the node's rule needs, and does not have yet.
+    fn unvisited_successor(&self, id: NodeId, rules: &Rules) -> Option<NodeId> {
+        if rules.facts[id.index()].is_absurd() {
+            return None;
+        }
+        let mut successors = rules.graph[id].successors();
+        successors.find(|next| !self.is_cut(*next) && self.pieces[next.index()].is_none())
     }
 }
 

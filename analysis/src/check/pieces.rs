@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Claim, Judge, Stuck};
+use super::{Claim, Judge};
 use crate::algebra::{Context, Linear, Poly, Rational, Substitution, Var};
 use crate::ir::{Law, Ratio, Step};
 
@@ -27,6 +27,11 @@ pub(crate) struct Piece {
 /// therefore keeps a list right.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Pieces(Vec<Piece>);
+
+/// No rule fits the pieces after a node: there are too many, or they have the wrong shape. A cut
+/// point after the node helps.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stuck;
 
 impl Fraction {
     pub(super) fn plus(&self, other: &Self) -> Self {
@@ -134,33 +139,52 @@ impl Piece {
     /// Replaces ghosts that an equation fixes, and forgets those that can always meet the guard.
     pub(super) fn without_idle_ghosts(mut self) -> Self {
         loop {
-            self.laws.retain(|law| {
-                let Some(zero) = law.as_linear() else { return true };
-                self.guard = self.guard.with(&zero).with(&-zero);
-                false
-            });
-            let guard = &self.guard;
-            let ghosts = || {
-                let terms = guard.iter().flat_map(|it| it.terms().iter().map(move |t| (it, t)));
-                terms.filter(|(_, (var, _))| var.is_ghost())
-            };
-            let fixed =
-                ghosts().find(|(fact, (_, by))| by.abs().is_one() && guard.is_equation(fact));
-            if let Some((fact, &(ghost, _))) = fixed {
-                let value = fact.solved_for(ghost);
-                self = self.substitute(&|var| value.clone().filter(|_| var == ghost));
-                continue;
+            self.make_facts_of_linear_laws();
+            if let Some((ghost, value)) = self.fixed_ghost() {
+                self = self.substitute(&|var| (var == ghost).then(|| value.clone()));
+            } else if let Some(ghost) = self.idle_ghost() {
+                self.guard = self.guard.filtered(|fact| !fact.mentions(ghost));
+            } else {
+                return self;
             }
-            let is_idle = |&(fact, &(ghost, _)): &(&Linear, &(Var, Rational))| {
-                let opposes = |other: &Linear| fact.cancel(ghost, other).is_some();
-                let is_alone = |other: &Linear| !other.mentions(ghost) || other.terms().len() == 1;
-                let mut uses = self.value.vars().chain(self.laws.iter().flat_map(Law::vars));
-                (!guard.iter().any(opposes) || guard.iter().all(is_alone))
-                    && uses.all(|var| var != ghost)
-            };
-            let Some((_, &(ghost, _))) = ghosts().find(is_idle) else { return self };
-            self.guard = guard.filtered(|fact| !fact.mentions(ghost));
         }
+    }
+
+    fn make_facts_of_linear_laws(&mut self) {
+        self.laws.retain(|law| {
+            let Some(zero) = law.as_linear() else { return true };
+            self.guard = self.guard.with(&zero).with(&-zero);
+            false
+        });
+    }
+
+    /// A ghost that an equation of the guard gives a whole value, and that value.
+    fn fixed_ghost(&self) -> Option<(Var, Linear)> {
+        for fact in self.guard.iter() {
+            for (var, by) in fact.terms() {
+                if var.is_ghost() && by.abs().is_one() && self.guard.is_equation(fact) {
+                    return Some((*var, fact.solved_for(*var)?));
+                }
+            }
+        }
+        None
+    }
+
+    /// A ghost that only the guard speaks of, and that can meet it whatever the other variables are.
+    fn idle_ghost(&self) -> Option<Var> {
+        for fact in self.guard.iter() {
+            for ghost in fact.vars().filter(|var| var.is_ghost()) {
+                let is_opposed = self.guard.iter().any(|it| fact.cancel(ghost, it).is_some());
+                let mut mentions = self.guard.iter().filter(|it| it.mentions(ghost));
+                let mut uses = self.value.vars().chain(self.laws.iter().flat_map(Law::vars));
+                if (!is_opposed || mentions.all(|it| it.terms().len() == 1))
+                    && uses.all(|var| var != ghost)
+                {
+                    return Some(ghost);
+                }
+            }
+        }
+        None
     }
 
     /// Whether this piece is evidently no use beside the other.
@@ -218,12 +242,15 @@ impl Pieces {
     }
 
     pub(crate) fn map_values(&self, value: impl Fn(&Fraction) -> Fraction) -> Self {
-        let map = |Piece { guard, laws, value: old }: &Piece| Piece {
-            guard: guard.clone(),
-            laws: laws.clone(),
-            value: value(old),
-        };
-        Self(self.iter().map(map).collect())
+        let mut pieces = Vec::with_capacity(self.len());
+        for Piece { guard, laws, value: old } in self.iter() {
+            pieces.push(Piece { guard: guard.clone(), laws: laws.clone(), value: value(old) });
+        }
+        Self(pieces)
+    }
+
+    pub(super) fn times(&self, factor: &Fraction) -> Self {
+        self.map_values(|value| value.times(factor))
     }
 
     /// The sum of two lists: one piece for each pair that can apply together. The adversary
@@ -251,14 +278,18 @@ impl Pieces {
     /// Whether each state has just one value, so that the list hides no choice of the adversary.
     /// Only then may an expectation be taken piece by piece.
     pub(super) fn is_function(&self, facts: &Context, judge: &Judge) -> bool {
-        self.iter().enumerate().all(|(index, piece)| {
-            let facts = facts.and(&piece.guard);
-            let is_apart = |other: &Piece| {
-                other.value == piece.value
-                    || judge.refutes(facts.and(&other.with_ghosts_from(piece.next_ghost()).guard))
-            };
-            !piece.value.vars().any(Var::is_ghost) && self[..index].iter().all(is_apart)
-        })
+        for (index, piece) in self.iter().enumerate() {
+            if piece.value.vars().any(Var::is_ghost) {
+                return false;
+            }
+            for other in self[..index].iter().filter(|other| other.value != piece.value) {
+                let other = other.with_ghosts_from(piece.next_ghost());
+                if !judge.refutes(facts.and(&piece.guard).and(&other.guard)) {
+                    return false;
+                }
+            }
+        }
+        true
     }
 }
 

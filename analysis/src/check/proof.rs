@@ -69,7 +69,9 @@ impl Claim {
 
     /// The same claim, with `var` for `floor(form)`. `None` unless the variable is new.
     pub(crate) fn with_floor(&self, form: &Linear, var: Var) -> Option<Self> {
-        self.vars().chain(form.vars()).all(|other| other != var).then_some(())?;
+        if self.vars().chain(form.vars()).any(|other| other == var) {
+            return None;
+        }
         let part = form - Linear::from(var);
         let is_part = |atom: &Atom| matches!(atom, Atom::Frac(it) if **it == *form);
         Some(Self {
@@ -94,13 +96,7 @@ impl Proof {
         let facts = &claim.facts;
         match self {
             Self::Evident => facts.is_absurd() || claim.goal.pruned(facts).is_potential(),
-            Self::Contradiction(combination) => {
-                let sum = combination.iter().try_fold(Linear::default(), |sum, (weight, fact)| {
-                    (!weight.is_negative() && facts.knows(fact))
-                        .then(|| sum.add_scaled(weight, fact))
-                });
-                sum.is_some_and(|sum| sum.as_constant().is_some_and(Rational::is_negative))
-            }
+            Self::Contradiction(combination) => is_contradiction(combination, facts),
             Self::Split { form, holds, fails } => {
                 holds.proves(&claim.with(form)) && fails.proves(&claim.with(&form.complement()))
             }
@@ -114,38 +110,61 @@ impl Proof {
             Self::Floor { form, var, then } => {
                 claim.with_floor(form, *var).is_some_and(|claim| then.proves(&claim))
             }
-            Self::Products(combination) => {
-                let goal = claim.goal.resolve(facts);
-                let rest = combination.iter().try_fold(goal, |rest, (weight, factors)| {
-                    let product: Option<Poly> = factors.iter().map(|it| it.value(claim)).product();
-                    (!weight.is_negative())
-                        .then_some(rest.add_scaled(&-weight, &product?.resolve(facts)))
-                });
-                rest.is_some_and(|rest| rest.is_potential())
-            }
+            Self::Products(combination) => exceeds_products(claim, combination),
         }
     }
+}
+
+fn is_contradiction(combination: &[(Rational, Linear)], facts: &Context) -> bool {
+    let mut sum = Linear::default();
+    for (weight, fact) in combination {
+        if weight.is_negative() || !facts.knows(fact) {
+            return false;
+        }
+        sum = sum.add_scaled(weight, fact);
+    }
+    sum.as_constant().is_some_and(Rational::is_negative)
+}
+
+fn exceeds_products(claim: &Claim, combination: &[(Rational, Vec<Factor>)]) -> bool {
+    let mut rest = claim.goal.resolve(&claim.facts);
+    for (weight, factors) in combination {
+        let product: Option<Poly> = factors.iter().map(|factor| factor.value(claim)).product();
+        match product {
+            Some(product) if !weight.is_negative() => {
+                rest = rest.add_scaled(&-weight, &product.resolve(&claim.facts));
+            }
+            _ => return false,
+        }
+    }
+    rest.is_potential()
 }
 
 impl Factor {
     /// The factor as a polynomial, if the claim's facts show it to be non-negative.
     pub(crate) fn value(&self, claim: &Claim) -> Option<Poly> {
-        let log = |log: &Logarithm| Poly::log(log.clone());
+        let facts = &claim.facts;
         match self {
-            Self::Fact(form) => claim.facts.knows(form).then(|| form.into()),
+            Self::Fact(form) => facts.knows(form).then(|| form.into()),
             Self::Atom(atom) => Some(Poly::from(atom.clone())).filter(Poly::is_potential),
             Self::Law { index, negated } => {
                 let difference = claim.laws.get(*index)?.difference();
                 Some(if *negated { -difference } else { difference })
             }
-            Self::LogGap(step) => (step.is_justified()
-                && step.premises().iter().all(|premise| claim.facts.knows(premise)))
-            .then(|| log(&step.high) - log(&step.low) - Poly::from(step.gap.clone())),
-            Self::LogSlope(step) => {
-                step.premises()?.iter().all(|it| claim.facts.knows(it)).then(|| step.value())?
+            Self::LogGap(lemma) => {
+                if !lemma.is_justified() || !lemma.premises().iter().all(|it| facts.knows(it)) {
+                    return None;
+                }
+                Some(lemma.value())
             }
-            Self::LogBelow(it) => {
-                claim.facts.knows(&it.above).then(|| Poly::from(&it.above) - log(it))
+            Self::LogSlope(lemma) => {
+                if !lemma.premises()?.iter().all(|it| facts.knows(it)) {
+                    return None;
+                }
+                lemma.value()
+            }
+            Self::LogBelow(log) => {
+                facts.knows(&log.above).then(|| Poly::from(&log.above) - Poly::log(log.clone()))
             }
         }
     }

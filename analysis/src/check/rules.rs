@@ -2,14 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Fraction, Judge, Piece, Pieces, Specification, call, sample};
+use super::{Fraction, Judge, Piece, Pieces, Specification, Stuck, call, sample};
 use crate::algebra::{Context, Monomial, Poly};
 use crate::ir::{Graph, Node, NodeId, Ratio};
-
-/// No rule fits the pieces after a node: there are too many, or they have the wrong shape. A cut
-/// point after the node helps.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Stuck;
 
 pub(crate) struct Rules<'a> {
     pub graph: &'a Graph,
@@ -35,8 +30,10 @@ impl Rules<'_> {
         specifications: &[Specification],
     ) -> Result<Arc<Pieces>, Stuck> {
         let (facts, judge) = (&self.facts[id.index()], self.judge);
+        if facts.is_absurd() {
+            return if judge.may_spend(0) { Ok(Arc::default()) } else { Err(Stuck) };
+        }
         let pieces = match &self.graph[id] {
-            _ if facts.is_absurd() => Pieces::default(),
             // Rule Q:Abort.
             Node::Abort => Poly::default().into(),
             Node::Return { .. } => self.post.cloned().map(Poly::from).unwrap_or_default().into(),
@@ -61,14 +58,25 @@ impl Rules<'_> {
             Node::Call { next, .. } => {
                 let site = self.graph.call_site(id).ok_or(Stuck)?;
                 let call = call::Call { site, specifications, facts, judge };
-                call.before(&after.pieces(*next), self.post.is_none())?
+                call.before(&after.pieces(*next), self.post)?
             }
-            node => match node.edges()[..] {
-                [&next] if !self.is_affected(id, &after.pieces(next)) => {
+            node @ (Node::Skip { .. }
+            | Node::Assign { .. }
+            | Node::Multiply { .. }
+            | Node::Divide { .. }
+            | Node::Havoc { .. }
+            | Node::HavocGlobals { .. }
+            | Node::Sample { .. }
+            | Node::Test { .. }
+            | Node::Choice { .. }
+            | Node::Tick { .. }) => {
+                if let [&next] = node.edges()[..]
+                    && !self.is_affected(id, &after.pieces(next))
+                {
                     return Ok(after.pieces(next));
                 }
-                _ => self.worst_step(id, after)?,
-            },
+                self.worst_step(id, after)?
+            }
         };
         if judge.may_spend(pieces.size()) { Ok(Arc::new(pieces)) } else { Err(Stuck) }
     }
@@ -87,15 +95,11 @@ impl Rules<'_> {
         right: &Pieces,
         facts: &Context,
     ) -> Result<Pieces, Stuck> {
-        let weigh = |pieces: &Pieces, weight: Poly| {
-            let weight = Fraction::from(weight);
-            pieces.map_values(|value| value.times(&weight))
-        };
         let Ratio { numerator, denominator } = chance;
-        let left = weigh(left, numerator.into());
-        let right = weigh(right, (&(denominator - numerator)).into());
+        let left = left.times(&Poly::from(numerator).into());
+        let right = right.times(&Poly::from(&(denominator - numerator)).into());
         let share = Fraction::new(Poly::one(), denominator.into());
-        Ok(left.plus(&right, facts, self.judge)?.map_values(|value| value.times(&share)))
+        Ok(left.plus(&right, facts, self.judge)?.times(&share))
     }
 
     /// Rules Q:Assign, Q:If and Q:NonDet: the worst of the steps that the node can take.

@@ -4,10 +4,11 @@
 //! is right only where the list is one polynomial over the whole range. A uniform range is first
 //! cut into stretches where that holds, so the work does not grow with the range.
 
-use super::distribution::{factorial_moment, outcomes, stirling};
-use super::logs::{Range, surplus};
+use super::distribution::outcomes;
+use super::logs::surplus;
+use super::moments::Moments;
 use super::{Fraction, Judge, Piece, Pieces, Stuck};
-use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Var};
+use crate::algebra::{Atom, Context, Linear, Poly, Rational, Var};
 use crate::ir::Distribution;
 
 /// Up to this many outcomes are always added up.
@@ -53,7 +54,8 @@ impl Draw<'_> {
         after: &Pieces,
         facts: &Context,
     ) -> Result<Pieces, Stuck> {
-        outcomes.iter().try_fold(Pieces::from(Poly::default()), |sum, (value, chance)| {
+        let mut sum = Pieces::from(Poly::default());
+        for (value, chance) in outcomes {
             let chance = Fraction::from(Poly::from(chance.clone()));
             let mut share = Pieces::default();
             for piece in after.iter() {
@@ -62,8 +64,9 @@ impl Draw<'_> {
                 piece.value = piece.value.times(&chance);
                 share.add(piece.without_idle_ghosts(), facts, self.judge)?;
             }
-            sum.plus(&share, facts, self.judge)
-        })
+            sum = sum.plus(&share, facts, self.judge)?;
+        }
+        Ok(sum)
     }
 
     fn integrate(
@@ -77,9 +80,12 @@ impl Draw<'_> {
             (Shape::Smooth(pieces, known), _) => self.by_moments(distribution, &pieces, &known),
             (Shape::BreaksAt(_), Distribution::Uniform { low, high }) => {
                 let share = Fraction::new(Poly::one(), (&(high - low).shifted(1)).into());
-                Ok(self.total(low, high, after, facts)?.map_values(|value| value.times(&share)))
+                Ok(self.total(low, high, after, facts)?.times(&share))
             }
-            _ => Err(Stuck),
+            (
+                Shape::BreaksAt(_),
+                Distribution::Binomial { .. } | Distribution::Hypergeometric { .. },
+            ) => Err(Stuck),
         }
     }
 
@@ -101,7 +107,7 @@ impl Draw<'_> {
             Shape::Smooth(pieces, known) => {
                 let count = Fraction::from(Poly::from(&(high - low).shifted(1)));
                 let mean = self.by_moments(&stretch, &pieces, &known)?;
-                return Ok(mean.map_values(|value| value.times(&count)));
+                return Ok(mean.times(&count));
             }
         };
         let slope = form.coefficient(self.target).ok_or(Stuck)?;
@@ -118,16 +124,18 @@ impl Draw<'_> {
         let vars = vars.chain(after.iter().flat_map(Piece::vars)).filter(|var| !var.is_ghost());
         let quotient = Var(vars.max().ok_or(Stuck)?.0 + 1);
         let point = Linear::from(quotient);
-        let at = |point: &Linear| rising.replace(self.target, point);
-        let meaning = Context::from_iter([at(&point), at(&point.shifted(-1)).complement()]);
+        let at_point = rising.replace(self.target, &point);
+        let before_point = rising.replace(self.target, &point.shifted(-1));
+        let meaning = Context::from_iter([at_point, before_point.complement()]);
         let pieces =
             self.total_around(&point, &rising, [low, high], after, &facts.and(&meaning))?;
-        let hide = |piece: &Piece| {
+        let mut hidden = Vec::new();
+        for piece in pieces.iter() {
             let ghost = Linear::from(Var::ghost(piece.next_ghost()));
             let piece = Piece { guard: piece.guard.and(&meaning), ..piece.clone() };
-            piece.substitute(&|var| (var == quotient).then(|| ghost.clone()))
-        };
-        Ok(pieces.iter().map(hide).collect())
+            hidden.push(piece.substitute(&|var| (var == quotient).then(|| ghost.clone())));
+        }
+        Ok(hidden.into_iter().collect())
     }
 
     /// As [`Self::total`], in two parts: `rising >= 0` holds from `point` on, and not before.
@@ -184,22 +192,24 @@ impl Draw<'_> {
                 Atom::Max(form) => (Linear::clone(form), -&**form),
                 Atom::Step(form) => (Linear::clone(form), form.complement()),
                 Atom::Log(log) => (&log.above - &log.below, &log.below - &log.above),
-                _ => continue,
+                Atom::Unknown(_) | Atom::Var(_) | Atom::Frac(_) => continue,
             };
             match [&form, &opposite].into_iter().find(|side| self.judge.entails(&known, side)) {
                 Some(side) => known.assume(side),
                 None => return Shape::BreaksAt(form.clone()),
             }
         }
-        let monomials = smooth.iter().flat_map(|piece| piece.value.numerator.monomials());
-        let varying = monomials
-            .filter(|it| it.logs() > 0)
-            .map(|it| it.partition(|atom| atom.mentions(self.target)).0);
-        let is_open = |form: &Linear| {
-            !self.judge.entails(&known, form) && !self.judge.entails(&known, &form.complement())
-        };
-        let open = varying.filter_map(|it| surplus(&it, self.target)).find(is_open);
-        open.map_or_else(|| Shape::Smooth(smooth.into_iter().collect(), known), Shape::BreaksAt)
+        for monomial in smooth.iter().flat_map(|piece| piece.value.numerator.monomials()) {
+            if monomial.logs() > 0
+                && let (varying, _) = monomial.partition(|atom| atom.mentions(self.target))
+                && let Some(form) = surplus(&varying, self.target)
+                && !self.judge.entails(&known, &form)
+                && !self.judge.entails(&known, &form.complement())
+            {
+                return Shape::BreaksAt(form);
+            }
+        }
+        Shape::Smooth(smooth.into_iter().collect(), known)
     }
 
     fn by_moments(
@@ -208,89 +218,25 @@ impl Draw<'_> {
         smooth: &Pieces,
         known: &Context,
     ) -> Result<Pieces, Stuck> {
-        let is_target = |var| var == self.target;
-        let is_rigid = |piece: &Piece| {
-            !piece.guard_vars().chain(piece.value.denominator.vars()).any(is_target)
-        };
-        if !smooth.iter().all(is_rigid)
-            || smooth.iter().flat_map(Piece::vars).any(is_target)
-                && !smooth.is_function(&known.filtered(|it| !it.mentions(self.target)), self.judge)
+        let Self { target, judge } = *self;
+        for piece in smooth.iter() {
+            if piece.guard_vars().chain(piece.value.denominator.vars()).any(|var| var == target) {
+                return Err(Stuck);
+            }
+        }
+        if smooth.iter().flat_map(Piece::vars).any(|var| var == target)
+            && !smooth.is_function(&known.filtered(|it| !it.mentions(target)), judge)
         {
             return Err(Stuck);
         }
-        let mean = |piece: &Piece| {
+        let moments = Moments { target, distribution, known, judge };
+        let mut means = Vec::new();
+        for piece in smooth.iter() {
             let Fraction { numerator, denominator } = &piece.value;
             let share = Fraction::new(Poly::one(), denominator.clone());
-            let value = self.mean_of(&numerator.decided(known), distribution, known)?;
-            Ok(Piece { value: value.times(&share), ..piece.clone() })
-        };
-        smooth.iter().map(mean).collect()
-    }
-
-    fn mean_of(
-        &self,
-        poly: &Poly,
-        distribution: &Distribution,
-        known: &Context,
-    ) -> Result<Fraction, Stuck> {
-        let origin = match distribution {
-            Distribution::Uniform { low, .. } => low.clone(),
-            _ => Linear::default(),
-        };
-        let moment = |order| factorial_moment(distribution, order, known, self.judge).ok_or(Stuck);
-        let centre = moment(1)?.as_poly().and_then(Poly::as_linear).map(|it| it + &origin);
-
-        // By the power of `target - origin` that multiplies them.
-        let mut coefficients = vec![Poly::default()];
-        for (monomial, coefficient) in poly.terms() {
-            let (varying, fixed) = monomial.partition(|atom| atom.mentions(self.target));
-            let fixed = Poly::term(fixed, coefficient.clone());
-            if let Some(centre) = &centre
-                && self.is_concave(&varying, &fixed, known)
-            {
-                let mean = Poly::from(varying).replace(self.target, centre);
-                coefficients[0] = &coefficients[0] + mean * fixed;
-                continue;
-            }
-            let varying = match distribution {
-                Distribution::Uniform { low, high } if fixed.is_potential() => {
-                    let holds = |form: &Linear| self.judge.entails(known, form);
-                    Range { target: self.target, low, high }.without_logarithms(&varying, &holds)
-                }
-                _ => None,
-            }
-            .unwrap_or_else(|| varying.into());
-            let shifted = Linear::from(self.target) + &origin;
-            for (powers, by) in varying.resolve(known).replace(self.target, &shifted).terms() {
-                let (powers, rest) = powers.partition(|atom| *atom == Atom::Var(self.target));
-                if rest.vars().any(|var| var == self.target) {
-                    return Err(Stuck);
-                }
-                coefficients.resize(coefficients.len().max(powers.len() + 1), Poly::default());
-                let sum = &mut coefficients[powers.len()];
-                *sum = &*sum + Poly::term(rest, by.clone()) * &fixed;
-            }
+            let value = moments.mean(&numerator.decided(known))?.times(&share);
+            means.push(Piece { value, ..piece.clone() });
         }
-        let mut mean = Fraction::from(Poly::default());
-        for order in 0..coefficients.len() {
-            let parts = coefficients.iter().enumerate();
-            let weight: Poly = parts.map(|(power, it)| it.scaled(&stirling(power, order))).sum();
-            mean = mean.plus(&moment(order)?.times(&weight.into()));
-        }
-        Ok(mean)
-    }
-
-    /// Jensen: whether `varying * fixed` has a mean of at most its value at the sample's mean.
-    fn is_concave(&self, varying: &Monomial, fixed: &Poly, known: &Context) -> bool {
-        match &varying[..] {
-            [] => true,
-            [Atom::Max(form)] => known.knows(form),
-            [Atom::Log(log)] => {
-                log.below == Linear::constant(1)
-                    && fixed.is_potential()
-                    && self.judge.entails(known, &log.above.shifted(-1))
-            }
-            _ => false,
-        }
+        Ok(means.into_iter().collect())
     }
 }

@@ -3,9 +3,10 @@
 use tickbound_syntax::Dialect;
 
 use super::*;
-use crate::algebra::{Atom, Logarithm, Rational};
+use crate::algebra::{Atom, Logarithm, Rational, Var};
 use crate::bounds::derivation_of_last;
 use crate::db::{Database, Options, SourceFile};
+use crate::ir::{Node, Obligation};
 use crate::linprog::Allowance;
 use crate::prove::Search;
 
@@ -149,4 +150,12 @@ fn a_logarithm_falls_by_no_more_than_its_argument_allows() {
     assert!(gap(4, Rational::from(2)).value(&claim(x().shifted(-1))).is_none());
     // At 0 both logarithms are 0.
     assert!(gap(3, Rational::ONE).value(&claim(x())).is_none());
+}
+
+#[test]
+fn refuses_a_graph_whose_obligation_is_not_met() {
+    let (graph, derivation) = derive(WALK);
+    let exit = graph.ids().find(|id| matches!(graph[*id], Node::Return { .. })).unwrap();
+    let graph = Graph { obligations: vec![Obligation::Unreachable(exit)], ..Graph::clone(&graph) };
+    assert_eq!(outcome(&graph, &derivation), Err(Flaw::UnmetObligation(exit)));
 }
