@@ -18,6 +18,8 @@ mod names;
 mod opening;
 mod points;
 mod render;
+#[cfg(test)]
+mod tests;
 mod witness;
 
 pub(crate) use self::audit::Audit;

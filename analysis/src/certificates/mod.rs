@@ -11,6 +11,8 @@ mod format;
 mod migrate;
 mod plain;
 mod replay;
+#[cfg(test)]
+mod tests;
 mod write;
 
 use rustc_hash::{FxHashMap, FxHashSet};

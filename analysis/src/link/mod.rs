@@ -1,8 +1,18 @@
 //! Links a body with its callees: numbers its variables by its interface, and puts the bodies of
 //! chosen callees in place of their calls.
+//!
+//! Linking `f` in `int g; int next(int x) { g++; return x - 1; } void f(int n) { n = next(n); }`
+//! gives the variables `n`, `g`, the result and the frame variables, then those of `f`'s own
+//! temporaries. With `next` inlined, its parameter becomes one more temporary, and the call
+//! becomes `x = n; g = g + 1; t = x − 1`.
+//!
+//! Two rewrites help the search: `hoist` moves products out of loops, and `recall` adds
+//! assumptions. What they rest on becomes the graph's [obligations](Obligation).
 
 mod hoist;
 mod recall;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

@@ -198,20 +198,24 @@ fn proofs_that_no_longer_fit_are_migrated() {
     assert_eq!(Case::of(WALK).renumbered().outcome(), "f: 2*max(0, n - x + 1); migrated f");
 }
 
-/// Without its directive, the search alone finds no bound for either procedure.
+/// Directives are comments, so they may go. Without them the search alone falls short.
 #[test]
 fn the_old_potentials_guide_a_migration() {
-    let source = "// tickbound: degree 4
-        void g(int a, int b, int c, int d) {
-          for (int i = a; i > 0; i--) for (int j = b; j > 0; j--)
-            for (int k = c; k > 0; k--) for (int l = d; l > 0; l--) tick(1);
-        }
-        void f(int n) { g(n, n, n, n); }";
-    let case = Case::of(source).with_source("// tickbound: degree 4", "").renumbered();
-    assert_eq!(Case::of(&case.source).outcome(), "");
+    let source =
+        "void h(int m) { for (int i = m; i > 0; i--) for (int j = m; j > 0; j--) tick(m); }
+        // tickbound: degree 4
+        void g(int n, int m) { while (n > 0) { n--; h(m); } }
+        void f(int n) { g(n, n); }
+        // tickbound: hint max(0, 2*x - y)
+        void w(int x, int y) {
+          while (x > 0 && y < 0) { { x++; y += 3; } [1/2] { x--; y -= 2; } tick(1); }
+        }";
+    let case = Case::of(source).with_source("// tickbound:", "//").renumbered();
+    assert_eq!(Case::of(&case.source).outcome(), "h: max(0, m)^3; w: 2*max(0, 2 - y)");
     assert_eq!(
         case.outcome(),
-        "g: max(0, a)*max(0, b)*max(0, c)*max(0, d); f: max(0, n)^4; migrated g f"
+        "h: max(0, m)^3; g: max(0, n)*max(0, m)^3; f: max(0, n)^4; \
+         w: min(2*max(0, 2*x - y), 2*max(0, 2 - y)); migrated h g f w"
     );
 }
 
