@@ -30,7 +30,7 @@ pub(crate) enum Command {
     Simulate(simulate::Simulate),
     /// Write the proofs of a file's bounds
     Certify(certificates::Certify),
-    /// Check such proofs against the source, with no search and no solver
+    /// Check such proofs against the source, or prove their bounds afresh if they no longer fit
     Verify(certificates::Verify),
     /// Format .tkb files in place
     Fmt(fmt::Fmt),
