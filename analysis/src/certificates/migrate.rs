@@ -85,8 +85,7 @@ impl<'a> Migration<'a> {
         let mut hints = Vec::new();
         for entry in entries {
             for potential in entry.derivation.potentials.values() {
-                let degree = potential.degree().min(MAX_DEGREE as usize) as u32;
-                graph.body.degree = graph.body.degree.max(degree);
+                graph.body.degree = graph.body.degree.max(degree_to_find(potential));
                 for atom in potential.atoms() {
                     if let Atom::Max(form) = atom
                         && let Some(hint) = renumbered(form, entry, &graph)
@@ -113,6 +112,12 @@ impl<'a> Migration<'a> {
             })?;
         Some(Specification { procedure: procedure.clone(), requires, pre, post: None })
     }
+}
+
+/// The degree at which the search finds a potential. To it, a logarithm is one more factor.
+fn degree_to_find(potential: &Poly) -> u32 {
+    let degree = potential.monomials().map(|it| it.degree() + it.logs()).max().unwrap_or(0);
+    degree.min(MAX_DEGREE as usize) as u32
 }
 
 /// An old form in today's variables, unless it has one that the source does not name.

@@ -220,6 +220,14 @@ fn the_old_potentials_guide_a_migration() {
 }
 
 #[test]
+fn a_migration_counts_a_logarithm_in_the_degree() {
+    let source = "// tickbound: degree 2
+        void f(int n) { for (int k = n; k > 1; k /= 2) tick(n); }";
+    let case = Case::of(source).with_source("degree 2", "degree 1").renumbered();
+    assert_eq!(case.outcome(), "f: max(0, n)*log2(max(1, n)); migrated f");
+}
+
+#[test]
 fn a_changed_program_is_refused_even_if_its_bound_still_holds() {
     let changed = "the program has changed since it was certified";
     assert_eq!(Case::of(WALK).with_source("tick(1)", "tick(0)").outcome(), changed);
