@@ -40,7 +40,6 @@ return {
   on_init = require('tickbound.c').restrict,
   capabilities = { workspace = { codeLens = { refreshSupport = true } } },
   handlers = {
-    ['textDocument/inlayHint'] = hints.on_answer,
     ['workspace/inlayHint/refresh'] = server.for_each_buffer(hints.refresh),
     ['workspace/codeLens/refresh'] = lenses.on_server_refresh,
   },

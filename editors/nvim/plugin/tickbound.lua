@@ -22,7 +22,7 @@ vim.api.nvim_create_autocmd('LspAttach', {
       require('tickbound.lenses').keep_fresh(client, event.buf)
     elseif vim.lsp.get_clients({ name = 'tickbound', bufnr = event.buf })[1] then
       -- Neovim 0.11 asks a server that comes later for hints only in the current buffer.
-      require('tickbound.hints').refresh(event.buf)
+      require('tickbound.hints').start_afresh(event.buf)
     end
   end,
 })
@@ -32,7 +32,10 @@ vim.api.nvim_create_autocmd('LspDetach', {
   callback = function(event)
     local client = vim.lsp.get_client_by_id(event.data.client_id)
     if client and client.name == 'tickbound' then
-      require('tickbound.hints').clear(event.buf)
+      -- Beside another server, Neovim would go on drawing the hints of one that has gone.
+      vim.schedule(function()
+        require('tickbound.hints').start_afresh(event.buf)
+      end)
     end
   end,
 })

@@ -21,6 +21,28 @@ end
 
 local LINES = 'vim.api.nvim_buf_get_lines(0, 0, -1, true)'
 
+local WITH_C = [[vim.lsp.config('tickbound', {
+  settings = { tickbound = { c = { enable = true } } },
+})]]
+
+--- An expression for the labels that `vim.lsp.inlay_hint.get` lists on one line of a file.
+---@param file string
+---@param line integer
+---@return string
+local function listed(file, line)
+  return ([[vim.tbl_map(function(found) return found.inlay_hint.label end, vim.lsp.inlay_hint.get({
+    bufnr = vim.fn.bufnr(%q),
+    range = { start = { line = %d, character = 0 }, ['end'] = { line = %d, character = 999 } },
+  }))]]):format(file, line - 1, line - 1)
+end
+
+---@param editor tickbound.test.Editor
+---@param holds_back? boolean whether it answers only when told to
+local function start_second_server(editor, holds_back)
+  local path = vim.fs.abspath(HERE .. '/second_server.lua')
+  editor:lua(('dofile(%q)(%s)'):format(path, holds_back or false))
+end
+
 test('hints, lens and hover follow the probability that is typed', function(editor)
   editor:type(':edit walk.tkb<CR>')
   editor:sees('while (x < n) ≤ 2·(n − x)⁺')
@@ -80,6 +102,7 @@ test('buffers without a window follow :bufdo', function(editor)
   editor:type(':execute "silent bufdo %s#3/4#3/5#" | enew<CR>')
   editor:is_idle()
   for _, file in ipairs({ 'walk.tkb', 'copy.tkb' }) do
+    editor:has(listed(file, 2), { '≤ 5·(n − x)⁺' })
     editor:type((':buffer %s<CR>'):format(file))
     editor:sees(('\n%s '):format(file))
     editor:sees('while (x < n) ≤ 5·(n − x)⁺')
@@ -94,23 +117,55 @@ test('a file that is hidden while it is analysed gets its bounds', function(edit
   editor:sees('expected ticks ≤ 3·level⁺')
   vim.fn.writefile({}, editor.folder .. '/release')
   editor:is_idle()
+  editor:has(listed('walk.tkb', 2), { '≤ 2·(n − x)⁺' })
   editor:type(':buffer walk.tkb<CR>')
   editor:sees('while (x < n) ≤ 2·(n − x)⁺')
   editor:sees('expected ticks ≤ 2·(n − x)⁺')
 end, [[vim.env.TICKBOUND_FAULT = 'stall:walk:release']])
 
-test('hints stand beside those of a second server, whichever answers first', function(editor)
+test('a bound that comes late is drawn once, and listed', function(editor)
+  editor:type(':edit walk.tkb<CR>')
+  editor:sees('analysing…')
+  vim.fn.writefile({}, editor.folder .. '/release')
+  editor:sees('while (x < n) ≤ 2·(n − x)⁺ {')
+  editor:has(listed('walk.tkb', 2), { '≤ 2·(n − x)⁺' })
+  editor:is_idle()
+end, [[vim.env.TICKBOUND_FAULT = 'stall:walk:release']])
+
+test('hints stand beside those of a second server that answers first', function(editor)
   editor:type(':edit sum.c | split walk.tkb<CR>')
   editor:sees('i++) ≤ count⁺')
-  editor:lua(('dofile(%q)'):format(vim.fs.abspath(HERE .. '/second_server.lua')))
+  start_second_server(editor)
   editor:sees('total: long')
   editor:sees('i++) ≤ count⁺')
 
-  -- The second server answers at once, and so before tickbound.
   editor:type('<C-W>j3Gf0r5')
   editor:sees('i++) ≤ (count − 5)⁺')
   editor:sees('total: long')
-end, [[vim.lsp.config('tickbound', { settings = { tickbound = { c = { enable = true } } } })]])
+  editor:has(listed('sum.c', 3), { '≤ (count − 5)⁺' })
+
+  -- The place of the old hint is past the end of the new line.
+  editor:type('ccwhile (count-- > 7) {}<Esc>')
+  editor:sees('> 7) ≤ (count − 7)⁺')
+
+  editor:lua([[vim.lsp.get_clients({ name = 'tickbound' })[1]:stop()]])
+  editor:sees_no('> 7) ≤')
+  editor:sees('total: long')
+end, WITH_C)
+
+test('hints stand beside those of a second server that answers last', function(editor)
+  editor:type(':edit sum.c<CR>')
+  editor:sees('i++) ≤ count⁺')
+  start_second_server(editor, true)
+  editor:type('3Gf0r5')
+  editor:sees('i++) ≤ (count − 5)⁺')
+  editor:is_idle()
+  editor:sees_no('total: long')
+  editor:lua('ReleaseAnswers()')
+  editor:sees('total: long')
+  editor:sees('i++) ≤ (count − 5)⁺')
+  editor:is_idle()
+end, WITH_C)
 
 test('the hints of a half-typed procedure keep their place', function(editor)
   editor:type(':edit walk.tkb<CR>')
