@@ -81,7 +81,15 @@ impl Certify {
 
 impl Verify {
     pub(super) fn run(self) -> Result<Exit, Failure> {
-        let mut source = Source::read(&self.file, self.analysis.options())?;
+        let mut source = match Source::read(&self.file, self.analysis.options()) {
+            Ok(source) => source,
+            Err(failure) => {
+                if self.output.json && failure.exit == Exit::Rejected {
+                    print_json(&json!({"verified": false, "reason": failure.message}))?;
+                }
+                return Err(failure);
+            }
+        };
         let bytes = source::read(&self.certificate, MAX_CERTIFICATE_SIZE)?;
         let replay = if self.no_replay { Replay::Off } else { Replay::On };
         let outcome = parse(&bytes).and_then(|certificate| {

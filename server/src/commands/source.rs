@@ -34,7 +34,8 @@ impl Source {
         let analysis = Analysis::new(&text, dialect_of(path).unwrap_or(Dialect::Tkb), options);
         let lines = Lines::new(&text);
         if let Some(cause) = foreign::refusal(&analysis, &lines, path) {
-            return Err(unreadable(path, cause));
+            // Its text was read and is no program, so the status is that of a syntax error.
+            return Err(Failure { exit: Exit::Rejected, ..unreadable(path, cause) });
         }
         Ok(Self { name: name(path), lines, saved, analysis })
     }

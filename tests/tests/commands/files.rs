@@ -129,24 +129,29 @@ fn another_language_gets_one_message() {
     }
     expect![[r#"
         error: cannot read <stdin>: it looks like Python, and tickbound reads only its own language (.tkb), C (.c) and Absynth's notation (.imp)
-        [exit 2]
+        [exit 1]
         error: cannot read a.py: it looks like Python, and tickbound reads only its own language (.tkb), C (.c) and Absynth's notation (.imp)
-        [exit 2]
+        [exit 1]
         error: cannot read a.GO: it looks like Go, and tickbound reads only its own language (.tkb), C (.c) and Absynth's notation (.imp)
-        [exit 2]
+        [exit 1]
         error: cannot read python.tkb: it looks like Python, and tickbound reads only its own language (.tkb), C (.c) and Absynth's notation (.imp)
-        [exit 2]
+        [exit 1]
         error: cannot read go.txt: it looks like Go, and tickbound reads only its own language (.tkb), C (.c) and Absynth's notation (.imp)
-        [exit 2]
+        [exit 1]
         error: cannot read script: it looks like a shell script, and tickbound reads only its own language (.tkb), C (.c) and Absynth's notation (.imp)
-        [exit 2]
+        [exit 1]
         error: cannot read absynth.txt: it looks like Absynth's notation, which needs a name that ends in .imp
-        [exit 2]
+        [exit 1]
     "#]].assert_eq(&seen);
     for command in ["explain", "simulate", "fmt", "certify -o out"] {
-        assert_eq!(folder.run(&format!("{command} a.py")).stderr, folder.run("check a.py").stderr);
+        let run = folder.run(&format!("{command} a.py"));
+        assert_eq!((run.status, run.stderr), (1, folder.run("check a.py").stderr), "{command}");
     }
-    let report = folder.run("check --json a.py").json();
+    let run = folder.run("verify --json a.py a.cert");
+    assert!(run.status == 1 && run.json()["verified"] == false, "{run:?}");
+    let run = folder.run("check --json a.py");
+    assert_eq!(run.status, 1);
+    let report = run.json();
     assert_eq!(report["files"][0]["diagnostics"].as_array().unwrap().len(), 1);
 }
 
