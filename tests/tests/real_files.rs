@@ -1,13 +1,12 @@
 //! Files in `.imp` and C get the bounds that they state, and compiled C stays within its bounds.
 
 use std::fs;
-use std::process::Command;
 
 use tickbound_analysis::{
     Database, Dialect, Notation, Options, Rational, SourceFile, Verdict, diagnostics, procedures,
     verdict,
 };
-use tickbound_tests::repository;
+use tickbound_tests::{compile_and_run, repository};
 
 fn open(db: &Database, name: &str) -> SourceFile {
     let text = fs::read_to_string(repository().join("tests/samples").join(name)).unwrap();
@@ -58,27 +57,14 @@ const DRIVER: &str = r#"
 /// Compiles the calls with the system's compiler, runs them, and returns the least mean cost that
 /// the measurements allow each.
 fn measure(calls: impl Iterator<Item = String>) -> Vec<f64> {
-    let folder = tempfile::tempdir().unwrap();
-    let (source, program) = (folder.path().join("main.c"), folder.path().join("main"));
     let body: String = calls.map(|call| format!("MEASURE({call})\n")).collect();
-    fs::write(&source, format!("{DRIVER}int main(void) {{ tickbound_seed(1);\n{body}}}\n"))
-        .unwrap();
-    let mut compiler = Command::new(std::env::var_os("CC").unwrap_or("cc".into()));
-    compiler.current_dir(repository()).args([
-        "-std=c99",
-        "-D_XOPEN_SOURCE=700",
-        "-Iinclude",
-        "-Itests/samples",
-        "-o",
-    ]);
-    assert!(compiler.args([&program, &source]).status().expect("a C compiler").success());
-    let output = Command::new(program).output().unwrap();
-    assert!(output.status.success());
+    let source = format!("{DRIVER}int main(void) {{ tickbound_seed(1);\n{body}}}\n");
+    let output = compile_and_run(&source, &["-std=c99", "-D_XOPEN_SOURCE=700", "-Itests/samples"]);
     let least = |line: &str| {
         let numbers: Vec<f64> = line.split(' ').map(|it| it.parse().unwrap()).collect();
         numbers[0] - 5.0 * numbers[1].abs().sqrt()
     };
-    String::from_utf8(output.stdout).unwrap().lines().map(least).collect()
+    output.lines().map(least).collect()
 }
 
 #[test]

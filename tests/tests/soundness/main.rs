@@ -2,9 +2,10 @@
 //!
 //! [`generate`] makes a program and [`print`] writes it out. [`claims`] asks the product about that
 //! text. [`oracle`], which knows nothing of the product, works out what the program really costs,
-//! and [`judge`] compares the two. docs/testing.md says how to make a long run.
+//! and [`judge`] compares the two. [`c`] does the like for C. docs/testing.md says how to make a long run.
 
 mod ast;
+mod c;
 mod claims;
 mod formula;
 mod generate;
@@ -141,17 +142,25 @@ impl Trial<'_> {
         Ok(Pass::Judged { is_bounded, claims: judged })
     }
 
-    /// The failure of a seed, on the simplest program found that fails in the same way.
     fn shrunk(&self, seed: u64) -> String {
-        let kind = |tape: &mut Tape| Some(self.run(tape).err()?.split(' ').next()?.to_owned());
-        let mut tape = Tape::random(seed);
-        let Some(original) = kind(&mut tape) else {
-            return format!("seed {seed} passes when repeated");
-        };
-        let mut tape = tape.shrink(|tape| kind(tape).as_ref() == Some(&original));
-        let failure = self.run(&mut tape.clone()).err().unwrap_or(original);
-        format!("seed {seed}: {failure}\n{}", print(&generate(&mut tape)).text)
+        shrink(seed, &|tape| self.run(tape).err(), &|tape| print(&generate(tape)).text)
     }
+}
+
+/// The failure of a seed, and the text of the simplest program found that fails in the same way.
+fn shrink(
+    seed: u64,
+    failure: &dyn Fn(&mut Tape) -> Option<String>,
+    text: &dyn Fn(&mut Tape) -> String,
+) -> String {
+    let kind = |tape: &mut Tape| Some(failure(tape)?.split(' ').next()?.to_owned());
+    let mut tape = Tape::random(seed);
+    let Some(original) = kind(&mut tape) else {
+        return format!("seed {seed} passes when repeated");
+    };
+    let mut tape = tape.shrink(|tape| kind(tape).as_ref() == Some(&original));
+    let failure = failure(&mut tape.clone()).unwrap_or(original);
+    format!("seed {seed}: {failure}\n{}", text(&mut tape))
 }
 
 #[derive(Debug, Default)]

@@ -27,7 +27,7 @@ impl Tape {
         Self { decisions, random: None, position: 0, spans: Vec::new() }
     }
 
-    pub(super) fn below(&mut self, limit: usize) -> usize {
+    pub(crate) fn below(&mut self, limit: usize) -> usize {
         if self.position == self.decisions.len() {
             self.decisions
                 .push(self.random.as_mut().map_or(0, |random| random.random_range(0..limit)));
@@ -36,19 +36,19 @@ impl Tape {
         self.decisions[self.position - 1] % limit
     }
 
-    pub(super) fn one_in(&mut self, times: usize) -> bool {
+    pub(crate) fn one_in(&mut self, times: usize) -> bool {
         self.below(times) == times - 1
     }
 
-    pub(super) fn pick<T: Clone>(&mut self, options: &[T]) -> T {
+    pub(crate) fn pick<T: Clone>(&mut self, options: &[T]) -> T {
         options[self.below(options.len())].clone()
     }
 
-    pub(super) fn position(&self) -> usize {
+    pub(crate) fn position(&self) -> usize {
         self.position
     }
 
-    pub(super) fn end_span(&mut self, start: usize) {
+    pub(crate) fn end_span(&mut self, start: usize) {
         self.spans.push(start..self.position);
     }
 
