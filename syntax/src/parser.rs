@@ -49,6 +49,8 @@ struct Token {
     range: TextRange,
     /// The column, for the first token of a line.
     indent: Option<u32>,
+    /// For a `(` that could open a list of parameters: how far ahead its `)` is.
+    closer: Option<u32>,
 }
 
 /// Drops trivia, and marks the ends of `.imp`'s logical lines. The last token is `End`.
@@ -72,13 +74,31 @@ fn significant(tokens: &[(SyntaxKind, &str)], dialect: Dialect) -> Vec<Token> {
             let ends_line = kind == End || indent.is_some() && (!continued || kind == DefKw);
             if let Some(last) = input.last().filter(|_| dialect == Dialect::Imp && ends_line) {
                 let range = TextRange::empty(last.range.end());
-                input.push(Token { kind: LineEnd, range, indent: None });
+                input.push(Token { kind: LineEnd, range, indent: None, closer: None });
             }
-            input.push(Token { kind, range, indent: indent.take() });
+            input.push(Token { kind, range, indent: indent.take(), closer: None });
             continued = kind == Comma;
         }
     }
+    pair_parentheses(&mut input);
     input
+}
+
+/// Lets a rule look past a list of parameters in one step, however long it is.
+fn pair_parentheses(input: &mut [Token]) {
+    let mut open = Vec::new();
+    for index in 0..input.len() {
+        match input[index].kind {
+            LParen => open.push(index),
+            RParen => {
+                if let Some(start) = open.pop() {
+                    input[start].closer = Some((index - start) as u32);
+                }
+            }
+            LBrace | RBrace | Semicolon | Eq => open.clear(),
+            _ => {}
+        }
+    }
 }
 
 pub(crate) struct Parser<'a> {
@@ -124,6 +144,16 @@ impl<'a> Parser<'a> {
     /// The column of a token that is the first on its line.
     pub(crate) fn nth_indent(&self, ahead: usize) -> Option<u32> {
         self.token(ahead).indent
+    }
+
+    /// How far ahead the `)` of a `(` is, unless a brace, a `;` or a `=` comes first.
+    pub(crate) fn nth_closer(&self, ahead: usize) -> Option<usize> {
+        Some(ahead + self.token(ahead).closer? as usize)
+    }
+
+    /// The tokens from this far ahead to the end, which count as one look.
+    pub(crate) fn kinds_from(&self, ahead: usize) -> impl Iterator<Item = SyntaxKind> {
+        self.input.iter().skip(self.position + ahead).map(|token| token.kind)
     }
 
     pub(crate) fn current(&self) -> SyntaxKind {

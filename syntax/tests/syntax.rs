@@ -291,3 +291,25 @@ proptest! {
         prop_assert_eq!(&format(&once, "  ").unwrap(), &once);
     }
 }
+
+#[test]
+fn a_header_may_have_any_number_of_parameters() {
+    for count in [171, 5000] {
+        let list = |each: &dyn Fn(usize) -> String| (0..count).map(each).collect::<Vec<_>>();
+        let typed = list(&|it| format!("int a{it}"));
+        let (line, column) = (typed.join(", "), typed.join(",\n  "));
+        let names = list(&|it| format!("a{it}")).join(", ");
+        for (dialect, text, kind) in [
+            (C, format!("void f({line}) {{}}"), SyntaxKind::Procedure),
+            (C, format!("void f({column}) {{}}"), SyntaxKind::Procedure),
+            (C, format!("int f({names}) {}; {{}}", typed.join("; ")), SyntaxKind::Procedure),
+            (C, format!("void f({line});"), SyntaxKind::Declaration),
+            (Tkb, format!("void f({column}) {{}}"), SyntaxKind::Procedure),
+            (Tkb, format!("void f({line});"), SyntaxKind::Declaration),
+        ] {
+            let parse = parse(&text, dialect);
+            assert_eq!(parse.errors(), []);
+            assert_eq!(parse.syntax().children().map(|it| it.kind()).collect::<Vec<_>>(), [kind]);
+        }
+    }
+}

@@ -9,7 +9,7 @@ use crate::parser::Parser;
 pub(super) const SPECIFIERS: TokenSet =
     TokenSet::new(&[TypeKw, ModifierKw, AttributeKw, RecordKw, EnumKw]);
 
-/// How far to look for the `{` of a C function. It keeps parsing linear.
+/// How many tokens a header may have beside its parameters. It keeps parsing linear.
 const LONGEST_HEADER: usize = 512;
 
 pub(super) fn item(p: &mut Parser) {
@@ -51,41 +51,63 @@ pub(super) fn at_declaration(p: &Parser) -> bool {
 
 /// Whether a definition starts here, as opposed to a prototype or anything else.
 pub(super) fn at_procedure(p: &Parser) -> bool {
-    let mut ahead = (0..LONGEST_HEADER).map(|at| p.nth(at));
-    if p.dialect == Dialect::Tkb {
-        if p.nth(1) != Ident || p.nth(2) != LParen {
-            return false;
-        }
-        let mut rest = ahead.skip_while(|kind| !matches!(kind, RParen | LBrace | End));
-        // `long f(` has a type that `.tkb` has no keyword for.
-        let is_foreign = p.at(Ident) && p.nth_indent(1).is_none();
-        return match (rest.next(), rest.next()) {
-            (Some(RParen), Some(Semicolon)) => false,
-            (Some(RParen), Some(LBrace)) => p.at(TypeKw) || is_foreign,
-            // A header that is still being typed counts.
-            _ => p.at(TypeKw) || is_foreign && p.nth_indent(0) == Some(0),
-        };
+    if p.dialect == Dialect::Tkb { at_tkb_procedure(p) } else { at_c_function(p) }
+}
+
+fn at_tkb_procedure(p: &Parser) -> bool {
+    if p.nth(1) != Ident || p.nth(2) != LParen {
+        return false;
     }
-    let (mut depth, mut previous, mut has_parameters) = (0, End, false);
-    // In the old style, `f(a, b) int a, b; {`, declarations follow a list of bare names.
-    let (mut bare_names, mut old_style) = (false, false);
-    ahead.find_map(|kind| {
-        has_parameters |= kind == LParen && depth == 0 && matches!(previous, Ident | RParen);
-        match kind {
-            LBrace if !has_parameters || depth != 0 => return Some(false),
-            LBrace => return Some(previous == if old_style { Semicolon } else { RParen }),
-            Semicolon if !old_style => return Some(false),
-            Eq | RBrace | End => return Some(false),
-            LParen if old_style => return Some(false),
-            LParen => (depth, bare_names) = (depth + 1, depth == 0 && previous == Ident),
-            RParen => (depth, bare_names) = (depth - 1, bare_names && previous == Ident),
-            TypeKw | ModifierKw | RecordKw if previous == RParen && bare_names => old_style = true,
-            Ident | Comma if previous != kind => {}
-            _ => bare_names = false,
+    // `long f(` has a type that `.tkb` has no keyword for.
+    let is_foreign = p.at(Ident) && p.nth_indent(1).is_none();
+    match p.nth_closer(2).map(|closer| p.nth(closer + 1)) {
+        Some(Semicolon) => false,
+        Some(LBrace) => p.at(TypeKw) || is_foreign,
+        // A header that is still being typed counts.
+        _ => p.at(TypeKw) || is_foreign && p.nth_indent(0) == Some(0),
+    }
+}
+
+fn at_c_function(p: &Parser) -> bool {
+    let (mut ahead, mut previous, mut has_parameters) = (0, End, false);
+    for _ in 0..LONGEST_HEADER {
+        match p.nth(ahead) {
+            LBrace => return has_parameters && previous == RParen,
+            Semicolon | Eq | RParen | RBrace | End => return false,
+            LParen => {
+                let Some(closer) = p.nth_closer(ahead) else { return false };
+                has_parameters |= matches!(previous, Ident | RParen);
+                if previous == Ident && is_old_style(p, ahead, closer) {
+                    return declarations_lead_to_body(p, closer + 1);
+                }
+                ahead = closer;
+            }
+            _ => {}
         }
-        previous = kind;
-        None
-    }) == Some(true)
+        previous = p.nth(ahead);
+        ahead += 1;
+    }
+    false
+}
+
+/// In the old style, `f(a, b) int a, b; {`, declarations follow a list of bare names.
+fn is_old_style(p: &Parser, opener: usize, closer: usize) -> bool {
+    let mut list = p.kinds_from(opener + 1).take(closer - opener - 1).enumerate();
+    matches!(p.nth(closer + 1), TypeKw | ModifierKw | RecordKw)
+        && p.nth(closer - 1) == Ident
+        && list.all(|(index, kind)| kind == if index % 2 == 0 { Ident } else { Comma })
+}
+
+fn declarations_lead_to_body(p: &Parser, ahead: usize) -> bool {
+    let mut previous = End;
+    for kind in p.kinds_from(ahead) {
+        match kind {
+            LBrace => return previous == Semicolon,
+            LParen | Eq | RBrace => return false,
+            _ => previous = kind,
+        }
+    }
+    false
 }
 
 fn procedure(p: &mut Parser) {
