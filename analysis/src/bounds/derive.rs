@@ -242,7 +242,7 @@ impl Callees for OnDemand<'_> {
             return None;
         }
         let (db, callee) = (self.file.0, self.file.procedure(callee)?);
-        let found = self.allowance.pause(|| specification(db, callee, asked.1.clone()));
+        let found = specification(db, callee, asked.1.clone());
         if is_charged {
             self.allowance.spend(if found.is_some() { CHARGE_IF_MET } else { CHARGE_IF_NOT });
         }

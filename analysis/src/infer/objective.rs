@@ -10,7 +10,7 @@ use super::Samples;
 use super::sweep::{Constraints, solved};
 use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Var};
 use crate::check::{Piece, Pieces};
-use crate::linprog::{Allowance, Program, Solution};
+use crate::linprog::{Allowance, Program, Vertex};
 
 /// A minimum of more bounds than this would be hard to read.
 const MAX_ALTERNATIVES: usize = 2;
@@ -93,12 +93,12 @@ pub(super) fn objectives(
 pub(super) fn without_logs(
     constraints: &Constraints,
     objectives: &[Linear],
-    best: &Solution,
+    best: &Vertex,
     allowance: &Allowance,
-) -> Option<Solution> {
+) -> Option<Vertex> {
     let logs = || constraints.coefficients.iter().filter(|it| it.1.logs() > 0).map(|it| it.0);
     logs().find(|unknown| best.value(*unknown).is_positive())?;
-    let level = |solution: &Solution| {
+    let level = |solution: &Vertex| {
         let values = objectives.iter().map(|it| it.evaluate(|unknown| solution.value(unknown)));
         values.enumerate().find(|it| it.1.is_positive())
     };
@@ -193,9 +193,9 @@ pub(super) fn alternatives(
     program: &Program,
     targets: &[Target],
     objectives: &[Linear],
-    best: &Solution,
+    best: &Vertex,
     allowance: &Allowance,
-) -> Vec<Solution> {
+) -> Vec<Vertex> {
     let total: Poly = targets.iter().map(|target| target.value.clone()).sum();
     let value = solved(&total, best);
     let degree = value.degree();

@@ -11,7 +11,7 @@ use crate::algebra::{Context, Var};
 use crate::check::{Fraction, Piece, Pieces};
 use crate::facts::{Cycle, Element};
 use crate::ir::{Node, NodeId};
-use crate::linprog::Solution;
+use crate::linprog::Vertex;
 use crate::prove::Search;
 
 pub(super) struct Stage<'a> {
@@ -188,7 +188,7 @@ impl<'a> Stage<'a> {
         } else {
             Vec::new()
         };
-        let settled = |other: &Solution| {
+        let settled = |other: &Vertex| {
             let mut drafts = drafts.to_vec();
             self.settle(&mut drafts, constraints, other);
             drafts
@@ -235,7 +235,7 @@ impl<'a> Stage<'a> {
     }
 
     /// Puts the solution into all that earlier code will look at.
-    fn settle(&self, drafts: &mut [Draft], constraints: &Constraints, solution: &Solution) {
+    fn settle(&self, drafts: &mut [Draft], constraints: &Constraints, solution: &Vertex) {
         for (index, id) in &constraints.cuts {
             drafts[*index].potentials.entry(*id).and_modify(|it| *it = solved(it, solution));
         }

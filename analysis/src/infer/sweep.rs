@@ -13,7 +13,7 @@ use crate::check::{
 };
 use crate::facts::{Cycle, Element};
 use crate::ir::{CallSite, Node, NodeId};
-use crate::linprog::{Program, Solution};
+use crate::linprog::{Program, Vertex};
 use crate::prove::Search;
 
 /// A list of pieces gets a cut point when it passes these sizes; the lower one counts only while
@@ -396,7 +396,7 @@ impl Continuation for Trial {
 }
 
 /// The polynomial with the solution's values for its unknowns.
-pub(super) fn solved(poly: &Poly, solution: &Solution) -> Poly {
+pub(super) fn solved(poly: &Poly, solution: &Vertex) -> Poly {
     poly.rewrite(|atom| match atom {
         Atom::Unknown(unknown) => Some(solution.value(*unknown).into()),
         _ => None,

@@ -1,10 +1,9 @@
 //! How much work one analysis may do.
 
 use std::cell::Cell;
-use std::time::{Duration, Instant};
 
-/// Counts work, so that a result does not depend on the machine's speed. A deadline stands behind
-/// the count, for work that it underrates.
+/// Counts work, so that a result depends on the program alone. No clock stands behind the count:
+/// whatever can take long must be paid for, and before it is done if it cannot stop halfway.
 ///
 /// Once it has run out, every search answers "not found". That is always safe, and the caller who
 /// made the allowance asks it afterwards whether such an answer was final.
@@ -13,7 +12,6 @@ pub(crate) struct Allowance<'a> {
     /// Work that the current task must leave to later ones.
     reserved: Cell<usize>,
     next_poll: Cell<usize>,
-    deadline: Cell<Instant>,
     /// Unwinds if the result is no longer wanted.
     poll: &'a dyn Fn(),
 }
@@ -22,14 +20,10 @@ impl<'a> Allowance<'a> {
     /// A unit is roughly one operation on a term of a polynomial or of a row.
     const WORK: usize = 2_500_000;
     const POLL_INTERVAL: usize = 2_000;
-    /// An unoptimised build is about twenty times as slow.
-    const TIME: Duration =
-        Duration::from_millis(if cfg!(debug_assertions) { 60_000 } else { 1_700 });
 
     pub(crate) fn new(poll: &'a dyn Fn()) -> Self {
-        let deadline = Cell::new(Instant::now() + Self::TIME);
         let [left, reserved, next_poll] = [Self::WORK, 0, Self::WORK].map(Cell::new);
-        Self { left, reserved, next_poll, deadline, poll }
+        Self { left, reserved, next_poll, poll }
     }
 
     /// Runs a task that may do only so much work, and tells whether it ran out.
@@ -41,14 +35,6 @@ impl<'a> Allowance<'a> {
         outcome
     }
 
-    /// Runs another analysis, which has an allowance of its own, with this one's clock stopped.
-    pub(crate) fn pause<T>(&self, task: impl FnOnce() -> T) -> T {
-        let left = self.time_left();
-        let outcome = task();
-        self.deadline.set(Instant::now() + left);
-        outcome
-    }
-
     /// Counts work, and tells whether there is any left.
     pub(crate) fn spend(&self, work: usize) -> bool {
         let available = self.left.get().saturating_sub(self.reserved.get());
@@ -56,18 +42,11 @@ impl<'a> Allowance<'a> {
         if self.left.get() < self.next_poll.get() {
             self.next_poll.set(self.left.get().saturating_sub(Self::POLL_INTERVAL));
             (self.poll)();
-            if self.time_left().is_zero() {
-                self.left.set(0);
-            }
         }
         !self.is_exhausted()
     }
 
     pub(crate) fn is_exhausted(&self) -> bool {
         self.left.get() <= self.reserved.get()
-    }
-
-    pub(super) fn time_left(&self) -> Duration {
-        self.deadline.get().saturating_duration_since(Instant::now())
     }
 }

@@ -1,7 +1,7 @@
 //! The rational points of a context, to ask many questions of.
 
 use super::Allowance;
-use super::tableau::{Infeasible, Tableau};
+use super::tableau::{Infeasible, Signs, Tableau};
 use crate::algebra::{Context, Linear, Rational, Var};
 
 pub(crate) struct Polyhedron<'a> {
@@ -18,7 +18,7 @@ impl<'a> Polyhedron<'a> {
 
     fn tableau(&mut self) -> &mut Result<Tableau<'a>, Infeasible> {
         self.tableau.get_or_insert_with(|| {
-            let mut tableau = Tableau::new(self.facts, true, self.allowance);
+            let mut tableau = Tableau::new(self.facts, Signs::Free, self.allowance);
             tableau.make_feasible().map(|()| tableau)
         })
     }

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::Allowance;
-use super::proposal::{self, Proposal};
-use super::tableau::Tableau;
+use super::proposal::{self, Proposal, Ranking};
+use super::tableau::{Signs, Tableau};
 use crate::algebra::{Linear, Rational, Var};
 
 /// Up to this many constraints, the exact method looks at every unknown. Beyond, it keeps to
@@ -19,8 +19,8 @@ pub(crate) struct Program {
     constraints: Vec<Linear>,
 }
 
-/// A value for each unknown.
-pub(crate) struct Solution(Vec<Rational>);
+/// A solution of a [`Program`]: a value for each unknown.
+pub(crate) struct Vertex(Vec<Rational>);
 
 impl Program {
     pub(crate) fn unknown(&mut self) -> Var {
@@ -42,32 +42,32 @@ impl Program {
     /// The same program with some unknowns held at 0.
     pub(crate) fn without(&self, unknowns: impl IntoIterator<Item = Var>) -> Self {
         let mut program = self.clone();
-        unknowns.into_iter().for_each(|var| program.is_open[var.index()] = false);
+        for var in unknowns {
+            program.is_open[var.index()] = false;
+        }
         program
     }
 
     /// The solution that minimises the objectives, in order. A floating-point solver proposes a
     /// vertex; the exact method starts there, and mends whatever rounding got wrong.
-    pub(crate) fn solve(&self, objectives: &[Linear], allowance: &Allowance) -> Option<Solution> {
+    pub(crate) fn solve(&self, objectives: &[Linear], allowance: &Allowance) -> Option<Vertex> {
         let program = self.presolved(allowance)?;
         let objectives: Vec<_> = objectives.iter().map(|it| program.restrict(it)).collect();
         let is_small = program.constraints.len() <= SMALL;
-        let proposal = proposal::propose(
-            &program.constraints,
-            self.is_open.len(),
-            &objectives,
-            !is_small,
-            allowance,
-        )?;
-        let narrowed = || {
-            let narrow = Self {
-                is_open: proposal.is_used.clone(),
-                constraints: program.constraints.clone(),
-            };
-            narrow.presolved(allowance)?.finish(&objectives, Some(&proposal), allowance)
-        };
-        let solution = (!is_small).then(narrowed).flatten();
-        solution.or_else(|| program.finish(&objectives, Some(&proposal), allowance))
+        let ranking = if is_small { Ranking::Blended } else { Ranking::InTurn };
+        let Self { constraints, is_open } = &program;
+        let proposal =
+            proposal::propose(constraints, is_open.len(), &objectives, ranking, allowance)?;
+        if !is_small {
+            let narrow =
+                Self { is_open: proposal.is_used.clone(), constraints: constraints.clone() };
+            if let Some(narrow) = narrow.presolved(allowance)
+                && let Some(vertex) = narrow.finish(&objectives, Some(&proposal), allowance)
+            {
+                return Some(vertex);
+            }
+        }
+        program.finish(&objectives, Some(&proposal), allowance)
     }
 
     /// As [`Self::solve`], by the exact method alone: for the small programs inside proofs.
@@ -75,7 +75,7 @@ impl Program {
         &self,
         objectives: &[Linear],
         allowance: &Allowance,
-    ) -> Option<Solution> {
+    ) -> Option<Vertex> {
         self.presolved(allowance)?.finish(objectives, None, allowance)
     }
 
@@ -84,21 +84,22 @@ impl Program {
         objectives: &[Linear],
         start: Option<&Proposal>,
         allowance: &Allowance,
-    ) -> Option<Solution> {
-        let mut tableau = Tableau::new(&self.constraints, false, allowance);
+    ) -> Option<Vertex> {
+        let mut tableau = Tableau::new(&self.constraints, Signs::NonNegative, allowance);
         if let Some(start) = start {
             let tight: Vec<_> = (0..self.constraints.len())
                 .filter(|it| start.is_tight(&self.constraints[*it]))
                 .collect();
             for var in start.support() {
-                allowance.spend(tight.len()).then(|| tableau.enter(var, &tight))?;
+                if !allowance.spend(tight.len()) {
+                    return None;
+                }
+                tableau.enter(var, &tight);
             }
         }
         tableau.make_feasible().ok()?;
         tableau.minimize(&objectives.iter().map(|it| self.restrict(it)).collect::<Vec<_>>())?;
-        Some(Solution(
-            (0..self.is_open.len()).map(|index| tableau.value(Var::new(index))).collect(),
-        ))
+        Some(Vertex((0..self.is_open.len()).map(|index| tableau.value(Var::new(index))).collect()))
     }
 
     /// Finds the unknowns that must be 0 and drops repeated constraints. `None` if that shows
@@ -107,10 +108,13 @@ impl Program {
         let mut is_open = self.is_open.clone();
         let mut has_closed = true;
         while std::mem::take(&mut has_closed) {
-            allowance.spend(self.constraints.len()).then_some(())?;
+            if !allowance.spend(self.constraints.len()) {
+                return None;
+            }
             for form in &self.constraints {
-                let helps = |(var, by): &(Var, Rational)| by.is_positive() && is_open[var.index()];
-                if form.offset().is_positive() || form.terms().iter().any(helps) {
+                let mut terms = form.terms().iter();
+                let may_rise = terms.any(|(var, by)| by.is_positive() && is_open[var.index()]);
+                if form.offset().is_positive() || may_rise {
                     continue;
                 }
                 if form.offset().is_negative() {
@@ -142,7 +146,7 @@ impl Program {
     }
 }
 
-impl Solution {
+impl Vertex {
     pub(crate) fn value(&self, unknown: Var) -> Rational {
         self.0[unknown.index()].clone()
     }

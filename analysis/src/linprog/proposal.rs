@@ -1,12 +1,9 @@
-//! The floating-point solver, which only proposes.
+//! A guess at the optimal vertex, made in floating point. Nothing rests on its being right.
 
-use good_lp::solvers::WithTimeLimit;
-use good_lp::{
-    Expression, ProblemVariables, ResolutionError, Solution, SolverModel, microlp, variable,
-};
 use rustc_hash::FxHashSet;
 
 use super::Allowance;
+use super::dual::{self, Constraint, Form, Unsolved};
 use crate::algebra::{Linear, Var};
 
 /// Smaller values count as zero.
@@ -21,6 +18,15 @@ const BLENDED: usize = 2;
 const SLACK: f64 = 1e-7;
 /// Every unknown costs at least this, which keeps the solver from wandering among ties.
 const LEAST_WEIGHT: f64 = 1e-6;
+
+/// How the objectives are told apart.
+#[derive(Clone, Copy)]
+pub(super) enum Ranking {
+    /// By one blend of them all, which loses the last ones in rounding.
+    Blended,
+    /// By one run after another, each of which keeps what those before it have reached.
+    InTurn,
+}
 
 /// A guess at the optimal vertex; the origin where the solver has none.
 pub(super) struct Proposal {
@@ -46,114 +52,124 @@ impl Proposal {
     }
 
     fn move_to(&mut self, values: Vec<f64>) {
-        self.is_used
-            .iter_mut()
-            .zip(&values)
-            .for_each(|(is_used, value)| *is_used |= *value > TOLERANCE);
+        for (is_used, value) in self.is_used.iter_mut().zip(&values) {
+            *is_used |= *value > TOLERANCE;
+        }
         self.values = values;
     }
 }
 
-/// `None` if the constraints have no solution, or work has run out. A `thorough` proposal also
-/// minds the last objectives, which a single blend loses in rounding.
+/// `None` if the constraints have no solution, or work has run out.
 pub(super) fn propose(
     constraints: &[Linear],
     unknowns: usize,
     objectives: &[Linear],
-    is_thorough: bool,
+    ranking: Ranking,
     allowance: &Allowance,
 ) -> Option<Proposal> {
     let mut proposal = Proposal { values: vec![0.0; unknowns], is_used: vec![false; unknowns] };
-    let is_within = |factor: f64| {
-        let numbers = constraints
-            .iter()
-            .flat_map(|it| it.terms().iter().map(|term| &term.1).chain([it.offset()]));
-        numbers
-            .filter(|it| !it.is_zero())
-            .all(|it| (factor.recip()..factor).contains(&it.to_f64().abs()))
-    };
-    if constraints.is_empty() || !is_within(TOLERANCE.recip()) {
+    if constraints.is_empty() || !is_within(constraints, TOLERANCE.recip()) {
         return Some(proposal);
     }
     let objectives: Vec<_> = objectives.iter().filter(|it| !it.is_constant()).collect();
-    let model = Model { constraints, unknowns, allowance };
-    let mut count = if is_thorough { objectives.len().min(BLENDED) } else { objectives.len() };
-    match model.solve(&objectives[..count], &[]).or_else(|error| model.retry(error)) {
+    let mut model = Model::new(constraints, unknowns);
+    let mut settled = match ranking {
+        Ranking::Blended => objectives.len(),
+        Ranking::InTurn => objectives.len().min(BLENDED),
+    };
+    let outcome = match model.solve(&objectives[..settled], allowance) {
+        // Any solution is better than none.
+        Err(Unsolved::Lost) => model.solve(&[], allowance),
+        outcome => outcome,
+    };
+    match outcome {
         Ok(values) => proposal.move_to(values),
-        Err(ResolutionError::Infeasible) if is_within(WELL_SCALED) => return None,
-        Err(_) => return allowance.spend(0).then_some(proposal),
+        Err(Unsolved::OutOfWork) => return None,
+        Err(Unsolved::Infeasible) if is_within(constraints, WELL_SCALED) => return None,
+        Err(Unsolved::Infeasible | Unsolved::Lost) => return Some(proposal),
     }
-    while count < objectives.len() {
-        let ceiling = |&objective| {
+    let own = model.constraints.len();
+    while settled < objectives.len() {
+        model.constraints.truncate(own);
+        let mut end = objectives.len().min(settled + BLENDED);
+        for objective in &objectives[..settled] {
             let (value, size) = proposal.evaluate(objective);
-            (objective, value + SLACK * size)
-        };
-        let ceilings: Vec<_> = objectives[..count].iter().map(ceiling).collect();
-        // Once an objective has come out above 0, the others only break ties.
-        let is_decided = ceilings.iter().any(|it| it.1 > TOLERANCE);
-        let end = if is_decided { objectives.len() } else { objectives.len().min(count + BLENDED) };
-        let Ok(values) = model.solve(&objectives[count..end], &ceilings) else { break };
+            let ceiling = value + SLACK * size;
+            model.cap(objective, ceiling);
+            // Once an objective has come out above 0, the others only break ties.
+            if ceiling > TOLERANCE {
+                end = objectives.len();
+            }
+        }
+        let Ok(values) = model.solve(&objectives[settled..end], allowance) else { break };
         proposal.move_to(values);
-        count = end;
+        settled = end;
     }
     Some(proposal)
 }
 
-struct Model<'a> {
-    constraints: &'a [Linear],
-    unknowns: usize,
-    allowance: &'a Allowance<'a>,
+/// Whether every number but 0 lies within this factor of 1 in size.
+fn is_within(constraints: &[Linear], factor: f64) -> bool {
+    constraints.iter().all(|form| {
+        let numbers = form.terms().iter().map(|term| &term.1).chain([form.offset()]);
+        let mut sizes = numbers.filter(|it| !it.is_zero()).map(|it| it.to_f64().abs());
+        sizes.all(|size| (factor.recip()..factor).contains(&size))
+    })
 }
 
-impl Model<'_> {
-    /// After numerical trouble, any solution is better than none.
-    fn retry(&self, error: ResolutionError) -> Result<Vec<f64>, ResolutionError> {
-        if error == ResolutionError::Infeasible { Err(error) } else { self.solve(&[], &[]) }
+/// The constraints in floating point, with a column for each unknown that they mention.
+struct Model {
+    constraints: Vec<Constraint>,
+    /// By unknown.
+    columns: Vec<Option<usize>>,
+    /// By column.
+    unknowns: Vec<Var>,
+}
+
+impl Model {
+    fn new(constraints: &[Linear], unknowns: usize) -> Self {
+        let mut model =
+            Self { constraints: Vec::new(), columns: vec![None; unknowns], unknowns: Vec::new() };
+        for var in constraints.iter().flat_map(Linear::vars) {
+            if model.columns[var.index()].is_none() {
+                model.columns[var.index()] = Some(model.unknowns.len());
+                model.unknowns.push(var);
+            }
+        }
+        let all: FxHashSet<_> = constraints.iter().collect();
+        for form in constraints {
+            let opposite = -form;
+            let is_equation = all.contains(&opposite);
+            if !is_equation || *form < opposite {
+                let form = Form { terms: model.terms(form, 1.0), constant: form.offset().to_f64() };
+                model.constraints.push(Constraint { form, is_equation });
+            }
+        }
+        model
     }
 
-    fn solve(
-        &self,
-        objectives: &[&Linear],
-        ceilings: &[(&Linear, f64)],
-    ) -> Result<Vec<f64>, ResolutionError> {
-        let entries: usize = self.constraints.iter().map(|form| form.terms().len()).sum();
-        if !self.allowance.spend(entries + entries * self.constraints.len() / 100) {
-            return Err(ResolutionError::Other("out of work"));
+    fn terms(&self, form: &Linear, scale: f64) -> Vec<(usize, f64)> {
+        let mut terms = Vec::with_capacity(form.terms().len());
+        for (var, by) in form.terms() {
+            terms.extend(self.columns[var.index()].map(|column| (column, scale * by.to_f64())));
         }
-        // microlp mishandles free variables; these are all bounded below.
-        let mut variables = ProblemVariables::new();
-        let mut columns = vec![None; self.unknowns];
-        for var in self.constraints.iter().flat_map(Linear::vars) {
-            columns[var.index()].get_or_insert_with(|| variables.add(variable().min(0)));
-        }
-        let expression = |form: &Linear| -> Expression {
-            let mut sum = Expression::with_capacity(form.terms().len());
-            for (var, by) in form.terms() {
-                columns[var.index()].inspect(|column| sum.add_mul(by.to_f64(), *column));
-            }
-            sum
-        };
-        let weights = columns.iter().zip(blend(objectives, self.unknowns));
-        let objective = weights.filter_map(|(column, weight)| Some((*column)? * weight));
-        let mut model = variables
-            .minimise(objective.sum::<Expression>())
-            .using(microlp)
-            .with_time_limit(self.allowance.time_left().as_secs_f64() / 2.0);
-        let all: FxHashSet<_> = self.constraints.iter().collect();
-        for form in self.constraints {
-            let (opposite, limit) = (-form, -form.offset().to_f64());
-            if !all.contains(&opposite) {
-                model.add_constraint(expression(form).geq(limit));
-            } else if *form < opposite {
-                model.add_constraint(expression(form).eq(limit));
-            }
-        }
-        for (objective, ceiling) in ceilings {
-            let scale = largest(objective).recip();
-            model.add_constraint((expression(objective) * scale).leq(ceiling * scale));
-        }
-        let solution = model.solve()?;
-        Ok(columns.iter().map(|column| column.map_or(0.0, |it| solution.value(it))).collect())
+        terms.sort_unstable_by_key(|term| term.0);
+        terms
+    }
+
+    /// Requires `objective <= ceiling`.
+    fn cap(&mut self, objective: &Linear, ceiling: f64) {
+        let scale = largest(objective).recip();
+        let form = Form { terms: self.terms(objective, -scale), constant: scale * ceiling };
+        self.constraints.push(Constraint { form, is_equation: false });
+    }
+
+    /// A value for each unknown.
+    fn solve(&self, objectives: &[&Linear], allowance: &Allowance) -> Result<Vec<f64>, Unsolved> {
+        let weights = blend(objectives, self.columns.len());
+        let costs: Vec<_> = self.unknowns.iter().map(|var| weights[var.index()]).collect();
+        let values = dual::minimize(&costs, &self.constraints, allowance)?;
+        Ok(self.columns.iter().map(|column| column.map_or(0.0, |it| values[it])).collect())
     }
 }
 
@@ -163,7 +179,9 @@ fn blend(objectives: &[&Linear], unknowns: usize) -> Vec<f64> {
     let mut priority = PRIORITY * PRIORITY;
     for objective in objectives {
         let scale = priority / largest(objective);
-        objective.terms().iter().for_each(|(var, by)| weights[var.index()] += scale * by.to_f64());
+        for (var, by) in objective.terms() {
+            weights[var.index()] += scale * by.to_f64();
+        }
         priority /= PRIORITY;
     }
     weights.into_iter().map(|weight| weight.max(LEAST_WEIGHT)).collect()

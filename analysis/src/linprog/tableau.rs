@@ -10,9 +10,15 @@ const FIRST_SLACK: u32 = 1 << 31;
 #[derive(Clone)]
 pub(super) struct Tableau<'a> {
     rows: Vec<Row>,
-    /// Whether variables other than slacks may be negative.
-    is_free: bool,
+    signs: Signs,
     allowance: &'a Allowance<'a>,
+}
+
+/// What the variables other than slacks may be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Signs {
+    Free,
+    NonNegative,
 }
 
 #[derive(Clone)]
@@ -29,15 +35,15 @@ pub(super) enum Infeasible {
 
 impl<'a> Tableau<'a> {
     /// The system `constraint >= 0`, at the origin.
-    pub(super) fn new(constraints: &[Linear], is_free: bool, allowance: &'a Allowance<'a>) -> Self {
-        let row = |(slack, value): (u32, &Linear)| Row { basic: Var(slack), value: value.clone() };
-        let rows = (FIRST_SLACK..).zip(constraints).map(row).collect();
-        let mut tableau = Self { rows, is_free, allowance };
-        if is_free {
+    pub(super) fn new(constraints: &[Linear], signs: Signs, allowance: &'a Allowance<'a>) -> Self {
+        let slacks = (FIRST_SLACK..).map(Var).zip(constraints);
+        let rows = slacks.map(|(basic, value)| Row { basic, value: value.clone() }).collect();
+        let mut tableau = Self { rows, signs, allowance };
+        if signs == Signs::Free {
             // A free variable enters the basis once, and never leaves it.
             for index in 0..constraints.len() {
                 let first = tableau.rows[index].value.vars().next();
-                if let Some(var) = first.filter(|var| var.0 < FIRST_SLACK) {
+                if let Some(var) = first.filter(|var| !is_slack(*var)) {
                     tableau.pivot(index, var);
                 }
             }
@@ -47,13 +53,9 @@ impl<'a> Tableau<'a> {
 
     /// Makes `var` basic in place of the slack of one of these constraints, if it can.
     pub(super) fn enter(&mut self, var: Var, constraints: &[usize]) {
-        let fits = |index: &&usize| {
-            let row = &self.rows[**index];
-            row.basic.0 >= FIRST_SLACK && row.value.mentions(var)
-        };
-        let sparsest =
-            constraints.iter().filter(fits).min_by_key(|it| self.rows[**it].value.terms().len());
-        if let Some(&index) = sparsest {
+        let rows = constraints.iter().map(|&index| (index, &self.rows[index]));
+        let fitting = rows.filter(|(_, row)| is_slack(row.basic) && row.value.mentions(var));
+        if let Some((index, _)) = fitting.min_by_key(|(_, row)| row.value.terms().len()) {
             self.pivot(index, var);
         }
     }
@@ -67,15 +69,7 @@ impl<'a> Tableau<'a> {
             };
             match row.value.terms().iter().find(|(_, slope)| slope.is_positive()) {
                 Some(&(var, _)) => self.pivot(index, var),
-                None => {
-                    let weights = (Linear::from(row.basic) - &row.value).terms().to_vec();
-                    let slack = |(var, weight): (Var, _)| {
-                        Some((var.0.checked_sub(FIRST_SLACK)? as usize, weight))
-                    };
-                    return Err(Infeasible::Because(
-                        weights.into_iter().filter_map(slack).collect(),
-                    ));
-                }
+                None => return Err(Infeasible::Because(row.weights())),
             }
         }
         Err(Infeasible::OutOfWork)
@@ -87,16 +81,10 @@ impl<'a> Tableau<'a> {
         let (mut pinned, mut minimum) = (Vec::new(), Rational::ZERO);
         for objective in objectives {
             let mut cost = objective.substitute(&|var| self.row_of(var).cloned());
-            if self.is_free && cost.vars().any(|var| var.0 < FIRST_SLACK) {
+            if self.signs == Signs::Free && !cost.vars().all(is_slack) {
                 return None;
             }
-            let improves = |cost: &Linear, pinned: &[Var]| {
-                let mut terms = cost.terms().iter();
-                terms
-                    .find(|(var, slope)| slope.is_negative() && !pinned.contains(var))
-                    .map(|it| it.0)
-            };
-            while let Some(var) = improves(&cost, &pinned) {
+            while let Some(var) = improving(&cost, &pinned) {
                 let blocking = self.bounded_rows().filter_map(|(index, row)| {
                     let slope = row.value.coefficient(var).filter(|it| it.is_negative())?;
                     Some((row.value.offset() / -slope, row.basic, index))
@@ -104,7 +92,9 @@ impl<'a> Tableau<'a> {
                 let (_, _, index) = blocking.min()?;
                 self.pivot(index, var);
                 cost = cost.replace(var, &self.rows[index].value);
-                self.allowance.spend(self.rows.len()).then_some(())?;
+                if !self.allowance.spend(self.rows.len()) {
+                    return None;
+                }
             }
             pinned.extend(cost.vars());
             minimum = cost.offset().clone();
@@ -121,7 +111,8 @@ impl<'a> Tableau<'a> {
     }
 
     fn bounded_rows(&self) -> impl Iterator<Item = (usize, &Row)> {
-        self.rows.iter().enumerate().filter(|(_, row)| !self.is_free || row.basic.0 >= FIRST_SLACK)
+        let rows = self.rows.iter().enumerate();
+        rows.filter(|(_, row)| self.signs == Signs::NonNegative || is_slack(row.basic))
     }
 
     fn pivot(&mut self, index: usize, var: Var) {
@@ -140,4 +131,23 @@ impl<'a> Tableau<'a> {
         }
         self.allowance.spend(work / 4);
     }
+}
+
+impl Row {
+    /// The constraints that the row is a combination of, by index, with their weights.
+    fn weights(&self) -> Vec<(usize, Rational)> {
+        let zero = Linear::from(self.basic) - &self.value;
+        let slacks = zero.terms().iter().filter(|(var, _)| is_slack(*var));
+        slacks.map(|(var, weight)| ((var.0 - FIRST_SLACK) as usize, weight.clone())).collect()
+    }
+}
+
+fn is_slack(var: Var) -> bool {
+    var.0 >= FIRST_SLACK
+}
+
+/// The first variable that lowers the cost, of those that no earlier objective has `pinned` to 0.
+fn improving(cost: &Linear, pinned: &[Var]) -> Option<Var> {
+    let lowering = cost.terms().iter().filter(|(_, slope)| slope.is_negative());
+    lowering.map(|term| term.0).find(|var| !pinned.contains(var))
 }
