@@ -64,6 +64,11 @@ impl Linear {
         self.terms.is_empty()
     }
 
+    /// Whether one of its numbers [is huge](Rational::is_huge).
+    pub(crate) fn is_huge(&self) -> bool {
+        self.constant.is_huge() || self.terms.iter().any(|term| term.1.is_huge())
+    }
+
     pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + '_ {
         self.terms.iter().map(|term| term.0)
     }

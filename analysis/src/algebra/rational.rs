@@ -11,6 +11,8 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+const MAX_WORDS: usize = 520;
+
 /// An exact rational number. It prints and parses as `-3` or `5/4`.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Rational(Repr);
@@ -111,6 +113,12 @@ impl Rational {
             Small(..) => 1,
             Big(big) => 2 + (big.numerator().bit_len() + big.denominator().bit_len()) / 64,
         }
+    }
+
+    /// Whether the number has over 10,000 digits or so. Each product can double the digits, so
+    /// whatever multiplies without end must stop here.
+    pub(crate) fn is_huge(&self) -> bool {
+        self.words() > MAX_WORDS
     }
 
     pub(crate) fn abs(&self) -> Self {

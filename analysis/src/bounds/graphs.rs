@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use crate::algebra::Var;
 use crate::db::{Db, SourceFile};
-use crate::facts::{Liveness, Order};
+use crate::facts::Liveness;
 use crate::ir::{Body, CallSite, Graph, Interface, Name, Node};
 use crate::link::{self, Library};
 use crate::lower::{self, Defect, Procedure};
@@ -97,7 +97,7 @@ pub(super) fn wanted<'a, 'db>(
     let outputs = graph.interface.parameters..=graph.interface.result().index();
     let on_return: Vec<_> =
         outputs.filter(|_| inlining != Inlining::ForCost).map(Var::new).collect();
-    let live = Liveness::relevant(graph, &Order::new(graph), &on_return);
+    let live = Liveness::relevant(graph, &on_return);
     let mut wanted = BTreeSet::new();
     for site in graph.ids().filter_map(|id| graph.call_site(id)) {
         *calls.entry(site.callee).or_default() += 1;

@@ -9,6 +9,7 @@ mod audit;
 mod budget;
 mod derive;
 mod draft;
+mod excerpt;
 mod fact;
 mod fault;
 mod formula;
@@ -35,7 +36,7 @@ pub use self::witness::Witness;
 use crate::algebra::{Context, Var};
 use crate::check::Judge;
 use crate::db::Db;
-use crate::facts::{Liveness, Order};
+use crate::facts::Liveness;
 use crate::infer::Failure;
 use crate::ir::VariableKind;
 use crate::linprog::Allowance;
@@ -62,6 +63,9 @@ pub fn verdict<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Verdict {
     match graphs::interface(db, procedure) {
         Err(Defect::Error(reason)) => return Verdict::Error(reason.clone()),
         Err(Defect::Unsupported(reason)) => return Verdict::Unsupported(reason.clone()),
+        Ok(_) if graphs::bare(db, procedure).is_none() => {
+            return Verdict::Limit(crate::link::too_large());
+        }
         Ok(_) => {}
     }
     match bound(db, procedure) {
@@ -88,7 +92,7 @@ pub fn inputs(db: &dyn Db, procedure: Procedure<'_>) -> Vec<String> {
     let Some(graph) = graphs::bare(db, procedure) else {
         return Vec::new();
     };
-    let live = Liveness::read(graph, &Order::new(graph));
+    let live = Liveness::read(graph);
     let variables = graph.body.variables.iter().enumerate();
     let inputs = variables.filter(|(index, variable)| match variable.kind {
         VariableKind::Parameter => true,

@@ -5,9 +5,11 @@ use std::collections::BTreeSet;
 
 use crate::facts::{Element, Order};
 use crate::ir::{Graph, Node, NodeId};
+use crate::linprog::Allowance;
 
-pub(super) fn points(graph: &Graph) -> BTreeSet<NodeId> {
-    let order = Order::new(graph);
+/// `None` if work runs out.
+pub(super) fn points(graph: &Graph, allowance: &Allowance) -> Option<BTreeSet<NodeId>> {
+    let order = Order::new(graph, allowance)?;
     let mut points = BTreeSet::new();
     // Where the runs are that have passed all nodes so far.
     let mut frontier = BTreeSet::from([graph.body.entry]);
@@ -37,5 +39,5 @@ pub(super) fn points(graph: &Graph) -> BTreeSet<NodeId> {
         }
         frontier.extend(graph[id].successors().filter(|it| !matches!(graph[*it], Node::Abort)));
     }
-    points
+    Some(points)
 }

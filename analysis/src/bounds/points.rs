@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::derive::{self, Proved, Request, Task};
+use super::excerpt::excerpt;
 use super::graphs::{self, File, Inlining};
 use super::{Fact, Formula, Verdict, draft, opening, searching, verdict};
 use crate::algebra::{Atom, Context, Linear, Logarithm, Poly, Var};
@@ -24,12 +25,12 @@ pub fn facts_at(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option<V
 
 /// The expected cost still to come in the procedure, from just before a node.
 pub fn potential_at(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option<Formula> {
-    potential(db, procedure, node).clone()
+    bound_of(db, procedure, Part::Point(node)).ok()?
 }
 
 /// What a loop alone costs, from its entry.
 pub fn loop_bound(db: &dyn Db, procedure: Procedure<'_>, id: LoopId) -> Option<Formula> {
-    loop_derivation(db, procedure, id).clone().ok()?
+    loop_derivation(db, procedure, id).ok()?
 }
 
 /// The callee's bound at the arguments of a call.
@@ -69,29 +70,101 @@ pub fn call_bound(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option
     })
 }
 
+/// As [`loop_bound`], with the reason for a failure.
+pub(super) fn loop_derivation(db: &dyn Db, procedure: Procedure<'_>, id: LoopId) -> Outcome {
+    bound_of(db, procedure, Part::Loop(id))
+}
+
+/// A part of a procedure with a bound of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Part {
+    Loop(LoopId),
+    /// All that comes after a point.
+    Point(NodeId),
+}
+
+type Outcome = Result<Option<Formula>, Failure>;
+
+/// All the loops of a procedure share this much work, and so do all its points. With an allowance
+/// for each, a thousand loops would take a thousand times as long as a procedure may.
+const SHARED_WORK: usize = 4_000_000;
+
+/// Each part gets an equal share of work. Those that use it up share the same amount again, if
+/// they are few enough for that to double it.
+fn bound_of(db: &dyn Db, procedure: Procedure<'_>, part: Part) -> Outcome {
+    let (first, count) = siblings(db, procedure, part).ok_or(Failure::OutOfWork)?;
+    let (outcome, ran_out) = bound_within(db, procedure, part, SHARED_WORK / count);
+    if *ran_out
+        && let costly = costly_parts(db, procedure, first)
+        && 2 * costly <= count
+    {
+        return bound_within(db, procedure, part, SHARED_WORK / costly.max(1)).0.clone();
+    }
+    outcome.clone()
+}
+
+/// The first part of the same kind, and how many there are, if there are any.
+fn siblings(db: &dyn Db, procedure: Procedure<'_>, part: Part) -> Option<(Part, usize)> {
+    let body = &graphs::bare(db, procedure)?.body;
+    let (first, count) = match part {
+        Part::Loop(_) => (Part::Loop(LoopId(0)), body.loops.len()),
+        Part::Point(_) => (Part::Point(NodeId(0)), body.nodes.len()),
+    };
+    (count > 0).then_some((first, count))
+}
+
+/// How many parts of the same kind use up their equal share.
+#[salsa::tracked(returns(copy))]
+fn costly_parts<'db>(db: &'db dyn Db, procedure: Procedure<'db>, first: Part) -> usize {
+    let count = siblings(db, procedure, first).map_or(0, |(_, count)| count);
+    let parts = (0..count as u32).map(|index| match first {
+        Part::Loop(_) => Part::Loop(LoopId(index)),
+        Part::Point(_) => Part::Point(NodeId(index)),
+    });
+    parts.filter(|part| bound_within(db, procedure, *part, SHARED_WORK / count).1).count()
+}
+
+/// What so much work finds, and whether it ran out.
 #[salsa::tracked(returns(ref))]
-fn potential<'db>(db: &'db dyn Db, procedure: Procedure<'db>, node: NodeId) -> Option<Formula> {
+fn bound_within<'db>(
+    db: &'db dyn Db,
+    procedure: Procedure<'db>,
+    part: Part,
+    work: usize,
+) -> (Outcome, bool) {
+    searching(db, |search| {
+        search.allowance.within(work, || match part {
+            Part::Loop(id) => loop_alone(db, procedure, id, search),
+            Part::Point(node) => Ok(potential(db, procedure, node, search)),
+        })
+    })
+}
+
+fn potential(
+    db: &dyn Db,
+    procedure: Procedure<'_>,
+    node: NodeId,
+    search: &Search,
+) -> Option<Formula> {
     let (_, facts) = known_at(db, procedure, node)?;
     let proved = derive::cost(db, procedure).ok()?;
     let graph = &proved.graph;
-    searching(db, |search| {
-        let (mut alternatives, mut evidence) = (Vec::new(), Vec::new());
-        for (potential, its_evidence) in
-            proved.alternatives.iter().filter_map(|it| summary(it, node, search))
-        {
-            alternatives.push(vec![potential]);
-            evidence.push(its_evidence);
-        }
-        // Before a run has done anything, a potential above the procedure's bound would be a riddle.
-        if opening_points(db, procedure).contains(&node)
-            && let Verdict::Bounded(bound) = verdict(db, procedure)
-            && !bound.is_accepted(&evidence, facts, &Judge(search))
-            && let Some(bound) = bound_as_potential(bound, &proved, node, facts, search)
-        {
-            return Some(bound);
-        }
-        shown(graph, node, alternatives, &evidence, facts, search)
-    })
+    let (mut alternatives, mut evidence) = (Vec::new(), Vec::new());
+    for (potential, its_evidence) in
+        proved.alternatives.iter().filter_map(|it| summary(it, node, search))
+    {
+        alternatives.push(vec![potential]);
+        evidence.push(its_evidence);
+    }
+    // Before a run has done anything, a potential above the procedure's bound would be a riddle.
+    if opening_points(db, procedure).contains(&node)
+        && let Verdict::Bounded(bound) = verdict(db, procedure)
+        && !bound.is_accepted(&evidence, facts, &Judge(search))
+        && let Some(bound) = bound_as_potential(bound, &proved, node, facts, search)
+    {
+        return Some(bound);
+    }
+    shown(graph, node, alternatives, &evidence, facts, search)
 }
 
 /// One readable potential for a node, and the evidence that it is one.
@@ -129,44 +202,37 @@ fn bound_as_potential(
 
 #[salsa::tracked(returns(ref))]
 fn opening_points<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> BTreeSet<NodeId> {
-    graphs::bare(db, procedure).map(|graph| opening::points(graph)).unwrap_or_default()
+    let points =
+        |graph: &Arc<Graph>| searching(db, |search| opening::points(graph, search.allowance));
+    graphs::bare(db, procedure).and_then(points).unwrap_or_default()
 }
 
-/// Derives the bound of a copy of the procedure that starts at the loop and stops outside it.
-#[salsa::tracked(returns(ref))]
-pub(super) fn loop_derivation<'db>(
-    db: &'db dyn Db,
-    procedure: Procedure<'db>,
-    id: LoopId,
-) -> Result<Option<Formula>, Failure> {
+fn loop_alone(db: &dyn Db, procedure: Procedure<'_>, id: LoopId, search: &Search) -> Outcome {
     let bare = graphs::bare(db, procedure).ok_or(Failure::OutOfWork)?;
     let region = bare.body.loops.get(id.0 as usize).ok_or(Failure::OutOfWork)?;
     let (graph, facts) = known_at(db, procedure, region.entry).ok_or(Failure::OutOfWork)?;
     let own_nodes = crate::lower::body(db, procedure).as_ref().map_or(0, |body| body.nodes.len());
     // The linker's obligations speak of runs from the procedure's entry, not from the loop's.
-    if check::unmet_obligation(graph).is_some() {
+    if !meets_obligations(db, procedure) {
         return Err(Failure::Refused);
-    }
-    let mut alone = Graph { obligations: Vec::new(), ..Graph::clone(graph) };
-    alone.body.entry = region.entry;
-    for (index, node) in alone.body.nodes[..own_nodes].iter_mut().enumerate() {
-        if !region.nodes.contains(&NodeId::new(index)) {
-            *node = Node::Abort;
-        }
     }
     let request = Request { post: None, offers: facts.clone() };
     let task = Task {
-        graphs: vec![Arc::new(alone)],
+        graphs: vec![Arc::new(excerpt(graph, region, own_nodes))],
         is_recursive: false,
         request: &request,
         ceiling: None,
         given: &[],
     };
-    searching(db, |search| {
-        let proved = task.run(&File::of(db, procedure), search)?.share(&bare.name);
-        let alternatives = draft::at_entry(&proved.graph, &proved.alternatives);
-        Ok(shown(&proved.graph, region.entry, alternatives, &proved.evidence(), facts, search))
-    })
+    let proved = task.run(&File::of(db, procedure), search)?.share(&bare.name);
+    let alternatives = draft::at_entry(&proved.graph, &proved.alternatives);
+    Ok(shown(graph, region.entry, alternatives, &proved.evidence(), facts, search))
+}
+
+#[salsa::tracked(returns(copy))]
+fn meets_obligations<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> bool {
+    let graph = derive::linked(db, procedure, Inlining::ForCost);
+    graph.is_some_and(|graph| check::unmet_obligation(graph).is_none())
 }
 
 /// The procedure's graph, and the facts before one of its nodes.
@@ -185,8 +251,8 @@ pub(super) fn known_at<'db>(
 #[salsa::tracked(returns(as_ref))]
 fn readers_facts<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Arc<[Context]>> {
     let graph = derive::linked(db, procedure, Inlining::ForCost)?;
-    let order = Order::new(graph);
-    let (read, relevant) = (Liveness::read(graph, &order), Liveness::relevant(graph, &order, &[]));
+    let order = searching(db, |search| Order::new(graph, search.allowance))?;
+    let (read, relevant) = (Liveness::read(graph), Liveness::relevant(graph, &[]));
     let infer = |is_kept: &dyn Fn(NodeId, Var) -> bool| {
         searching(db, |search| {
             let infer = || facts::infer(graph, &order, &Context::default(), is_kept, search);

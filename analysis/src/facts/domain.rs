@@ -46,6 +46,7 @@ impl Domain<'_> {
         while let Some(var) = { facts.iter().flat_map(Linear::vars).filter(is_gone).max() } {
             is_combined |= eliminate(&mut facts, var);
         }
+        facts.retain(|fact| !fact.is_huge());
         let facts = facts.into();
         if is_combined || is_stronger { self.simplify(facts) } else { facts }
     }

@@ -7,6 +7,8 @@ mod order;
 use std::ops::Range;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use self::domain::Domain;
 pub(crate) use self::live::Liveness;
 pub(crate) use self::order::{Cycle, Element, Order};
@@ -116,10 +118,11 @@ impl Analysis<'_> {
         let allowance = self.domain.0.allowance;
         let entry = self.arriving(cycle.head, |source| !self.order.contains(&cycle.span, source));
         let mut head = entry.clone();
-        let is_deep = self.order.depth(cycle.body()) > MAX_ITERATED_DEPTH;
+        let is_deep = self.order.is_deeper(cycle.body(), MAX_ITERATED_DEPTH);
         if is_deep {
             let nodes = self.order.nodes(cycle.span.clone());
-            let written: Vec<_> = nodes.iter().flat_map(|id| self.graph.writes(*id)).collect();
+            let written: FxHashSet<_> =
+                nodes.iter().flat_map(|id| self.graph.writes(*id)).collect();
             head = head.filtered(|fact| !fact.vars().any(|var| written.contains(&var)));
         }
         let holds = |facts: &Context, at: &Context| {

@@ -7,6 +7,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use crate::ir::{Graph, NodeId};
+use crate::linprog::Allowance;
 
 /// The nodes that the entry leads to. A cycle's nodes stand together, its head first.
 #[derive(Debug)]
@@ -51,7 +52,8 @@ impl Cycle {
 }
 
 impl Order {
-    pub(crate) fn new(graph: &Graph) -> Self {
+    /// `None` if work runs out: a node is looked at once for each cycle around it.
+    pub(crate) fn new(graph: &Graph, allowance: &Allowance) -> Option<Self> {
         let count = graph.body.nodes.len();
         let mut order = Self {
             nodes: Vec::new(),
@@ -65,33 +67,30 @@ impl Order {
         while let Some(id) = stack.pop() {
             if !std::mem::replace(&mut is_found[id.index()], true) {
                 found.push(id);
-                stack.extend(graph[id].successors());
-                graph[id].successors().for_each(|next| order.predecessors[next.index()].push(id));
+                for next in graph[id].successors() {
+                    stack.push(next);
+                    order.predecessors[next.index()].push(id);
+                }
             }
         }
-        order.arrange(graph, &found);
-        order
+        order.arrange(graph, &found, allowance)?;
+        Some(order)
     }
 
-    fn arrange(&mut self, graph: &Graph, members: &[NodeId]) {
-        let mut part = DiGraph::<NodeId, ()>::with_capacity(members.len(), 2 * members.len());
-        let indices: FxHashMap<NodeId, NodeIndex> =
-            members.iter().map(|&id| (id, part.add_node(id))).collect();
-        for id in members {
-            for next in graph[*id].successors().filter_map(|next| indices.get(&next)) {
-                part.add_edge(indices[id], *next, ());
-            }
+    fn arrange(&mut self, graph: &Graph, members: &[NodeId], allowance: &Allowance) -> Option<()> {
+        if !allowance.spend(members.len()) {
+            return None;
         }
-        for mut component in kosaraju_scc(&part).into_iter().rev() {
-            component.sort_unstable();
-            let head = part[component[0]];
+        for component in components(graph, members) {
+            let head = component[0];
             self.positions[head.index()] = Some(self.nodes.len());
             self.nodes.push(head);
             if component.len() > 1 || graph[head].successors().any(|next| next == head) {
-                self.arrange(graph, &component[1..].iter().map(|it| part[*it]).collect::<Vec<_>>());
+                self.arrange(graph, &component[1..], allowance)?;
                 self.ends[head.index()] = Some(self.nodes.len());
             }
         }
+        Some(())
     }
 
     pub(crate) fn all(&self) -> Range<usize> {
@@ -131,8 +130,27 @@ impl Order {
             .filter_map(|it| if let Element::Cycle(it) = it { Some(it) } else { None })
     }
 
-    /// How deeply the cycles of a stretch nest.
-    pub(crate) fn depth(&self, span: Range<usize>) -> usize {
-        self.cycles(span).map(|cycle| 1 + self.depth(cycle.body())).max().unwrap_or(0)
+    /// Whether the cycles of a stretch nest more than so many levels deep.
+    pub(crate) fn is_deeper(&self, span: Range<usize>, levels: usize) -> bool {
+        self.cycles(span).any(|cycle| levels == 0 || self.is_deeper(cycle.body(), levels - 1))
     }
+}
+
+/// The strongly connected components among some nodes, in the order of the edges between them.
+/// Within each, the nodes keep their order.
+fn components(graph: &Graph, members: &[NodeId]) -> Vec<Vec<NodeId>> {
+    let mut part = DiGraph::<NodeId, ()>::with_capacity(members.len(), 2 * members.len());
+    let indices: FxHashMap<NodeId, NodeIndex> =
+        members.iter().map(|&id| (id, part.add_node(id))).collect();
+    for id in members {
+        for next in graph[*id].successors().filter_map(|next| indices.get(&next)) {
+            part.add_edge(indices[id], *next, ());
+        }
+    }
+    let mut components = Vec::new();
+    for mut component in kosaraju_scc(&part).into_iter().rev() {
+        component.sort_unstable();
+        components.push(component.into_iter().map(|index| part[index]).collect());
+    }
+    components
 }

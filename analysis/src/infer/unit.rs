@@ -77,9 +77,9 @@ impl Unit {
         requires: &Context,
         search: &Search,
     ) -> Option<Self> {
-        let order = Order::new(&graph);
+        let order = Order::new(&graph, search.allowance)?;
         let on_return: Vec<_> = post.iter().flat_map(Monomial::vars).collect();
-        let live = Liveness::relevant(&graph, &order, &on_return);
+        let live = Liveness::relevant(&graph, &on_return);
         let facts =
             facts::infer(&graph, &order, requires, &|id, var| live.is_live(id, var), search)?;
         let picked = picked(&graph);

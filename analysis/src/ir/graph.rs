@@ -65,11 +65,6 @@ impl Interface {
         self.parameters + self.globals.len()
     }
 
-    pub(crate) fn global(&self, name: &str) -> Option<Var> {
-        let position = self.globals.keys().position(|global| **global == *name)?;
-        Some(Var::new(self.parameters + position))
-    }
-
     pub(crate) fn result(&self) -> Var {
         Var::new(self.inputs())
     }
@@ -97,8 +92,11 @@ impl Graph {
         let interface = &self.callees[callee];
         let mut inputs = arguments.clone();
         let mut outputs = Vec::from_iter(result.map(|ours| (ours, interface.result())));
+        // Both lists of globals are sorted, so one pass finds them all.
+        let mut globals = self.interface.globals.keys().zip(self.interface.parameters..);
         for (name, &written) in &interface.globals {
-            let ours = self.interface.global(name).expect("interfaces include their callees'");
+            let ours = globals.find(|it| it.0 == name).expect("interfaces include their callees'");
+            let ours = Var::new(ours.1);
             if written {
                 outputs.push((ours, Var::new(inputs.len())));
             }

@@ -47,9 +47,9 @@ impl Law {
         Poly::from(&self.left) * Poly::from(&self.right) - Poly::from(&self.product)
     }
 
-    /// The difference as a form, if a factor is constant.
+    /// The difference as a form, if a factor is constant and no number gets huge.
     pub(crate) fn as_linear(&self) -> Option<Linear> {
-        self.difference().as_linear()
+        self.difference().as_linear().filter(|form| !form.is_huge())
     }
 
     pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + '_ {

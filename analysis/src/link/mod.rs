@@ -24,6 +24,18 @@ use crate::ir::{Body, Graph, Interface, Name, Node, NodeId, Obligation, Variable
 
 /// Inlining stops with a failure once it has added this many nodes.
 const MAX_INLINED_NODES: usize = 1500;
+/// Passes over a graph come before any search, so no allowance of work stops them. They take time
+/// by its steps, and memory by its steps times its variables.
+const MAX_STEPS: usize = 250_000;
+const MAX_STEPS_TIMES_VARIABLES: usize = 1_000_000_000;
+
+/// Why a procedure cannot be linked even with nothing inlined.
+pub(crate) fn too_large() -> String {
+    format!(
+        "it is larger than the limit of {MAX_STEPS} steps, or of {MAX_STEPS_TIMES_VARIABLES} steps \
+        times variables, where a call takes a step for each global that it may use; split it up"
+    )
+}
 
 /// The other procedures of a file.
 pub(crate) trait Library {
@@ -78,8 +90,12 @@ pub(crate) fn link(library: &dyn Library, name: &Name, inlined: &[Name]) -> Opti
     linker.copy(&root, &vars, Some(interface.result()), exit);
 
     let mut callees = BTreeMap::new();
-    let (mut index, mut added) = (0, 0);
+    let (mut index, mut added, mut passed_globals) = (0, 0, 0);
     while let Some(node) = linker.body.nodes.get(index).cloned() {
+        let steps = linker.body.nodes.len() + passed_globals;
+        if steps > MAX_STEPS.min(MAX_STEPS_TIMES_VARIABLES / linker.body.variables.len()) {
+            return None;
+        }
         let replacement = match node {
             Node::HavocGlobals { next } => Some(Node::Skip { next: linker.havoc_globals(next) }),
             Node::Call { callee, arguments, result, next } if inlined.contains(&callee) => {
@@ -93,6 +109,7 @@ pub(crate) fn link(library: &dyn Library, name: &Name, inlined: &[Name]) -> Opti
             Node::Call { callee, arguments, result, next } => {
                 let interface = library.interface(&callee)?;
                 let next = if interface.clobbers { linker.havoc_globals(next) } else { next };
+                passed_globals += interface.globals.len();
                 callees.insert(callee.clone(), interface);
                 Some(Node::Call { callee, arguments, result, next })
             }
@@ -125,10 +142,11 @@ struct Linker<'a> {
 impl Linker<'_> {
     /// Finds or makes a variable for each of the body's. Only the root's locals keep their kind.
     fn variables(&mut self, body: &Body, is_root: bool) -> Vec<Var> {
+        let interface = self.interface;
+        let globals: BTreeMap<_, _> =
+            interface.globals.keys().zip(interface.parameters..).collect();
         let place = |(index, variable): (usize, &Variable)| match variable.kind {
-            VariableKind::Global => {
-                self.interface.global(&variable.name).expect("interfaces include their callees'")
-            }
+            VariableKind::Global => Var::new(globals[&variable.name]),
             VariableKind::Parameter if is_root => Var::new(index),
             kind => {
                 let kind = if is_root { kind } else { VariableKind::Temporary };

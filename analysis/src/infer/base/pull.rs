@@ -137,6 +137,9 @@ impl<'a> Region<'a> {
 
     /// Inner loops are passed as if they ran no times; their own atoms come in as seeds.
     fn pull(&self, mut at: BTreeMap<NodeId, Images>, back: &Images) -> Images {
+        if !self.problem.search.allowance.spend(self.span.len()) {
+            return Images::new();
+        }
         let mut done = BTreeMap::<NodeId, Images>::new();
         for id in self.nodes().rev() {
             let mut here = at.remove(&id).unwrap_or_default();
