@@ -1,4 +1,4 @@
-//! The dual simplex method, in floating point. It counts its work, which a solver that can only be
+//! The revised dual simplex method, in floating point. It counts its work, which a solver that can only be
 //! stopped by a clock could not do.
 //!
 //! All costs are positive, so the origin is optimal but for the constraints that it breaks. Each
@@ -9,18 +9,22 @@ use super::Allowance;
 /// Smaller numbers neither break a constraint nor serve as a pivot.
 const EPSILON: f64 = 1e-10;
 /// A sum below this share of one of its terms is rounding noise. Kept, it would fill the rows.
-const NOISE: f64 = 1e-11;
-/// The relative error that a contradiction may have, when it is added up from the constraints.
+const NOISE: f64 = 1e-13;
+/// A slope below this share of its row's largest weight may be all error, and is not divided by.
+const LEAST_PIVOT: f64 = 1e-8;
+/// In a contradiction, slopes up to this share of the constant pass as errors.
 const CONTRADICTION_ERROR: f64 = 1e-7;
 /// A run with more pivots than this for each row and column is going round in circles.
 const PIVOTS_PER_LINE: usize = 5;
 /// So many operations on entries take as long as one unit of work.
-const OPERATIONS_PER_UNIT: usize = 100;
+const OPERATIONS_PER_UNIT: usize = 200;
+/// A typical run takes about so many operations for each pair of an entry and a constraint.
+const TYPICAL_OPERATIONS: usize = 2;
+/// A pivot goes over all the quantities about so often.
+const PASSES_PER_PIVOT: usize = 4;
 
-/// `constant + Σ coefficient·column`.
-#[derive(Clone)]
+/// `constant + Σ coefficient·unknown`.
 pub(super) struct Form {
-    /// Sorted by column.
     pub terms: Vec<(usize, f64)>,
     pub constant: f64,
 }
@@ -47,19 +51,20 @@ pub(super) fn minimize(
 ) -> Result<Vec<f64>, Unsolved> {
     // A typical run is paid for in advance, so that a hopeless one never starts.
     let entries: usize = constraints.iter().map(|it| it.form.terms.len()).sum();
-    let mut paid = entries + entries * constraints.len() / OPERATIONS_PER_UNIT;
+    let mut paid = entries + TYPICAL_OPERATIONS * entries * constraints.len() / OPERATIONS_PER_UNIT;
     if !allowance.spend(paid) {
         return Err(Unsolved::OutOfWork);
     }
-    let mut table = Table::new(costs, constraints);
+    let mut basis = Basis::new(costs, constraints);
     for _ in 0..=PIVOTS_PER_LINE * (constraints.len() + costs.len()) {
-        let Some(row) = table.most_broken() else { return Ok(table.values()) };
-        match table.entering(row) {
-            Some(column) => table.pivot(row, column),
-            None if table.is_contradiction(row) => return Err(Unsolved::Infeasible),
+        let Some(row) = basis.most_broken() else { return Ok(basis.point()) };
+        let row = basis.expand(row);
+        match basis.entering(&row) {
+            Some(quantity) => basis.pivot(&row, quantity)?,
+            None if basis.is_contradiction(&row) => return Err(Unsolved::Infeasible),
             None => return Err(Unsolved::Lost),
         }
-        let due = (table.operations / OPERATIONS_PER_UNIT).saturating_sub(paid);
+        let due = (basis.operations / OPERATIONS_PER_UNIT).saturating_sub(paid);
         paid += due;
         if !allowance.spend(due) {
             return Err(Unsolved::OutOfWork);
@@ -68,174 +73,198 @@ pub(super) fn minimize(
     Err(Unsolved::Lost)
 }
 
-/// What a row or a column stands for.
-#[derive(Clone, Copy)]
-enum Quantity {
-    Unknown(usize),
-    /// The value of a constraint's form.
-    Slack(usize),
-}
-
-/// A quantity in terms of the columns, which are 0 at the current point.
-struct Row {
-    basic: Quantity,
-    form: Form,
-    /// The squared length of the combination of constraints that the row is.
-    length: f64,
-}
-
-struct Table<'a> {
+/// The *quantities* are the unknowns, and after them the slacks: the values of the constraints'
+/// forms. Each row has one as its basic quantity, and all the others are 0.
+struct Basis<'a> {
     constraints: &'a [Constraint],
-    rows: Vec<Row>,
-    columns: Vec<Quantity>,
-    /// By column: what a step along it costs.
+    /// By unknown: the constraints that it is in, with its coefficients.
+    columns: Vec<Vec<(usize, f64)>>,
+    /// By constraint, then by row: the weights under which the equations `slack - form = 0` add up
+    /// to the row. Empty while a constraint is in its own row alone.
+    inverse: Vec<Vec<f64>>,
+    /// By row.
+    basics: Vec<Basic>,
+    /// By quantity.
+    is_basic: Vec<bool>,
+    /// By quantity: what raising it by 1 costs.
     costs: Vec<f64>,
     operations: usize,
 }
 
-impl<'a> Table<'a> {
+struct Basic {
+    quantity: usize,
+    value: f64,
+    /// The sum of the squares of the row's weights.
+    length: f64,
+}
+
+/// One row, written out.
+struct Row {
+    index: usize,
+    /// The constraints that it is made of.
+    weights: Vec<(usize, f64)>,
+    /// By quantity: how the row's basic quantity moves with it.
+    slopes: Vec<f64>,
+}
+
+impl<'a> Basis<'a> {
     fn new(costs: &[f64], constraints: &'a [Constraint]) -> Self {
-        let mut rows = Vec::with_capacity(constraints.len());
+        let (mut columns, mut basics) = (vec![Vec::new(); costs.len()], Vec::new());
         for (index, Constraint { form, .. }) in constraints.iter().enumerate() {
-            rows.push(Row { basic: Quantity::Slack(index), form: form.clone(), length: 1.0 });
+            for &(unknown, by) in &form.terms {
+                columns[unknown].push((index, by));
+            }
+            basics.push(Basic { quantity: costs.len() + index, value: form.constant, length: 1.0 });
         }
-        let columns = (0..costs.len()).map(Quantity::Unknown).collect();
-        Self { constraints, rows, columns, costs: costs.to_vec(), operations: 0 }
+        let is_basic = [vec![false; costs.len()], vec![true; constraints.len()]].concat();
+        let costs = [costs, &vec![0.0; constraints.len()]].concat();
+        let inverse = vec![Vec::new(); constraints.len()];
+        Self { constraints, columns, inverse, basics, is_basic, costs, operations: 0 }
     }
 
-    fn must_be_zero(&self, quantity: Quantity) -> bool {
-        matches!(quantity, Quantity::Slack(index) if self.constraints[index].is_equation)
+    /// The constraint whose slack this is.
+    fn constraint(&self, quantity: usize) -> Option<usize> {
+        quantity.checked_sub(self.columns.len())
+    }
+
+    fn must_be_zero(&self, quantity: usize) -> bool {
+        self.constraint(quantity).is_some_and(|index| self.constraints[index].is_equation)
     }
 
     /// The row to mend next, by the steepest edge.
     fn most_broken(&self) -> Option<usize> {
         let (mut best, mut best_score) = (None, 0.0);
-        for (index, row) in self.rows.iter().enumerate() {
-            let value = row.form.constant;
-            let is_broken = value < -EPSILON || value > EPSILON && self.must_be_zero(row.basic);
-            if is_broken && value * value / row.length > best_score {
-                (best, best_score) = (Some(index), value * value / row.length);
+        for (index, &Basic { quantity, value, length }) in self.basics.iter().enumerate() {
+            let is_broken = value < -EPSILON || value > EPSILON && self.must_be_zero(quantity);
+            if is_broken && value * value / length > best_score {
+                (best, best_score) = (Some(index), value * value / length);
             }
         }
         best
     }
 
-    /// The columns that move a broken row toward 0, each with its cost and its speed.
-    fn remedies(&self, row: usize) -> impl Iterator<Item = (usize, f64, f64)> {
-        let form = &self.rows[row].form;
-        form.terms.iter().filter_map(|&(column, slope)| {
-            let speed = -slope * form.constant.signum();
-            let helps = speed >= EPSILON && !self.must_be_zero(self.columns[column]);
-            helps.then(|| (column, self.costs[column].max(0.0), speed))
-        })
+    fn expand(&mut self, index: usize) -> Row {
+        if self.inverse[index].is_empty() {
+            self.inverse[index] = vec![0.0; self.basics.len()];
+            self.inverse[index][index] = 1.0;
+        }
+        let (mut weights, mut slopes) = (Vec::new(), vec![0.0; self.costs.len()]);
+        for (constraint, column) in self.inverse.iter().enumerate() {
+            let Some(&weight) = column.get(index).filter(|it| **it != 0.0) else { continue };
+            weights.push((constraint, weight));
+            slopes[self.columns.len() + constraint] = -weight;
+            let terms = &self.constraints[constraint].form.terms;
+            for &(unknown, by) in terms {
+                slopes[unknown] = sum(slopes[unknown], weight * by);
+            }
+            self.operations += terms.len();
+        }
+        self.operations += PASSES_PER_PIVOT * slopes.len();
+        Row { index, weights, slopes }
     }
 
-    /// Harris's rule: of the remedies that are about the cheapest, the one that is safest to divide by.
-    fn entering(&self, row: usize) -> Option<usize> {
-        let prices = self.remedies(row).map(|(_, cost, speed)| (cost + EPSILON) / speed);
-        let affordable = prices.fold(f64::INFINITY, f64::min);
+    /// Harris's rule: of the quantities that move a broken row toward 0 at about the least cost,
+    /// the one that is safest to divide by.
+    fn entering(&self, row: &Row) -> Option<usize> {
+        let sign = self.basics[row.index].value.signum();
+        let largest = row.weights.iter().map(|(_, weight)| weight.abs()).fold(0.0, f64::max);
+        let least_speed = EPSILON.max(LEAST_PIVOT * largest);
+        let (mut remedies, mut affordable) = (Vec::new(), f64::INFINITY);
+        for (quantity, slope) in row.slopes.iter().enumerate() {
+            let speed = -sign * slope;
+            if speed >= least_speed && !self.is_basic[quantity] && !self.must_be_zero(quantity) {
+                let cost = self.costs[quantity].max(0.0);
+                affordable = affordable.min((cost + EPSILON) / speed);
+                remedies.push((quantity, cost / speed, speed));
+            }
+        }
         let (mut best, mut best_speed) = (None, 0.0);
-        for (column, cost, speed) in self.remedies(row) {
-            if cost / speed <= affordable && speed > best_speed {
-                (best, best_speed) = (Some(column), speed);
+        for (quantity, price, speed) in remedies {
+            if price <= affordable && speed > best_speed {
+                (best, best_speed) = (Some(quantity), speed);
             }
         }
         best
     }
 
-    /// Makes the row's quantity and the column's change places.
-    fn pivot(&mut self, row: usize, column: usize) {
-        std::mem::swap(&mut self.rows[row].basic, &mut self.columns[column]);
-        let solved = self.rows[row].form.solved_for(column);
-        let cost = std::mem::take(&mut self.costs[column]);
-        for &(other, slope) in &solved.terms {
-            self.costs[other] = sum(self.costs[other], cost * slope);
-        }
-        let mut spare = Vec::new();
-        for (index, other) in self.rows.iter_mut().enumerate() {
-            if index == row {
-                other.form = solved.clone();
-            } else if !other.form.replace(column, &solved, &mut spare) {
-                continue;
+    /// The rows whose basic quantities move with this one, and how fast.
+    fn moved_by(&mut self, quantity: usize) -> Vec<(usize, f64)> {
+        let parts = match self.constraint(quantity) {
+            Some(constraint) => &[(constraint, -1.0)][..],
+            None => &self.columns[quantity],
+        };
+        let mut slopes = vec![0.0; self.basics.len()];
+        for &(constraint, by) in parts {
+            if self.inverse[constraint].is_empty() {
+                slopes[constraint] = sum(slopes[constraint], by);
             }
-            other.length = f64::from(matches!(other.basic, Quantity::Slack(_)));
-            for &(column, slope) in &other.form.terms {
-                if matches!(self.columns[column], Quantity::Slack(_)) {
-                    other.length += slope * slope;
-                }
+            for (slope, weight) in slopes.iter_mut().zip(&self.inverse[constraint]) {
+                *slope = sum(*slope, by * weight);
             }
-            self.operations += other.form.terms.len() + solved.terms.len();
+            self.operations += self.inverse[constraint].len();
         }
-        self.operations += 4 * self.rows.len();
+        slopes.into_iter().enumerate().filter(|(_, slope)| *slope != 0.0).collect()
+    }
+
+    /// Makes a quantity basic in the row, and raises it until the row's old one is 0.
+    fn pivot(&mut self, row: &Row, entering: usize) -> Result<(), Unsolved> {
+        let pivot = row.slopes[entering];
+        let step = -self.basics[row.index].value / pivot;
+        if !step.is_finite() {
+            return Err(Unsolved::Lost);
+        }
+        let leaving = self.basics[row.index].quantity;
+        let price = self.costs[entering].max(0.0) / pivot;
+        for (cost, slope) in self.costs.iter_mut().zip(&row.slopes) {
+            *cost = sum(*cost, -price * slope);
+        }
+        self.costs[leaving] = price;
+        (self.is_basic[leaving], self.is_basic[entering]) = (false, true);
+
+        // Each other row loses the multiple of this one that cancels the entering quantity.
+        let mut others = self.moved_by(entering);
+        others.retain(|(index, _)| *index != row.index);
+        let (mut squares, mut length) = (vec![(0.0, 0.0); others.len()], 0.0);
+        for &(constraint, weight) in &row.weights {
+            let (column, weight) = (&mut self.inverse[constraint], -weight / pivot);
+            for (&(index, slope), (before, after)) in others.iter().zip(&mut squares) {
+                *before += column[index] * column[index];
+                column[index] = sum(column[index], slope * weight);
+                *after += column[index] * column[index];
+            }
+            column[row.index] = weight;
+            length += weight * weight;
+        }
+        for (&(index, slope), (before, after)) in others.iter().zip(squares) {
+            let basic = &mut self.basics[index];
+            basic.value = sum(basic.value, slope * step);
+            basic.length = (basic.length - before).max(0.0) + after;
+        }
+        self.basics[row.index] = Basic { quantity: entering, value: step, length };
+        self.operations += row.weights.len() * others.len();
+        Ok(())
     }
 
     /// Whether a row that nothing mends is still one when it is added up from the constraints,
     /// free of the errors of all the pivots.
-    fn is_contradiction(&self, row: usize) -> bool {
-        let Row { basic, form, .. } = &self.rows[row];
-        let others = form.terms.iter().map(|&(column, slope)| (self.columns[column], -slope));
-        let (mut slopes, mut constant, mut size) = (vec![0.0; self.columns.len()], 0.0, 0.0_f64);
-        for (quantity, weight) in others.chain([(*basic, 1.0)]) {
-            let Quantity::Slack(index) = quantity else { continue };
-            let (part, weight) = (&self.constraints[index].form, -weight * form.constant.signum());
-            for &(unknown, slope) in &part.terms {
-                slopes[unknown] += weight * slope;
-            }
-            constant = sum(constant, weight * part.constant);
-            size = size.max(weight.abs());
+    fn is_contradiction(&self, row: &Row) -> bool {
+        let sign = self.basics[row.index].value.signum();
+        let mut constant = 0.0;
+        for &(constraint, weight) in &row.weights {
+            constant = sum(constant, weight * self.constraints[constraint].form.constant);
         }
-        constant < -EPSILON && slopes.iter().all(|slope| *slope <= CONTRADICTION_ERROR * size)
+        let mut slopes = row.slopes.iter().enumerate().filter(|it| !self.must_be_zero(it.0));
+        sign * constant > EPSILON
+            && slopes.all(|(_, slope)| -sign * slope <= CONTRADICTION_ERROR * constant.abs())
     }
 
-    fn values(&self) -> Vec<f64> {
+    /// The values of the unknowns.
+    fn point(&self) -> Vec<f64> {
         let mut values = vec![0.0; self.columns.len()];
-        for row in &self.rows {
-            if let Quantity::Unknown(index) = row.basic {
-                values[index] = row.form.constant;
-            }
+        for basic in self.basics.iter().filter(|it| self.constraint(it.quantity).is_none()) {
+            values[basic.quantity] = basic.value;
         }
         values
-    }
-}
-
-impl Form {
-    fn position(&self, column: usize) -> Option<usize> {
-        self.terms.binary_search_by_key(&column, |term| term.0).ok()
-    }
-
-    /// The column's quantity, once the form's own value has taken over the column.
-    fn solved_for(&self, column: usize) -> Self {
-        let position = self.position(column).expect("the entering column is in the row");
-        let pivot = self.terms[position].1;
-        let mut terms: Vec<_> = self.terms.iter().map(|&(it, by)| (it, -by / pivot)).collect();
-        terms[position].1 = pivot.recip();
-        Self { terms, constant: -self.constant / pivot }
-    }
-
-    /// Puts `value` in place of a column, and tells whether the column was there.
-    fn replace(&mut self, column: usize, value: &Self, spare: &mut Vec<(usize, f64)>) -> bool {
-        let Some(position) = self.position(column) else { return false };
-        let factor = std::mem::take(&mut self.terms[position].1);
-        self.constant = sum(self.constant, factor * value.constant);
-        spare.clear();
-        let mut next = 0;
-        for &(column, slope) in &value.terms {
-            let mut slope = factor * slope;
-            while let Some(&own) = self.terms.get(next).filter(|own| own.0 <= column) {
-                if own.0 == column {
-                    slope = sum(own.1, slope);
-                } else {
-                    spare.push(own);
-                }
-                next += 1;
-            }
-            if slope != 0.0 {
-                spare.push((column, slope));
-            }
-        }
-        spare.extend_from_slice(&self.terms[next..]);
-        std::mem::swap(&mut self.terms, spare);
-        true
     }
 }
 

@@ -153,7 +153,6 @@ impl Model {
         for (var, by) in form.terms() {
             terms.extend(self.columns[var.index()].map(|column| (column, scale * by.to_f64())));
         }
-        terms.sort_unstable_by_key(|term| term.0);
         terms
     }
 
