@@ -5,6 +5,7 @@
 
 mod commands;
 mod features;
+mod logging;
 mod lsp;
 mod simulation;
 mod text;

@@ -56,6 +56,12 @@ impl Atom {
         self.vars().any(|other| other == var)
     }
 
+    /// Whether the two are of one kind, and their forms differ only in their constants.
+    pub(crate) fn is_parallel(&self, other: &Self) -> bool {
+        std::mem::discriminant(self) == std::mem::discriminant(other)
+            && self.forms().zip(other.forms()).all(|(a, b)| a.is_parallel(b))
+    }
+
     pub(crate) fn of_max(form: Linear) -> Self {
         Self::Max(Arc::new(form))
     }
@@ -93,7 +99,7 @@ impl Atom {
             Self::Step(form) if facts.knows(form) => Some(Linear::constant(1)),
             Self::Step(form) if facts.knows(&form.complement()) => Some(Linear::constant(0)),
             Self::Log(log) if facts.knows(&(&log.below - &log.above)) => Some(Linear::constant(0)),
-            _ => None,
+            Self::Unknown(_) | Self::Max(_) | Self::Step(_) | Self::Frac(_) | Self::Log(_) => None,
         }
     }
 }

@@ -31,6 +31,11 @@ impl Context {
             || self.find(&form).is_ok_and(|index| self.0[index].offset() <= form.offset())
     }
 
+    /// Whether it knows that `form >= 0`, or that this is false.
+    pub(crate) fn decides(&self, form: &Linear) -> bool {
+        self.knows(form) || self.knows(&form.complement())
+    }
+
     /// Whether this context knows every fact of the other.
     pub(crate) fn knows_all(&self, other: &Self) -> bool {
         other.iter().all(|fact| self.knows(fact))

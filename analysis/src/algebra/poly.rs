@@ -119,6 +119,11 @@ impl Poly {
         self.monomials().map(Monomial::degree).max().unwrap_or(0)
     }
 
+    /// What its long coefficients add to the work of one pass over its terms.
+    pub(crate) fn surcharge(&self) -> usize {
+        self.0.iter().map(|(_, coefficient)| coefficient.surcharge()).sum()
+    }
+
     pub(crate) fn scaled(&self, factor: &Rational) -> Self {
         Self::default().add_scaled(factor, self)
     }
@@ -178,17 +183,15 @@ impl Poly {
     pub(crate) fn without_indicators(&self) -> Self {
         let term = |(monomial, by): &(Monomial, Rational)| {
             let cap = |form: &Linear| {
-                monomial.iter().find_map(|atom| match atom {
-                    Atom::Step(guard) if guard.is_opposite(form) => {
-                        Some(Self::max(&(&**guard + form)))
-                    }
-                    _ => None,
+                monomial.iter().find_map(|atom| {
+                    let Atom::Step(guard) = atom else { return None };
+                    guard.is_opposite(form).then(|| Self::max(&(&**guard + form)))
                 })
             };
             Self::term(monomial.clone(), by.clone()).rewrite(|atom| match atom {
                 Atom::Step(_) | Atom::Frac(_) => Some(Self::one()),
                 Atom::Max(form) => cap(form),
-                _ => None,
+                Atom::Unknown(_) | Atom::Var(_) | Atom::Log(_) => None,
             })
         };
         self.0.iter().map(term).sum()

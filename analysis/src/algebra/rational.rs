@@ -115,6 +115,13 @@ impl Rational {
         }
     }
 
+    /// The units of work that a few operations on the number take beyond those on a short one.
+    /// Reducing a fraction takes time by the square of its length.
+    pub(crate) fn surcharge(&self) -> usize {
+        let words = self.words();
+        words / 4 + words * words / 256
+    }
+
     /// Whether the number has over 10,000 digits or so. Each product can double the digits, so
     /// whatever multiplies without end must stop here.
     pub(crate) fn is_huge(&self) -> bool {

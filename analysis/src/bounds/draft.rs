@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::formula::log2_above;
 use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational};
 use crate::check::{Envelope, Theorem};
-use crate::infer::{Checked, Samples, is_readable};
+use crate::infer::{Checked, Indicators, Samples, is_readable};
 use crate::ir::Graph;
 use crate::linprog::Allowance;
 
@@ -39,7 +39,7 @@ fn values_of_pieces(graph: &Graph, theorem: &Theorem) -> Option<Vec<Poly>> {
     let mut values = Vec::new();
     for piece in pieces.iter() {
         let value = rounded_up(piece.value.as_poly().filter(|it| it.is_potential())?);
-        if !is_readable(&value, false) {
+        if !is_readable(&value, Indicators::Drop) {
             return None;
         }
         values.push(value);

@@ -12,7 +12,7 @@ use crate::algebra::{Atom, Context, Linear, Logarithm, Poly, Var};
 use crate::check::{self, Envelope, Evidence, Judge, Pieces};
 use crate::db::Db;
 use crate::facts::{self, Liveness, Order};
-use crate::infer::{Checked, Failure, summarize};
+use crate::infer::{Checked, Failure, Indicators, summarize};
 use crate::ir::{Graph, LoopId, Node, NodeId};
 use crate::lower::Procedure;
 use crate::prove::Search;
@@ -172,7 +172,7 @@ fn summary(checked: &Checked, node: NodeId, search: &Search) -> Option<(Poly, Ev
     let Checked { derivation, theorem, .. } = checked;
     let cut = derivation.potentials.get(&node).map(|it| Arc::new(Pieces::from(it.clone())));
     let pieces = cut.or_else(|| theorem.pieces[node.index()].clone())?;
-    let potential = summarize(&pieces, &derivation.facts[node.index()], true, search)?;
+    let potential = summarize(&pieces, &derivation.facts[node.index()], Indicators::Keep, search)?;
     let evidence =
         Evidence::before(node, derivation, theorem)?.weakened(&potential, &Judge(search))?;
     Some((potential, evidence))

@@ -37,7 +37,12 @@ impl Domain<'_> {
             Some(Var::ghost(FIRST_OLD_VALUE + var.0).into()).filter(|_| step.value(var).is_some())
         };
         facts.iter_mut().for_each(|fact| *fact = fact.substitute(&old));
-        for (var, value) in step.updates.iter().filter(|update| is_kept(update.0)) {
+        // A ghost of which nothing is known says nothing, and a call may have thousands.
+        let is_blind = step.guard.is_empty() && step.law.is_none();
+        for (var, value) in &step.updates {
+            if !is_kept(*var) || is_blind && value.vars().any(Var::is_ghost) {
+                continue;
+            }
             let zero = Linear::from(*var) - value.substitute(&old);
             facts.extend([-&zero, zero]);
         }
@@ -55,11 +60,7 @@ impl Domain<'_> {
     fn consequences(&self, law: &Law, known: &Context) -> Vec<Linear> {
         let Law { left, right, product } = law;
         let mut polyhedron = Polyhedron::new(known, self.0.allowance);
-        let mut ends = |form: &Linear| {
-            [Rational::ONE, -Rational::ONE]
-                .map(|sign| Some((polyhedron.minimum(&form.scaled(&sign))? * &sign, sign)))
-        };
-        let (lefts, rights) = (ends(left), ends(right));
+        let (lefts, rights) = (ends(left, &mut polyhedron), ends(right, &mut polyhedron));
         let mut facts = Vec::new();
         for (a, sign) in lefts.iter().flatten() {
             for (b, other_sign) in rights.iter().flatten() {
@@ -79,37 +80,38 @@ impl Domain<'_> {
             return left.clone();
         }
         let mut joined = Vec::new();
-        // For each side, its facts that the other side misses, with the distance.
-        let mut missed = [Vec::new(), Vec::new()];
-        for (missed, (ours, theirs)) in missed.iter_mut().zip([(left, right), (right, left)]) {
-            let mut other = Polyhedron::new(theirs, self.0.allowance);
-            for fact in ours.iter() {
-                let relaxed =
-                    if theirs.knows(fact) { Some(fact.clone()) } else { other.bound(fact) };
-                let Some(relaxed) = relaxed else { continue };
-                let distance = relaxed.offset() - fact.offset();
-                if distance.is_positive() {
-                    missed.push((fact, distance, ours.is_equation(fact)));
-                    joined.push(relaxed);
-                } else {
-                    joined.push(fact.clone());
-                }
-            }
+        let mut lefts = self.relax(left, right, &mut joined);
+        let mut rights = self.relax(right, left, &mut joined);
+        if lefts.len() * rights.len() > MAX_PAIRS {
+            lefts.retain(|it| it.is_equation);
+            rights.retain(|it| it.is_equation);
         }
-        if missed[0].len() * missed[1].len() > MAX_PAIRS {
-            missed.iter_mut().for_each(|side| side.retain(|(_, _, is_equation)| *is_equation));
-        }
-        let edges = missed[0].iter().flat_map(|(f, f_distance, _)| {
-            // On the left f >= 0 and g >= -g_distance; on the right it is the other way round.
-            missed[1].iter().map(move |(g, g_distance, _)| {
-                f.scaled(g_distance)
-                    .add_scaled(f_distance, g)
-                    .shifted(f_distance * g_distance)
-                    .tightened()
-            })
-        });
+        let edges = lefts.iter().flat_map(|f| rights.iter().map(move |g| hull_edge(f, g)));
         joined.extend(edges.filter(is_simple).take(MAX_PAIRS));
         self.simplify(joined.into())
+    }
+
+    /// Adds our facts to `joined`, each relaxed until theirs imply it. Returns those that had to be.
+    fn relax<'a>(
+        &self,
+        ours: &'a Context,
+        theirs: &Context,
+        joined: &mut Vec<Linear>,
+    ) -> Vec<Missed<'a>> {
+        let mut other = Polyhedron::new(theirs, self.0.allowance);
+        let mut missed = Vec::new();
+        for fact in ours.iter() {
+            let relaxed = if theirs.knows(fact) { Some(fact.clone()) } else { other.bound(fact) };
+            let Some(relaxed) = relaxed else { continue };
+            let distance = relaxed.offset() - fact.offset();
+            if distance.is_positive() {
+                missed.push(Missed { fact, distance, is_equation: ours.is_equation(fact) });
+                joined.push(relaxed);
+            } else {
+                joined.push(fact.clone());
+            }
+        }
+        missed
     }
 
     pub(super) fn simplify(&self, facts: Context) -> Context {
@@ -121,6 +123,25 @@ impl Domain<'_> {
         facts.sort_by_key(|fact| fact.terms().len());
         facts.into_iter().take(MAX_FACTS).collect()
     }
+}
+
+/// A fact on one side of a join, which the other side misses by some distance.
+struct Missed<'a> {
+    fact: &'a Linear,
+    distance: Rational,
+    is_equation: bool,
+}
+
+/// On one side `f >= 0` and `g >= -g.distance`; on the other it is the other way round.
+fn hull_edge(f: &Missed, g: &Missed) -> Linear {
+    let sum = f.fact.scaled(&g.distance).add_scaled(&f.distance, g.fact);
+    sum.shifted(&f.distance * &g.distance).tightened()
+}
+
+/// The form's least value with the sign 1, and its greatest with the sign −1.
+fn ends(form: &Linear, facts: &mut Polyhedron) -> [Option<(Rational, Rational)>; 2] {
+    let signs = [Rational::ONE, -Rational::ONE];
+    signs.map(|sign| Some((facts.minimum(&form.scaled(&sign))? * &sign, sign)))
 }
 
 fn is_simple(fact: &Linear) -> bool {

@@ -1,8 +1,30 @@
 //! Logical contexts for every program point, by abstract interpretation.
+//!
+//! In goes a graph, here with what comes out beside it:
+//!
+//! ```text
+//! assume(n >= 0);
+//! int i = 0;            n >= 0, i = 0
+//! while (i < n) {       0 <= i <= n
+//!   i++;                1 <= i <= n
+//! }                     i = n
+//! ```
+//!
+//! 1. [`Order`] lines the nodes up, with each loop's together and its head first.
+//! 2. [`Liveness`] tells which variables are worth facts at each node.
+//! 3. A pass carries facts forward through the [`domain`]. At the head, the first pass brings back
+//!    `i = 1`, which joins with `i = 0` to `0 <= i <= 1, i <= n`. The next breaks `i <= 1`, so
+//!    widening drops that, and the rest holds.
+//! 4. Any fact that the checker would not accept is dropped.
+
+// A new kind of atom or node must reach every match.
+#![warn(clippy::wildcard_enum_match_arm)]
 
 mod domain;
 mod live;
 mod order;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -24,7 +46,10 @@ const MAX_ITERATED_DEPTH: usize = 4;
 /// The rounds in which widening still takes up new facts from the join, and from the loop's tests.
 const OPEN_ROUNDS: usize = 3;
 const THRESHOLD_ROUNDS: usize = 6;
+/// Each test of a loop gives widening four facts to try in every round.
 const MAX_THRESHOLD_TESTS: usize = 12;
+/// Beside the linear programs, which count their own.
+const WORK_FOR_A_FACT: usize = 4;
 
 /// Inductive facts, by node, about the variables that `is_kept` accepts there.
 pub(crate) fn infer(
@@ -56,7 +81,9 @@ pub(crate) fn infer(
                 facts[next.index()].iter().filter(|it| **it != fact).cloned().collect();
             pending.push(next);
         }
-        search.allowance.spend(1).then_some(())?;
+        if !search.allowance.spend(1) {
+            return None;
+        }
     }
     Some(facts.into())
 }
@@ -83,7 +110,9 @@ impl Analysis<'_> {
                 Element::Node(id) => self.visit(id, self.arriving(id, |_| true)),
                 Element::Cycle(cycle) => self.stabilize(&cycle)?,
             }
-            self.domain.0.allowance.spend(1).then_some(())?;
+            if !self.domain.0.allowance.spend(1) {
+                return None;
+            }
         }
         Some(())
     }
@@ -92,11 +121,13 @@ impl Analysis<'_> {
         if facts == self.facts[id.index()] {
             return;
         }
-        self.domain.0.allowance.spend(4 * facts.len());
-        let after = |step: Step| {
-            (step.next, self.domain.after(&facts, &step, |var| (self.is_kept)(step.next, var)))
-        };
-        self.edges[id.index()] = self.graph.steps(id, 0).into_iter().map(after).collect();
+        self.domain.0.allowance.spend(WORK_FOR_A_FACT * facts.len());
+        let mut edges = Vec::new();
+        for step in self.graph.steps(id, 0) {
+            let after = self.domain.after(&facts, &step, |var| (self.is_kept)(step.next, var));
+            edges.push((step.next, after));
+        }
+        self.edges[id.index()] = edges;
         self.facts[id.index()] = facts;
     }
 
@@ -115,7 +146,6 @@ impl Analysis<'_> {
     }
 
     fn stabilize(&mut self, cycle: &Cycle) -> Option<()> {
-        let allowance = self.domain.0.allowance;
         let entry = self.arriving(cycle.head, |source| !self.order.contains(&cycle.span, source));
         let mut head = entry.clone();
         let is_deep = self.order.is_deeper(cycle.body(), MAX_ITERATED_DEPTH);
@@ -125,13 +155,9 @@ impl Analysis<'_> {
                 nodes.iter().flat_map(|id| self.graph.writes(*id)).collect();
             head = head.filtered(|fact| !fact.vars().any(|var| written.contains(&var)));
         }
-        let holds = |facts: &Context, at: &Context| {
-            let mut polyhedron = Polyhedron::new(at, allowance);
-            facts.iter().all(|fact| polyhedron.entails(fact))
-        };
         let mut back = self.pass(cycle, &head)?;
         let mut round = 0;
-        while !holds(&head, &back) {
+        while !self.holds(&head, &back) {
             head = self.widen(cycle, &entry, &head, &back, round);
             back = self.pass(cycle, &head)?;
             round += 1;
@@ -141,13 +167,19 @@ impl Analysis<'_> {
         }
         // Narrowing: what widening gave up may follow from the loop's guard after all.
         let narrowed = self.domain.join(&entry, &back);
-        if !holds(&narrowed, &head) {
+        if !self.holds(&narrowed, &head) {
             let narrowed = self.domain.simplify(narrowed.and(&head));
-            if !holds(&narrowed, &self.pass(cycle, &narrowed)?) {
+            let back = self.pass(cycle, &narrowed)?;
+            if !self.holds(&narrowed, &back) {
                 self.pass(cycle, &head)?;
             }
         }
         Some(())
+    }
+
+    fn holds(&self, facts: &Context, at: &Context) -> bool {
+        let mut polyhedron = Polyhedron::new(at, self.domain.0.allowance);
+        facts.iter().all(|fact| polyhedron.entails(fact))
     }
 
     /// Keeps the facts that have stopped moving, and those of the entry and of the loop's tests
@@ -179,14 +211,16 @@ impl Analysis<'_> {
         self.domain.simplify(candidates.into())
     }
 
-    fn thresholds(&self, cycle: &Cycle) -> impl Iterator<Item = Linear> {
-        let tests =
-            self.order.nodes(cycle.span.clone()).iter().filter_map(|id| match &self.graph[*id] {
-                Node::Test { form, .. } => Some(form),
-                _ => None,
-            });
-        let sides =
-            tests.take(MAX_THRESHOLD_TESTS).flat_map(|it| [it.tightened(), it.complement()]);
-        sides.flat_map(|form| [form.shifted(1), form])
+    /// Both sides of the loop's tests, as they are and one step beyond.
+    fn thresholds(&self, cycle: &Cycle) -> Vec<Linear> {
+        let nodes = self.order.nodes(cycle.span.clone()).iter().map(|id| &self.graph[*id]);
+        let mut thresholds = Vec::new();
+        for node in nodes.filter(|it| matches!(it, Node::Test { .. })).take(MAX_THRESHOLD_TESTS) {
+            for side in node.operands().into_iter().flat_map(|it| [it.tightened(), it.complement()])
+            {
+                thresholds.extend([side.shifted(1), side]);
+            }
+        }
+        thresholds
     }
 }

@@ -1,24 +1,22 @@
 //! Which solution is the best: the one that grows slowest, then the one that is smallest on small
 //! inputs, then the one with the fewest and plainest terms.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::Samples;
-use super::sweep::{Constraints, solved};
+use super::samples::Samples;
 use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Var};
 use crate::check::{Piece, Pieces};
-use crate::linprog::{Allowance, Program, Vertex};
+use crate::linprog::Allowance;
 
-/// A minimum of more bounds than this would be hard to read.
-const MAX_ALTERNATIVES: usize = 2;
-const MAX_AVOIDED: usize = 6;
-/// Another solution is worth showing if somewhere it is below this share of all the others.
-const WORTHWHILE: f64 = 0.9;
-/// Beside a constant bound, it must do better than this.
-const WORTHWHILE_BESIDE_CONSTANT: f64 = 0.5;
+/// A form with a constant is this much more clutter than one without, where a variable counts 1.
+const CLUTTER_OF_A_CONSTANT: i64 = 2;
+/// Any atom but `max` is harder to read than the longest forms.
+const CLUTTER_OF_OTHER_ATOMS: i64 = 16;
+/// Estimates are rounded to multiples of one over this, which keeps the exact method's numbers short.
+const PRECISION: i64 = 16;
 
 /// A potential with unknown coefficients, and the states in which its size matters.
 pub(super) struct Target {
@@ -89,31 +87,22 @@ pub(super) fn objectives(
     levels.map(|terms| Linear::new(terms, Rational::ZERO)).collect()
 }
 
-/// A solution with no logarithms, if the best one has some and gains next to nothing by them.
-pub(super) fn without_logs(
-    constraints: &Constraints,
-    objectives: &[Linear],
-    best: &Vertex,
-    allowance: &Allowance,
-) -> Option<Vertex> {
-    let logs = || constraints.coefficients.iter().filter(|it| it.1.logs() > 0).map(|it| it.0);
-    logs().find(|unknown| best.value(*unknown).is_positive())?;
-    let level = |solution: &Vertex| {
-        let values = objectives.iter().map(|it| it.evaluate(|unknown| solution.value(unknown)));
-        values.enumerate().find(|it| it.1.is_positive())
-    };
-    let plain = constraints.program.without(logs()).solve(objectives, allowance)?;
-    let ((growth, size), (plain_growth, plain_size)) = level(best).zip(level(&plain))?;
-    (growth == plain_growth && size.to_f64() > WORTHWHILE * plain_size.to_f64()).then_some(plain)
-}
-
 /// A weight that prefers, among equally good potentials, few terms with short forms.
 fn clutter(base: &Monomial) -> Rational {
-    let atom = |atom: &Atom| match atom {
-        Atom::Max(form) => 1 + form.terms().len() as i64 + 2 * i64::from(!form.offset().is_zero()),
-        _ => 16,
-    };
-    base.iter().fold(Rational::ONE, |weight, it| weight * Rational::from(atom(it)))
+    let mut weight = Rational::ONE;
+    for atom in base.iter() {
+        let factor = match atom {
+            Atom::Max(form) => {
+                let constant = if form.offset().is_zero() { 0 } else { CLUTTER_OF_A_CONSTANT };
+                1 + form.terms().len() as i64 + constant
+            }
+            Atom::Unknown(_) | Atom::Var(_) | Atom::Step(_) | Atom::Frac(_) | Atom::Log(_) => {
+                CLUTTER_OF_OTHER_ATOMS
+            }
+        };
+        weight = weight * Rational::from(factor);
+    }
+    weight
 }
 
 /// Weighs base functions along sample rays.
@@ -169,10 +158,12 @@ fn series(atom: &Atom, samples: &Samples, ray: usize) -> Series {
                         ((0, 0), rounded((rise.to_f64() / below).log2()))
                     ]
                 }
-                _ => constant(samples.estimate(ray, 1e9, atom)),
+                _ => constant(samples.estimate(ray, Samples::FAR, atom)),
             }
         }
-        _ => constant(samples.estimate(ray, 1e9, atom)),
+        Atom::Unknown(_) | Atom::Var(_) | Atom::Step(_) | Atom::Frac(_) => {
+            constant(samples.estimate(ray, Samples::FAR, atom))
+        }
     }
 }
 
@@ -184,76 +175,5 @@ fn near(atom: &Atom, samples: &Samples, ray: usize) -> Rational {
 }
 
 fn rounded(value: f64) -> Rational {
-    Rational::new((value * 16.0).round() as i64, 16)
-}
-
-/// Solutions that do without something that the best one grows with, and are much better where
-/// that is large. With them the bound becomes a minimum.
-pub(super) fn alternatives(
-    program: &Program,
-    targets: &[Target],
-    objectives: &[Linear],
-    best: &Vertex,
-    allowance: &Allowance,
-) -> Vec<Vertex> {
-    let total: Poly = targets.iter().map(|target| target.value.clone()).sum();
-    let value = solved(&total, best);
-    let degree = value.degree();
-    let leading = |potential: &Poly| -> BTreeSet<Linear> {
-        let atoms =
-            potential.monomials().filter(|it| it.degree() == degree).flat_map(|it| it.iter());
-        atoms
-            .filter_map(|it| it.forms().next())
-            .map(|form| form.with_offset(Rational::ZERO))
-            .collect()
-    };
-    // What each solution is to do without; nothing in particular stands for the constant term.
-    let mut pending: Vec<Vec<Linear>> = leading(&value).into_iter().map(|it| vec![it]).collect();
-    let is_constant = pending.is_empty();
-    pending.extend((is_constant && !value.is_zero()).then(Vec::new));
-
-    let mut chosen = vec![value.clone()];
-    let mut found = Vec::new();
-    for attempt in 0..MAX_AVOIDED {
-        let Some(avoided) =
-            pending.get(attempt).filter(|_| found.len() < MAX_ALTERNATIVES).cloned()
-        else {
-            break;
-        };
-        let uses = |base: &Monomial| {
-            let mut forms = base.iter().flat_map(Atom::forms);
-            is_constant && base.is_empty()
-                || forms.any(|form| avoided.iter().any(|it| it.is_parallel(form)))
-        };
-        let terms = total.monomials().map(Monomial::split_unknown);
-        let unwanted = terms.filter(|(_, base)| uses(base) || base.degree() > degree.max(1));
-        let Some(other) =
-            program.without(unwanted.filter_map(|it| it.0)).solve(objectives, allowance)
-        else {
-            continue;
-        };
-        let candidate = solved(&total, &other);
-        let wins = |target: &Target| {
-            let vars = chosen.iter().chain([&candidate]).flat_map(Poly::vars);
-            let samples = Samples::many(&target.region, vars, allowance);
-            let measure = |poly: &Poly| {
-                if is_constant { samples.values(1.0, poly) } else { samples.far(poly) }
-            };
-            let olds: Vec<_> = chosen.iter().map(measure).collect();
-            // Beside a constant, a bound that is smaller only where nothing happens is clutter.
-            let is_below = |new: f64, old: f64| match is_constant {
-                true => new > 0.0 && new < WORTHWHILE_BESIDE_CONSTANT * old,
-                false => new < WORTHWHILE * old && old > Samples::LARGE,
-            };
-            let mut news = measure(&candidate).into_iter().enumerate();
-            news.any(|(ray, new)| olds.iter().all(|old| is_below(new, old[ray])))
-        };
-        if targets.iter().any(wins) {
-            let new = &leading(&candidate) - &leading(&value);
-            pending.extend(new.into_iter().map(|direction| [&avoided[..], &[direction]].concat()));
-            chosen.push(candidate);
-            found.push(other);
-        }
-    }
-    found
+    Rational::new((value * PRECISION as f64).round() as i64, PRECISION)
 }

@@ -2,36 +2,44 @@
 
 use std::collections::BTreeSet;
 
-use super::base::Plan;
+use super::base::{Indicators, is_readable};
+use super::problem::{Checked, Problem, Solution};
+use super::samples::Samples;
 use super::summary::covers;
-use super::{Checked, Problem, Samples, Solution, Unit, derive_from, is_readable};
-use crate::algebra::Poly;
+use super::unit::Unit;
+use crate::algebra::{Context, Poly};
+use crate::facts::Cycle;
 use crate::ir::Node;
+use crate::linprog::Allowance;
 
 /// The first bound is sound, and waiting for a better one must not be felt.
 const WORK: usize = 40_000;
+const WORK_FOR_ENTRIES: usize = 10_000;
 /// The second bound must somewhere be below this share of the first, and nowhere above that one.
 const BETTER: f64 = 0.95;
 const WORSE: f64 = 1.001;
 /// A longer list of pieces at the entry is seldom a minimum.
 const MAX_PIECES: usize = 4;
 
-/// Solutions that are clearly better on large inputs, if a short search finds them.
+/// Solutions that are clearly better on large inputs, if a short `search` finds them.
 ///
 /// A plain potential pays for every iteration at the price of the slowest phase, even if that
 /// phase is short: `if (n >= 10) n -= 10; else n--;` gets `n` where a tenth of it would do.
-pub(super) fn refined(problem: &Problem, solutions: &[Solution]) -> Option<Vec<Solution>> {
+pub(super) fn refined(
+    problem: &Problem,
+    solutions: &[Solution],
+    search: impl FnOnce() -> Option<Vec<Solution>>,
+) -> Option<Vec<Solution>> {
     let [unit] = problem.units else { return None };
     if problem.ceiling.is_some() || unit.post.is_some() || !has_phases(unit) {
         return None;
     }
     let allowance = problem.search.allowance;
-    let mut others = allowance.within(WORK, || derive_from(problem, Plan::RICH)).0.ok()?;
+    let mut others = allowance.within(WORK, search).0?;
     // A longer minimum of long shots is mostly better where the loop does not run.
     others.truncate(solutions.len());
 
-    let bound = |solution: &Solution| solution[0].theorem.specification.pre.without_indicators();
-    let [old, new] = [solutions, &others].map(|all| all.iter().map(bound).collect::<Vec<_>>());
+    let (old, new) = (bounds(solutions), bounds(&others));
     let vars = old.iter().chain(&new).flat_map(Poly::vars);
     let samples = Samples::many(unit.facts(unit.graph.body.entry), vars, allowance);
     let least = |bounds| samples.far_among(bounds, f64::min);
@@ -44,6 +52,10 @@ pub(super) fn refined(problem: &Problem, solutions: &[Solution]) -> Option<Vec<S
     is_better.then_some(others)
 }
 
+fn bounds(solutions: &[Solution]) -> Vec<Poly> {
+    solutions.iter().map(|it| it[0].theorem.specification.pre.without_indicators()).collect()
+}
+
 /// The same derivation with other potentials at the entry, which make the bound a minimum. After
 /// `k = a < b ? a : b`, what either side costs covers both.
 pub(super) fn other_entries(problem: &Problem, solution: &Solution) -> Vec<Solution> {
@@ -54,47 +66,56 @@ pub(super) fn other_entries(problem: &Problem, solution: &Solution) -> Vec<Solut
         return Vec::new();
     }
     let values: BTreeSet<_> = pieces.iter().filter_map(|it| it.value.as_poly()).collect();
-    let is_worthwhile = |value: &&Poly| {
-        let vars = pre.vars().chain(value.vars());
-        let samples = Samples::many(unit.facts(entry), vars, problem.search.allowance);
-        let mut pairs = samples.far(pre).into_iter().zip(samples.far(value));
-        pairs.any(|(old, new)| old > Samples::LARGE && new < BETTER * old)
-    };
-    let covers = |value: &&Poly| covers(value, pieces, unit.facts(entry), problem.search);
-    let with_entry = |value: &Poly| {
-        let mut derivation = derivation.clone();
-        derivation.potentials.insert(entry, value.clone());
-        Some(vec![problem.check(unit, derivation)?])
-    };
-    // One with the same variables is mostly the same bound, spelt otherwise.
-    let is_rival = |value: &&Poly| {
-        let does_without = pre.vars().any(|var| value.vars().all(|it| it != var));
-        does_without && value.degree() > 0 && is_readable(value, false)
-    };
-    let rivals = values.into_iter().filter(is_rival);
-    let others = || rivals.filter(covers).filter(is_worthwhile).filter_map(with_entry).collect();
-    problem.search.allowance.within(WORK / 4, others).0
+    let (facts, search) = (unit.facts(entry), problem.search);
+    let mut others = Vec::new();
+    search.allowance.within(WORK_FOR_ENTRIES, || {
+        for value in values {
+            if is_rival(value, pre)
+                && covers(value, pieces, facts, search)
+                && is_better_somewhere(value, pre, facts, search.allowance)
+            {
+                let mut derivation = derivation.clone();
+                derivation.potentials.insert(entry, value.clone());
+                others.extend(problem.check(unit, derivation).map(|checked| vec![checked]));
+            }
+        }
+    });
+    others
 }
 
-/// Whether a loop tests something that it changes, and goes on either way.
+/// A bound with the same variables as the old one is mostly that one, spelt otherwise.
+fn is_rival(new: &Poly, old: &Poly) -> bool {
+    let does_without = old.vars().any(|var| new.vars().all(|it| it != var));
+    does_without && new.degree() > 0 && is_readable(new, Indicators::Drop)
+}
+
+fn is_better_somewhere(new: &Poly, old: &Poly, facts: &Context, allowance: &Allowance) -> bool {
+    let samples = Samples::many(facts, old.vars().chain(new.vars()), allowance);
+    let mut pairs = samples.far(old).into_iter().zip(samples.far(new));
+    pairs.any(|(old, new)| old > Samples::LARGE && new < BETTER * old)
+}
+
 fn has_phases(unit: &Unit) -> bool {
-    let mut cycles: Vec<_> = unit.order.cycles(unit.order.all()).collect();
-    while let Some(cycle) = cycles.pop() {
-        let inner: Vec<_> = unit.order.cycles(cycle.body()).collect();
-        let changed = unit.changed(cycle.span.clone());
-        let goes_on = |id| unit.order.contains(&cycle.span, id) && !unit.facts(id).is_absurd();
-        let is_carried = |var| changed.contains(&var) && unit.live.is_live(cycle.head, var);
-        let is_phase = |id| match &unit.graph[id] {
-            Node::Test { form, then, otherwise } => {
-                goes_on(*then) && goes_on(*otherwise) && form.vars().any(is_carried)
-            }
-            _ => false,
-        };
-        let is_own = |id: &_| inner.iter().all(|it| !unit.order.contains(&it.span, *id));
-        if unit.reached(cycle.span.clone()).filter(is_own).any(is_phase) {
+    let mut cycles =
+        unit.order.nodes(unit.order.all()).iter().filter_map(|id| unit.order.cycle(*id));
+    cycles.any(|cycle| has_own_phases(unit, &cycle))
+}
+
+/// Whether the loop, outside its inner loops, tests something that it changes and goes on either way.
+fn has_own_phases(unit: &Unit, cycle: &Cycle) -> bool {
+    let inner: Vec<_> = unit.order.cycles(cycle.body()).collect();
+    let changed = unit.changed(cycle.span.clone());
+    for id in unit.reached(cycle.span.clone()) {
+        let Node::Test { form, then, otherwise } = &unit.graph[id] else { continue };
+        let goes_on = [*then, *otherwise]
+            .into_iter()
+            .all(|next| unit.order.contains(&cycle.span, next) && !unit.facts(next).is_absurd());
+        if goes_on
+            && form.vars().any(|var| changed.contains(&var) && unit.live.is_live(cycle.head, var))
+            && inner.iter().all(|it| !unit.order.contains(&it.span, id))
+        {
             return true;
         }
-        cycles.extend(inner);
     }
     false
 }

@@ -5,25 +5,31 @@ use std::collections::BTreeMap;
 use crate::algebra::{Atom, Context, Linear, Poly, Rational, Var};
 use crate::linprog::{Allowance, Polyhedron};
 
+/// With fewer rays, a base function may vanish on all of them by chance.
 const RAYS: usize = 24;
-const SMALL_RAYS: usize = 2;
 const MANY_RAYS: usize = 96;
+/// So many of the first rays have the smallest inputs, which chance might miss.
+const SMALL_RAYS: usize = 2;
+/// Up to one in so many of the next leaves one input at the edge of the region.
+const EDGE_SHARE: usize = 4;
 /// How many rays are tried for each that is wanted.
 const TRIES: usize = 6;
 /// What a ray's coordinates are drawn from. Inputs are more often positive than not.
 const SLOPES: [i64; 16] = [1, 2, 3, 4, 5, 6, 7, 9, 11, 14, 19, 31, -1, -3, -8, -17];
-/// How far along a ray an input counts as large.
-const FAR: f64 = 1e9;
+
+type Point = BTreeMap<Var, Rational>;
 
 /// Half-lines `origin + t·ray` that mostly stay inside a region.
 pub(crate) struct Samples {
-    origin: BTreeMap<Var, Rational>,
-    rays: Vec<BTreeMap<Var, Rational>>,
+    origin: Point,
+    rays: Vec<Point>,
 }
 
 impl Samples {
+    /// How far along a ray an input counts as large.
+    pub(super) const FAR: f64 = 1e9;
     /// A value above this at a far point has grown on the way.
-    pub(crate) const LARGE: f64 = FAR / 1e3;
+    pub(crate) const LARGE: f64 = Self::FAR / 1e3;
 
     /// Enough to weigh base functions.
     pub(super) fn new(
@@ -54,48 +60,9 @@ impl Samples {
         let mut origin: BTreeMap<_, _> = vars.map(|var| (var, Rational::ZERO)).collect();
         origin.iter_mut().for_each(|(var, value)| *value = polyhedron.value(*var));
 
-        // A ray cannot move a form that is fenced in on both sides.
-        let mut fixed: Vec<(Var, Linear)> = Vec::new();
-        for fact in region.iter().filter(|fact| region.iter().any(|other| other.is_opposite(fact)))
-        {
-            let known = |var| fixed.iter().find(|it| it.0 == var).map(|it| it.1.clone());
-            let zero = fact.with_offset(Rational::ZERO).substitute(&known);
-            if let Some((var, value)) =
-                zero.vars().last().and_then(|it| Some((it, zero.solved_for(it)?)))
-            {
-                fixed.iter_mut().for_each(|old| old.1 = old.1.replace(var, &value));
-                fixed.push((var, value));
-            }
-        }
-        let ray = |number: usize| {
-            let slope = |rank: usize| {
-                // The first rays have the smallest inputs, and the next each leave one input at the edge
-                // of the region. Chance might miss these.
-                match number.checked_sub(SMALL_RAYS) {
-                    None => return Rational::from(1 + number as i64),
-                    Some(edge) if edge < origin.len().min(count / 4) => {
-                        return Rational::from(if rank == edge { 0 } else { 2 + rank as i64 });
-                    }
-                    Some(_) => {}
-                }
-                // The finaliser of SplitMix64: the same inputs must always give the same bound.
-                let seed = ((number << 20 | rank) as u64)
-                    .wrapping_add(1)
-                    .wrapping_mul(0x9e37_79b9_7f4a_7c15);
-                let mixed = (seed ^ seed >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-                Rational::from(
-                    SLOPES[((mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb) >> 60)
-                        as usize],
-                )
-            };
-            let mut ray: BTreeMap<_, _> =
-                origin.keys().enumerate().map(|(rank, var)| (*var, slope(rank))).collect();
-            for (var, value) in &fixed {
-                ray.insert(*var, value.evaluate(|other| ray[&other].clone()));
-            }
-            ray
-        };
-        let stays = |ray: &BTreeMap<Var, Rational>| {
+        let (fixed, edges) = (fixed(region), origin.len().min(count / EDGE_SHARE));
+        let ray = |number| ray(number, edges, &origin, &fixed);
+        let stays = |ray: &Point| {
             region.iter().all(|fact| fact.evaluate(|var| ray[&var].clone()) >= *fact.offset())
         };
         let mut rays: Vec<_> = (0..TRIES * count).map(ray).filter(stays).take(count).collect();
@@ -112,9 +79,7 @@ impl Samples {
 
     /// The form along one ray: its value at the origin, and its slope.
     pub(super) fn along(&self, ray: usize, form: &Linear) -> (Rational, Rational) {
-        let at = |point: &BTreeMap<Var, Rational>| {
-            form.evaluate(|var| point.get(&var).cloned().unwrap_or_default())
-        };
+        let at = |point: &Point| form.evaluate(|var| point.get(&var).cloned().unwrap_or_default());
         (at(&self.origin), at(&self.rays[ray]) - form.offset())
     }
 
@@ -136,18 +101,19 @@ impl Samples {
 
     /// Roughly the polynomial's values this far along each ray.
     pub(super) fn values(&self, distance: f64, poly: &Poly) -> Vec<f64> {
-        let value = |ray| {
-            let factors = |atoms: &[Atom]| {
-                atoms.iter().map(|it| self.estimate(ray, distance, it)).product::<f64>()
-            };
-            poly.terms().iter().map(|(monomial, by)| by.to_f64() * factors(monomial)).sum()
-        };
-        (0..self.len()).map(value).collect()
+        let mut values = vec![0.0; self.len()];
+        for (ray, value) in values.iter_mut().enumerate() {
+            for (monomial, by) in poly.terms() {
+                let factors = monomial.iter().map(|atom| self.estimate(ray, distance, atom));
+                *value += by.to_f64() * factors.product::<f64>();
+            }
+        }
+        values
     }
 
     /// Roughly the polynomial's values on large inputs.
     pub(crate) fn far(&self, poly: &Poly) -> Vec<f64> {
-        self.values(FAR, poly)
+        self.values(Self::FAR, poly)
     }
 
     /// The same for the least or the greatest of several, as `pick` chooses.
@@ -156,4 +122,45 @@ impl Samples {
             |a: Vec<f64>, b: Vec<f64>| a.into_iter().zip(b).map(|(a, b)| pick(a, b)).collect();
         polys.iter().map(|poly| self.far(poly)).reduce(merge).unwrap_or_default()
     }
+}
+
+/// The slopes that follow from others: a ray cannot move a form that is fenced in on both sides.
+fn fixed(region: &Context) -> Vec<(Var, Linear)> {
+    let mut fixed: Vec<(Var, Linear)> = Vec::new();
+    for fact in region.iter().filter(|fact| region.iter().any(|other| other.is_opposite(fact))) {
+        let known = |var| fixed.iter().find(|it| it.0 == var).map(|it| it.1.clone());
+        let zero = fact.with_offset(Rational::ZERO).substitute(&known);
+        let Some(var) = zero.vars().last() else { continue };
+        let Some(value) = zero.solved_for(var) else { continue };
+        for (_, old) in &mut fixed {
+            *old = old.replace(var, &value);
+        }
+        fixed.push((var, value));
+    }
+    fixed
+}
+
+/// The ray of this number. After the small ones, so many `edges` each leave one input where it is.
+fn ray(number: usize, edges: usize, origin: &Point, fixed: &[(Var, Linear)]) -> Point {
+    let mut ray = Point::new();
+    for (rank, var) in origin.keys().enumerate() {
+        let slope = match number.checked_sub(SMALL_RAYS) {
+            None => 1 + number as i64,
+            Some(edge) if edge < edges && edge == rank => 0,
+            Some(edge) if edge < edges => 2 + rank as i64,
+            Some(_) => scattered_slope(number, rank),
+        };
+        ray.insert(*var, slope.into());
+    }
+    for (var, value) in fixed {
+        ray.insert(*var, value.evaluate(|other| ray[&other].clone()));
+    }
+    ray
+}
+
+/// By the finaliser of SplitMix64: the same inputs must always give the same bound.
+fn scattered_slope(ray: usize, rank: usize) -> i64 {
+    let seed = ((ray << 20 | rank) as u64).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mixed = (seed ^ seed >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    SLOPES[((mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb) >> 60) as usize]
 }

@@ -3,11 +3,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::base::{self, Bases, Effort, Plan};
+use super::alternatives::{alternatives, without_logs};
+use super::base::{self, Bases, Indicators};
+use super::constraints::{Constraints, solved};
+use super::log;
 use super::objective::{self, Target};
-use super::sweep::{Constraints, Draft, Sweep, solved};
-use super::{Failure, Problem};
-use crate::algebra::{Context, Var};
+use super::plan::{Effort, Plan};
+use super::problem::{Failure, Problem};
+use super::sketch::Sketch;
+use super::sweep::Sweep;
+use crate::algebra::{Context, Poly, Var};
 use crate::check::{Fraction, Piece, Pieces};
 use crate::facts::{Cycle, Element};
 use crate::ir::{Node, NodeId};
@@ -35,47 +40,57 @@ impl<'a> Stage<'a> {
         Self { problem, spans: spans.into_iter().enumerate().collect(), is_opening: true }
     }
 
-    /// Fills in the drafts. Returns other ways to do so that are better on some inputs.
+    /// Fills in the sketches. Returns other ways to do so that are better on some inputs.
     pub(super) fn solve(
         &self,
-        drafts: &mut [Draft],
+        sketches: &mut [Sketch],
         first: Plan,
-    ) -> Result<Vec<Vec<Draft>>, Failure> {
+    ) -> Result<Vec<Vec<Sketch>>, Failure> {
         let Problem { units, search, .. } = self.problem;
         let bases = Bases::new(self.problem);
         let cycles: Vec<_> = self.cycles().collect();
         let alone = match &cycles[..] {
             [(index, cycle)] if !self.has_entries() => {
-                bases.degree_alone(*index, cycle, &drafts[*index])
+                bases.degree_alone(*index, cycle, &sketches[*index])
             }
             _ => None,
         };
         // A specification without cost is one of many, and its caller may well do without it.
         let unit = &units[self.spans[0].0];
         let side_limit = unit.post.as_ref().map(|post| post.degree() + 1);
-        let limit = [alone, side_limit]
-            .into_iter()
-            .flatten()
-            .fold(unit.graph.body.degree as usize, usize::min);
+        let limits = [alone, side_limit].into_iter().flatten();
+        let limit = limits.fold(unit.graph.body.degree as usize, usize::min);
         let is_repeated = !cycles.is_empty() || self.has_entries();
         let (mut next, mut was_frugal) = (Some(first), false);
         while let Some(plan) = next {
             let (mut constraints, splits) = (Constraints::default(), search.splits());
-            let attempt = || self.attempt(&bases, plan, drafts, &mut constraints);
+            if is_repeated {
+                log::attempt(plan);
+            }
+            let attempt = || self.attempt(&bases, plan, sketches, &mut constraints);
             let (outcome, ran_out) = search.allowance.within(plan.work(), attempt);
             if matches!(outcome, Ok(_) | Err(Failure::Call)) {
                 return outcome;
             }
+            if ran_out {
+                log::ran_out();
+            }
             search.recall(splits);
             for (unit, id) in &constraints.cuts {
-                drafts[*unit].potentials.remove(id);
+                sketches[*unit].potentials.remove(id);
             }
             if plan == Plan::FIRST {
                 self.probe_inner_cycles()?;
             }
             was_frugal = plan.effort == Effort::Frugal && first != Plan::FRUGAL;
-            next =
-                plan.next(ran_out, limit, unit.post.is_none()).filter(|_| is_repeated || ran_out);
+            next = match ran_out {
+                true => plan.next_cheaper(),
+                false if !is_repeated => None,
+                // Long shots are for costs alone.
+                false if plan.next().is_rich() && unit.post.is_some() => Some(plan.next().next()),
+                false => Some(plan.next()),
+            };
+            next = next.filter(|plan| plan.degree <= limit);
         }
         Err(match &cycles[..] {
             _ if was_frugal => Failure::OutOfWork,
@@ -100,12 +115,9 @@ impl<'a> Stage<'a> {
     /// Whether the code before the cycle, if it is part of the stage, asks nothing more of it.
     fn is_unhindered(&self, index: usize, cycle: &Cycle) -> bool {
         let unit = &self.problem.units[index];
-        let is_plain = |id| {
-            let node = &unit.graph[id];
-            !matches!(node, Node::Havoc { .. } | Node::Call { .. })
-        };
+        let mut before = unit.reached(self.spans[0].1.start..cycle.span.start);
         self.problem.ceiling.is_none()
-            && unit.reached(self.spans[0].1.start..cycle.span.start).all(is_plain)
+            && before.all(|id| !matches!(unit.graph[id], Node::Havoc { .. } | Node::Call { .. }))
     }
 
     /// Fails if a loop inside the stage's has no bound by itself. That is far cheaper to find out
@@ -117,14 +129,17 @@ impl<'a> Stage<'a> {
             cycles.chain(self.has_entries().then_some(outer)).map(move |cycle| (index, cycle))
         });
         for (index, cycle) in inner {
+            if problem.search.allowance.is_exhausted() {
+                return Err(Failure::OutOfWork);
+            }
             let unit = &problem.units[index];
             if unit.post.is_none()
                 && unit.reached(cycle.span.clone()).all(|id| problem.own_callee(unit, id).is_none())
             {
-                let mut drafts: Vec<_> = problem.units.iter().map(Draft::new).collect();
-                drafts[index] = Draft::ending_at(unit, &cycle);
+                let mut sketches: Vec<_> = problem.units.iter().map(Sketch::new).collect();
+                sketches[index] = Sketch::ending_at(unit, &cycle);
                 Self::element(problem, index, &Element::Cycle(cycle))
-                    .solve(&mut drafts, Plan::FIRST)?;
+                    .solve(&mut sketches, Plan::FIRST)?;
             }
         }
         Ok(())
@@ -139,70 +154,89 @@ impl<'a> Stage<'a> {
         &self,
         bases: &Bases,
         plan: Plan,
-        drafts: &mut [Draft],
+        sketches: &mut [Sketch],
         constraints: &mut Constraints,
-    ) -> Result<Vec<Vec<Draft>>, Failure> {
+    ) -> Result<Vec<Vec<Sketch>>, Failure> {
+        self.sweep(bases, plan, sketches, constraints)?;
+        if constraints.cuts.is_empty() {
+            return Ok(Vec::new());
+        }
+        let allowance = self.problem.search.allowance;
+        let targets = self.targets(sketches, constraints).ok_or(Failure::OutOfWork)?;
+        let objectives = objective::objectives(&targets, &constraints.coefficients, allowance);
+        let Some(best) = constraints.program.solve(&objectives, allowance) else {
+            if allowance.is_exhausted() {
+                return Err(Failure::OutOfWork);
+            }
+            log::unsolved(self.problem, constraints);
+            return Err(Failure::NoPotential);
+        };
+        let best = without_logs(constraints, &objectives, &best, allowance).unwrap_or(best);
+        let mut others = Vec::new();
+        if self.may_be_a_minimum() {
+            for other in alternatives(&constraints.program, &targets, &objectives, &best, allowance)
+            {
+                let mut sketches = sketches.to_vec();
+                self.settle(&mut sketches, constraints, &other);
+                others.push(sketches);
+            }
+        }
+        self.settle(sketches, constraints, &best);
+        for (index, id) in &constraints.cuts {
+            log::potential(
+                &self.problem.units[*index],
+                *id,
+                "finds",
+                &sketches[*index].potentials[id],
+            );
+        }
+        Ok(others)
+    }
+
+    /// Collects the constraints of every stretch.
+    fn sweep(
+        &self,
+        bases: &Bases,
+        plan: Plan,
+        sketches: &mut [Sketch],
+        constraints: &mut Constraints,
+    ) -> Result<(), Failure> {
         let problem = self.problem;
-        let members = (0..problem.units.len()).filter(|_| self.has_entries());
-        let entries: Vec<_> = members
-            .map(|index| constraints.potential(bases.at_entry(index, drafts, plan)))
-            .collect();
+        let mut entries = Vec::new();
+        if self.has_entries() {
+            for index in 0..problem.units.len() {
+                entries.push(constraints.potential(bases.at_entry(index, sketches, plan)));
+            }
+        }
         for (index, span) in self.spans.iter().cloned() {
-            let draft = &mut drafts[index];
+            let sketch = &mut sketches[index];
             let mut sweep =
-                Sweep { problem, index, bases, plan, entries: &entries, draft, constraints };
+                Sweep { problem, index, bases, plan, entries: &entries, sketch, constraints };
             sweep.run(span, entries.get(index))?;
             let entry = problem.units[index].graph.body.entry;
             if let Some(potential) = entries.get(index) {
-                sweep.cover(entry, potential)?;
-                sweep.place(entry, potential.clone());
+                sweep.cut(entry, potential.clone())?;
             }
             if let Some(ceiling) = problem.ceiling.filter(|_| self.is_opening && index == 0) {
                 sweep.cover(entry, ceiling)?;
             }
         }
-        if constraints.cuts.is_empty() {
-            return Ok(Vec::new());
-        }
+        Ok(())
+    }
 
-        let failure = Failure::OutOfWork;
-        let targets = self.targets(drafts, constraints).ok_or(failure)?;
-        let objectives =
-            objective::objectives(&targets, &constraints.coefficients, problem.search.allowance);
-        let solution =
-            constraints.program.solve(&objectives, problem.search.allowance).ok_or(failure)?;
-        let plainer =
-            objective::without_logs(constraints, &objectives, &solution, problem.search.allowance);
-        let solution = plainer.unwrap_or(solution);
-        let is_wanted = (self.is_opening || self.cycles().next().is_some())
-            && problem.units.len() == 1
-            && problem.units[0].post.is_none();
-        let others = if is_wanted && problem.ceiling.is_none() {
-            objective::alternatives(
-                &constraints.program,
-                &targets,
-                &objectives,
-                &solution,
-                problem.search.allowance,
-            )
-        } else {
-            Vec::new()
-        };
-        let settled = |other: &Vertex| {
-            let mut drafts = drafts.to_vec();
-            self.settle(&mut drafts, constraints, other);
-            drafts
-        };
-        let alternatives = others.iter().map(settled).collect();
-        self.settle(drafts, constraints, &solution);
-        Ok(alternatives)
+    /// Whether a second solution of this stage could show in a bound.
+    fn may_be_a_minimum(&self) -> bool {
+        let [unit] = self.problem.units else { return false };
+        (self.is_opening || self.cycles().next().is_some())
+            && unit.post.is_none()
+            && self.problem.ceiling.is_none()
     }
 
     /// What to make small: the potentials where the stage is entered.
-    fn targets(&self, drafts: &[Draft], constraints: &mut Constraints) -> Option<Vec<Target>> {
+    fn targets(&self, sketches: &[Sketch], constraints: &mut Constraints) -> Option<Vec<Target>> {
         let Problem { units, search, .. } = self.problem;
         let at_cut = |(index, id): &(usize, NodeId), region: &Context| Target {
-            value: drafts[*index].potentials[id].clone(),
+            value: sketches[*index].potentials[id].clone(),
             region: region.clone(),
         };
         if !self.is_opening {
@@ -222,10 +256,10 @@ impl<'a> Stage<'a> {
             return Some(vec![at_cut(&(*index, cycle.head), &region)]);
         }
         let mut targets = Vec::new();
-        for (index, (unit, draft)) in units.iter().zip(drafts).enumerate() {
+        for (index, (unit, sketch)) in units.iter().zip(sketches).enumerate() {
             let entry = unit.graph.body.entry;
-            let (pieces, facts) = (draft.pieces_before(entry), unit.facts(entry));
-            if draft.potentials.contains_key(&entry) {
+            let (pieces, facts) = (sketch.pieces_before(entry), unit.facts(entry));
+            if sketch.potentials.contains_key(&entry) {
                 targets.push(at_cut(&(index, entry), facts));
             } else {
                 targets.extend(entry_targets(&pieces, facts, constraints, search)?);
@@ -235,14 +269,14 @@ impl<'a> Stage<'a> {
     }
 
     /// Puts the solution into all that earlier code will look at.
-    fn settle(&self, drafts: &mut [Draft], constraints: &Constraints, solution: &Vertex) {
+    fn settle(&self, sketches: &mut [Sketch], constraints: &Constraints, solution: &Vertex) {
         for (index, id) in &constraints.cuts {
-            drafts[*index].potentials.entry(*id).and_modify(|it| *it = solved(it, solution));
+            sketches[*index].potentials.entry(*id).and_modify(|it| *it = solved(it, solution));
         }
         for (index, span) in &self.spans {
-            let (order, draft) = (&self.problem.units[*index].order, &mut drafts[*index]);
+            let (order, sketch) = (&self.problem.units[*index].order, &mut sketches[*index]);
             for id in order.nodes(span.clone()) {
-                for specification in draft.calls.get_mut(id).into_iter().flatten() {
+                for specification in sketch.calls.get_mut(id).into_iter().flatten() {
                     specification.pre = solved(&specification.pre, solution);
                 }
                 let sources = order.predecessors(*id);
@@ -251,8 +285,8 @@ impl<'a> Stage<'a> {
                     let solve = |it: &Fraction| {
                         Fraction::new(solved(&it.numerator, solution), it.denominator.clone())
                     };
-                    draft.pieces[id.index()] =
-                        Some(Arc::new(draft.pieces_before(*id).map_values(solve)));
+                    sketch.pieces[id.index()] =
+                        Some(Arc::new(sketch.pieces_before(*id).map_values(solve)));
                 }
             }
         }
@@ -266,16 +300,15 @@ fn entry_targets(
     constraints: &mut Constraints,
     search: &Search,
 ) -> Option<Vec<Target>> {
-    let as_is = |piece: &Piece| {
-        piece
-            .value
-            .as_poly()
-            .filter(|it| it.is_potential() && !it.vars().any(Var::is_ghost))
-            .cloned()
-    };
-    Target::paying(pieces, facts, as_is).or_else(|| {
-        let value = constraints.potential(base::covering(pieces, false));
-        constraints.cover(&value, pieces, facts, search)?;
-        Target::paying(pieces, facts, |_| Some(value.clone()))
-    })
+    if let Some(targets) = Target::paying(pieces, facts, as_potential) {
+        return Some(targets);
+    }
+    let value = constraints.potential(base::covering(pieces, Indicators::Drop));
+    constraints.cover(&value, pieces, facts, search)?;
+    Target::paying(pieces, facts, |_| Some(value.clone()))
+}
+
+fn as_potential(piece: &Piece) -> Option<Poly> {
+    let value = piece.value.as_poly()?;
+    (value.is_potential() && !value.vars().any(Var::is_ghost)).then(|| value.clone())
 }

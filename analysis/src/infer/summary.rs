@@ -1,12 +1,15 @@
 //! One readable potential in place of a list of pieces without unknowns.
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
+use super::base::{self, Indicators};
+use super::constraints::{Constraints, solved};
 use super::objective::{self, Target};
-use super::sweep::{Constraints, solved};
-use super::{Samples, base};
-use crate::algebra::{Atom, Context, Poly};
+use super::samples::Samples;
+use crate::algebra::{Atom, Context, Linear, Poly};
 use crate::check::{Judge, Piece, Pieces};
+use crate::linprog::Allowance;
 use crate::prove::Search;
 
 /// A shorter formula is preferred if, at each of these distances along the sample rays, it is at
@@ -21,10 +24,10 @@ const WIDE_TOLERANCES: [(f64, f64); 3] = [(0.0, 2.0), (0.5, 1.25), (60.0, 1.003)
 pub(crate) fn summarize(
     pieces: &Pieces,
     facts: &Context,
-    may_have_indicators: bool,
+    indicators: Indicators,
     search: &Search,
 ) -> Option<Poly> {
-    let exact = cover(pieces, facts, may_have_indicators, search)?;
+    let exact = cover(pieces, facts, indicators, search)?;
     let terms = exact.terms().iter().map(|(base, by)| (base.clone(), by.shortened()));
     Some(terms.collect::<Vec<_>>().into())
 }
@@ -32,21 +35,26 @@ pub(crate) fn summarize(
 fn cover(
     pieces: &Pieces,
     facts: &Context,
-    may_have_indicators: bool,
+    indicators: Indicators,
     search: &Search,
 ) -> Option<Poly> {
-    let mut values = pieces.iter().map(|piece| &piece.value);
-    let first = values.next().map_or(Some(Poly::default()), |it| it.as_poly().cloned());
-    let is_uniform = |value: &Poly| values.all(|other| other.as_poly() == Some(value));
-    let as_is = first.filter(|it| base::is_readable(it, may_have_indicators)).filter(is_uniform);
-    if as_is
-        .as_ref()
-        .is_some_and(|it| it.terms().len() <= 1 || it.degree() <= 1 && rivals(it).is_empty())
-    {
+    let as_is = common_value(pieces).filter(|it| base::is_readable(it, indicators));
+    if as_is.as_ref().is_some_and(is_neat) {
         return as_is;
     }
-    let best = neatest(pieces, facts, may_have_indicators, search);
+    let best = neatest(pieces, facts, indicators, search);
     best.into_iter().rev().find(|it| covers(it, pieces, facts, search)).or(as_is)
+}
+
+fn common_value(pieces: &Pieces) -> Option<Poly> {
+    let Some((first, others)) = pieces.split_first() else { return Some(Poly::default()) };
+    let value = first.value.as_poly()?;
+    others.iter().all(|other| other.value.as_poly() == Some(value)).then(|| value.clone())
+}
+
+/// Whether no search is likely to find a shorter formula.
+fn is_neat(potential: &Poly) -> bool {
+    potential.terms().len() <= 1 || potential.degree() <= 1 && rivals(potential).is_empty()
 }
 
 /// Whether the checker's judge accepts that the potential covers every piece.
@@ -55,56 +63,27 @@ pub(super) fn covers(potential: &Poly, pieces: &[Piece], facts: &Context, search
 }
 
 /// The least potential that covers the pieces, and then ever shorter ones that are about as good.
-fn neatest(
-    pieces: &Pieces,
-    facts: &Context,
-    may_have_indicators: bool,
-    search: &Search,
-) -> Vec<Poly> {
-    let mut constraints = Constraints::default();
-    let template = constraints.potential(base::summarizing(pieces, may_have_indicators));
-    let targets = constraints.cover(&template, pieces, facts, search);
-    let Some(targets) =
-        targets.and_then(|()| Target::paying(pieces, facts, |_| Some(template.clone())))
-    else {
-        return Vec::new();
-    };
-    let objectives = objective::objectives(&targets, &constraints.coefficients, search.allowance);
-    let solve = |banned: &[Atom]| {
-        let coefficients = constraints.coefficients.iter();
-        let unwanted =
-            coefficients.filter(|(_, base)| base.iter().any(|atom| banned.contains(atom)));
-        let program = constraints.program.without(unwanted.map(|coefficient| coefficient.0));
-        Some(solved(&template, &program.solve(&objectives, search.allowance)?))
-    };
-    let Some(least) = solve(&[]) else { return Vec::new() };
-    let is_close = |other: &Poly| {
-        let is_far_shorter = other.terms().len() + 2 <= least.terms().len();
-        let tolerances =
-            if is_far_shorter && !may_have_indicators { WIDE_TOLERANCES } else { TOLERANCES };
-        targets.iter().all(|target| {
-            let samples = Samples::new(&target.region, template.vars(), search.allowance);
-            tolerances.into_iter().all(|(distance, tolerance)| {
-                let total =
-                    |potential| samples.values(distance, potential).into_iter().sum::<f64>();
-                total(other) <= tolerance * total(&least)
-            })
-        })
-    };
+fn neatest(pieces: &Pieces, facts: &Context, indicators: Indicators, search: &Search) -> Vec<Poly> {
+    let Some(summary) = Summary::new(pieces, facts, indicators, search) else { return Vec::new() };
+    let Some(least) = summary.solve(&[]) else { return Vec::new() };
 
     // In one direction at a time, keep a single shift if that shortens the formula.
     let (mut found, mut banned) = (vec![least.clone()], Vec::new());
     for rivals in rivals(&least) {
-        let is_rival = |atom: &&Atom| are_parallel(atom, &rivals[0]);
-        let shifts: BTreeSet<_> = template.atoms().filter(is_rival).collect();
-        let keeping = |kept: &&Atom| {
-            let others = shifts.iter().filter(|shift| *shift != kept).map(|&shift| shift.clone());
-            let banned: Vec<_> = banned.iter().cloned().chain(others).collect();
-            solve(&banned).filter(is_close).map(|potential| (potential, banned))
-        };
-        let shortest = shifts.iter().filter_map(keeping).min_by_key(|(it, _)| it.terms().len());
-        if let Some((potential, more)) =
-            shortest.filter(|it| it.0.terms().len() < found[found.len() - 1].terms().len())
+        let atoms = summary.template.atoms();
+        let shifts: BTreeSet<_> = atoms.filter(|atom| atom.is_parallel(&rivals[0])).collect();
+        let mut options = Vec::new();
+        for kept in &shifts {
+            let mut banned = banned.clone();
+            banned.extend(shifts.iter().filter(|shift| *shift != kept).copied());
+            if let Some(potential) = summary.solve(&banned)
+                && summary.is_close(&potential, &least)
+            {
+                options.push((potential, banned));
+            }
+        }
+        if let Some((potential, more)) = options.into_iter().min_by_key(|it| it.0.terms().len())
+            && potential.terms().len() < found[found.len() - 1].terms().len()
         {
             found.push(potential);
             banned = more;
@@ -113,15 +92,60 @@ fn neatest(
     found
 }
 
+/// The linear program for a potential that covers some pieces.
+struct Summary<'a> {
+    constraints: Constraints,
+    template: Poly,
+    targets: Vec<Target>,
+    objectives: Vec<Linear>,
+    indicators: Indicators,
+    allowance: &'a Allowance<'a>,
+}
+
+impl<'a> Summary<'a> {
+    fn new(
+        pieces: &Pieces,
+        facts: &Context,
+        indicators: Indicators,
+        search: &Search<'a>,
+    ) -> Option<Self> {
+        let (mut constraints, allowance) = (Constraints::default(), search.allowance);
+        let template = constraints.potential(base::summarizing(pieces, indicators));
+        constraints.cover(&template, pieces, facts, search)?;
+        let targets = Target::paying(pieces, facts, |_| Some(template.clone()))?;
+        let objectives = objective::objectives(&targets, &constraints.coefficients, allowance);
+        Some(Self { constraints, template, targets, objectives, indicators, allowance })
+    }
+
+    /// The least potential without these atoms.
+    fn solve(&self, banned: &[&Atom]) -> Option<Poly> {
+        let coefficients = self.constraints.coefficients.iter();
+        let unwanted = coefficients.filter(|(_, base)| base.iter().any(|it| banned.contains(&it)));
+        let program = self.constraints.program.without(unwanted.map(|(unknown, _)| *unknown));
+        Some(solved(&self.template, &program.solve(&self.objectives, self.allowance)?))
+    }
+
+    fn is_close(&self, other: &Poly, least: &Poly) -> bool {
+        let is_far_shorter = other.terms().len() + 2 <= least.terms().len();
+        let is_wide = is_far_shorter && self.indicators == Indicators::Drop;
+        for target in &self.targets {
+            let samples = Samples::new(&target.region, self.template.vars(), self.allowance);
+            for (distance, tolerance) in if is_wide { WIDE_TOLERANCES } else { TOLERANCES } {
+                let [new, old] =
+                    [other, least].map(|it| samples.values(distance, it).into_iter().sum::<f64>());
+                if new.partial_cmp(&(tolerance * old)).is_none_or(Ordering::is_gt) {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+}
+
 /// The groups of two or more `max` or `log` atoms that differ only in their constants.
 fn rivals(potential: &Poly) -> Vec<Vec<Atom>> {
     let atoms: BTreeSet<_> =
         potential.atoms().filter(|it| matches!(it, Atom::Max(_) | Atom::Log(_))).cloned().collect();
     let atoms: Vec<_> = atoms.into_iter().collect();
-    atoms.chunk_by(are_parallel).filter(|run| run.len() > 1).map(<[Atom]>::to_vec).collect()
-}
-
-fn are_parallel(left: &Atom, right: &Atom) -> bool {
-    std::mem::discriminant(left) == std::mem::discriminant(right)
-        && left.forms().zip(right.forms()).all(|(a, b)| a.is_parallel(b))
+    atoms.chunk_by(Atom::is_parallel).filter(|run| run.len() > 1).map(<[Atom]>::to_vec).collect()
 }

@@ -1,20 +1,23 @@
 //! One backward pass over a stretch of a procedure: places the cut points, gives them potentials
 //! with unknown coefficients, and collects the constraints on those.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::base::{self, Bases, Effort, Plan};
-use super::{Failure, Problem, Unit};
-use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Var};
+use super::base::{self, Bases, Indicators};
+use super::constraints::{Constraints, Origin};
+use super::log;
+use super::plan::{Effort, Plan};
+use super::problem::{Failure, Problem};
+use super::sketch::Sketch;
+use super::unit::Unit;
+use crate::algebra::{Linear, Monomial, Poly, Var};
 use crate::check::{
     Continuation, Demand, Fraction, Judge, Piece, Pieces, Rules, Specification, Stuck,
 };
 use crate::facts::{Cycle, Element};
-use crate::ir::{CallSite, Node, NodeId};
-use crate::linprog::{Program, Vertex};
-use crate::prove::Search;
+use crate::ir::{CallSite, Distribution, Node, NodeId};
 
 /// A list of pieces gets a cut point when it passes these sizes; the lower one counts only while
 /// the list multiplies, so that a long chain of cases stays exact.
@@ -24,25 +27,8 @@ const MAX_TERMS: usize = 4000;
 /// A frugal attempt divides those sizes by this, and so does any attempt on so many nodes.
 const FRUGALITY: usize = 8;
 const MANY_NODES: usize = 2000;
-
-/// A derivation in the making.
-#[derive(Clone)]
-pub(super) struct Draft {
-    pub potentials: BTreeMap<NodeId, Poly>,
-    pub calls: BTreeMap<NodeId, Vec<Specification>>,
-    /// By node: the pieces before it, were it no cut point.
-    pub pieces: Vec<Option<Arc<Pieces>>>,
-}
-
-/// The linear program of one attempt.
-#[derive(Default)]
-pub(super) struct Constraints {
-    pub program: Program,
-    /// Each unknown coefficient of a potential, and its base function.
-    pub coefficients: Vec<(Var, Monomial)>,
-    /// The cut points that the attempt has made, by unit.
-    pub cuts: Vec<(usize, NodeId)>,
-}
+/// Too large a program is cheaper to give up on before it is built.
+const WORK_FOR_A_PAIR_OF_BASES: usize = 4;
 
 pub(super) struct Sweep<'a> {
     pub problem: &'a Problem<'a>,
@@ -51,65 +37,8 @@ pub(super) struct Sweep<'a> {
     pub plan: Plan,
     /// By unit: the potentials at the entries of a recursive group.
     pub entries: &'a [Poly],
-    pub draft: &'a mut Draft,
+    pub sketch: &'a mut Sketch,
     pub constraints: &'a mut Constraints,
-}
-
-impl Draft {
-    pub(super) fn new(unit: &Unit) -> Self {
-        let pieces = vec![None; unit.graph.body.nodes.len()];
-        Self { potentials: BTreeMap::new(), calls: BTreeMap::new(), pieces }
-    }
-
-    /// A draft in which nothing costs anything after a cycle.
-    pub(super) fn ending_at(unit: &Unit, cycle: &Cycle) -> Self {
-        let mut draft = Self::new(unit);
-        for exit in unit.exits(cycle) {
-            draft.pieces[exit.index()] = Some(Arc::new(Poly::default().into()));
-        }
-        draft
-    }
-
-    pub(super) fn pieces_before(&self, id: NodeId) -> Arc<Pieces> {
-        self.pieces[id.index()].clone().unwrap_or_default()
-    }
-}
-
-impl Continuation for Draft {
-    fn pieces(&self, id: NodeId) -> Arc<Pieces> {
-        match self.potentials.get(&id) {
-            Some(potential) => Arc::new(potential.clone().into()),
-            None => self.pieces_before(id),
-        }
-    }
-
-    fn is_cut(&self, id: NodeId) -> bool {
-        self.potentials.contains_key(&id)
-    }
-}
-
-impl Constraints {
-    /// A potential with an unknown coefficient for each base function.
-    pub(super) fn potential(&mut self, bases: impl IntoIterator<Item = Monomial>) -> Poly {
-        let term = |base: Monomial| {
-            let unknown = self.program.unknown();
-            self.coefficients.push((unknown, base.clone()));
-            Poly::from(base.times(&Atom::Unknown(unknown).into()))
-        };
-        bases.into_iter().map(term).sum()
-    }
-
-    /// Rule Q:Weaken: the potential must cover every piece. `None` if work runs out.
-    pub(super) fn cover(
-        &mut self,
-        potential: &Poly,
-        pieces: &Pieces,
-        facts: &Context,
-        search: &Search,
-    ) -> Option<()> {
-        let mut claims = pieces.iter().map(|piece| piece.covered_by(potential, facts));
-        claims.try_for_each(|claim| search.constrain(&claim, &mut self.program))
-    }
 }
 
 impl<'a> Sweep<'a> {
@@ -121,19 +50,25 @@ impl<'a> Sweep<'a> {
     pub(super) fn run(&mut self, span: Range<usize>, around: Option<&Poly>) -> Result<(), Failure> {
         let start = span.start;
         let elements: Vec<_> = self.unit().order.elements(span).collect();
-        elements.into_iter().rev().try_for_each(|element| match element {
-            Element::Node(id) => self.node(id),
-            Element::Cycle(cycle) => {
-                around.map_or(Ok(()), |it| self.cut_after_cycle(&cycle, start, it))?;
-                self.cycle(&cycle)
+        for element in elements.into_iter().rev() {
+            match element {
+                Element::Node(id) => self.node(id)?,
+                Element::Cycle(cycle) => {
+                    if let Some(around) = around {
+                        self.cut_after_cycle(&cycle, start, around)?;
+                    }
+                    self.cycle(&cycle)?;
+                }
             }
-        })
+        }
+        Ok(())
     }
 
     /// Rule Q:Loop.
     fn cycle(&mut self, cycle: &Cycle) -> Result<(), Failure> {
         let unit = self.unit();
-        let exits: Vec<_> = unit.exits(cycle).map(|next| (next, self.draft.pieces(next))).collect();
+        let exits: Vec<_> =
+            unit.exits(cycle).map(|next| (next, self.sketch.pieces(next))).collect();
         // Tries at changing odds are paid for out of a logarithm, which must not pass by whole.
         let has_odds =
             unit.reached(cycle.span.clone()).any(|id| unit.graph[id].has_variable_odds());
@@ -146,8 +81,9 @@ impl<'a> Sweep<'a> {
         let exits: Vec<_> =
             exits.iter().map(|(id, it)| (*id, it.map_values(without_frame))).collect();
         let bases = self.bases.at_head(self.index, cycle, &exits, self.plan);
-        // Too large a program is cheaper to give up on before it is built.
-        self.problem.search.allowance.spend(4 * bases.len().pow(2));
+        if !self.problem.search.allowance.spend(WORK_FOR_A_PAIR_OF_BASES * bases.len().pow(2)) {
+            return Err(Failure::OutOfWork);
+        }
         let potential = self.constraints.potential(bases) + &frame;
         self.place(cycle.head, potential.clone());
         self.run(cycle.body(), Some(&potential))?;
@@ -157,57 +93,88 @@ impl<'a> Sweep<'a> {
 
     fn node(&mut self, id: NodeId) -> Result<(), Failure> {
         self.step(id)?;
-        let pieces = self.draft.pieces_before(id);
-        let successors = self.unit().graph[id].successors();
-        let longest = successors.map(|next| self.draft.pieces(next).len()).max().unwrap_or(0);
-        let is_frugal =
-            self.plan.effort == Effort::Frugal || self.unit().graph.body.nodes.len() > MANY_NODES;
-        let exceeds =
-            |size: usize, limit: usize| size > if is_frugal { limit / FRUGALITY } else { limit };
-        let is_fork = self.unit().graph[id].edges().len() > 1;
-        let multiplies = is_fork && longest > 1 && 2 * pieces.len() > 3 * longest;
-        if exceeds(pieces.len(), if multiplies { MAX_MULTIPLYING_PIECES } else { MAX_PIECES })
-            || exceeds(pieces.size(), MAX_TERMS)
-        {
-            let potential = self.constraints.potential(base::covering(&pieces, true));
-            self.cut(id, potential)?;
+        let pieces = self.sketch.pieces_before(id);
+        if self.is_too_large(id, &pieces) {
+            self.cut_with(id, base::covering(&pieces, Indicators::Keep))?;
         }
         Ok(())
     }
 
+    fn is_too_large(&self, id: NodeId, pieces: &Pieces) -> bool {
+        let graph = &self.unit().graph;
+        let lengths = graph[id].successors().map(|next| self.sketch.pieces(next).len());
+        let longest = lengths.max().unwrap_or(0);
+        let has_grown_by_half = 2 * pieces.len() > 3 * longest;
+        let multiplies = graph[id].edges().len() > 1 && longest > 1 && has_grown_by_half;
+        let max_pieces = if multiplies { MAX_MULTIPLYING_PIECES } else { MAX_PIECES };
+        let is_frugal = self.plan.effort == Effort::Frugal || graph.body.nodes.len() > MANY_NODES;
+        let divisor = if is_frugal { FRUGALITY } else { 1 };
+        pieces.len() > max_pieces / divisor || pieces.size() > MAX_TERMS / divisor
+    }
+
     /// Applies the node's rule, with cut points after it if the rule needs them.
     fn step(&mut self, id: NodeId) -> Result<(), Failure> {
-        let unit = self.unit();
-        // Adding up outcomes multiplies the terms.
-        let is_costly = |target: &Var, next| {
-            self.draft.pieces(next).iter().flat_map(Piece::vars).any(|var| var == *target)
-        };
-        let mut pieces = match &unit.graph[id] {
-            Node::Sample { target, next, .. }
-                if self.plan.effort == Effort::Frugal && is_costly(target, *next) =>
-            {
-                Err(Stuck)
-            }
-            _ => self.apply(id)?,
-        };
-        if pieces.is_err() && !self.problem.search.allowance.is_exhausted() {
-            match (&unit.graph[id], unit.graph.call_site(id)) {
-                (_, Some(site)) => self.cut_after_call(id, &site)?,
-                (Node::Sample { next, .. }, _) => self.cut_after_sample(id, *next)?,
-                (Node::Coin { left, right, .. }, _) => {
-                    for next in [*left, *right] {
-                        let bases = base::covering(&self.draft.pieces(next), true);
-                        let potential = self.constraints.potential(bases);
-                        self.cut(next, potential)?;
-                    }
-                }
-                _ => {}
-            }
+        let allowance = self.problem.search.allowance;
+        let mut pieces = if self.is_too_costly(id) { Err(Stuck) } else { self.apply(id)? };
+        if pieces.is_err() && !allowance.is_exhausted() {
+            self.cut_after(id)?;
             pieces = self.apply(id)?;
         }
-        let failure = || self.problem.unless_out_of_work(Failure::NoPotential);
-        self.draft.pieces[id.index()] = Some(pieces.map_err(|Stuck| failure())?);
+        match pieces {
+            Ok(pieces) => {
+                // A rule that changes nothing hands on the list that it was given.
+                if Arc::strong_count(&pieces) == 1 {
+                    allowance.spend(pieces.iter().map(|it| it.value.numerator.surcharge()).sum());
+                }
+                self.sketch.pieces[id.index()] = Some(pieces);
+            }
+            Err(Stuck) if allowance.is_exhausted() => return Err(Failure::OutOfWork),
+            Err(Stuck) => {
+                log::no_rule(self.unit(), id);
+                return Err(Failure::NoPotential);
+            }
+        }
         Ok(())
+    }
+
+    /// Adding up a sample's outcomes multiplies the terms, which a frugal attempt cannot afford.
+    fn is_too_costly(&self, id: NodeId) -> bool {
+        let Node::Sample { target, next, .. } = &self.unit().graph[id] else { return false };
+        self.plan.effort == Effort::Frugal
+            && self.sketch.pieces(*next).iter().flat_map(Piece::vars).any(|var| var == *target)
+    }
+
+    /// Puts potentials that the node's rule can take in place of the pieces after it.
+    fn cut_after(&mut self, id: NodeId) -> Result<(), Failure> {
+        let graph = &self.unit().graph;
+        match &graph[id] {
+            Node::Call { .. } => {
+                graph.call_site(id).map_or(Ok(()), |site| self.cut_after_call(id, &site))
+            }
+            Node::Sample { target, distribution, next } => {
+                self.cut_after_sample(id, *target, distribution, *next)
+            }
+            Node::Coin { left, right, .. } => {
+                for next in [*left, *right] {
+                    self.cut_with(
+                        next,
+                        base::covering(&self.sketch.pieces(next), Indicators::Keep),
+                    )?;
+                }
+                Ok(())
+            }
+            Node::Skip { .. }
+            | Node::Assign { .. }
+            | Node::Multiply { .. }
+            | Node::Divide { .. }
+            | Node::Havoc { .. }
+            | Node::HavocGlobals { .. }
+            | Node::Test { .. }
+            | Node::Choice { .. }
+            | Node::Tick { .. }
+            | Node::Return { .. }
+            | Node::Abort => Ok(()),
+        }
     }
 
     fn apply(&mut self, id: NodeId) -> Result<Result<Arc<Pieces>, Stuck>, Failure> {
@@ -215,9 +182,13 @@ impl<'a> Sweep<'a> {
         let mut specifications = Vec::new();
         if let Some(site) = unit.graph.call_site(id).filter(|_| !unit.facts(id).is_absurd()) {
             if unit.post.is_none() {
-                specifications.push(self.specification(id, None).ok_or(Failure::Call)?);
+                let Some(cost) = self.specification(id, None) else {
+                    log::no_specification(unit, id);
+                    return Err(Failure::Call);
+                };
+                specifications.push(cost);
             }
-            let after = self.draft.pieces(site.next);
+            let after = self.sketch.pieces(site.next);
             for monomial in after.iter().flat_map(|piece| piece.value.numerator.monomials()) {
                 let Some(Demand { post, frame, .. }) = Demand::new(&site, monomial) else {
                     continue;
@@ -233,9 +204,9 @@ impl<'a> Sweep<'a> {
                     specifications.extend(self.specification(id, Some(&post)));
                 }
             }
-            self.draft.calls.insert(id, specifications.clone());
+            self.sketch.calls.insert(id, specifications.clone());
         }
-        Ok(self.rule(id, self.draft, &specifications))
+        Ok(self.rule(id, self.sketch, &specifications))
     }
 
     fn rule(
@@ -272,18 +243,18 @@ impl<'a> Sweep<'a> {
     /// After a call, the potential may use only what the callee can provide: any multiple of what
     /// is already derived, and exactly one of what is being derived.
     fn cut_after_call(&mut self, id: NodeId, site: &CallSite) -> Result<(), Failure> {
-        let bases = base::after_call(&self.draft.pieces(site.next), site);
-        let is_own = |demand: &Demand| self.is_being_derived(id, Some(&demand.post));
-        let demands = bases.into_iter().filter_map(|base| Some((Demand::new(site, &base)?, base)));
-        let (own, others): (Vec<_>, Vec<_>) = demands.partition(|(demand, _)| is_own(demand));
-        let is_provided = |demand: &Demand| {
-            demand.post.is_empty() || self.specification(id, Some(&demand.post)).is_some()
-        };
-        let others: Vec<_> =
-            others.into_iter().filter(|it| is_provided(&it.0)).map(|it| it.1).collect();
-        let own = own.into_iter().find(|(demand, _)| demand.frame.is_empty());
-        let own = own.map(|(_, base)| Poly::from(base)).unwrap_or_default();
-        let potential = self.constraints.potential(others) + own;
+        let (mut provided, mut own) = (Vec::new(), None);
+        for base in base::after_call(&self.sketch.pieces(site.next), site) {
+            let Some(Demand { post, frame, .. }) = Demand::new(site, &base) else { continue };
+            if self.is_being_derived(id, Some(&post)) {
+                if frame.is_empty() {
+                    own.get_or_insert(Poly::from(base));
+                }
+            } else if post.is_empty() || self.specification(id, Some(&post)).is_some() {
+                provided.push(base);
+            }
+        }
+        let potential = self.constraints.potential(provided) + own.unwrap_or_default();
         self.cut(site.next, potential)
     }
 
@@ -296,83 +267,103 @@ impl<'a> Sweep<'a> {
         around: &Poly,
     ) -> Result<(), Failure> {
         let unit = self.unit();
+        let has_quotients = |pieces: &Pieces| pieces.iter().any(|it| it.value.as_poly().is_none());
+        if self.plan.effort != Effort::Plain
+            || !unit.exits(cycle).any(|exit| has_quotients(&self.sketch.pieces(exit)))
+        {
+            return Ok(());
+        }
         let changed = unit.changed(start..cycle.span.end);
         let is_steady = |var: Var| {
             var.is_ghost() || !changed.contains(&var) && around.vars().any(|it| it == var)
         };
-        for exit in
-            unit.exits(cycle).filter(|_| self.plan.effort == Effort::Plain).collect::<Vec<_>>()
-        {
-            let pieces = self.draft.pieces(exit);
-            if pieces.iter().any(|piece| piece.value.as_poly().is_none())
+        for exit in unit.exits(cycle) {
+            let pieces = self.sketch.pieces(exit);
+            let mut sources = unit.order.predecessors(exit).iter();
+            if has_quotients(&pieces)
                 && pieces.iter().flat_map(Piece::vars).all(is_steady)
-                && unit
-                    .order
-                    .predecessors(exit)
-                    .iter()
-                    .all(|id| unit.order.contains(&cycle.span, *id))
+                && sources.all(|id| unit.order.contains(&cycle.span, *id))
             {
-                let bases: BTreeSet<_> =
-                    around.monomials().map(|it| it.split_unknown().1).collect();
-                let potential = self.constraints.potential(bases);
-                self.cut(exit, potential)?;
+                self.cut_with(exit, around.monomials().map(|it| it.split_unknown().1).collect())?;
             }
         }
         Ok(())
     }
 
     /// After a sample, the potential must have a mean that the rule can compute.
-    fn cut_after_sample(&mut self, id: NodeId, next: NodeId) -> Result<(), Failure> {
-        let pieces = self.draft.pieces(next);
-        let mut bases = base::covering(&pieces, true);
-        let Node::Sample { target, distribution, .. } = &self.unit().graph[id] else {
-            return Ok(());
-        };
-        let has_mean = |bases: &BTreeSet<Monomial>| {
-            let trial = Trial(Arc::new(bases.iter().cloned().map(Poly::from).sum::<Poly>().into()));
-            self.plan.effort != Effort::Frugal && self.rule(id, &trial, &[]).is_ok()
-        };
-        let contested = base::contested(&pieces, self.unit().facts(next), *target);
+    fn cut_after_sample(
+        &mut self,
+        id: NodeId,
+        target: Var,
+        distribution: &Distribution,
+        next: NodeId,
+    ) -> Result<(), Failure> {
+        let (pieces, facts) = (self.sketch.pieces(next), self.unit().facts(next));
+        let mut bases = base::covering(&pieces, Indicators::Keep);
+        let contested = base::contested(&pieces, facts, target);
         let all = bases.iter().chain(&contested).cloned().collect();
-        if !contested.is_empty() && has_mean(&all) {
+        if !contested.is_empty() && self.has_mean(id, &all) {
             bases = all;
-        } else if !has_mean(&bases) {
-            let is_decided =
-                |form: &Linear| Judge(self.problem.search).entails(self.unit().facts(next), form);
-            bases = base::smooth(&bases, *target, distribution, is_decided);
+        } else if !self.has_mean(id, &bases) {
+            let is_decided = |form: &Linear| Judge(self.problem.search).entails(facts, form);
+            bases = base::smooth(&bases, target, distribution, is_decided);
         }
+        self.cut_with(next, bases)
+    }
+
+    fn has_mean(&self, sample: NodeId, bases: &BTreeSet<Monomial>) -> bool {
+        let sum: Poly = bases.iter().cloned().map(Poly::from).sum();
+        self.plan.effort != Effort::Frugal
+            && self.rule(sample, &Trial(Arc::new(sum.into())), &[]).is_ok()
+    }
+
+    fn cut_with(&mut self, id: NodeId, bases: BTreeSet<Monomial>) -> Result<(), Failure> {
         let potential = self.constraints.potential(bases);
-        self.cut(next, potential)
+        self.cut(id, potential)
     }
 
-    fn cut(&mut self, id: NodeId, potential: Poly) -> Result<(), Failure> {
-        self.cover(id, &potential)?;
-        self.place(id, potential);
-        Ok(())
+    /// Makes the node a cut point: earlier code sees this potential, and not the pieces.
+    pub(super) fn cut(&mut self, id: NodeId, potential: Poly) -> Result<(), Failure> {
+        self.place(id, potential.clone());
+        self.cover(id, &potential)
     }
 
-    pub(super) fn place(&mut self, id: NodeId, potential: Poly) {
+    fn place(&mut self, id: NodeId, potential: Poly) {
+        log::potential(self.unit(), id, "tries", &potential);
         self.constraints.cuts.push((self.index, id));
-        self.draft.potentials.insert(id, potential);
+        self.sketch.potentials.insert(id, potential);
     }
 
     pub(super) fn cover(&mut self, id: NodeId, potential: &Poly) -> Result<(), Failure> {
-        let (pieces, facts) = (self.draft.pieces_before(id), self.unit().facts(id));
-        self.constraints
-            .cover(potential, &pieces, facts, self.problem.search)
-            .ok_or(Failure::OutOfWork)
+        let (facts, search) = (self.unit().facts(id), self.problem.search);
+        for piece in self.sketch.pieces_before(id).iter() {
+            let pieces = std::slice::from_ref(piece);
+            self.constraints.cover(potential, pieces, facts, search).ok_or(Failure::OutOfWork)?;
+            if log::is_on() {
+                let (potential, piece) = (potential.clone(), piece.clone());
+                let end = self.constraints.program.constraint_count();
+                self.constraints.origins.push(Origin {
+                    unit: self.index,
+                    node: id,
+                    potential,
+                    piece,
+                    end,
+                });
+            }
+        }
+        Ok(())
     }
 }
 
 /// The terms that every exit needs and the loop cannot change. They pass by as they are, and cancel.
 fn frame(exits: &[(NodeId, Arc<Pieces>)], changed: &[Var]) -> Poly {
-    let values =
-        exits.iter().flat_map(|(_, pieces)| pieces.iter()).map(|piece| piece.value.as_poly());
-    let Some(values) =
-        values.map(|it| it.filter(|it| it.is_potential())).collect::<Option<Vec<_>>>()
-    else {
-        return Poly::default();
-    };
+    let mut values = Vec::new();
+    for piece in exits.iter().flat_map(|(_, pieces)| pieces.iter()) {
+        match piece.value.as_poly() {
+            Some(value) if value.is_potential() => values.push(value),
+            _ => return Poly::default(),
+        }
+    }
     let is_fixed = |var: Var| !var.is_ghost() && !changed.contains(&var);
     let first = values.first().map_or(&[][..], |value| value.terms());
     let shared = first.iter().filter(|term| {
@@ -393,12 +384,4 @@ impl Continuation for Trial {
     fn is_cut(&self, _: NodeId) -> bool {
         false
     }
-}
-
-/// The polynomial with the solution's values for its unknowns.
-pub(super) fn solved(poly: &Poly, solution: &Vertex) -> Poly {
-    poly.rewrite(|atom| match atom {
-        Atom::Unknown(unknown) => Some(solution.value(*unknown).into()),
-        _ => None,
-    })
 }

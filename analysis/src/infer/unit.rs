@@ -1,9 +1,10 @@
 //! A procedure made ready for the search: its order, its facts and what is asked of it.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::algebra::{Context, Linear, Monomial, Var};
+use crate::algebra::{Context, Linear, Monomial, Poly, Var};
 use crate::check::Judge;
 use crate::facts::{self, Cycle, Liveness, Order};
 use crate::ir::{Graph, Node, NodeId};
@@ -33,40 +34,43 @@ pub(crate) fn units(
     is_recursive: bool,
     search: &Search,
 ) -> Option<Vec<Unit>> {
-    let unit = |(graph, requires): (&Arc<Graph>, &Context)| {
-        // The members of a group differ only in their parameters, which `post` does not mention.
-        let shift = |var: Var| {
-            Var::new(var.index() + graph.interface.parameters - graphs[0].interface.parameters)
-        };
-        let post = post.map(|post| {
-            let post =
-                crate::algebra::Poly::from(post.clone()).substitute(&|var| Some(shift(var).into()));
-            post.monomials().next().cloned().unwrap_or_default()
-        });
-        Unit::new(graph.clone(), post, requires, search)
-    };
     let unreached = if requires.is_empty() { Context::default() } else { Context::absurd() };
     let mut preconditions = vec![unreached; graphs.len()];
     preconditions[0] = requires.clone();
     loop {
-        let units: Vec<_> = graphs.iter().zip(&preconditions).map(unit).collect::<Option<_>>()?;
+        let mut units = Vec::new();
+        for (graph, requires) in graphs.iter().zip(&preconditions) {
+            let post = post.map(|post| renumbered(post, &graphs[0], graph));
+            units.push(Unit::new(graph.clone(), post, requires, search)?);
+        }
         let before = preconditions.clone();
-        for unit in units.iter().filter(|_| is_recursive && !requires.is_empty()) {
-            for id in unit.reached(unit.order.all()) {
-                let callee = unit.graph.call_site(id).map(|site| site.callee);
-                if let Some(index) = graphs.iter().position(|graph| Some(&graph.name) == callee) {
-                    let (old, offer) = (&preconditions[index], unit.offer(id, search));
-                    let shared = old
-                        .iter()
-                        .chain(offer.iter())
-                        .filter(|it| old.knows(it) && offer.knows(it));
-                    preconditions[index] = shared.cloned().collect();
-                }
+        if is_recursive && !requires.is_empty() {
+            for unit in &units {
+                weaken(&mut preconditions, graphs, unit, search);
             }
         }
         if preconditions == before {
             return Some(units);
         }
+    }
+}
+
+/// The members of a group differ only in their parameters, which `post` does not mention.
+fn renumbered(post: &Monomial, from: &Graph, to: &Graph) -> Monomial {
+    let post = Poly::from(post.clone()).substitute(&|var| {
+        Some(Var::new(var.index() + to.interface.parameters - from.interface.parameters).into())
+    });
+    post.monomials().next().cloned().unwrap_or_default()
+}
+
+/// Keeps of each member's precondition what the unit's calls of that member can offer.
+fn weaken(preconditions: &mut [Context], graphs: &[Arc<Graph>], unit: &Unit, search: &Search) {
+    for id in unit.reached(unit.order.all()) {
+        let Some(callee) = unit.graph[id].callee() else { continue };
+        let Some(index) = graphs.iter().position(|graph| graph.name == *callee) else { continue };
+        let (old, offer) = (&preconditions[index], unit.offer(id, search));
+        let shared = old.iter().chain(offer.iter()).filter(|it| old.knows(it) && offer.knows(it));
+        preconditions[index] = shared.cloned().collect();
     }
 }
 
@@ -139,22 +143,20 @@ impl Unit {
 }
 
 fn picked(graph: &Graph) -> Vec<Var> {
-    let picks = |id: &NodeId| {
-        matches!(graph[*id], Node::Havoc { .. } | Node::Call { .. } | Node::Multiply { .. })
-    };
-    let mut picked: Vec<_> = graph.ids().filter(picks).flat_map(|id| graph.writes(id)).collect();
-    // Lowering passes such a value through a temporary.
-    let copies = graph.body.nodes.iter().filter_map(|node| match node {
-        Node::Assign { target, value, .. }
-            if value.vars().any(|it| !graph.is_named(it) && picked.contains(&it)) =>
-        {
-            Some(*target)
+    let mut sources = BTreeSet::new();
+    for id in graph.ids() {
+        if matches!(graph[id], Node::Havoc { .. } | Node::Call { .. } | Node::Multiply { .. }) {
+            sources.extend(graph.writes(id));
         }
-        _ => None,
-    });
-    let copies: Vec<_> = copies.collect();
-    picked.extend(copies);
-    picked.sort_unstable();
-    picked.dedup();
-    picked
+    }
+    // Lowering passes such a value through a temporary.
+    let mut picked = sources.clone();
+    for node in &graph.body.nodes {
+        if let Node::Assign { target, value, .. } = node
+            && value.vars().any(|var| !graph.is_named(var) && sources.contains(&var))
+        {
+            picked.insert(*target);
+        }
+    }
+    picked.into_iter().collect()
 }

@@ -39,6 +39,15 @@ impl Program {
         self.require(form);
     }
 
+    pub(crate) fn constraint_count(&self) -> usize {
+        self.constraints.len()
+    }
+
+    /// The same program with only its first constraints.
+    pub(crate) fn truncated(&self, count: usize) -> Self {
+        Self { is_open: self.is_open.clone(), constraints: self.constraints[..count].to_vec() }
+    }
+
     /// The same program with some unknowns held at 0.
     pub(crate) fn without(&self, unknowns: impl IntoIterator<Item = Var>) -> Self {
         let mut program = self.clone();

@@ -24,10 +24,9 @@ pub(super) fn divide(claim: &Claim) -> Option<Division> {
         return Some(Division::Equation(form.clone(), *var));
     }
     // Between two neighbouring integers a product can dip below what it is at either.
-    let is_narrow = |fact: &&Linear| {
-        facts.iter().any(|it| it.is_opposite(fact) && (it.offset() + fact.offset()).is_one())
-    };
-    if let Some(fact) = facts.iter().find(is_narrow).filter(|_| claim.goal.degree() > 1) {
+    if claim.goal.degree() > 1
+        && let Some(fact) = facts.iter().find(|it| is_narrow(it, facts))
+    {
         return Some(Division::Sign(fact.shifted(-1)));
     }
     if let Some(difference) = twins(facts) {
@@ -45,50 +44,74 @@ pub(super) fn divide(claim: &Claim) -> Option<Division> {
     let clusters = Clusters::new(claim, &atoms);
     open.retain(|atom| !clusters.is_inert(atom, claim, &atoms));
 
-    let floor = open.iter().find_map(|atom| match atom {
-        Atom::Frac(form) => Some(Division::Floor(Linear::clone(form))),
-        _ => None,
-    });
     let mut forms: Vec<Linear> = open.iter().filter_map(|atom| breakpoint(atom)).collect();
-    forms.retain(|form| !facts.knows(form) && !facts.knows(&form.complement()));
+    forms.retain(|form| !facts.decides(form));
     forms.sort_unstable();
     forms.dedup();
-    let Some(parallel) = forms.chunk_by(Linear::is_parallel).next() else { return floor };
-    // `max(0, f)` is decided on both sides of `f >= 1` too, so the lower of two neighbours
-    // settles both.
+    if let Some(parallel) = forms.chunk_by(Linear::is_parallel).next() {
+        return Some(Division::Sign(middle(parallel).clone()));
+    }
+    open.iter().find_map(|atom| {
+        let Atom::Frac(form) = atom else { return None };
+        Some(Division::Floor(Linear::clone(form)))
+    })
+}
+
+/// Whether the facts leave this one just the values 0 and 1.
+fn is_narrow(fact: &Linear, facts: &Context) -> bool {
+    facts.iter().any(|it| it.is_opposite(fact) && (it.offset() + fact.offset()).is_one())
+}
+
+/// Of sorted breakpoints in one direction, the one that halves them. `max(0, f)` is decided on both
+/// sides of `f >= 1` too, so the lower of two neighbours settles both.
+fn middle(parallel: &[Linear]) -> &Linear {
     let middle = (parallel.len() - 1) / 2;
     let has_lower = middle > 0 && parallel[middle - 1].shifted(1) == parallel[middle];
     let has_upper = parallel.get(middle + 1) == Some(&parallel[middle].shifted(1));
-    Some(Division::Sign(parallel[middle - usize::from(has_lower && !has_upper)].clone()))
+    &parallel[middle - usize::from(has_lower && !has_upper)]
 }
 
 /// A split that narrows down the difference of two quotients, whose dividends differ by a constant.
 /// Only splits can show what it is.
 fn twins(facts: &Context) -> Option<Linear> {
-    // Each as `divisor · quotient + rest >= 0`.
-    let quotient = |fact: &Linear| {
-        let (ghost, by) =
-            fact.terms().last().filter(|(var, by)| var.is_ghost() && !by.abs().is_one())?;
-        let is_fenced =
-            facts.iter().any(|it| it.is_opposite(fact) && it.offset() + fact.offset() < by.abs());
-        let quotient = Linear::from(*ghost).scaled(&(by / by.abs()));
-        is_fenced.then(|| (by.abs(), quotient, fact.replace(*ghost, &Linear::default())))
-    };
-    let quotients: Vec<_> = facts.iter().filter_map(quotient).collect();
-    let mut pairs = quotients
-        .iter()
-        .enumerate()
-        .flat_map(|(index, a)| quotients[..index].iter().map(move |b| (a, b)));
-    pairs.find_map(|((divisor, a, a_rest), (other, b, b_rest))| {
-        (divisor == other && a_rest.is_parallel(b_rest)).then_some(())?;
-        // The difference is one of the two integers around this.
-        let middle = (b_rest.offset() - a_rest.offset()) / divisor;
-        let at_least = |step: i64| (a - b).shifted(-middle.floor() - Rational::from(step));
-        [0, 1, 2]
-            .map(at_least)
-            .into_iter()
-            .find(|it| !facts.knows(it) && !facts.knows(&it.complement()))
-    })
+    let quotients: Vec<_> = facts.iter().filter_map(|fact| Quotient::of(fact, facts)).collect();
+    for (index, a) in quotients.iter().enumerate() {
+        for b in &quotients[..index] {
+            if a.divisor != b.divisor || !a.rest.is_parallel(&b.rest) {
+                continue;
+            }
+            // The difference is one of the two integers around this.
+            let middle = (b.rest.offset() - a.rest.offset()) / &a.divisor;
+            let excess = (&a.value - &b.value).shifted(-middle.floor());
+            let mut splits = [0, -1, -2].into_iter().map(|step| excess.shifted(step));
+            if let Some(split) = splits.find(|it| !facts.decides(it)) {
+                return Some(split);
+            }
+        }
+    }
+    None
+}
+
+/// The fact `divisor·value + rest >= 0`, where another keeps that sum below the divisor.
+struct Quotient {
+    divisor: Rational,
+    value: Linear,
+    rest: Linear,
+}
+
+impl Quotient {
+    fn of(fact: &Linear, facts: &Context) -> Option<Self> {
+        let (ghost, by) = fact.terms().last()?;
+        let divisor = by.abs();
+        if !ghost.is_ghost() || divisor.is_one() {
+            return None;
+        }
+        if !facts.iter().any(|it| it.is_opposite(fact) && it.offset() + fact.offset() < divisor) {
+            return None;
+        }
+        let value = Linear::from(*ghost).scaled(&(by / &divisor));
+        Some(Self { divisor, value, rest: fact.replace(*ghost, &Linear::default()) })
+    }
 }
 
 /// The form at whose change of sign the atom changes its formula.
@@ -96,7 +119,7 @@ fn breakpoint(atom: &Atom) -> Option<Linear> {
     match atom {
         Atom::Max(form) | Atom::Step(form) => Some(form.tightened()),
         Atom::Log(log) => Some((&log.below - &log.above).complement()),
-        _ => None,
+        Atom::Unknown(_) | Atom::Var(_) | Atom::Frac(_) => None,
     }
 }
 
@@ -116,7 +139,9 @@ impl Clusters {
         for atom in atoms {
             let mut members = atom.vars().filter_map(|var| vars.binary_search(&var).ok());
             let first = members.next().unwrap_or_default();
-            members.for_each(|other| _ = sets.union(first, other));
+            for other in members {
+                sets.union(first, other);
+            }
         }
         Self { vars, sets }
     }
@@ -133,12 +158,14 @@ impl Clusters {
         let is_near = |var: Var| self.of(var) == cluster;
         let mut constrained =
             claim.facts.iter().flat_map(Linear::vars).chain(claim.laws.iter().flat_map(Law::vars));
-        let is_alone = || atoms.iter().all(|other| *other == atom || !other.vars().any(is_near));
-        let only_adds = || {
-            let mut terms = claim.goal.terms().iter().filter(|term| term.0.vars().any(is_near));
-            terms.all(|(monomial, by)| by.is_positive() && monomial.is_nonnegative())
-        };
+        if constrained.any(is_near) {
+            return false;
+        }
         let is_unbounded = matches!(atom, Atom::Max(_) | Atom::Log(_));
-        !constrained.any(is_near) && (is_unbounded && is_alone() || only_adds())
+        if is_unbounded && atoms.iter().all(|other| *other == atom || !other.vars().any(is_near)) {
+            return true;
+        }
+        let mut terms = claim.goal.terms().iter().filter(|term| term.0.vars().any(is_near));
+        terms.all(|(monomial, by)| by.is_positive() && monomial.is_nonnegative())
     }
 }

@@ -8,20 +8,30 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::{binding, irredundant, logs};
-use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Var};
+use super::axes::{Axes, Product};
+use super::logs;
+use super::relevance::{binding, irredundant};
+use crate::algebra::{Atom, Linear, Monomial, Poly, Rational, Var};
 use crate::check::{Claim, Factor, Proof};
 use crate::ir::Law;
 use crate::linprog::{Allowance, Program};
 
-/// Coordinates are numbered from here, above the ghosts in use.
-const FIRST_COORDINATE: u32 = 3 << 29;
+/// A typical goal's terms double with each degree, but no further than this.
+const MAX_DOUBLINGS: usize = 8;
+/// So many terms of a larger expansion make a unit of work.
+const TERMS_PER_UNIT: usize = 2;
+/// Each term of a product becomes an entry of a linear program.
+const WORK_FOR_A_TERM: usize = 4;
+
+/// The linear form that each atom equals on the cell, if there is one.
+type Resolved<'a> = FxHashMap<&'a Atom, Option<Linear>>;
+/// For each product of undecided atoms, the degree of the polynomial that it multiplies.
+type Degrees = BTreeMap<Monomial, usize>;
 
 pub(super) struct Cell {
     /// Entailed by the facts, and needed by the products below.
     pub premises: Vec<Linear>,
-    /// The facts that serve as coordinates.
-    axes: Vec<Linear>,
+    axes: Axes,
     goal: Poly,
     /// The products that are not monomials, with their values.
     products: Vec<(Vec<Factor>, Poly)>,
@@ -31,27 +41,11 @@ impl Cell {
     pub(super) fn new(claim: &Claim, allowance: &Allowance) -> Option<Self> {
         let (lemmas, premises) = logs::lemmas(claim, allowance);
         let proved = Claim { facts: claim.facts.and(&premises.clone().into()), ..claim.clone() };
-        let resolved: FxHashMap<&Atom, Option<Linear>> =
+        let resolved: Resolved =
             claim.goal.atoms().map(|atom| (atom, atom.resolve(&proved.facts))).collect();
-        let laws = (0..claim.laws.len())
-            .flat_map(|index| [false, true].map(|negated| Factor::Law { index, negated }));
-        let extras: Vec<(Factor, Poly)> = laws
-            .chain(lemmas)
-            .filter_map(|factor| {
-                Some((factor.clone(), factor.value(&proved)?.resolve(&proved.facts)))
-            })
-            .collect();
-
-        // For each product of undecided atoms, the degree of the polynomial that it multiplies.
-        let mut degrees = BTreeMap::<Monomial, usize>::new();
-        for monomial in claim.goal.monomials() {
-            let (decided, rest) = monomial.partition(|atom| resolved[atom].is_some());
-            let (_, opaque) = rest.partition(|atom| matches!(atom, Atom::Unknown(_)));
-            let degree = degrees.entry(opaque).or_default();
-            *degree = decided.degree().max(*degree);
-        }
-        let is_rich = !extras.is_empty();
-        if is_rich {
+        let extras = extras(&proved, lemmas);
+        let mut degrees = degrees(&claim.goal, &resolved);
+        if !extras.is_empty() {
             let least = if claim.laws.is_empty() { 1 } else { 2 };
             degrees.values_mut().for_each(|degree| *degree = least.max(*degree));
         }
@@ -63,72 +57,70 @@ impl Cell {
         if degrees.values().any(|degree| *degree > 1) {
             facts = irredundant(&facts, allowance);
         }
-        let frame = Frame::new(&facts);
-        let in_frame = |atom: &Atom| Some(Poly::from(&frame.express(resolved[atom].as_ref()?)));
-        let goal = claim.goal.rewrite(in_frame);
-        allowance.spend(claim.goal.terms().len() << claim.goal.degree().min(8)).then_some(())?;
+        let axes = Axes::new(&facts);
+        let mut values = FxHashMap::default();
+        for (atom, form) in &resolved {
+            values.extend(form.as_ref().map(|form| (*atom, Poly::from(&axes.express(form)))));
+        }
+        if !allowance.spend(expansion_work(&claim.goal, &values)) {
+            return None;
+        }
+        let goal = claim.goal.rewrite(|atom| values.get(atom).cloned());
 
-        let mut cell = Self { premises, axes: frame.axes.clone(), goal, products: Vec::new() };
-        if is_rich || !frame.others.is_empty() {
-            cell.add_products(&frame, &degrees, &extras, allowance)?;
+        let mut cell = Self { premises, axes, goal, products: Vec::new() };
+        if !extras.is_empty() || cell.axes.has_other_facts() {
+            cell.add_products(&degrees, &extras, allowance)?;
         }
         Some(cell)
     }
 
     fn add_products(
         &mut self,
-        frame: &Frame,
-        degrees: &BTreeMap<Monomial, usize>,
+        degrees: &Degrees,
         extras: &[(Factor, Poly)],
         allowance: &Allowance,
     ) -> Option<()> {
-        let products = frame.products(degrees.values().copied().max()?, allowance)?;
-        let mut add = |atoms: &Monomial, extra: Option<(&Factor, &Poly)>, product: &Product| {
-            let mut factors = product.factors.clone();
-            factors.extend(atoms.iter().cloned().map(Factor::Atom));
-            factors.extend(extra.map(|extra| extra.0.clone()));
-            let value = &product.value * Poly::from(atoms.clone());
-            let value = extra.map(|extra| extra.1 * &value).unwrap_or(value);
-            let work = 4 * value.terms().len();
-            self.products.push((factors, value));
-            allowance.spend(work).then_some(())
-        };
-        for (opaque, &degree) in degrees {
+        let products = self.axes.products(degrees.values().copied().max()?, allowance)?;
+        for (atoms, &degree) in degrees {
             for product in
                 products.iter().filter(|it| !it.is_monomial && it.factors.len() <= degree)
             {
-                add(opaque, None, product)?;
+                self.add_product(product, atoms, None, allowance)?;
             }
         }
         for (factor, value) in extras {
-            let value = value.rewrite(|atom| match atom {
-                Atom::Var(var) => Some(Poly::from(&frame.express(&(*var).into()))),
-                _ => None,
+            let value = value.rewrite(|atom| {
+                let Atom::Var(var) = atom else { return None };
+                Some(Poly::from(&self.axes.express(&(*var).into())))
             });
-            // A lemma about logarithms stands in for one of them; a law goes with anything.
-            let logs: Vec<_> = value.atoms().filter(|atom| matches!(atom, Atom::Log(_))).collect();
-            let own = usize::from(matches!(factor, Factor::LogSlope(_)));
-            let mut partners = BTreeMap::<Monomial, usize>::new();
-            for (opaque, &degree) in degrees {
-                let spare = match opaque.iter().position(|atom| logs.contains(&atom)) {
-                    Some(position) => {
-                        let others = opaque.iter().enumerate().filter(|it| it.0 != position);
-                        (others.map(|it| it.1.clone()).collect(), degree.saturating_sub(own))
-                    }
-                    None if logs.is_empty() => {
-                        (opaque.clone(), degree.saturating_sub(value.degree()))
-                    }
-                    None => continue,
-                };
-                let known = partners.entry(spare.0).or_default();
-                *known = spare.1.max(*known);
-            }
-            for (atoms, degree) in &partners {
+            for (atoms, degree) in &partners(factor, &value, degrees) {
                 for product in products.iter().filter(|it| it.factors.len() <= *degree) {
-                    add(atoms, Some((factor, &value)), product)?;
+                    self.add_product(product, atoms, Some((factor, &value)), allowance)?;
                 }
             }
         }
+        Some(())
+    }
+
+    /// Adds a product of facts, times some atoms and perhaps a law or a lemma.
+    fn add_product(
+        &mut self,
+        product: &Product,
+        atoms: &Monomial,
+        extra: Option<(&Factor, &Poly)>,
+        allowance: &Allowance,
+    ) -> Option<()> {
+        let mut factors = product.factors.clone();
+        factors.extend(atoms.iter().cloned().map(Factor::Atom));
+        let mut value = &product.value * Poly::from(atoms.clone());
+        if let Some((factor, by)) = extra {
+            factors.push(factor.clone());
+            value = by * value;
+        }
+        if !allowance.spend(WORK_FOR_A_TERM * value.terms().len()) {
+            return None;
+        }
+        self.products.push((factors, value));
         Some(())
     }
 
@@ -183,80 +175,60 @@ impl Cell {
     /// `None` for a variable that is no coordinate, and so has no sign.
     fn factor(&self, atom: &Atom) -> Option<Factor> {
         let Atom::Var(var) = atom else { return Some(Factor::Atom(atom.clone())) };
-        Some(Factor::Fact(self.axes[var.0.checked_sub(FIRST_COORDINATE)? as usize].clone()))
+        Some(Factor::Fact(self.axes.fact(*var)?.clone()))
     }
 }
 
-/// A system of coordinates made of facts.
-struct Frame {
-    axes: Vec<Linear>,
-    /// The facts that depend on the axes.
-    others: Vec<Linear>,
-    /// The variables that the axes replace.
-    values: Vec<(Var, Linear)>,
-}
-
-#[derive(Clone)]
-struct Product {
-    factors: Vec<Factor>,
-    value: Poly,
-    is_monomial: bool,
-    /// The index of the last fact used, so that each set of facts comes up once.
-    last: usize,
-}
-
-impl Frame {
-    fn new(facts: &Context) -> Self {
-        let mut frame = Self { axes: Vec::new(), others: Vec::new(), values: Vec::new() };
-        for fact in facts.iter() {
-            let coordinate = Var(FIRST_COORDINATE + frame.axes.len() as u32);
-            let zero = frame.express(fact) - Linear::from(coordinate);
-            let var = zero.vars().next().filter(|var| var.0 < FIRST_COORDINATE);
-            let Some((var, value)) = var.and_then(|var| Some((var, zero.solved_for(var)?))) else {
-                frame.others.push(fact.clone());
-                continue;
-            };
-            frame.values.iter_mut().for_each(|old| old.1 = old.1.replace(var, &value));
-            frame.values.push((var, value));
-            frame.axes.push(fact.clone());
+/// The laws, either way round, and the lemmas: what may be a factor beside facts and atoms.
+fn extras(claim: &Claim, lemmas: Vec<Factor>) -> Vec<(Factor, Poly)> {
+    let laws = (0..claim.laws.len())
+        .flat_map(|index| [false, true].map(|negated| Factor::Law { index, negated }));
+    let mut extras = Vec::new();
+    for factor in laws.chain(lemmas) {
+        if let Some(value) = factor.value(claim) {
+            extras.push((factor, value.resolve(&claim.facts)));
         }
-        let others = std::mem::take(&mut frame.others);
-        let is_new = |fact: &Linear| {
-            !Poly::from(&frame.express(fact)).terms().iter().all(|it| it.1.is_positive())
-        };
-        frame.others = others.into_iter().filter(is_new).collect();
-        frame
     }
+    extras
+}
 
-    fn express(&self, form: &Linear) -> Linear {
-        form.substitute(&|var| self.values.iter().find(|it| it.0 == var).map(|it| it.1.clone()))
+fn degrees(goal: &Poly, resolved: &Resolved) -> Degrees {
+    let mut degrees = Degrees::new();
+    for monomial in goal.monomials() {
+        let (decided, rest) = monomial.partition(|atom| resolved[atom].is_some());
+        let degree = degrees.entry(rest.split_unknown().1).or_default();
+        *degree = decided.degree().max(*degree);
     }
+    degrees
+}
 
-    /// All products of at most `degree` facts, the empty one included.
-    fn products(&self, degree: usize, allowance: &Allowance) -> Option<Vec<Product>> {
-        let facts: Vec<_> = self
-            .axes
-            .iter()
-            .chain(&self.others)
-            .map(|it| (it, Poly::from(&self.express(it))))
-            .collect();
-        let mut products =
-            vec![Product { factors: Vec::new(), value: Poly::one(), is_monomial: true, last: 0 }];
-        let mut next = 0;
-        while let Some(base) = products.get(next).filter(|it| it.factors.len() < degree).cloned() {
-            for (last, (fact, value)) in facts.iter().enumerate().skip(base.last) {
-                let factors = [&base.factors[..], &[Factor::Fact((*fact).clone())]].concat();
-                let value = &base.value * value;
-                allowance.spend(2 * value.terms().len()).then_some(())?;
-                products.push(Product {
-                    factors,
-                    value,
-                    is_monomial: last < self.axes.len(),
-                    last,
-                });
+/// What a law or a lemma may be multiplied by to match a part of the goal. A lemma about
+/// logarithms stands in for one of them; a law goes with anything.
+fn partners(factor: &Factor, value: &Poly, degrees: &Degrees) -> Degrees {
+    let logs: Vec<_> = value.atoms().filter(|atom| matches!(atom, Atom::Log(_))).collect();
+    let mut partners = Degrees::new();
+    for (opaque, &degree) in degrees {
+        let (atoms, used) = match opaque.iter().find(|atom| logs.contains(atom)) {
+            Some(log) => {
+                let others = opaque.without(&log.clone().into()).unwrap_or_default();
+                (others, usize::from(matches!(factor, Factor::LogSlope(_))))
             }
-            next += 1;
-        }
-        Some(products)
+            None if logs.is_empty() => (opaque.clone(), value.degree()),
+            None => continue,
+        };
+        let known = partners.entry(atoms).or_default();
+        *known = degree.saturating_sub(used).max(*known);
     }
+    partners
+}
+
+/// The work of multiplying the goal out, once its atoms have these values.
+fn expansion_work(goal: &Poly, values: &FxHashMap<&Atom, Poly>) -> usize {
+    let mut terms: usize = 0;
+    for monomial in goal.monomials() {
+        let sizes = monomial.iter().filter_map(|atom| Some(values.get(atom)?.terms().len()));
+        terms = terms.saturating_add(sizes.fold(1, usize::saturating_mul));
+    }
+    let typical = goal.terms().len() << goal.degree().min(MAX_DOUBLINGS);
+    typical.max(terms / TERMS_PER_UNIT)
 }

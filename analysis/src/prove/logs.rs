@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::algebra::{Atom, Context, Linear, Logarithm, Rational, Var};
+use crate::algebra::{Atom, Context, Linear, Logarithm, Poly, Rational, Var};
 use crate::check::{Claim, Factor, LogGap, LogSlope};
 use crate::linprog::{Allowance, Polyhedron, Program};
 
@@ -10,46 +10,29 @@ use crate::linprog::{Allowance, Polyhedron, Program};
 const GAP_ERROR: f64 = 0.004;
 /// Beside the linear programs, which count their own.
 const WORK_FOR_A_PAIR: usize = 100;
+/// A gap below one over this is too small to pay for anything by itself.
+const FLAT_GAP: i64 = 4;
 
 /// The lemmas that hold on the claim's cell, and the premises that they need.
 pub(super) fn lemmas(claim: &Claim, allowance: &Allowance) -> (Vec<Factor>, Vec<Linear>) {
-    let logs = |is_positive: bool| -> BTreeSet<&Logarithm> {
-        let terms = claim.goal.terms().iter();
-        let terms = terms.filter(|it| it.1.is_positive() == is_positive || !it.0.is_nonnegative());
-        let atoms = terms.flat_map(|term| term.0.iter());
-        atoms
-            .filter_map(|atom| if let Atom::Log(log) = atom { Some(&**log) } else { None })
-            .collect()
-    };
-    let (adding, taking) = (logs(true), logs(false));
+    let (adding, taking) = logarithms(&claim.goal);
     let (mut lemmas, mut premises) = (Vec::new(), Vec::new());
-    if adding.is_empty() && taking.is_empty() {
-        return (lemmas, premises);
-    }
-    let zero =
-        |like: &Logarithm| Logarithm { above: like.below.clone(), below: like.below.clone() };
-    let mut pairs: Vec<_> = adding.iter().map(|&high| (high.clone(), zero(high))).collect();
-    for &low in &taking {
-        let highs = adding.iter().filter(|high| **high != low).map(|&high| high.clone());
-        pairs.extend(highs.chain([zero(low)]).map(|high| (high, low.clone())));
-    }
-    let is_multiplied = |log: &Logarithm| {
-        let is_log = |atom: &Atom| matches!(atom, Atom::Log(it) if **it == *log);
-        claim.goal.monomials().any(|it| it.degree() > 0 && it.iter().any(is_log))
-    };
     let mut polyhedron = Polyhedron::new(&claim.facts, allowance);
-    for (high, low) in pairs.iter().take_while(|_| allowance.spend(WORK_FOR_A_PAIR)) {
-        let holds = |step: &LogGap| step.premises().iter().all(|it| polyhedron.entails(it));
-        let step = gaps(high, low, &claim.facts, allowance).into_iter().find(holds);
-        let is_flat =
-            step.as_ref().is_some_and(|it| (Rational::ZERO..Rational::new(1, 4)).contains(&it.gap));
-        if let Some(step) = step {
-            premises.extend(step.premises());
-            lemmas.push(Factor::LogGap(Box::new(step)));
+    for (high, low) in pairs(&adding, &taking) {
+        if !allowance.spend(WORK_FOR_A_PAIR) {
+            break;
         }
+        let mut steps = gaps(&high, &low, &claim.facts, allowance).into_iter();
+        let step = steps.find(|step| step.premises().iter().all(|it| polyhedron.entails(it)));
+        let Some(step) = step else { continue };
+        let is_flat = (Rational::ZERO..Rational::new(1, FLAT_GAP)).contains(&step.gap);
+        premises.extend(step.premises());
+        lemmas.push(Factor::LogGap(Box::new(step)));
         // Where the ratio comes close to 1, only a multiple of the difference is of any size.
-        let slope = LogSlope { high: high.clone(), low: low.clone() };
-        if let Some(needed) = slope.premises().filter(|_| is_flat && is_multiplied(high))
+        let slope = LogSlope { high, low };
+        if is_flat
+            && is_multiplied(&slope.high, &claim.goal)
+            && let Some(needed) = slope.premises()
             && needed.iter().all(|it| polyhedron.entails(it))
         {
             premises.extend(needed);
@@ -63,19 +46,62 @@ pub(super) fn lemmas(claim: &Claim, allowance: &Allowance) -> (Vec<Factor>, Vec<
     (lemmas, premises)
 }
 
+/// The logarithms that may add to the goal, and those that may take from it.
+fn logarithms(goal: &Poly) -> (BTreeSet<&Logarithm>, BTreeSet<&Logarithm>) {
+    let (mut adding, mut taking) = (BTreeSet::new(), BTreeSet::new());
+    for (monomial, by) in goal.terms() {
+        for atom in monomial.iter() {
+            let Atom::Log(log) = atom else { continue };
+            if by.is_positive() || !monomial.is_nonnegative() {
+                adding.insert(&**log);
+            }
+            if by.is_negative() || !monomial.is_nonnegative() {
+                taking.insert(&**log);
+            }
+        }
+    }
+    (adding, taking)
+}
+
+/// What to compare: each logarithm that adds with each that takes, and both kinds with 0.
+fn pairs(
+    adding: &BTreeSet<&Logarithm>,
+    taking: &BTreeSet<&Logarithm>,
+) -> Vec<(Logarithm, Logarithm)> {
+    let mut pairs: Vec<_> = adding.iter().map(|&high| (high.clone(), zero_like(high))).collect();
+    for &low in taking {
+        for &high in adding.iter().filter(|high| **high != low) {
+            pairs.push((high.clone(), low.clone()));
+        }
+        pairs.push((zero_like(low), low.clone()));
+    }
+    pairs
+}
+
+fn zero_like(log: &Logarithm) -> Logarithm {
+    Logarithm { above: log.below.clone(), below: log.below.clone() }
+}
+
+fn is_multiplied(log: &Logarithm, goal: &Poly) -> bool {
+    let mut atoms = goal.monomials().filter(|it| it.degree() > 0).flat_map(|it| it.iter());
+    atoms.any(|atom| matches!(atom, Atom::Log(it) if **it == *log))
+}
+
 /// Candidate lemmas, the strongest first.
 fn gaps(high: &Logarithm, low: &Logarithm, facts: &Context, allowance: &Allowance) -> Vec<LogGap> {
     let shrinks = largest_ratio(&high.above, &low.above, facts, allowance);
     let grows = largest_ratio(&low.below, &high.below, facts, allowance);
     let Some((shrinks, grows)) = shrinks.zip(grows) else { return Vec::new() };
-    let modest = |ratio: &Rational| ratio.min(&Rational::ONE).clone();
-    let step = |(shrinks, grows): (Rational, Rational)| {
-        let gap = gap_below(&(&shrinks * &grows))?;
+    let modest = (shrinks.clone().min(Rational::ONE), grows.clone().min(Rational::ONE));
+    let mut steps = Vec::new();
+    for (shrinks, grows) in [(shrinks, grows), modest] {
+        let Some(gap) = gap_below(&(&shrinks * &grows)) else { continue };
         let step = LogGap { high: high.clone(), low: low.clone(), shrinks, grows, gap };
-        step.is_justified().then_some(step)
-    };
-    let candidates = [(shrinks.clone(), grows.clone()), (modest(&shrinks), modest(&grows))];
-    candidates.into_iter().filter_map(step).collect()
+        if step.is_justified() {
+            steps.push(step);
+        }
+    }
+    steps
 }
 
 /// The largest `k > 0` with `large >= k * small`, and `large >= k` if `k > 1`.

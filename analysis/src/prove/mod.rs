@@ -2,10 +2,32 @@
 //!
 //! One method serves twice: on a goal with unknown coefficients it yields the constraints of a
 //! linear program, and on a known goal a [`Proof`] for the checker.
+//!
+//! The loop `while (n > 0) { n--; tick(1); }` with the potential `a·max(0, n)` gives the [`Claim`]
+//!
+//! ```text
+//! where n - 1 >= 0:    a·max(0, n) - a·max(0, n - 1) - 1 >= 0
+//! ```
+//!
+//! 1. [`Search::refute`] looks for a contradiction among the facts. There is none.
+//! 2. [`cases`] divides the claim until the facts decide every atom. A part that is left is a
+//!    *cell*. Here there is one, with the goal `a·n - a·(n - 1) - 1`.
+//! 3. [`logs`] adds lemmas about the cell's logarithms, if it has any.
+//! 4. [`handelman`] writes the goal in products of facts, `(a - 1) + 0·(n - 1)`, whose coefficients
+//!    must not be negative.
+//!
+//! Out goes the constraint `a - 1 >= 0`. Once `a` is 1, the same steps give the proof.
 
+// A new kind of atom or node must reach every match.
+#![warn(clippy::wildcard_enum_match_arm)]
+
+mod axes;
 mod cases;
 mod handelman;
 mod logs;
+mod relevance;
+#[cfg(test)]
+mod tests;
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -14,6 +36,8 @@ use rustc_hash::FxHashMap;
 
 use self::cases::Division;
 use self::handelman::Cell;
+use self::relevance::binding;
+pub(crate) use self::relevance::irredundant;
 use crate::algebra::{Atom, Context, Linear, Var};
 use crate::check::{Claim, Proof, Prover};
 use crate::linprog::{Allowance, Polyhedron, Program};
@@ -25,6 +49,8 @@ const MAX_SPLITS: usize = 128;
 const FALLBACK_DEPTH: usize = 16;
 /// The ghosts that name floors are numbered from here.
 const FIRST_FLOOR: u32 = 1 << 24;
+/// What a case costs, beside the terms of its goal.
+const WORK_FOR_A_CASE: usize = 4;
 
 pub(crate) struct Search<'a> {
     pub allowance: &'a Allowance<'a>,
@@ -63,7 +89,12 @@ impl<'a> Search<'a> {
         claim: &Claim,
         cell: &mut dyn FnMut(&Claim) -> Option<Arc<Proof>>,
     ) -> Option<Arc<Proof>> {
-        self.allowance.spend(4 + claim.goal.terms().len()).then_some(())?;
+        if !self
+            .allowance
+            .spend(WORK_FOR_A_CASE + claim.goal.terms().len() + claim.goal.surcharge())
+        {
+            return None;
+        }
         if let Some(refutation) = self.refute(&claim.facts) {
             return Some(refutation);
         }
@@ -71,26 +102,29 @@ impl<'a> Search<'a> {
         if claim.goal.is_potential() {
             return Some(Arc::new(Proof::Evident));
         }
-        let mut prove = |case: Claim| self.by_cases(&case, cell);
-        Some(Arc::new(match cases::divide(&claim) {
-            None => return cell(&claim),
-            Some(Division::Sign(form)) => {
+        let Some(division) = cases::divide(&claim) else { return cell(&claim) };
+        let proof = match division {
+            Division::Sign(form) => {
                 if claim.goal.atoms().any(|atom| matches!(atom, Atom::Unknown(_))) {
                     self.remember(&form);
                 }
-                let holds = prove(claim.with(&form))?;
-                Proof::Split { holds, fails: prove(claim.with(&form.complement()))?, form }
+                let holds = self.by_cases(&claim.with(&form), cell)?;
+                let fails = self.by_cases(&claim.with(&form.complement()), cell)?;
+                Proof::Split { form, holds, fails }
             }
-            Some(Division::Equation(form, var)) => {
-                Proof::Solve { then: prove(claim.replace(var, &form.solved_for(var)?))?, form, var }
+            Division::Equation(form, var) => {
+                let then = self.by_cases(&claim.replace(var, &form.solved_for(var)?), cell)?;
+                Proof::Solve { form, var, then }
             }
-            Some(Division::Floor(form)) => {
+            Division::Floor(form) => {
                 // Above any ghost of a term that has been pruned from the goal.
-                let var =
-                    claim.vars().chain([Var::ghost(FIRST_FLOOR)]).max().map(|it| Var(it.0 + 1))?;
-                Proof::Floor { then: prove(claim.with_floor(&form, var)?)?, form, var }
+                let last = claim.vars().fold(Var::ghost(FIRST_FLOOR), Var::max);
+                let var = Var(last.0 + 1);
+                let then = self.by_cases(&claim.with_floor(&form, var)?, cell)?;
+                Proof::Floor { form, var, then }
             }
-        }))
+        };
+        Some(Arc::new(proof))
     }
 
     fn remember(&self, split: &Linear) {
@@ -100,30 +134,41 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// A proof that falls back on at most `depth` further splits in a row.
     fn prove_within(&self, claim: &Claim, depth: usize) -> Option<Arc<Proof>> {
-        self.by_cases(claim, &mut |claim| {
-            let cell = Cell::new(claim, self.allowance)?;
-            if let Some(proof) = cell.prove(self.allowance) {
-                let mut premises = cell.premises.into_iter();
-                return premises
-                    .try_fold(Arc::new(proof), |proof, it| self.given(&claim.facts, it, proof));
+        self.by_cases(claim, &mut |cell| self.prove_cell(cell, depth))
+    }
+
+    fn prove_cell(&self, claim: &Claim, depth: usize) -> Option<Arc<Proof>> {
+        let cell = Cell::new(claim, self.allowance)?;
+        if let Some(proof) = cell.prove(self.allowance) {
+            let mut proof = Arc::new(proof);
+            for premise in cell.premises {
+                proof = self.given(&claim.facts, premise, proof)?;
             }
-            let depth = depth.checked_sub(1)?;
-            let vars: Vec<_> = claim.vars().collect();
-            let is_open = |form: &Linear| {
-                form.vars().all(|var| vars.contains(&var))
-                    && !claim.facts.knows(form)
-                    && !claim.facts.knows(&form.complement())
-            };
-            let recalled = self.splits.borrow().iter().find(|form| is_open(form)).cloned();
-            // Failing that, set apart the points where a fact is tight.
-            let is_curved = claim.goal.monomials().any(|it| it.degree() + it.logs() > 1);
-            let fact = || claim.facts.get(depth % claim.facts.len().max(1)).filter(|_| is_curved);
-            let form = recalled.or_else(|| Some(fact()?.shifted(-1)))?;
-            let holds = self.prove_within(&claim.with(&form), depth)?;
-            let fails = self.prove_within(&claim.with(&form.complement()), depth)?;
-            Some(Arc::new(Proof::Split { form, holds, fails }))
-        })
+            return Some(proof);
+        }
+        let depth = depth.checked_sub(1)?;
+        let form = self.fallback_split(claim, depth)?;
+        let holds = self.prove_within(&claim.with(&form), depth)?;
+        let fails = self.prove_within(&claim.with(&form.complement()), depth)?;
+        Some(Arc::new(Proof::Split { form, holds, fails }))
+    }
+
+    /// A remembered split that is still open. Failing that, for a goal that is not linear, one
+    /// that sets apart the points where a fact is tight; the facts take turns.
+    fn fallback_split(&self, claim: &Claim, turn: usize) -> Option<Linear> {
+        let vars: Vec<_> = claim.vars().collect();
+        for form in self.splits.borrow().iter() {
+            if form.vars().all(|var| vars.contains(&var)) && !claim.facts.decides(form) {
+                return Some(form.clone());
+            }
+        }
+        let is_curved = claim.goal.monomials().any(|it| it.degree() + it.logs() > 1);
+        if !is_curved || claim.facts.is_empty() {
+            return None;
+        }
+        Some(claim.facts[turn % claim.facts.len()].shifted(-1))
     }
 
     /// A proof that no integer point satisfies the facts.
@@ -184,41 +229,4 @@ impl Prover for Search<'_> {
     fn may_spend(&self, work: usize) -> bool {
         self.allowance.spend(work)
     }
-}
-
-/// The facts that say anything about `kept`, or could contradict each other. A fact says nothing
-/// if some other variable can grow to satisfy it without harming any fact.
-pub(crate) fn binding(facts: &Context, kept: &[Var]) -> Context {
-    let mut active: Vec<&Linear> = facts.iter().collect();
-    loop {
-        let is_binding = |fact: &&Linear| {
-            fact.terms().iter().all(|(var, by)| {
-                let opposes = |other: &&Linear| {
-                    other.coefficient(*var).is_some_and(|it| it.is_negative() != by.is_negative())
-                };
-                kept.contains(var) || active.iter().any(opposes)
-            })
-        };
-        let remaining: Vec<_> = active.iter().copied().filter(is_binding).collect();
-        if remaining.len() == active.len() {
-            return facts.filtered(|fact| remaining.iter().any(|it| std::ptr::eq(*it, fact)));
-        }
-        active = remaining;
-    }
-}
-
-/// The same integer points, without the facts that follow from the others.
-pub(crate) fn irredundant(facts: &Context, allowance: &Allowance) -> Context {
-    let mut kept = facts.clone();
-    // Of two that can stand in for each other, the one with more variables goes.
-    let mut candidates: Vec<_> = facts.iter().collect();
-    candidates.sort_by_key(|fact| std::cmp::Reverse(fact.terms().len()));
-    for fact in candidates {
-        let others = kept.filtered(|other| other != fact);
-        let relevant = binding(&others, &fact.vars().collect::<Vec<_>>());
-        if Polyhedron::new(&relevant, allowance).minimum(fact).is_some_and(|it| !it.is_negative()) {
-            kept = others;
-        }
-    }
-    kept
 }

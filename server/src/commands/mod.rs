@@ -50,6 +50,9 @@ Exit status:
 
 impl Command {
     pub(crate) fn run(self) -> ExitCode {
+        if !matches!(self, Self::Lsp { .. }) {
+            crate::logging::start_for_command();
+        }
         let outcome = match self {
             Self::Check(command) => command.run(),
             Self::Explain(command) => command.run(),

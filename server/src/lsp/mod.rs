@@ -28,9 +28,6 @@ use std::process::ExitCode;
 
 use tokio::sync::watch;
 use tower_lsp_server::LspService;
-use tracing::Level;
-use tracing_subscriber::filter::Targets;
-use tracing_subscriber::prelude::*;
 
 use self::handlers::Server;
 
@@ -39,7 +36,7 @@ const MAX_THREADS: usize = 128;
 
 /// Serves one client on the standard streams.
 pub(crate) fn serve() -> io::Result<ExitCode> {
-    start_logging();
+    crate::logging::start_for_server();
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
         .max_blocking_threads(MAX_THREADS)
@@ -54,15 +51,4 @@ pub(crate) fn serve() -> io::Result<ExitCode> {
     // Dropping the runtime would wait for the analyses that are still running.
     runtime.shutdown_background();
     Ok(status)
-}
-
-/// Logs go to standard error, since standard output carries the protocol.
-fn start_logging() {
-    let asked = std::env::var("TICKBOUND_LOG").ok().and_then(|filter| filter.parse().ok());
-    // At `info`, salsa logs every query.
-    let usual = || Targets::new().with_default(Level::WARN).with_target("tickbound", Level::INFO);
-    let output =
-        tracing_subscriber::fmt::layer().with_writer(io::stderr).log_internal_errors(false);
-    tracing_subscriber::registry().with(asked.unwrap_or_else(usual)).with(output).init();
-    tracing::info!("tickbound {} has started", env!("CARGO_PKG_VERSION"));
 }

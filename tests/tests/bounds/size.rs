@@ -2,7 +2,9 @@
 
 use std::fmt::Write;
 
-use crate::bound;
+use tickbound_analysis::{Notation, loop_bound, procedures, source_map};
+
+use crate::{Analysed, bound};
 
 fn repeat(count: usize, part: impl Fn(usize) -> String) -> String {
     (0..count).map(part).collect()
@@ -58,4 +60,30 @@ fn a_procedure_that_is_too_much_work_says_so() {
         verdict.starts_with("Limit(\"the analysis ran out of its allowance of work"),
         "{verdict}"
     );
+}
+
+/// The hint of each loop.
+fn hints(text: &str) -> Vec<Option<String>> {
+    let Analysed { db, file } = Analysed::new(text);
+    let procedure = *procedures(&db, file).last().unwrap();
+    let loops = source_map(&db, procedure).loops.iter();
+    loops.map(|it| Some(loop_bound(&db, procedure, it.id)?.render(Notation::Compact))).collect()
+}
+
+#[test]
+fn a_costly_loop_among_a_thousand_cheap_ones_keeps_its_hint() {
+    let nest = "for (int i = 0; i < n; i++) for (int j = 0; j < i; j++) for (int k = 0; k < j; k++)
+        tick(1);";
+    let row = "for (int i = 0; i < n; i++) tick(1);".repeat(1000);
+    let all = hints(&format!("void f(int n) {{ {nest} {row} }}"));
+    assert!(all[0].is_some());
+    assert_eq!(all[..3], hints(&format!("void f(int n) {{ {nest} }}")));
+    assert_eq!(all[3..], vec![Some("n⁺".to_owned()); 1000]);
+}
+
+#[test]
+fn the_innermost_of_two_hundred_nested_loops_keeps_its_hint() {
+    let headers = repeat(200, |i| format!("for (int i{i} = 0; i{i} < n; i{i}++)"));
+    let all = hints(&format!("void f(int n) {{ {headers} tick(1); }}"));
+    assert_eq!((&all[0], all[199].as_deref()), (&None, Some("n")));
 }

@@ -2,10 +2,14 @@
 
 mod certificates;
 mod check;
+#[cfg(unix)]
+mod clock;
 mod explain;
 mod files;
 mod fmt;
+mod log;
 mod simulate;
+mod size;
 
 use tempfile::TempDir;
 use tickbound_tests::{Run, tickbound};

@@ -2,41 +2,18 @@
 
 use std::rc::Rc;
 
-use super::pull::{Region, normalized, upper_bounds};
+use super::candidate::{Candidate, MAX_SEEDS, Role};
+use super::forms::{is_simple_beside, normalized, upper_bounds};
+use super::pull::Region;
 use super::{finite, guards};
 use crate::algebra::{Atom, Linear, Monomial, Poly, Rational, Var};
 use crate::ir::{Distribution, Node, NodeId};
 use crate::linprog::Polyhedron;
 
-/// At most this many atoms are pulled through a region at once.
-pub(super) const MAX_SEEDS: usize = 48;
-
-/// Why an atom is there. Where there are too many, the later roles go first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Role {
-    /// How far the loop is from an exit.
-    Progress,
-    /// What an iteration, or the code after the loop, costs; or a hint.
-    Amount,
-    /// What an iteration turns another atom into, or adds to it.
-    Image,
-    /// How far a test inside the loop is from going the other way.
-    Branch,
-    /// An upper bound on another atom, or a quantity that is known not to be negative.
-    Fact,
-    /// For rich attempts only.
-    LongShot,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Candidate {
-    pub atom: Atom,
-    pub role: Role,
-    /// Whether the region changes it.
-    pub is_moving: bool,
-    /// Whether the facts put a ceiling on it.
-    pub is_bounded: bool,
-}
+/// Images of images are taken so often. More would seldom be new, and crowd out the first.
+const IMAGE_ROUNDS: usize = 2;
+/// Counters that interact raise the degree by this much at most, and so do hints.
+const MAX_EXTRA_DEGREE: usize = 2;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Candidates {
@@ -63,19 +40,7 @@ impl Candidates {
             .any(|(atom, role)| *role == Role::Branch && matches!(atom, Atom::Max(_)));
 
         let costs: Vec<_> = region.nodes().map(|id| (id, costs(region, id))).collect();
-        let mut amounts: Vec<_> =
-            costs.iter().flat_map(|(id, cost)| cost.atoms().map(|it| (*id, it.clone()))).collect();
-        let mut hunches = Vec::new();
-        for (head, candidates) in inner {
-            let growing =
-                candidates.list.iter().filter(|it| matches!(it.atom, Atom::Max(_) | Atom::Log(_)));
-            for Candidate { atom, role, .. } in growing.filter(|it| it.role < Role::LongShot) {
-                if *role < Role::Fact { &mut amounts } else { &mut hunches }
-                    .push((*head, atom.clone()));
-            }
-        }
-        this.add_amounts(region, &amounts);
-        this.extend(region.pull_to_head(hunches), Role::Fact);
+        this.add_costs(region, &costs, inner);
         let hints = &region.unit.graph.body.hints;
         this.extend(
             hints.iter().flat_map(|it| [it.clone(), it.shifted(1)]).map(Atom::of_max),
@@ -93,37 +58,68 @@ impl Candidates {
         }
 
         let mut this = this.closed(region);
-        let per_round = costs
-            .iter()
-            .map(|(_, cost)| cost.degree() + usize::from(cost.monomials().any(|it| it.logs() > 0)));
-        let per_round = per_round.chain(inner.iter().map(|it| it.1.degree)).max().unwrap_or(0);
-        this.degree = per_round + this.degree_of_rounds(region) + hints.len().min(2);
+        let degrees = costs.iter().map(|(_, cost)| degree_with_logs(cost));
+        let per_round = degrees.chain(inner.iter().map(|it| it.1.degree)).max().unwrap_or(0);
+        this.degree = per_round + this.degree_of_rounds(region) + hints.len().min(MAX_EXTRA_DEGREE);
         this
+    }
+
+    /// Adds the atoms of what single nodes cost, and of what the inner loops need.
+    fn add_costs(
+        &mut self,
+        region: &Region,
+        costs: &[(NodeId, Poly)],
+        inner: &[(NodeId, Rc<Candidates>)],
+    ) {
+        let (mut amounts, mut hunches) = (Vec::new(), Vec::new());
+        for (id, cost) in costs {
+            amounts.extend(cost.atoms().map(|atom| (*id, atom.clone())));
+        }
+        for (head, candidates) in inner {
+            for Candidate { atom, role, .. } in &candidates.list {
+                match role {
+                    _ if !matches!(atom, Atom::Max(_) | Atom::Log(_)) => {}
+                    Role::Progress | Role::Amount | Role::Image | Role::Branch => {
+                        amounts.push((*head, atom.clone()));
+                    }
+                    Role::Fact => hunches.push((*head, atom.clone())),
+                    Role::LongShot => {}
+                }
+            }
+        }
+        self.add_amounts(region, &amounts);
+        self.extend(region.pull_to_head(hunches), Role::Fact);
     }
 
     /// A guess at the highest degree that the number of iterations can have. One counter gives 1;
     /// two can fence a walk in or feed each other; a chain of variable steps gives 3.
     fn degree_of_rounds(&self, region: &Region) -> usize {
-        let counters = self
-            .list
-            .iter()
-            .filter(|it| it.is_moving && it.role <= Role::Branch && it.role != Role::Amount);
-        let mut counters =
-            counters.filter(|it| matches!(it.atom, Atom::Max(_))).flat_map(|it| it.atom.forms());
-        let first = counters.next();
-        let has_several = counters.any(|other| first.is_some_and(|it| !it.is_parallel(other)));
-        let steps = region.nodes().flat_map(|id| region.assignments(id));
-        let variable_steps = steps.filter(|(var, value)| {
-            let is_steady = |other| other != *var && region.unit.live.is_live(region.head, other);
-            value.mentions(*var) && value.vars().any(is_steady)
-        });
-        let graph = &region.unit.graph;
-        let products =
-            region.nodes().filter(|id| matches!(graph[*id], Node::Multiply { .. })).count();
-        let calls =
-            region.nodes().filter(|id| region.problem.own_callee(region.unit, *id).is_some());
-        let has_tree = region.is_procedure && (calls.count() > 1 || region.problem.units.len() > 1);
-        1 + variable_steps.count().max(usize::from(has_several || has_tree)).min(2) + products
+        let Region { unit, problem, .. } = region;
+        let (mut variable_steps, mut products, mut own_calls) = (0, 0, 0);
+        for id in region.nodes() {
+            for (var, value) in region.assignments(id) {
+                let mut others = value.vars().filter(|other| *other != var);
+                if value.mentions(var) && others.any(|it| unit.live.is_live(region.head, it)) {
+                    variable_steps += 1;
+                }
+            }
+            products += usize::from(matches!(unit.graph[id], Node::Multiply { .. }));
+            own_calls += usize::from(problem.own_callee(unit, id).is_some());
+        }
+        let has_tree = region.is_procedure && (own_calls > 1 || problem.units.len() > 1);
+        let interacting = usize::from(self.has_several_counters() || has_tree);
+        1 + interacting.max(variable_steps).min(MAX_EXTRA_DEGREE) + products
+    }
+
+    fn has_several_counters(&self) -> bool {
+        let mut counters = Vec::new();
+        for Candidate { atom, role, is_moving, .. } in &self.list {
+            let counts = matches!(role, Role::Progress | Role::Image | Role::Branch);
+            if counts && *is_moving && matches!(atom, Atom::Max(_)) {
+                counters.push(atom);
+            }
+        }
+        counters.iter().any(|other| !other.is_parallel(counters[0]))
     }
 
     /// With the atoms that are needed after the loop, at these exits.
@@ -146,17 +142,13 @@ impl Candidates {
         let seeds = &seeds[..seeds.len().min(MAX_SEEDS)];
         let amounts = region.pull_to_head(seeds.iter().cloned());
         // An amount that moves with a counter: what it comes to at the exit.
-        let distances = self
-            .list
-            .iter()
-            .map(|it| (&it.atom, it.role))
-            .chain(self.fresh.iter().map(|it| (&it.0, it.1)));
-        let distances = distances
-            .filter(|(atom, role)| *role == Role::Progress && matches!(atom, Atom::Max(_)));
-        let exits: Vec<_> = distances
-            .flat_map(|(atom, _)| atom.forms())
-            .flat_map(|form| [-form, form.clone()])
-            .collect();
+        let known = self.list.iter().map(|it| (&it.atom, it.role));
+        let mut exits = Vec::new();
+        for (atom, role) in known.chain(self.fresh.iter().map(|(atom, role)| (atom, *role))) {
+            if let (Atom::Max(distance), Role::Progress) = (atom, role) {
+                exits.extend([-&**distance, Linear::clone(distance)]);
+            }
+        }
         let left =
             amounts.iter().flat_map(|it| upper_bounds(it, &exits, &|var| region.is_changed(var)));
         let left: Vec<_> = left.filter(|atom| !region.changes(atom)).collect();
@@ -172,8 +164,8 @@ impl Candidates {
     /// Takes in the fresh atoms, with what iterations turn them into and add to them.
     pub(super) fn closed(mut self, region: &Region) -> Self {
         let mut polyhedron = Polyhedron::new(region.facts(), region.problem.search.allowance);
-        for round in 0..3 {
-            let mut added = Vec::new();
+        for round in 0..=IMAGE_ROUNDS {
+            let mut sources = Vec::new();
             self.fresh.sort_by_key(|fresh| fresh.1);
             for (atom, role) in std::mem::take(&mut self.fresh) {
                 let Some(atom) = normalized(&atom) else { continue };
@@ -181,54 +173,36 @@ impl Candidates {
                     continue;
                 }
                 self.list.retain(|known| known.atom != atom);
-                let (is_idle, is_bounded) = match &atom {
-                    Atom::Max(form) => {
-                        (polyhedron.entails(&-&**form), polyhedron.minimum(&-&**form).is_some())
-                    }
-                    Atom::Step(form) => {
-                        (polyhedron.entails(form) || polyhedron.entails(&form.complement()), true)
-                    }
-                    Atom::Frac(_) => (!region.changes(&atom), true),
-                    _ => (false, false),
-                };
-                if is_idle || !atom.vars().all(|var| region.unit.live.is_live(region.head, var)) {
+                let Some(candidate) = candidate(atom, role, region, &mut polyhedron) else {
                     continue;
+                };
+                if has_useful_images(&candidate) && sources.len() < MAX_SEEDS {
+                    sources.push((candidate.atom.clone(), role.max(Role::Image)));
                 }
-                let is_source = matches!(atom, Atom::Max(_))
-                    || matches!(atom, Atom::Log(_)) && role == Role::Amount;
-                if role <= Role::Branch && is_source && added.len() < MAX_SEEDS {
-                    added.push((atom.clone(), role.max(Role::Image)));
-                }
-                self.list.push(Candidate {
-                    is_moving: region.changes(&atom),
-                    atom,
-                    role,
-                    is_bounded,
-                });
+                self.list.push(candidate);
             }
-            if round < 2 {
-                self.add_images(region, &added);
+            if round < IMAGE_ROUNDS {
+                self.add_images(region, &sources);
+                self.add_increments(region, &sources);
             }
         }
         self
     }
 
+    /// Adds what an iteration turns the atoms into.
     fn add_images(&mut self, region: &Region, atoms: &[(Atom, Role)]) {
         let sources: Vec<_> = atoms.iter().map(|it| it.0.clone()).collect();
         for (tag, images) in region.iterate(&sources) {
             let (source, role) = &atoms[tag];
-            // An image that still holds a moving part of its source would only lead to more.
-            let is_new = |image: &Atom| {
-                let moving = || source.vars().filter(|var| region.is_changed(*var));
-                let mut pairs = source.forms().zip(image.forms());
-                !pairs.all(|(old, new)| moving().all(|var| sign(old, var) == sign(new, var)))
-            };
-            // One with more variables than its source is rarely more than an accident.
-            for image in images.into_iter().filter(is_new) {
-                let is_simple = image.vars().count() <= source.vars().count().max(2);
-                self.extend([image], if is_simple { *role } else { Role::LongShot });
+            for image in images.into_iter().filter(|it| !moves_alike(source, it, region)) {
+                let is_simple = is_simple_beside(image.vars().count(), source.vars().count());
+                self.fresh.push((image, if is_simple { *role } else { Role::LongShot }));
             }
         }
+    }
+
+    /// Adds the variable amounts that an iteration adds to the atoms.
+    fn add_increments(&mut self, region: &Region, atoms: &[(Atom, Role)]) {
         let mut seeds = Vec::new();
         for id in region.nodes() {
             for (var, value) in region.assignments(id) {
@@ -236,12 +210,11 @@ impl Candidates {
                 if !value.mentions(var) || increment.is_constant() {
                     continue;
                 }
-                let slopes = atoms.iter().filter_map(|(atom, role)| {
-                    Some((atom.forms().next()?.coefficient(var)?, *role))
-                });
-                seeds.extend(
-                    slopes.map(|(slope, role)| (id, Atom::of_max(increment.scaled(slope)), role)),
-                );
+                for (atom, role) in atoms {
+                    if let Some(slope) = atom.forms().next().and_then(|it| it.coefficient(var)) {
+                        seeds.push((id, Atom::of_max(increment.scaled(slope)), *role));
+                    }
+                }
             }
         }
         seeds.sort();
@@ -258,30 +231,61 @@ impl Candidates {
     }
 }
 
+/// `None` if the atom is of no use at the head, where these facts hold.
+fn candidate(atom: Atom, role: Role, region: &Region, facts: &mut Polyhedron) -> Option<Candidate> {
+    let is_moving = region.changes(&atom);
+    let (is_idle, is_bounded) = match &atom {
+        Atom::Max(form) => (facts.entails(&-&**form), facts.minimum(&-&**form).is_some()),
+        Atom::Step(form) => (facts.entails(form) || facts.entails(&form.complement()), true),
+        Atom::Frac(_) => (!is_moving, true),
+        Atom::Unknown(_) | Atom::Var(_) | Atom::Log(_) => (false, false),
+    };
+    if is_idle || !atom.vars().all(|var| region.unit.live.is_live(region.head, var)) {
+        return None;
+    }
+    Some(Candidate { atom, role, is_moving, is_bounded })
+}
+
+fn has_useful_images(candidate: &Candidate) -> bool {
+    match candidate.atom {
+        Atom::Max(_) => candidate.role <= Role::Branch,
+        Atom::Log(_) => candidate.role == Role::Amount,
+        Atom::Unknown(_) | Atom::Var(_) | Atom::Step(_) | Atom::Frac(_) => false,
+    }
+}
+
+/// Whether an image still holds the moving part of its source. It would only lead to more.
+fn moves_alike(source: &Atom, image: &Atom, region: &Region) -> bool {
+    let moving: Vec<_> = source.vars().filter(|var| region.is_changed(*var)).collect();
+    let mut pairs = source.forms().zip(image.forms());
+    pairs.all(|(old, new)| moving.iter().all(|var| sign(old, *var) == sign(new, *var)))
+}
+
 fn sign(form: &Linear, var: Var) -> Option<bool> {
     form.coefficient(var).map(Rational::is_positive)
+}
+
+/// The degree, where logarithms count for one more.
+fn degree_with_logs(cost: &Poly) -> usize {
+    cost.degree() + usize::from(cost.monomials().any(|it| it.logs() > 0))
 }
 
 /// How far the state has come since a variable was last scaled, as when an array doubles: the
 /// relations that hold right after that.
 fn resets(region: &Region) -> Vec<Atom> {
-    let relations_after = |id| match &region.unit.graph[id] {
-        Node::Assign { target, value, next }
-            if value.coefficient(*target)?.abs() > Rational::ONE =>
-        {
-            let facts = region.unit.arriving(id, *next, region.problem.search);
-            let relations = facts.iter().filter(|it| it.mentions(*target) && it.terms().len() > 1);
-            Some(relations.cloned().collect::<Vec<_>>())
+    let mut atoms = Vec::new();
+    for id in region.nodes() {
+        let Node::Assign { target, value, next } = &region.unit.graph[id] else { continue };
+        if value.coefficient(*target).is_none_or(|by| by.abs() <= Rational::ONE) {
+            continue;
         }
-        _ => None,
-    };
-    region
-        .nodes()
-        .filter_map(relations_after)
-        .flatten()
-        .flat_map(|it| [-&it, it])
-        .map(Atom::of_max)
-        .collect()
+        for fact in region.unit.arriving(id, *next, region.problem.search).iter() {
+            if fact.mentions(*target) && fact.terms().len() > 1 {
+                atoms.extend([-fact, fact.clone()].map(Atom::of_max));
+            }
+        }
+    }
+    atoms
 }
 
 /// Roughly what a node costs.
@@ -300,6 +304,19 @@ fn costs(region: &Region, id: NodeId) -> Poly {
             let cost = problem.specification(unit, id, None).map(|it| it.pre).unwrap_or_default();
             cost.rewrite(|atom| Some(region.at_call(id, atom)?.normalized()))
         }
-        _ => Poly::default(),
+        Node::Skip { .. }
+        | Node::Assign { .. }
+        | Node::Multiply { .. }
+        | Node::Divide { .. }
+        | Node::Havoc { .. }
+        | Node::HavocGlobals { .. }
+        | Node::Sample { .. }
+        | Node::Test { .. }
+        | Node::Choice { .. }
+        | Node::Coin { .. }
+        | Node::Tick { .. }
+        | Node::Call { .. }
+        | Node::Return { .. }
+        | Node::Abort => Poly::default(),
     }
 }

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::atoms::{Candidate, Role};
+use super::candidate::{Candidate, Role};
+use super::forms::{images, normalized, without_ghosts};
 use super::products::{directions, polynomials};
-use super::pull::{images, normalized, without_ghosts};
 use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Var};
 use crate::check::{Piece, Pieces};
 use crate::ir::{CallSite, Distribution};
@@ -16,34 +16,49 @@ const MAX_VARIANTS: usize = 24;
 const MAX_SHIFTS: usize = 6;
 /// So many pieces, and so many guards of each, get indicators.
 const MAX_GUARDED: usize = 2;
+/// After a call, so many of the guards that it can change get indicators. Each is a request to the callee.
+const MAX_CALL_GUARDS: usize = 4;
+/// Each product in a row would raise the degree again.
 const MAX_LAW_DEGREE: usize = 4;
+/// With more base functions, forms are taken apart into their variables.
 const MAX_BASES: usize = 240;
 
+/// Whether a potential may have indicators. A hover may show them, but a procedure's bound may not.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Indicators {
+    Keep,
+    Drop,
+}
+
 /// Whether the polynomial can be shown as it is.
-pub(crate) fn is_readable(poly: &Poly, may_have_indicators: bool) -> bool {
+pub(crate) fn is_readable(poly: &Poly, indicators: Indicators) -> bool {
     let is_plain = |atom: &Atom| match atom {
-        Atom::Step(_) => may_have_indicators,
+        Atom::Step(_) => indicators == Indicators::Keep,
         Atom::Frac(_) => false,
-        _ => atom.vars().next().is_some(),
+        Atom::Unknown(_) | Atom::Var(_) | Atom::Max(_) | Atom::Log(_) => {
+            atom.vars().next().is_some()
+        }
     };
     poly.is_potential()
         && poly.atoms().all(|atom| is_plain(atom) && !atom.vars().any(Var::is_ghost))
 }
 
 /// The pieces' own base functions, with upper bounds in place of whatever a potential cannot hold.
-pub(super) fn needs(pieces: &Pieces, keeps_indicators: bool) -> BTreeSet<Monomial> {
+pub(super) fn needs(pieces: &Pieces, indicators: Indicators) -> BTreeSet<Monomial> {
     let mut bases = BTreeSet::from([Monomial::default()]);
     for piece in pieces.iter() {
         let own: BTreeSet<_> =
             piece.value.numerator.monomials().map(|it| it.split_unknown().1).collect();
         for base in &own {
-            bases.extend(variants(base, |atom| stand_ins(atom, piece, keeps_indicators)));
+            bases.extend(variants(base, |atom| stand_ins(atom, piece, indicators)));
         }
         // A ghost that is a product takes a product of atoms.
         if !piece.laws.is_empty() {
             let degree = piece.value.numerator.degree() + piece.laws.len();
-            let atoms =
-                own.iter().flat_map(|base| base.iter()).flat_map(|it| stand_ins(it, piece, false));
+            let atoms = own
+                .iter()
+                .flat_map(|base| base.iter())
+                .flat_map(|it| stand_ins(it, piece, Indicators::Drop));
             bases.extend(all_products(atoms.flatten(), degree.min(MAX_LAW_DEGREE)));
         }
         // Moments multiply atoms out; the guards tell what they were.
@@ -52,7 +67,7 @@ pub(super) fn needs(pieces: &Pieces, keeps_indicators: bool) -> BTreeSet<Monomia
                 piece.value.numerator.degree().saturating_sub(piece.value.denominator.degree());
             let atoms = distances(piece).chain(own.iter().flat_map(|it| it.iter().cloned()));
             bases.extend(all_products(
-                atoms.flat_map(|it| stand_ins(&it, piece, false)).flatten(),
+                atoms.flat_map(|it| stand_ins(&it, piece, Indicators::Drop)).flatten(),
                 degree,
             ));
         }
@@ -63,26 +78,32 @@ pub(super) fn needs(pieces: &Pieces, keeps_indicators: bool) -> BTreeSet<Monomia
 /// The base functions of an outer loop that goes on only under a guard, each times that guard's
 /// indicator. Without them, an inner loop would forget the test at the end of a `do` loop.
 pub(super) fn guarded(pieces: &Pieces) -> Vec<Monomial> {
-    let is_known = |monomial: &Monomial| monomial.split_unknown().0.is_none();
-    let (stops, repeats): (Vec<_>, Vec<_>) =
-        pieces.iter().partition(|it| it.value.numerator.monomials().all(is_known));
-    let repeats = repeats.into_iter().filter(|_| !stops.is_empty()).take(MAX_GUARDED);
-    let guarded = |piece: &Piece| {
-        let excludes =
-            |form: &&Linear| stops.iter().any(|stop| stop.guard.knows(&form.complement()));
-        let guards = piece.guard.iter().filter(excludes).filter(|it| !it.vars().any(Var::is_ghost));
+    let (stops, repeats): (Vec<_>, Vec<_>) = pieces.iter().partition(|piece| {
+        !piece.value.numerator.atoms().any(|atom| matches!(atom, Atom::Unknown(_)))
+    });
+    let mut bases = Vec::new();
+    if stops.is_empty() {
+        return bases;
+    }
+    for piece in repeats.into_iter().take(MAX_GUARDED) {
+        let guards = piece.guard.iter().filter(|form| {
+            !form.vars().any(Var::is_ghost)
+                && stops.iter().any(|it| it.guard.knows(&form.complement()))
+        });
         let indicator: Monomial =
             guards.take(MAX_GUARDED).map(|it| Atom::Step(Arc::new(it.clone()))).collect();
-        let bases = piece.value.numerator.monomials().map(|it| it.split_unknown().1);
-        let bases = bases.filter(|base| base.is_nonnegative() && !base.vars().any(Var::is_ghost));
-        bases.map(|base| base.times(&indicator)).collect::<Vec<_>>()
-    };
-    repeats.flat_map(guarded).collect()
+        for (_, base) in piece.value.numerator.monomials().map(Monomial::split_unknown) {
+            if base.is_nonnegative() && !base.vars().any(Var::is_ghost) {
+                bases.push(base.times(&indicator));
+            }
+        }
+    }
+    bases
 }
 
 /// Enough to cover the pieces: what they need, and the factors of that.
-pub(in crate::infer) fn covering(pieces: &Pieces, keeps_indicators: bool) -> BTreeSet<Monomial> {
-    let mut bases = thinned(needs(pieces, keeps_indicators));
+pub(in crate::infer) fn covering(pieces: &Pieces, indicators: Indicators) -> BTreeSet<Monomial> {
+    let mut bases = thinned(needs(pieces, indicators));
     for base in bases.clone() {
         bases.extend(variants(&base, |atom| vec![None, Some(atom.clone())]));
     }
@@ -90,16 +111,9 @@ pub(in crate::infer) fn covering(pieces: &Pieces, keeps_indicators: bool) -> BTr
 }
 
 /// As [`covering`], with more room to find a neat formula.
-pub(in crate::infer) fn summarizing(pieces: &Pieces, keeps_indicators: bool) -> BTreeSet<Monomial> {
-    let mut bases = covering(pieces, keeps_indicators);
-    bases.retain(|base| is_readable(&base.clone().into(), keeps_indicators));
-    // `(x − 1)·y + (x + 1)·y` may be `2·x·y`.
-    let rounded = |atom: &Atom| match atom {
-        Atom::Max(form) => {
-            vec![Some(atom.clone()), normalized(&Atom::of_max(form.with_offset(0.into()))), None]
-        }
-        _ => vec![Some(atom.clone())],
-    };
+pub(in crate::infer) fn summarizing(pieces: &Pieces, indicators: Indicators) -> BTreeSet<Monomial> {
+    let mut bases = covering(pieces, indicators);
+    bases.retain(|base| is_readable(&base.clone().into(), indicators));
     if bases.len() <= MAX_VARIANTS {
         bases = bases.iter().flat_map(|base| variants(base, rounded)).collect();
     }
@@ -116,6 +130,12 @@ pub(in crate::infer) fn summarizing(pieces: &Pieces, keeps_indicators: bool) -> 
     bases
 }
 
+/// The atom with its constant, without it, or not at all: `(x − 1)·y + (x + 1)·y` may be `2·x·y`.
+fn rounded(atom: &Atom) -> Vec<Option<Atom>> {
+    let Atom::Max(form) = atom else { return vec![Some(atom.clone())] };
+    vec![Some(atom.clone()), normalized(&Atom::of_max(form.with_offset(Rational::ZERO))), None]
+}
+
 /// As [`covering`], in atoms that a specification can speak of.
 pub(in crate::infer) fn after_call(pieces: &Pieces, site: &CallSite) -> BTreeSet<Monomial> {
     let is_touched = |form: &Linear| form.vars().any(|var| site.changes(var));
@@ -129,13 +149,22 @@ pub(in crate::infer) fn after_call(pieces: &Pieces, site: &CallSite) -> BTreeSet
         Atom::Log(log) if atom.forms().any(is_touched) => {
             vec![normalized(&Atom::of_max(log.above.clone()))]
         }
-        _ => vec![Some(atom.clone())],
+        Atom::Unknown(_)
+        | Atom::Var(_)
+        | Atom::Max(_)
+        | Atom::Step(_)
+        | Atom::Frac(_)
+        | Atom::Log(_) => vec![Some(atom.clone())],
     };
-    let mut bases: BTreeSet<_> =
-        covering(pieces, true).iter().flat_map(|base| variants(base, simpler)).collect();
+    let mut bases: BTreeSet<_> = covering(pieces, Indicators::Keep)
+        .iter()
+        .flat_map(|base| variants(base, simpler))
+        .collect();
     let guards = pieces.iter().flat_map(|piece| piece.guard.iter());
     let guards = guards.filter(|form| is_touched(form) && !form.vars().any(Var::is_ghost));
-    bases.extend(guards.take(4).map(|form| Monomial::from(Atom::Step(Arc::new(form.clone())))));
+    bases.extend(
+        guards.take(MAX_CALL_GUARDS).map(|form| Monomial::from(Atom::Step(Arc::new(form.clone())))),
+    );
     bases
 }
 
@@ -144,25 +173,32 @@ pub(in crate::infer) fn after_call(pieces: &Pieces, site: &CallSite) -> BTreeSet
 pub(in crate::infer) fn contested(pieces: &Pieces, facts: &Context, target: Var) -> Vec<Monomial> {
     let bases = pieces.iter().flat_map(|it| it.value.numerator.monomials());
     let bases: BTreeSet<_> = bases.map(|it| it.split_unknown().1).collect();
-    let amount = |base: &Monomial| {
-        let form = base.iter().flat_map(Atom::forms).find(|form| form.mentions(target))?;
-        let form = form.scaled(&form.coefficient(target)?.abs().recip());
+    // Each base function with the form that the sample moves in it, at a slope of 1 or −1.
+    let mut amounts = Vec::new();
+    for base in &bases {
+        let mut forms = base.iter().flat_map(Atom::forms);
+        let Some((form, slope)) = forms.find_map(|it| Some((it, it.coefficient(target)?))) else {
+            continue;
+        };
+        let form = form.scaled(&slope.abs().recip());
         let is_capped = facts.iter().any(|fact| fact.is_opposite(&form));
         let is_plain = base.iter().all(|atom| matches!(atom, Atom::Max(_) | Atom::Log(_)));
-        (is_plain && !is_capped && !base.vars().any(Var::is_ghost)).then_some(form)
-    };
-    let is_rising = |form: &Linear| form.coefficient(target).is_some_and(Rational::is_positive);
-    let amounts = || bases.iter().filter_map(|base| Some((base, amount(base)?)));
-    let side = |rising| amounts().map(|it| it.1).find(|form| is_rising(form) == rising);
-    let Some((rising, falling)) = side(true).zip(side(false)).filter(|_| pieces.len() > 1) else {
+        if is_plain && !is_capped && !base.vars().any(Var::is_ghost) {
+            amounts.push((base, form, slope.is_positive()));
+        }
+    }
+    let rising = amounts.iter().find(|(_, _, is_rising)| *is_rising);
+    let falling = amounts.iter().find(|(_, _, is_rising)| !*is_rising);
+    let (Some(rising), Some(falling), 2..) = (rising, falling, pieces.len()) else {
         return Vec::new();
     };
-    let lead = (rising - falling).tightened();
-    let on_its_side = |(base, form): (&Monomial, Linear)| {
-        let side = if is_rising(&form) { lead.clone() } else { lead.complement() };
-        base.times(&Atom::Step(Arc::new(side)).into())
-    };
-    amounts().map(on_its_side).collect()
+    let lead = (&rising.1 - &falling.1).tightened();
+    let mut contested = Vec::new();
+    for (base, _, is_rising) in amounts {
+        let side = if is_rising { lead.clone() } else { lead.complement() };
+        contested.push(base.times(&Atom::Step(Arc::new(side)).into()));
+    }
+    contested
 }
 
 /// The bases with each atom that may change its formula within a sample's range replaced by
@@ -182,7 +218,7 @@ pub(in crate::infer) fn smooth(
                 return vec![Some(atom.clone())];
             }
             Atom::Max(_) | Atom::Log(_) => atom.forms().take(1),
-            _ => return vec![None],
+            Atom::Unknown(_) | Atom::Var(_) | Atom::Step(_) | Atom::Frac(_) => return vec![None],
         };
         let ends = forms.flat_map(|form| {
             support.iter().filter_map(|it| Some(form.replace(target, &it.solved_for(target)?)))
@@ -203,12 +239,17 @@ fn distances(piece: &Piece) -> impl Iterator<Item = Atom> + '_ {
 }
 
 /// Atoms that can bound this one; `None` stands for a constant.
-fn stand_ins(atom: &Atom, piece: &Piece, keeps_indicators: bool) -> Vec<Option<Atom>> {
+fn stand_ins(atom: &Atom, piece: &Piece, indicators: Indicators) -> Vec<Option<Atom>> {
     let has_ghosts = atom.vars().any(Var::is_ghost);
     match atom {
-        Atom::Step(_) | Atom::Frac(_) if has_ghosts || !keeps_indicators => vec![None],
+        Atom::Step(_) | Atom::Frac(_) if has_ghosts || indicators == Indicators::Drop => vec![None],
         Atom::Max(_) | Atom::Step(_) | Atom::Frac(_) if !has_ghosts => vec![Some(atom.clone())],
-        _ => {
+        Atom::Unknown(_)
+        | Atom::Var(_)
+        | Atom::Max(_)
+        | Atom::Step(_)
+        | Atom::Frac(_)
+        | Atom::Log(_) => {
             let guard: &Context = &piece.guard;
             let mut atoms: Vec<_> = images(atom, |it| without_ghosts(it, guard, &piece.laws))
                 .iter()

@@ -11,6 +11,8 @@ use crate::linprog::Polyhedron;
 
 /// Variables get an indicator for each combination of their values, up to this many.
 const MAX_STATES: usize = 36;
+/// Each value of an orbit makes two states: itself, and the gap up to the next.
+const MAX_ORBIT: usize = MAX_STATES / 2;
 /// So many of the values that a remainder is tested against get atoms.
 const MAX_THRESHOLDS: usize = 3;
 
@@ -24,12 +26,9 @@ pub(super) fn remainders(region: &Region, id: NodeId) -> Vec<(NodeId, Atom)> {
     let Some(modulus) = divisor.as_constant().filter(|_| live.is_live(*next, *remainder)) else {
         return Vec::new();
     };
-    let tested = region.nodes().filter_map(|id| match &graph[id] {
-        Node::Test { form, .. } if form.vars().eq([*remainder]) => {
-            let mut sides = [form.tightened(), form.complement()].into_iter();
-            sides.find(|side| side.terms()[0].1.is_positive()).map(|rising| -rising.offset())
-        }
-        _ => None,
+    let tested = tests_of(region, *remainder).map(|form| {
+        let is_rising = form.terms()[0].1.is_positive();
+        -if is_rising { form.tightened() } else { form.complement() }.offset()
     });
     let thresholds = tested.take(MAX_THRESHOLDS).chain([Rational::ZERO]);
     let since = thresholds.map(|threshold| dividend.shifted(-threshold));
@@ -47,47 +46,75 @@ pub(super) fn states(region: &Region) -> Vec<Monomial> {
     if forks.count() <= region.nodes().filter(|id| order.cycle(*id).is_some()).count() {
         return Vec::new();
     }
-    // Beyond the loop's first test, only the states that go on need a price of their own.
-    let inside = region.nodes().find_map(|id| match graph[id].edges()[..] {
-        [_] if graph[id].assigned().is_empty() => None,
-        [&a, &b] if order.contains(&region.span, a) != order.contains(&region.span, b) => {
-            Some(if order.contains(&region.span, a) { a } else { b })
-        }
-        _ => Some(region.head),
-    });
     let allowance = region.problem.search.allowance;
-    let mut polyhedra = [region.head, inside.unwrap_or(region.head)]
-        .map(|id| Polyhedron::new(region.unit.facts(id), allowance));
-    let mut space = |var: Var| {
-        let form = Linear::from(var);
-        let mut bound = |form: &Linear| polyhedra.iter_mut().filter_map(|it| it.bound(form)).min();
-        let low = -bound(&form)?.offset();
-        let count = bound(&-&form).and_then(|high| (high.offset() - &low).to_i64());
-        let starts: BTreeSet<_> = match count.filter(|it| *it < MAX_STATES as i64) {
-            Some(last) => (0..=last + 1).map(|k| &low + Rational::from(k)).collect(),
-            None => orbit(region, var, low)?.flat_map(|it| [&it + Rational::ONE, it]).collect(),
-        };
-        let state = |(start, next): (&Rational, &Rational)| {
-            Poly::step(&form.shifted(-start)) * Poly::step(&form.shifted(-next).complement())
-        };
-        let states: Vec<_> = starts.iter().zip(starts.iter().skip(1)).map(state).collect();
-        (states.len() > 1).then_some(states)
-    };
+    let mut polyhedra =
+        [region.head, inside(region)].map(|id| Polyhedron::new(region.unit.facts(id), allowance));
     let tests = region.nodes().filter(|id| matches!(graph[*id], Node::Test { .. }));
     let tested = tests.flat_map(|id| graph[id].operands()).flat_map(Linear::vars);
     let fixed: BTreeSet<_> = tested.filter(|var| !region.is_changed(*var)).collect();
-    let mut spaces = |vars: Vec<Var>| {
+
+    // The variables that change come first, and of each kind those with the fewest values.
+    let mut states: Vec<Poly> = Vec::new();
+    for vars in [region.changed.clone(), Vec::from_iter(fixed)] {
         let live = vars.into_iter().filter(|var| region.unit.live.is_live(region.head, *var));
-        let mut spaces: Vec<_> = live.filter_map(&mut space).collect();
+        let mut spaces: Vec<_> =
+            live.filter_map(|var| space(region, var, &mut polyhedra)).collect();
         spaces.sort_by_key(Vec::len);
-        spaces
+        for space in spaces {
+            if states.is_empty() {
+                states = space;
+            } else if states.len() * space.len() <= MAX_STATES {
+                states = states.iter().flat_map(|a| space.iter().map(move |b| a * b)).collect();
+            }
+        }
+    }
+    states.iter().flat_map(Poly::monomials).cloned().collect()
+}
+
+/// The point beyond the loop's first test: only the states that go on need a price of their own.
+fn inside(region: &Region) -> NodeId {
+    let Unit { graph, order, .. } = region.unit;
+    for id in region.nodes() {
+        match graph[id].edges()[..] {
+            [_] if graph[id].assigned().is_empty() => {}
+            [&a, &b] if order.contains(&region.span, a) != order.contains(&region.span, b) => {
+                return if order.contains(&region.span, a) { a } else { b };
+            }
+            _ => break,
+        }
+    }
+    region.head
+}
+
+/// An indicator for each of a variable's values, if one of the polyhedra leaves it only a few.
+fn space(region: &Region, var: Var, polyhedra: &mut [Polyhedron]) -> Option<Vec<Poly>> {
+    let form = Linear::from(var);
+    let low = -strongest(&form, polyhedra)?.offset();
+    let last = strongest(&-&form, polyhedra).and_then(|high| (high.offset() - &low).to_i64());
+    let starts: BTreeSet<_> = match last.filter(|it| *it < MAX_STATES as i64) {
+        Some(last) => (0..=last + 1).map(|k| &low + Rational::from(k)).collect(),
+        None => orbit(region, var, low)?.flat_map(|it| [&it + Rational::ONE, it]).collect(),
     };
-    let all = [spaces(region.changed.clone()), spaces(fixed.into_iter().collect())].concat();
-    let states = all.into_iter().reduce(|all, space| match all.len() * space.len() <= MAX_STATES {
-        true => all.iter().flat_map(|a| space.iter().map(move |b| a * b)).collect(),
-        false => all,
-    });
-    states.iter().flatten().flat_map(Poly::monomials).cloned().collect()
+    let mut states = Vec::new();
+    for (start, next) in starts.iter().zip(starts.iter().skip(1)) {
+        states.push(
+            Poly::step(&form.shifted(-start)) * Poly::step(&form.shifted(-next).complement()),
+        );
+    }
+    (states.len() > 1).then_some(states)
+}
+
+fn strongest(form: &Linear, polyhedra: &mut [Polyhedron]) -> Option<Linear> {
+    polyhedra.iter_mut().filter_map(|it| it.bound(form)).min()
+}
+
+/// The forms of the tests that compare this variable with a constant.
+fn tests_of<'a>(region: &Region<'a>, var: Var) -> impl Iterator<Item = &'a Linear> {
+    let graph = &region.unit.graph;
+    region.nodes().filter_map(move |id| {
+        let Node::Test { form, .. } = &graph[id] else { return None };
+        form.vars().eq([var]).then_some(form)
+    })
 }
 
 /// For a variable that the loop multiplies up to a constant, as it does a delay: the few values
@@ -97,13 +124,10 @@ fn orbit(region: &Region, var: Var, low: Rational) -> Option<impl Iterator<Item 
     let maps: Vec<_> = images.filter_map(|it| it.forms().next().cloned()).collect();
     let scales = |map: &&Linear| map.vars().eq([var]) && map.terms()[0].1 > Rational::ONE;
     let scaling = maps.iter().find(scales)?;
-    let caps = region.nodes().filter_map(|id| match &region.unit.graph[id] {
-        Node::Test { form, .. } if form.vars().eq([var]) => form.solved_for(var),
-        _ => None,
-    });
+    let caps = tests_of(region, var).filter_map(|form| form.solved_for(var));
     let cap = caps.max()?.offset().clone();
     let next = |value: &Rational| (*value < cap).then(|| scaling.evaluate(|_| value.clone()));
-    let values: Vec<_> = std::iter::successors(Some(low), next).take(MAX_STATES / 2 + 1).collect();
+    let values: Vec<_> = std::iter::successors(Some(low), next).take(MAX_ORBIT + 1).collect();
     let resets = maps.iter().filter_map(Linear::as_constant).cloned().collect::<Vec<_>>();
-    (values.len() <= MAX_STATES / 2).then(|| values.into_iter().chain(resets))
+    (values.len() <= MAX_ORBIT).then(|| values.into_iter().chain(resets))
 }

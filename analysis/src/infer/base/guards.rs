@@ -2,10 +2,14 @@
 
 use std::sync::Arc;
 
-use super::atoms::{MAX_SEEDS, Role};
+use rustc_hash::FxHashSet;
+
+use super::candidate::{MAX_SEEDS, Role};
+use super::forms::upper_bounds;
 use super::logs;
-use super::pull::{Region, upper_bounds};
+use super::pull::Region;
 use crate::algebra::{Atom, Linear, Rational};
+use crate::facts::Cycle;
 use crate::ir::{Node, NodeId};
 
 /// A step of more than this leaves the guard's own term out: it would only split the range.
@@ -30,30 +34,27 @@ pub(super) fn atoms(region: &Region) -> Vec<(Atom, Role)> {
         }
         let is_wide = overshoot > MAX_NARROW_OVERSHOOT.into();
         atoms.push((source.clone(), if is_wide { Role::LongShot } else { role }));
-        let images = || next.iter().flat_map(Atom::forms);
-        atoms.extend(
-            images().flat_map(|it| logs::geometric(region, &distance, it)).map(|log| (log, role)),
-        );
-        if role == Role::Progress && images().all(|it| it.is_parallel(&distance)) {
+        let images: Vec<_> = next.iter().flat_map(Atom::forms).collect();
+        for image in &images {
+            atoms
+                .extend(logs::geometric(region, &distance, image).into_iter().map(|it| (it, role)));
+        }
+        let is_shifted = images.iter().all(|it| it.is_parallel(&distance));
+        if role == Role::Progress && is_shifted {
             let sums = logs::harmonic(region, &distance, &rates);
             atoms.extend(sums.into_iter().map(|log| (log, Role::Branch)));
         }
 
         // Where the last step can be of any size, being in the loop at all has its own price.
-        let is_regular = !next.is_empty()
-            && images().all(|it| it.is_parallel(&distance))
-            && !has_open_steps(region, &distance);
+        let is_regular = !next.is_empty() && is_shifted && !has_open_steps(region, &distance);
         let is_special = role == Role::Progress && !is_regular;
         atoms.push((phase, if is_special { Role::Branch } else { Role::LongShot }));
-        let ceilings = upper_bounds(&source, region.facts(), &|_| role == Role::Progress);
-        atoms.extend(
-            ceilings
-                .into_iter()
-                .map(|it| (it, if is_special { Role::Fact } else { Role::LongShot })),
-        );
-        let vars = distance.vars().filter(|var| region.is_changed(*var)).map(Linear::from);
-        atoms
-            .extend(vars.flat_map(|var| [-&var, var]).map(|it| (Atom::of_max(it), Role::LongShot)));
+        for ceiling in upper_bounds(&source, region.facts(), &|_| role == Role::Progress) {
+            atoms.push((ceiling, if is_special { Role::Fact } else { Role::LongShot }));
+        }
+        for var in distance.vars().filter(|var| region.is_changed(*var)).map(Linear::from) {
+            atoms.extend([-&var, var].map(|form| (Atom::of_max(form), Role::LongShot)));
+        }
     }
     atoms
 }
@@ -78,75 +79,104 @@ fn distances(region: &Region) -> Vec<(Linear, Role)> {
 
 /// For each way out of a test that goes on repeating: how far the test is from the other way.
 fn guards(region: &Region) -> Vec<(NodeId, Linear, Role)> {
-    let Region { unit, problem, .. } = region;
-    let mut repeats = vec![false; unit.graph.body.nodes.len()];
-    for id in unit.order.nodes(region.span.clone()).iter().rev() {
-        repeats[id.index()] = !region.is_procedure
-            || problem.own_callee(unit, *id).is_some()
-            || unit.graph[*id].successors().any(|next| repeats[next.index()]);
-    }
+    let unit = region.unit;
     let inner: Vec<_> = region.inner_cycles().collect();
-    // The pass does not follow the back edges of inner loops.
-    for cycle in &inner {
-        let nodes = unit.order.nodes(cycle.span.clone());
-        let any = nodes.iter().any(|id| repeats[id.index()]);
-        nodes.iter().for_each(|id| repeats[id.index()] = any);
-    }
+    let repeats = repeating(region, &inner);
     let mut guards = Vec::new();
     for id in region.nodes() {
-        let is_inner = inner.iter().any(|cycle| unit.order.contains(&cycle.span, id));
+        let is_inner = is_inside(region, &inner, id);
         match &unit.graph[id] {
             Node::Test { form, then, otherwise } => {
+                if unit.facts(*then).is_absurd() || unit.facts(*otherwise).is_absurd() {
+                    continue;
+                }
                 for (form, next, other) in
                     [(form.tightened(), then, otherwise), (form.complement(), otherwise, then)]
                 {
-                    let is_exit = !repeats[other.index()];
-                    let is_open = [next, other].iter().all(|id| !unit.facts(**id).is_absurd());
-                    let goes_on = repeats[next.index()] && is_open;
-                    if goes_on && (is_exit || !is_inner) {
-                        guards.push((
-                            id,
-                            form.shifted(1),
-                            if is_exit { Role::Progress } else { Role::Branch },
-                        ));
+                    match (repeats.contains(next), repeats.contains(other)) {
+                        (true, false) => guards.push((id, form.shifted(1), Role::Progress)),
+                        (true, true) if !is_inner => {
+                            guards.push((id, form.shifted(1), Role::Branch))
+                        }
+                        _ => {}
                     }
                 }
             }
             Node::Coin { chance, .. } if !is_inner => {
-                let sides = [chance.numerator.clone(), &chance.denominator - &chance.numerator];
-                guards.extend(
-                    sides
-                        .into_iter()
-                        .filter(|it| !it.is_constant())
-                        .map(|it| (id, it, Role::Branch)),
-                );
+                for side in [chance.numerator.clone(), &chance.denominator - &chance.numerator] {
+                    if !side.is_constant() {
+                        guards.push((id, side, Role::Branch));
+                    }
+                }
             }
-            _ => {}
+            Node::Skip { .. }
+            | Node::Assign { .. }
+            | Node::Multiply { .. }
+            | Node::Divide { .. }
+            | Node::Havoc { .. }
+            | Node::HavocGlobals { .. }
+            | Node::Sample { .. }
+            | Node::Choice { .. }
+            | Node::Coin { .. }
+            | Node::Tick { .. }
+            | Node::Call { .. }
+            | Node::Return { .. }
+            | Node::Abort => {}
         }
     }
     guards
 }
 
+/// The nodes from which the region may come round again.
+fn repeating(region: &Region, inner: &[Cycle]) -> FxHashSet<NodeId> {
+    let Region { unit, problem, .. } = region;
+    let mut repeats = FxHashSet::default();
+    for &id in unit.order.nodes(region.span.clone()).iter().rev() {
+        if !region.is_procedure
+            || problem.own_callee(unit, id).is_some()
+            || unit.graph[id].successors().any(|next| repeats.contains(&next))
+        {
+            repeats.insert(id);
+        }
+    }
+    // The pass does not follow the back edges of inner loops.
+    for cycle in inner {
+        let nodes = unit.order.nodes(cycle.span.clone());
+        if nodes.iter().any(|id| repeats.contains(id)) {
+            repeats.extend(nodes);
+        }
+    }
+    repeats
+}
+
+fn is_inside(region: &Region, cycles: &[Cycle], id: NodeId) -> bool {
+    cycles.iter().any(|cycle| region.unit.order.contains(&cycle.span, id))
+}
+
 /// Whether a variable of the form is given a value that an inner loop builds up, as `geo` does.
 fn has_open_steps(region: &Region, form: &Linear) -> bool {
-    let built: Vec<_> = region.inner_cycles().flat_map(|it| region.unit.changed(it.span)).collect();
     let inner: Vec<_> = region.inner_cycles().collect();
-    region.nodes().any(|id| match &region.unit.graph[id] {
-        Node::Assign { target, value, .. } if form.mentions(*target) => {
-            value.vars().any(|var| var != *target && built.contains(&var))
-                && !inner.iter().any(|cycle| region.unit.order.contains(&cycle.span, id))
-        }
-        _ => false,
+    let built: Vec<_> = inner.iter().flat_map(|it| region.unit.changed(it.span.clone())).collect();
+    region.nodes().any(|id| {
+        let Node::Assign { target, value, .. } = &region.unit.graph[id] else { return false };
+        form.mentions(*target)
+            && value.vars().any(|var| var != *target && built.contains(&var))
+            && !is_inside(region, &inner, id)
     })
 }
 
 /// The most that `distance` can fall before it is tested again, given its images after one iteration.
 fn overshoot(region: &Region, distance: &Linear, next: &[Atom]) -> Rational {
-    let fall = |images: &[Atom]| {
-        let parallel = images.iter().flat_map(Atom::forms).filter(|it| it.is_parallel(distance));
-        parallel.map(|image| (distance.offset() - image.offset()).ceil()).max()
-    };
+    if let Some(fall) = fall(distance, next) {
+        return fall;
+    }
     // Counters that take turns come back after two iterations.
-    let twice = || fall(&region.iterate(next).into_values().flatten().collect::<Vec<_>>());
-    fall(next).or_else(twice).unwrap_or_default()
+    let twice: Vec<_> = region.iterate(next).into_values().flatten().collect();
+    fall(distance, &twice).unwrap_or_default()
+}
+
+/// The furthest that an image in the same direction lies below `distance`.
+fn fall(distance: &Linear, images: &[Atom]) -> Option<Rational> {
+    let parallel = images.iter().flat_map(Atom::forms).filter(|it| it.is_parallel(distance));
+    parallel.map(|image| (distance.offset() - image.offset()).ceil()).max()
 }

@@ -4,18 +4,20 @@ use std::sync::Arc;
 
 use super::pull::{Region, variable_mean};
 use crate::algebra::{Atom, Linear, Logarithm, Monomial, Rational, Var};
-use crate::ir::{Distribution, Node, Ratio};
+use crate::ir::{Distribution, Node, NodeId, Ratio};
 
 /// Logarithms that count the iterations, if one iteration scales a part of `distance`.
 pub(super) fn geometric(region: &Region, distance: &Linear, next: &Linear) -> Vec<Atom> {
     let moved = distance.terms().iter().filter(|(var, by)| next.coefficient(*var) != Some(by));
     let part = Linear::new(moved.cloned().collect(), Rational::ZERO);
     let rest = distance - &part;
-    let scaling = part.terms().first().and_then(|(var, by)| {
-        let ratio = Some(next.coefficient(*var)? / by).filter(Rational::is_positive)?;
-        Some(((next - &rest - part.scaled(&ratio)).as_constant()?.clone(), ratio, *var))
-    });
-    let Some((shift, ratio, var)) = scaling else { return Vec::new() };
+    let Some((var, by)) = part.terms().first() else { return Vec::new() };
+    let ratio = next.coefficient(*var).map(|it| it / by).unwrap_or_default();
+    let shift = next - &rest - part.scaled(&ratio);
+    if !ratio.is_positive() || !shift.is_constant() {
+        return Vec::new();
+    }
+    let (var, shift) = (*var, shift.offset());
 
     if ratio < Rational::ONE {
         let divides =
@@ -45,51 +47,77 @@ pub(super) fn geometric(region: &Region, distance: &Linear, next: &Linear) -> Ve
 /// The forms that chances and costs are divided by, or that an iteration's chance of success is
 /// proportional to, in terms of the state at the head.
 pub(super) fn rates(region: &Region) -> Vec<Linear> {
-    let graph = &region.unit.graph;
-    let is_raced = |sample: Var| {
-        let races = |form: &Linear| {
-            form.mentions(sample) && form.vars().any(|it| it != sample && region.is_changed(it))
-        };
-        region.nodes().any(|id| matches!(&graph[id], Node::Test { form, .. } if races(form)))
-    };
-    let rates = region.nodes().flat_map(|id| {
-        let forms = match &graph[id] {
-            Node::Coin { chance: Ratio { numerator, denominator }, .. }
-                if graph[id].has_variable_odds() || !numerator.is_constant() =>
-            {
-                vec![denominator.clone(), numerator.clone(), denominator - numerator]
-            }
-            Node::Tick { amount, .. } if !amount.denominator.is_constant() => {
-                vec![amount.denominator.clone()]
-            }
-            Node::Sample { target, distribution: Distribution::Uniform { low, high }, .. }
-                if graph[id].has_variable_odds() || is_raced(*target) =>
-            {
-                vec![(high - low).shifted(1)]
-            }
-            _ => Vec::new(),
-        };
-        forms.into_iter().map(move |it| (id, Atom::of_max(it)))
-    });
-    region.pull_to_head(rates).iter().flat_map(Atom::forms).cloned().collect()
+    let mut seeds = Vec::new();
+    for id in region.nodes() {
+        seeds.extend(rates_at(region, id).into_iter().map(|rate| (id, Atom::of_max(rate))));
+    }
+    region.pull_to_head(seeds).iter().flat_map(Atom::forms).cloned().collect()
+}
+
+fn rates_at(region: &Region, id: NodeId) -> Vec<Linear> {
+    let node = &region.unit.graph[id];
+    match node {
+        Node::Coin { chance: Ratio { numerator, denominator }, .. }
+            if node.has_variable_odds() || !numerator.is_constant() =>
+        {
+            vec![denominator.clone(), numerator.clone(), denominator - numerator]
+        }
+        Node::Tick { amount, .. } if !amount.denominator.is_constant() => {
+            vec![amount.denominator.clone()]
+        }
+        Node::Sample { target, distribution: Distribution::Uniform { low, high }, .. }
+            if node.has_variable_odds() || is_raced(region, *target) =>
+        {
+            vec![(high - low).shifted(1)]
+        }
+        Node::Skip { .. }
+        | Node::Assign { .. }
+        | Node::Multiply { .. }
+        | Node::Divide { .. }
+        | Node::Havoc { .. }
+        | Node::HavocGlobals { .. }
+        | Node::Sample { .. }
+        | Node::Test { .. }
+        | Node::Choice { .. }
+        | Node::Coin { .. }
+        | Node::Tick { .. }
+        | Node::Call { .. }
+        | Node::Return { .. }
+        | Node::Abort => Vec::new(),
+    }
+}
+
+/// Whether a test compares the sample with something that the region changes.
+fn is_raced(region: &Region, sample: Var) -> bool {
+    region.nodes().any(|id| {
+        let Node::Test { form, .. } = &region.unit.graph[id] else { return false };
+        form.mentions(sample) && form.vars().any(|it| it != sample && region.is_changed(it))
+    })
 }
 
 /// Bounds on the sum of `1 / rate` while `distance` runs down to 0. From `a` to `b`, that sum is
 /// at most `ln((2·b + 1) / (2·a − 1))`.
 pub(super) fn harmonic(region: &Region, distance: &Linear, rates: &[Linear]) -> Vec<Atom> {
-    let is_fixed = |form: &Linear| !form.vars().any(|var| region.is_changed(var));
-    let odd = |form: &Linear, by: i64| (form + form).shifted(by);
-    let sum = |rate: &Linear| {
+    let mut sums = Vec::new();
+    for rate in rates {
         // Under a fixed range, it is the distance that tells how many outcomes still succeed.
-        let rate = if is_fixed(rate) { distance } else { rate };
+        let rate = if is_fixed(region, rate) { distance } else { rate };
         let (above, below) = (rate + distance, rate - distance);
-        match (is_fixed(&above), is_fixed(&below)) {
-            (true, _) => Some(log(odd(&above, -1), odd(rate, -1))),
-            (_, true) => Some(log(odd(rate, 1), odd(&below, 1))),
-            _ => None,
+        if is_fixed(region, &above) {
+            sums.push(log(doubled(&above).shifted(-1), doubled(rate).shifted(-1)));
+        } else if is_fixed(region, &below) {
+            sums.push(log(doubled(rate).shifted(1), doubled(&below).shifted(1)));
         }
-    };
-    rates.iter().filter_map(sum).collect()
+    }
+    sums
+}
+
+fn is_fixed(region: &Region, form: &Linear) -> bool {
+    !form.vars().any(|var| region.is_changed(var))
+}
+
+fn doubled(form: &Linear) -> Linear {
+    form + form
 }
 
 /// The base function with one more term in its harmonic sum: what an inner loop needs if it makes
@@ -98,7 +126,9 @@ pub(super) fn one_term_more(base: &Monomial) -> Monomial {
     let longer = |atom: &Atom| match atom {
         Atom::Log(it) if it.below.is_constant() => log(it.above.shifted(2), it.below.clone()),
         Atom::Log(it) => log(it.above.clone(), it.below.shifted(-2)),
-        _ => atom.clone(),
+        Atom::Unknown(_) | Atom::Var(_) | Atom::Max(_) | Atom::Step(_) | Atom::Frac(_) => {
+            atom.clone()
+        }
     };
     base.iter().map(longer).collect()
 }

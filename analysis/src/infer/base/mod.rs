@@ -1,8 +1,22 @@
 //! The choice of base functions. A poor choice can lose a bound, but never make one wrong.
+//!
+//! For `while (i < n) { i += unif(0, 2); tick(m); }`:
+//!
+//! | Step | Result |
+//! |---|---|
+//! | [`guards`] measures how far the guard is from failing | `max(0, n - i)` |
+//! | [`pull`] takes that through one iteration, which can overshoot by 2 | `max(0, n - i + 1)` |
+//! | [`atoms`] adds what an iteration costs, and ranks all by their [`Role`] | `max(0, m)` |
+//! | [`logs`] and [`finite`] add logarithms and indicators | none here |
+//! | [`products`] multiplies them, up to the plan's degree | `max(0, n - i + 1)·max(0, m)`, … |
+//!
+//! At a cut point that heads no loop, [`cover`] reads the base functions off the pieces instead.
 
 mod atoms;
+mod candidate;
 mod cover;
 mod finite;
+mod forms;
 mod guards;
 mod logs;
 mod products;
@@ -11,69 +25,21 @@ mod pull;
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
-use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use self::atoms::{Candidates, Role};
-pub(crate) use self::cover::is_readable;
+use self::atoms::Candidates;
+use self::candidate::Role;
+pub(crate) use self::cover::{Indicators, is_readable};
 pub(super) use self::cover::{after_call, contested, covering, smooth, summarizing};
 use self::pull::Region;
-use super::Problem;
-use super::sweep::Draft;
-use crate::algebra::{Atom, Monomial, Var};
+use super::plan::Plan;
+use super::problem::Problem;
+use super::sketch::Sketch;
+use crate::algebra::{Atom, Monomial};
 use crate::check::{Continuation, Pieces};
 use crate::facts::Cycle;
-use crate::ir::NodeId;
-
-/// How hard an attempt tries.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Plan {
-    pub degree: usize,
-    pub effort: Effort,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Effort {
-    /// Only the essential atoms, and early cut points: for when a plain attempt runs out of work.
-    Frugal,
-    Plain,
-    /// Also the long shots: sums of guards, and a potential for each phase.
-    Rich,
-}
-
-impl Plan {
-    pub(super) const FIRST: Self = Self { degree: 1, effort: Effort::Plain };
-
-    pub(super) const FRUGAL: Self = Self { degree: 1, effort: Effort::Frugal };
-    pub(super) const RICH: Self = Self { degree: 1, effort: Effort::Rich };
-
-    /// What to try after this has failed: the lowest degree first, and within one the cheap
-    /// attempt first.
-    pub(super) fn next(self, ran_out: bool, max_degree: usize, may_be_rich: bool) -> Option<Self> {
-        let Self { degree, effort } = self;
-        let (degree, effort) = match effort {
-            Effort::Frugal if ran_out => return None,
-            Effort::Frugal => (degree + 1, effort),
-            Effort::Plain if ran_out => (degree, Effort::Frugal),
-            Effort::Plain if degree <= 2 && may_be_rich => (degree, Effort::Rich),
-            Effort::Plain | Effort::Rich => (degree + 1, Effort::Plain),
-        };
-        (degree <= max_degree).then_some(Self { degree, effort })
-    }
-
-    /// How much work the attempt may do.
-    pub(super) fn work(self) -> usize {
-        match self.effort {
-            Effort::Frugal | Effort::Plain => 700_000,
-            Effort::Rich => 200_000,
-        }
-    }
-
-    fn is_rich(self) -> bool {
-        self.effort == Effort::Rich
-    }
-}
+use crate::ir::{Node, NodeId};
 
 pub(super) struct Bases<'a> {
     problem: &'a Problem<'a>,
@@ -108,7 +74,7 @@ impl<'a> Bases<'a> {
         let mut seeds = Vec::new();
         let has_odds = region.nodes().any(|id| region.unit.graph[id].has_variable_odds());
         for (exit, pieces) in exits {
-            for base in cover::needs(pieces, true) {
+            for base in cover::needs(pieces, Indicators::Keep) {
                 let (moving, frame) = base.partition(|atom| region.changes(atom));
                 if moving.degree() + moving.logs() == 0 {
                     bases.extend(has_odds.then(|| logs::one_term_more(&frame)));
@@ -145,21 +111,28 @@ impl<'a> Bases<'a> {
 
     /// The highest degree worth trying for a loop, if it leaves alone all that comes after it. A
     /// failure is then the loop's own.
-    pub(super) fn degree_alone(&self, index: usize, cycle: &Cycle, draft: &Draft) -> Option<usize> {
+    pub(super) fn degree_alone(
+        &self,
+        index: usize,
+        cycle: &Cycle,
+        sketch: &Sketch,
+    ) -> Option<usize> {
         let region = Region::of_cycle(self.problem, index, cycle);
-        let exits = region.unit.exits(cycle).map(|exit| draft.pieces(exit));
-        let is_free = |pieces: Arc<Pieces>| {
-            let is_bounded = |var: Var| !var.is_ghost() && !region.is_changed(var);
-            pieces.iter().all(|piece| piece.value.vars().all(is_bounded))
-        };
-        exits.into_iter().all(is_free).then(|| self.own(&region).degree)
+        for exit in region.unit.exits(cycle) {
+            let pieces = sketch.pieces(exit);
+            let mut vars = pieces.iter().flat_map(|piece| piece.value.vars());
+            if vars.any(|var| var.is_ghost() || region.is_changed(var)) {
+                return None;
+            }
+        }
+        Some(self.own(&region).degree)
     }
 
     /// The base functions at the entry of a recursive procedure.
     pub(super) fn at_entry(
         &self,
         index: usize,
-        drafts: &[Draft],
+        sketches: &[Sketch],
         plan: Plan,
     ) -> BTreeSet<Monomial> {
         let region = Region::of_procedure(self.problem, index);
@@ -168,11 +141,11 @@ impl<'a> Bases<'a> {
         if self.problem.units.len() > 1 {
             let theirs = |callee| {
                 let own = self.own(&Region::of_procedure(self.problem, callee));
-                own.atoms().cloned().chain(self.entry_atoms(callee, drafts)).collect()
+                own.atoms().cloned().chain(self.entry_atoms(callee, sketches)).collect()
             };
             candidates.extend(region.through_calls(&theirs), Role::Amount);
         }
-        candidates.extend(self.entry_atoms(index, drafts), Role::Amount);
+        candidates.extend(self.entry_atoms(index, sketches), Role::Amount);
         let candidates = candidates.closed(&region);
         let mut bases = products::products(&candidates, plan);
         bases.extend(region.unit.post.clone());
@@ -181,19 +154,20 @@ impl<'a> Bases<'a> {
     }
 
     /// The atoms that a procedure's return needs, and the code in it that is already solved.
-    fn entry_atoms(&self, index: usize, drafts: &[Draft]) -> Vec<Atom> {
+    fn entry_atoms(&self, index: usize, sketches: &[Sketch]) -> Vec<Atom> {
         let region = Region::of_procedure(self.problem, index);
-        let draft = &drafts[index];
-        let solved = draft.potentials.keys().flat_map(|id| {
-            let needs = cover::needs(&draft.pieces(*id), false);
-            needs.into_iter().flat_map(move |base| base.to_vec()).map(move |atom| (*id, atom))
-        });
-        let returns = region.unit.reached(region.span.clone());
-        let returns =
-            returns.filter(|id| matches!(region.unit.graph[*id], crate::ir::Node::Return { .. }));
-        let post = region.unit.post.iter().flat_map(|post| post.iter());
-        let seeds =
-            solved.chain(returns.flat_map(|id| post.clone().map(move |atom| (id, atom.clone()))));
+        let (unit, sketch) = (region.unit, &sketches[index]);
+        let mut seeds = Vec::new();
+        for &id in sketch.potentials.keys() {
+            for base in cover::needs(&sketch.pieces(id), Indicators::Drop) {
+                seeds.extend(base.iter().map(|atom| (id, atom.clone())));
+            }
+        }
+        if let Some(post) = &unit.post {
+            for id in region.nodes().filter(|id| matches!(unit.graph[*id], Node::Return { .. })) {
+                seeds.extend(post.iter().map(|atom| (id, atom.clone())));
+            }
+        }
         region.pull_to_head(seeds)
     }
 
@@ -202,12 +176,22 @@ impl<'a> Bases<'a> {
         if let Some(known) = self.own.borrow().get(&key) {
             return known.clone();
         }
-        let own = |cycle: Cycle| {
-            (cycle.head, self.own(&Region::of_cycle(self.problem, region.index, &cycle)))
-        };
-        let inner: Vec<_> = region.inner_cycles().map(own).collect();
+        let allowance = self.problem.search.allowance;
+        let mut inner = Vec::new();
+        for cycle in region.inner_cycles() {
+            inner.push((
+                cycle.head,
+                self.own(&Region::of_cycle(self.problem, region.index, &cycle)),
+            ));
+            if allowance.is_exhausted() {
+                return Rc::default();
+            }
+        }
         let own = Rc::new(Candidates::of(region, &inner));
-        self.own.borrow_mut().insert(key, own.clone());
+        // What was cut short must not spoil the next attempt.
+        if !allowance.is_exhausted() {
+            self.own.borrow_mut().insert(key, own.clone());
+        }
         own
     }
 }

@@ -2,16 +2,22 @@
 
 use std::collections::BTreeSet;
 
-use super::atoms::{Candidate, Candidates, Role};
-use super::pull::normalized;
-use super::{Effort, Plan};
+use super::atoms::Candidates;
+use super::candidate::{Candidate, Role};
+use super::forms::normalized;
 use crate::algebra::{Atom, Linear, Monomial, Rational};
+use crate::infer::plan::{Effort, Plan};
 
 /// Each direction multiplies the cells of a proof, and each shift within it adds one.
 const MAX_DIRECTIONS: usize = 7;
 const MAX_RICH_DIRECTIONS: usize = 10;
 const MAX_SHIFTS: usize = 4;
+/// A proof compares every two logarithms.
 const MAX_LOGS: usize = 6;
+/// A base function has so many logarithms at most, and they multiply only the first few directions.
+const MAX_LOG_FACTORS: usize = 2;
+const MAX_DIRECTIONS_BESIDE_LOGS: usize = 4;
+/// Each indicator can double the cells of a proof.
 const MAX_INDICATORS: usize = 8;
 /// Products of two or more atoms.
 const MAX_PRODUCTS: usize = 70;
@@ -33,70 +39,86 @@ pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial
     };
     let mut chosen: Vec<&Candidate> = candidates.list.iter().filter(|it| it.role <= last).collect();
     chosen.sort_by_key(|candidate| candidate.role);
+    let directions = best_directions(&chosen, plan);
+    let states = if plan.effort == Effort::Frugal { &[][..] } else { &candidates.states };
+    let has_amounts = chosen.iter().any(|it| it.role == Role::Amount);
+    let spare = usize::from(has_amounts && directions.iter().any(|it| is_spare(it, states)));
+
+    // An atom that only the facts suggest is a factor in rich attempts alone.
+    let factors = directions.partition_point(|it| plan.is_rich() || it.role < Role::Fact);
+    let mut bases = polynomials(&directions[..factors], plan.degree, spare);
+    bases.extend(polynomials(&directions[factors..], plan.degree.min(1), 0));
+    if plan.effort != Effort::Frugal {
+        bases.extend(with_logs(&chosen, &directions, plan.degree, spare));
+    }
+
+    // An indicator picks a constant, or a multiple of a fixed amount. In a rich attempt it picks a
+    // whole potential, one for each phase.
+    let mut picked = Vec::new();
+    for base in &bases {
+        if base.iter().all(|it| is_fixed_amount(it, &chosen)) || plan.is_rich() && base.len() <= 1 {
+            picked.push(base.clone());
+        }
+    }
+    let indicators = chosen.iter().filter(|it| matches!(it.atom, Atom::Step(_) | Atom::Frac(_)));
+    let indicators = indicators.take(MAX_INDICATORS).map(|it| Monomial::from(it.atom.clone()));
+    for indicator in indicators.chain(states.iter().cloned()) {
+        bases.extend(picked.iter().map(|base| base.times(&indicator)));
+    }
+    bases
+}
+
+/// The essential directions, and as many others as the plan has room for.
+fn best_directions(chosen: &[&Candidate], plan: Plan) -> Vec<Direction> {
     let mut directions = directions(chosen.iter().copied());
     // Thirty tests on thirty counters: better none of them than a few.
     if directions.iter().filter(|it| it.role == Role::Branch).count() > 2 * MAX_DIRECTIONS {
         directions.retain(|it| it.role != Role::Branch);
     }
     let essential = directions.iter().filter(|it| it.role <= Role::Amount).count();
+    directions.truncate(essential.max(MAX_DIRECTIONS));
     if plan.is_rich() {
-        directions.truncate(essential.max(MAX_DIRECTIONS));
         directions.extend(sums(&directions));
+        directions.truncate(essential.max(MAX_RICH_DIRECTIONS));
     }
-    directions.truncate(essential.max(if plan.is_rich() {
-        MAX_RICH_DIRECTIONS
-    } else {
-        MAX_DIRECTIONS
-    }));
+    directions
+}
 
-    // A counter with a ceiling adds nothing to the growth, so it may come on top of the degree.
-    let has_amounts = chosen.iter().any(|it| it.role == Role::Amount);
-    // One that has a price for each of its values needs no such help.
-    let states = if plan.effort == Effort::Frugal { &[][..] } else { &candidates.states };
+/// A counter with a ceiling adds nothing to the growth, so it may come on top of the degree. One
+/// that has a price for each of its values needs no such help.
+fn is_spare(direction: &Direction, states: &[Monomial]) -> bool {
+    let Direction { shifts, is_bounded, is_moving, role } = direction;
     let is_priced = |var| states.iter().flat_map(Monomial::vars).any(|it| it == var);
-    let is_spare = |it: &Direction| {
-        it.is_bounded
-            && it.is_moving
-            && it.role <= Role::Amount
-            && !it.shifts[0].vars().all(is_priced)
-    };
-    let spare = usize::from(has_amounts && directions.iter().any(is_spare));
-    // An atom that only the facts suggest is a factor in rich attempts alone.
-    let factors = directions.partition_point(|it| plan.is_rich() || it.role < Role::Fact);
-    let mut bases = polynomials(&directions[..factors], plan.degree, spare);
-    bases.extend(polynomials(&directions[factors..], plan.degree.min(1), 0));
+    *is_bounded && *is_moving && *role <= Role::Amount && !shifts[0].vars().all(is_priced)
+}
 
+fn is_fixed_amount(atom: &Atom, chosen: &[&Candidate]) -> bool {
+    chosen.iter().any(|it| it.atom == *atom && !it.is_moving && it.role == Role::Amount)
+}
+
+/// The base functions with logarithms, each of which counts for one degree.
+fn with_logs(
+    chosen: &[&Candidate],
+    directions: &[Direction],
+    degree: usize,
+    spare: usize,
+) -> Vec<Monomial> {
     let logs = chosen.iter().filter(|it| matches!(it.atom, Atom::Log(_)));
-    let logs = logs.take(if plan.effort == Effort::Frugal { 0 } else { MAX_LOGS });
-    let mut logs: Vec<_> = logs.collect();
-    let mut factors = BTreeSet::from([Monomial::default()]);
-    for used in (1..=plan.degree).take(2) {
-        let times = |it: &Monomial| {
-            logs.iter().map(|log| it.times(&log.atom.clone().into())).collect::<Vec<_>>()
-        };
-        factors = factors.iter().flat_map(times).collect();
-        if factors.is_empty() {
+    let mut logs: Vec<_> = logs.take(MAX_LOGS).collect();
+    let directions = &directions[..directions.len().min(MAX_DIRECTIONS_BESIDE_LOGS)];
+    let (mut bases, mut factors) = (Vec::new(), BTreeSet::from([Monomial::default()]));
+    for used in 1..=degree.min(MAX_LOG_FACTORS) {
+        if logs.is_empty() {
             break;
+        }
+        for factor in std::mem::take(&mut factors) {
+            factors.extend(logs.iter().map(|log| factor.times(&log.atom.clone().into())));
         }
         // A second logarithm comes from what an iteration costs, not from their number.
         logs.retain(|it| matches!(it.role, Role::Amount | Role::Image));
-        let rest = polynomials(&directions[..directions.len().min(4)], plan.degree - used, spare);
+        let rest = polynomials(directions, degree - used, spare);
         let products = rest.iter().flat_map(|base| factors.iter().map(|it| it.times(base)));
         bases.extend(products.take(MAX_PRODUCTS));
-    }
-
-    // An indicator picks a constant, or a multiple of a fixed amount. In a rich attempt it picks a
-    // whole potential, one for each phase.
-    let indicators = chosen.iter().filter(|it| matches!(it.atom, Atom::Step(_) | Atom::Frac(_)));
-    let indicators = indicators.take(MAX_INDICATORS).map(|it| Monomial::from(it.atom.clone()));
-    let is_fixed = |atom: &Atom| {
-        chosen.iter().any(|it| it.atom == *atom && !it.is_moving && it.role == Role::Amount)
-    };
-    let is_picked =
-        |base: &&Monomial| base.iter().all(is_fixed) || plan.is_rich() && base.len() <= 1;
-    let picked: Vec<_> = bases.iter().filter(is_picked).cloned().collect();
-    for indicator in indicators.chain(states.iter().cloned()) {
-        bases.extend(picked.iter().map(|base| base.times(&indicator)));
     }
     bases
 }
@@ -160,25 +182,38 @@ pub(super) fn polynomials(
     let counts = (1..=directions.len().min(MAX_RICH_DIRECTIONS)).rev().map(|count| (count, 1));
     let mut sizes =
         [(directions.len(), 2)].into_iter().filter(|it| it.0 <= MAX_DIRECTIONS).chain(counts);
-    let fitting = sizes.find_map(|(count, shifts)| {
-        let mut products = vec![(Monomial::default(), 0)];
-        for direction in &directions[..count] {
-            for (base, growth) in products.clone() {
-                for power in 1..=degree + spare - base.len() {
-                    let growth = growth + if direction.is_bounded { 0 } else { power };
-                    let powers =
-                        direction.shifts.iter().take(shifts).flat_map(|form| powers(form, power));
-                    let powers =
-                        powers.filter(|factor| growth <= degree && !is_disjoint(&base, factor));
-                    products.extend(powers.map(|factor| (base.times(&factor), growth)));
+    let fitting =
+        sizes.find_map(|(count, shifts)| multiplied(&directions[..count], shifts, degree, spare));
+    bases.extend(fitting.into_iter().flatten());
+    bases
+}
+
+/// The products of the first `shifts` atoms of each direction; `None` if they are too many.
+fn multiplied(
+    directions: &[Direction],
+    shifts: usize,
+    degree: usize,
+    spare: usize,
+) -> Option<Vec<Monomial>> {
+    // Each with the number of its factors that have no ceiling.
+    let mut products = vec![(Monomial::default(), 0)];
+    for direction in directions {
+        for (base, growth) in products.clone() {
+            for power in 1..=degree + spare - base.len() {
+                let growth = growth + if direction.is_bounded { 0 } else { power };
+                let forms = direction.shifts.iter().take(shifts);
+                for factor in forms.flat_map(|form| powers(form, power)) {
+                    if growth <= degree && !is_disjoint(&base, &factor) {
+                        products.push((base.times(&factor), growth));
+                    }
                 }
             }
-            (products.iter().filter(|it| it.0.len() > 1).count() <= MAX_PRODUCTS).then_some(())?;
         }
-        Some(products)
-    });
-    bases.extend(fitting.into_iter().flatten().map(|product| product.0));
-    bases
+        if products.iter().filter(|it| it.0.len() > 1).count() > MAX_PRODUCTS {
+            return None;
+        }
+    }
+    Some(products.into_iter().map(|(product, _)| product).collect())
 }
 
 /// The power and the falling power, which sums of a counter's values come to.

@@ -2,17 +2,17 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::Arc;
 
-use crate::algebra::{Atom, Context, Linear, Logarithm, Monomial, Rational, Var};
+use super::forms::{MAX_IMAGES, images, upper_bounds, without_ghosts};
+use crate::algebra::{Atom, Context, Linear, Rational, Var};
 use crate::check::Demand;
 use crate::facts::Cycle;
 use crate::infer::{Problem, Unit};
-use crate::ir::{Distribution, Law, Node, NodeId, Step};
+use crate::ir::{CallSite, Distribution, Node, NodeId, Step};
 use crate::linprog::Polyhedron;
 
-/// One atom may turn into this many.
-const MAX_IMAGES: usize = 10;
+/// Whoever makes a region passes over it a few times, and so over a node once for each loop around it.
+const WORK_FOR_A_NODE: usize = 2;
 
 /// Code that repeats: its back edges are the jumps to its head, or its recursive calls.
 pub(super) struct Region<'a> {
@@ -33,6 +33,7 @@ pub(super) type Images = BTreeMap<usize, Vec<Atom>>;
 impl<'a> Region<'a> {
     pub(super) fn of_cycle(problem: &'a Problem, index: usize, cycle: &Cycle) -> Self {
         let (unit, span) = (&problem.units[index], cycle.span.clone());
+        problem.search.allowance.spend(WORK_FOR_A_NODE * span.len());
         let changed = unit.changed(span.clone());
         Self { problem, index, unit, head: cycle.head, span, changed, is_procedure: false }
     }
@@ -73,7 +74,19 @@ impl<'a> Region<'a> {
             Node::Call { arguments, .. } if is_back_edge => {
                 (0..).map(Var).zip(arguments.iter().cloned()).collect()
             }
-            _ => Vec::new(),
+            Node::Skip { .. }
+            | Node::Multiply { .. }
+            | Node::Divide { .. }
+            | Node::Havoc { .. }
+            | Node::HavocGlobals { .. }
+            | Node::Sample { .. }
+            | Node::Test { .. }
+            | Node::Choice { .. }
+            | Node::Coin { .. }
+            | Node::Tick { .. }
+            | Node::Call { .. }
+            | Node::Return { .. }
+            | Node::Abort => Vec::new(),
         }
     }
 
@@ -114,14 +127,14 @@ impl<'a> Region<'a> {
 
     /// The atoms at the entries of the group's members, pulled back from the calls of them.
     pub(super) fn through_calls(&self, atoms_of: &dyn Fn(usize) -> Vec<Atom>) -> Vec<Atom> {
-        let calls =
-            self.nodes().filter_map(|id| Some((id, self.problem.own_callee(self.unit, id)?)));
-        let seeds = calls.flat_map(|(id, callee)| {
-            atoms_of(callee)
-                .into_iter()
-                .filter_map(move |atom| Some((id, self.at_call(id, &atom)?)))
-        });
-        self.pull_to_head(seeds.collect::<Vec<_>>())
+        let mut seeds = Vec::new();
+        for id in self.nodes() {
+            let Some(callee) = self.problem.own_callee(self.unit, id) else { continue };
+            for atom in atoms_of(callee) {
+                seeds.extend(self.at_call(id, &atom).map(|atom| (id, atom)));
+            }
+        }
+        self.pull_to_head(seeds)
     }
 
     /// An atom over a callee's inputs, in the caller's variables.
@@ -130,9 +143,10 @@ impl<'a> Region<'a> {
         let is_frame = |var: Var| {
             self.is_procedure && self.unit.graph.interface.frame().contains(&var.index())
         };
-        let is_given = atom.vars().all(|var| site.input(var).is_some() || is_frame(var));
-        is_given
-            .then(|| images(atom, |form| vec![form.substitute(&|var| site.input(var))]).pop())?
+        if !atom.vars().all(|var| site.input(var).is_some() || is_frame(var)) {
+            return None;
+        }
+        images(atom, |form| vec![form.substitute(&|var| site.input(var))]).pop()
     }
 
     /// Inner loops are passed as if they ran no times; their own atoms come in as seeds.
@@ -143,70 +157,61 @@ impl<'a> Region<'a> {
         let mut done = BTreeMap::<NodeId, Images>::new();
         for id in self.nodes().rev() {
             let mut here = at.remove(&id).unwrap_or_default();
-            let mut add = |tag: usize, atoms: Vec<Atom>| {
-                atoms.into_iter().for_each(|it| insert(here.entry(tag).or_default(), it))
-            };
             if self.is_procedure && self.problem.own_callee(self.unit, id).is_some() {
-                back.iter().for_each(|(tag, atoms)| {
-                    add(*tag, atoms.iter().filter_map(|it| self.at_call(id, it)).collect())
-                });
+                for (tag, atoms) in back {
+                    add(&mut here, *tag, atoms.iter().filter_map(|it| self.at_call(id, it)));
+                }
             }
-            let after = |next: NodeId| match next == self.head {
+            self.pull_through(id, &mut here, |next| match next == self.head {
                 true => Some(back),
                 false if self.unit.order.contains(&self.span, next) => done.get(&next),
                 false => at.get(&next),
-            };
-            if self.unit.graph[id]
-                .successors()
-                .any(|next| after(next).is_some_and(|it| !it.is_empty()))
-            {
-                for step in self.unit.graph.steps(id, 0) {
-                    if self.unit.facts(id).and(&step.guard).is_absurd() {
-                        continue;
-                    }
-                    for (tag, atoms) in after(step.next).into_iter().flatten() {
-                        self.problem.search.allowance.spend(atoms.len());
-                        atoms.iter().for_each(|atom| add(*tag, self.before(id, &step, atom)));
-                    }
-                }
-            }
+            });
             done.insert(id, here);
         }
         done.remove(&self.head).unwrap_or_default()
+    }
+
+    /// Adds to the images before a node those that come from `after` it.
+    fn pull_through<'b>(
+        &self,
+        id: NodeId,
+        here: &mut Images,
+        after: impl Fn(NodeId) -> Option<&'b Images>,
+    ) {
+        if self.unit.graph[id].successors().all(|next| after(next).is_none_or(Images::is_empty)) {
+            return;
+        }
+        for step in self.unit.graph.steps(id, 0) {
+            if self.unit.facts(id).and(&step.guard).is_absurd() {
+                continue;
+            }
+            for (tag, atoms) in after(step.next).into_iter().flatten() {
+                self.problem.search.allowance.spend(atoms.len());
+                add(here, *tag, atoms.iter().flat_map(|atom| self.before(id, &step, atom)));
+            }
+        }
     }
 
     fn before(&self, id: NodeId, step: &Step, atom: &Atom) -> Vec<Atom> {
         if !atom.vars().any(|var| step.value(var).is_some()) {
             let mut atoms = vec![atom.clone()];
             // A test may be all that bounds a value which the adversary has picked.
-            let picked = |var: Var| self.is_picked(var);
-            if step.updates.is_empty()
-                && step
-                    .guard
-                    .iter()
-                    .flat_map(Linear::vars)
-                    .any(|it| atom.mentions(it) && picked(it))
-            {
-                atoms.extend(upper_bounds(atom, &step.guard, &picked));
+            let mut tested = step.guard.iter().flat_map(Linear::vars);
+            if step.updates.is_empty() && tested.any(|it| atom.mentions(it) && self.is_picked(it)) {
+                atoms.extend(upper_bounds(atom, &step.guard, &|var| self.is_picked(var)));
             }
             return atoms;
         }
         if let Some(site) = self.unit.graph.call_site(id) {
-            let supplied = || {
-                let demand = Demand::new(&site, atom.normalized().monomials().next()?)?;
-                demand.instantiate(
-                    &site,
-                    &self.problem.specification(self.unit, id, Some(&demand.post))?.pre,
-                )
-            };
+            if let Some(atoms) = self.supplied(id, &site, atom) {
+                return atoms;
+            }
             // A recursive call may leave a global as it is, or return a constant.
-            let unchanged = || {
-                let result = self.unit.graph[id].targets().next();
-                images(atom, |form| {
-                    vec![form.substitute(&|var| (Some(var) == result).then(Linear::default))]
-                })
+            return match self.unit.graph[id].targets().next() {
+                Some(result) => images(atom, |form| vec![form.replace(result, &Linear::default())]),
+                None => images(atom, |form| vec![form.clone()]),
             };
-            return supplied().map_or_else(unchanged, |pre| pre.atoms().cloned().collect());
         }
         let mut atoms = images(atom, |form| {
             let form = form.substitute(&|var| step.value(var));
@@ -230,6 +235,13 @@ impl<'a> Region<'a> {
         atoms
     }
 
+    /// The atoms that a callee asks for, to provide this one after the call.
+    fn supplied(&self, id: NodeId, site: &CallSite, atom: &Atom) -> Option<Vec<Atom>> {
+        let demand = Demand::new(site, atom.normalized().monomials().next()?)?;
+        let specification = self.problem.specification(self.unit, id, Some(&demand.post))?;
+        Some(demand.instantiate(site, &specification.pre)?.atoms().cloned().collect())
+    }
+
     /// Whether the variable may hold a value that no linear form describes.
     fn is_picked(&self, var: Var) -> bool {
         self.unit.picked.binary_search(&var).is_ok()
@@ -246,9 +258,17 @@ pub(super) fn variable_mean(node: &Node) -> Option<(Var, Linear)> {
         Distribution::Binomial { tries, chance } if !tries.is_constant() => {
             tries.scaled(&(chance.numerator.as_constant()? / chance.denominator.as_constant()?))
         }
-        _ => return None,
+        Distribution::Uniform { .. }
+        | Distribution::Binomial { .. }
+        | Distribution::Hypergeometric { .. } => return None,
     };
     Some((*target, mean))
+}
+
+fn add(images: &mut Images, tag: usize, atoms: impl Iterator<Item = Atom>) {
+    for atom in atoms {
+        insert(images.entry(tag).or_default(), atom);
+    }
 }
 
 /// Of atoms that differ only in their constants, keeps the lowest and the highest.
@@ -256,11 +276,7 @@ fn insert(atoms: &mut Vec<Atom>, atom: Atom) {
     if atoms.contains(&atom) {
         return;
     }
-    let is_like = |other: &Atom| {
-        std::mem::discriminant(other) == std::mem::discriminant(&atom)
-            && other.forms().zip(atom.forms()).all(|(a, b)| a.is_parallel(b))
-    };
-    let mut like: Vec<_> = atoms.extract_if(.., |other| is_like(other)).collect();
+    let mut like: Vec<_> = atoms.extract_if(.., |other| other.is_parallel(&atom)).collect();
     if !like.is_empty() || atoms.len() < MAX_IMAGES {
         like.push(atom);
         like.sort_unstable();
@@ -269,82 +285,4 @@ fn insert(atoms: &mut Vec<Atom>, atom: Atom) {
         }
     }
     atoms.append(&mut like);
-}
-
-/// The atoms of the same kind over what `map` makes of the forms.
-pub(super) fn images(atom: &Atom, map: impl Fn(&Linear) -> Vec<Linear>) -> Vec<Atom> {
-    let each = |form, make: fn(Arc<Linear>) -> Atom| {
-        map(form).into_iter().map(Arc::new).map(make).collect()
-    };
-    match atom {
-        Atom::Unknown(_) => Vec::new(),
-        Atom::Var(var) => {
-            let form = Linear::from(*var);
-            map(&form).into_iter().chain(map(&-form)).map(Atom::of_max).collect()
-        }
-        Atom::Max(form) => each(form, Atom::Max),
-        Atom::Step(form) => each(form, Atom::Step),
-        Atom::Frac(form) => each(form, Atom::Frac),
-        Atom::Log(log) => {
-            // A lower bound on the divisor is an upper bound on the quotient.
-            let belows = if log.below.is_constant() { Vec::new() } else { map(&-&log.below) };
-            let belows: Vec<_> = belows.iter().map(|it| -it).collect();
-            let belows = if belows.is_empty() { vec![Linear::constant(1)] } else { belows };
-            let with = |above: Linear| {
-                belows.iter().map(move |it| {
-                    Atom::Log(Arc::new(Logarithm { above: above.clone(), below: it.clone() }))
-                })
-            };
-            map(&log.above).into_iter().flat_map(with).collect()
-        }
-    }
-}
-
-/// Atoms at least as large as this one where the facts hold, with a chosen variable cancelled.
-pub(super) fn upper_bounds(
-    atom: &Atom,
-    facts: &[Linear],
-    is_chosen: &dyn Fn(Var) -> bool,
-) -> Vec<Atom> {
-    if matches!(atom, Atom::Step(_) | Atom::Frac(_)) {
-        return Vec::new();
-    }
-    let mut atoms = images(atom, |form| {
-        let vars = form.vars().filter(|var| is_chosen(*var));
-        let bounds =
-            vars.flat_map(|var| facts.iter().filter_map(move |fact| form.cancel(var, fact)));
-        let bounds: Vec<_> =
-            bounds.filter(|it| it.terms().len() <= form.terms().len().max(2)).collect();
-        if bounds.is_empty() && matches!(atom, Atom::Log(_)) { vec![form.clone()] } else { bounds }
-    });
-    atoms.retain(|other| other != atom);
-    atoms
-}
-
-/// Upper bounds on a form that mention no ghost. For a ghost that is a product, the factors stand in.
-pub(super) fn without_ghosts(form: &Linear, guard: &Context, laws: &[Law]) -> Vec<Linear> {
-    let (mut found, mut pending) = (Vec::new(), vec![(form.clone(), 0)]);
-    while let Some((form, depth)) = pending.pop().filter(|_| found.len() < MAX_IMAGES) {
-        let Some(ghost) = form.vars().find(|var| var.is_ghost()) else {
-            found.push(form);
-            continue;
-        };
-        if depth == 4 {
-            continue;
-        }
-        let mut bounds: Vec<_> = guard.iter().filter_map(|fact| form.cancel(ghost, fact)).collect();
-        for law in laws.iter().filter(|law| law.product == ghost.into()) {
-            bounds.extend([&law.left, &law.right].into_iter().flat_map(|it| [it.clone(), -it]));
-            bounds.push(form.replace(ghost, &Linear::default()));
-        }
-        pending.extend(bounds.into_iter().take(MAX_IMAGES).map(|bound| (bound, depth + 1)));
-    }
-    found
-}
-
-/// The atom as base functions spell it; `None` for a constant.
-pub(super) fn normalized(atom: &Atom) -> Option<Atom> {
-    let poly = atom.normalized();
-    let atom = poly.monomials().next().and_then(|monomial: &Monomial| monomial.first())?;
-    atom.vars().next().map(|_| atom.clone())
 }

@@ -1,0 +1,64 @@
+//! Potentials with unknown coefficients, and the linear program that chooses those.
+
+use crate::algebra::{Atom, Context, Monomial, Poly, Var};
+use crate::check::Piece;
+use crate::ir::NodeId;
+use crate::linprog::{Program, Vertex};
+use crate::prove::Search;
+
+/// The linear program of one attempt.
+#[derive(Default)]
+pub(super) struct Constraints {
+    pub program: Program,
+    /// Each unknown coefficient of a potential, and its base function.
+    pub coefficients: Vec<(Var, Monomial)>,
+    /// The cut points that the attempt has made, by unit.
+    pub cuts: Vec<(usize, NodeId)>,
+    /// Where the constraints come from. Empty unless the log is on.
+    pub origins: Vec<Origin>,
+}
+
+/// A piece that the potential at a cut point must cover.
+pub(super) struct Origin {
+    pub unit: usize,
+    pub node: NodeId,
+    pub potential: Poly,
+    pub piece: Piece,
+    /// How many constraints there are, with those of this piece.
+    pub end: usize,
+}
+
+impl Constraints {
+    /// A potential with an unknown coefficient for each base function.
+    pub(super) fn potential(&mut self, bases: impl IntoIterator<Item = Monomial>) -> Poly {
+        let mut terms = Vec::new();
+        for base in bases {
+            let unknown = self.program.unknown();
+            terms.push(Poly::from(base.times(&Atom::Unknown(unknown).into())));
+            self.coefficients.push((unknown, base));
+        }
+        terms.into_iter().sum()
+    }
+
+    /// Rule Q:Weaken: the potential must cover every piece. `None` if work runs out.
+    pub(super) fn cover(
+        &mut self,
+        potential: &Poly,
+        pieces: &[Piece],
+        facts: &Context,
+        search: &Search,
+    ) -> Option<()> {
+        for piece in pieces {
+            search.constrain(&piece.covered_by(potential, facts), &mut self.program)?;
+        }
+        Some(())
+    }
+}
+
+/// The polynomial with the vertex's values for its unknowns.
+pub(super) fn solved(poly: &Poly, vertex: &Vertex) -> Poly {
+    poly.rewrite(|atom| {
+        let Atom::Unknown(unknown) = atom else { return None };
+        Some(vertex.value(*unknown).into())
+    })
+}
