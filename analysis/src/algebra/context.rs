@@ -46,8 +46,8 @@ impl Context {
             return;
         }
         let form = form.tightened();
-        let clashes = |fact: &Linear| fact.is_opposite(&form) && *fact.offset() < -form.offset();
-        if form.is_constant() || self.iter().any(clashes) {
+        let clashes = self.opposite(&form).is_some_and(|fact| *fact.offset() < -form.offset());
+        if form.is_constant() || clashes {
             *self = Self::absurd();
             return;
         }
@@ -81,7 +81,16 @@ impl Context {
 
     /// Whether the context holds `fact` together with its negative, so that it is zero.
     pub(crate) fn is_equation(&self, fact: &Linear) -> bool {
-        self.iter().any(|other| other.is_opposite(fact) && *other.offset() == -fact.offset())
+        self.opposite(fact).is_some_and(|other| *other.offset() == -fact.offset())
+    }
+
+    /// The fact that adds up with this form to a constant.
+    fn opposite(&self, form: &Linear) -> Option<&Linear> {
+        let found = self.0.binary_search_by(|fact| {
+            let negated = form.terms().iter().map(|(var, by)| (*var, -by));
+            fact.terms().iter().cloned().cmp(negated)
+        });
+        found.ok().map(|index| &self.0[index])
     }
 
     fn find(&self, form: &Linear) -> Result<usize, usize> {

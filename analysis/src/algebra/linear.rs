@@ -69,6 +69,11 @@ impl Linear {
         self.constant.is_huge() || self.terms.iter().any(|term| term.1.is_huge())
     }
 
+    /// The [surcharge](Rational::surcharge) on all its numbers.
+    pub(crate) fn surcharge(&self) -> usize {
+        self.constant.surcharge() + self.terms.iter().map(|term| term.1.surcharge()).sum::<usize>()
+    }
+
     pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + '_ {
         self.terms.iter().map(|term| term.0)
     }

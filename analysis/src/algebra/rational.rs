@@ -119,7 +119,7 @@ impl Rational {
     /// Reducing a fraction takes time by the square of its length.
     pub(crate) fn surcharge(&self) -> usize {
         let words = self.words();
-        words / 4 + words * words / 256
+        words / 16 + words * words / 256
     }
 
     /// Whether the number has over 10,000 digits or so. Each product can double the digits, so

@@ -12,7 +12,7 @@ use super::plan::{Effort, Plan};
 use super::problem::{Failure, Problem};
 use super::sketch::Sketch;
 use super::unit::Unit;
-use crate::algebra::{Linear, Monomial, Poly, Var};
+use crate::algebra::{Atom, Linear, Monomial, Poly, Var};
 use crate::check::{
     Continuation, Demand, Fraction, Judge, Piece, Pieces, Rules, Specification, Stuck,
 };
@@ -124,7 +124,7 @@ impl<'a> Sweep<'a> {
             Ok(pieces) => {
                 // A rule that changes nothing hands on the list that it was given.
                 if Arc::strong_count(&pieces) == 1 {
-                    allowance.spend(pieces.iter().map(|it| it.value.numerator.surcharge()).sum());
+                    allowance.spend(pieces.iter().map(surcharge).sum());
                 }
                 self.sketch.pieces[id.index()] = Some(pieces);
             }
@@ -353,6 +353,13 @@ impl<'a> Sweep<'a> {
         }
         Ok(())
     }
+}
+
+/// The work on a piece's long numbers, which the rules do not count.
+fn surcharge(piece: &Piece) -> usize {
+    let value = &piece.value.numerator;
+    let forms = value.atoms().flat_map(Atom::forms).chain(piece.guard.iter());
+    value.surcharge() + forms.map(Linear::surcharge).sum::<usize>()
 }
 
 /// The terms that every exit needs and the loop cannot change. They pass by as they are, and cancel.

@@ -68,33 +68,53 @@ impl Case {
 
 #[test]
 fn a_guard_gives_the_base_function() {
-    Case::new(WALK).check(expect![[""]]);
+    Case::new(WALK).check(expect![[r#"
+        at the entry of `f`: 2*max(0, n)
+        at the head of loop 1: 2*max(0, n)
+    "#]]);
 }
 
 #[test]
 fn an_overshoot_shifts_it_and_a_cost_multiplies_it() {
-    Case::new("int i = 0; while (i < n) { i += unif(0, 2); tick(m); }").check(expect![[""]]);
+    Case::new("int i = 0; while (i < n) { i += unif(0, 2); tick(m); }").check(expect![[r#"
+        at the entry of `f`: max(0, n + 1)*max(0, m)
+        at the head of loop 1: max(0, n - i + 1)*max(0, m)
+    "#]]);
 }
 
 #[test]
 fn an_earlier_loop_saves_up_for_a_later_one() {
     Case::new("while (n > 0) { n--; m += 2; } while (m > 0) { m--; tick(1); }")
-        .check(expect![[""]]);
+        .check(expect![[r#"
+            at the entry of `f`: 2*max(0, n) + max(0, m)
+            at the head of loop 1: 2*max(0, n) + max(0, m)
+            at the head of loop 2: max(0, m)
+        "#]]);
 }
 
 #[test]
 fn halving_gives_a_logarithm() {
-    Case::new("while (n > 1) { n /= 2; tick(1); }").check(expect![[""]]);
+    Case::new("while (n > 1) { n /= 2; tick(1); }").check(expect![[r#"
+        at the entry of `f`: log2(n)
+        at the head of loop 1: log2(n)
+    "#]]);
 }
 
 #[test]
 fn two_guards_give_two_solutions() {
-    Case::new("while (n > 0 && m > 0) { n--; m--; tick(1); }").check(expect![[""]]);
+    Case::new("while (n > 0 && m > 0) { n--; m--; tick(1); }").check(expect![[r#"
+        at the entry of `f`: max(0, n)
+        at the head of loop 1: max(0, n)
+        at the entry of `f`: max(0, m)
+        at the head of loop 1: max(0, m)
+    "#]]);
 }
 
 #[test]
 fn a_recursive_procedure_has_its_entry_as_a_cut_point() {
-    Case::new("tick(1); if (ber(1, 3)) { f(n, m); f(n, m); }").check(expect![[""]]);
+    Case::new("tick(1); if (ber(1, 3)) { f(n, m); f(n, m); }").check(expect![[r#"
+        at the entry of `f`: 3
+    "#]]);
 }
 
 #[test]
@@ -103,8 +123,11 @@ fn a_ceiling_is_met_only_if_it_is_high_enough() {
         let ceiling = Poly::max(&Linear::from(Var(0)).scaled(&slope.into()));
         Case { ceiling: Some(ceiling), ..Case::new(WALK) }
     };
-    under(2).check(expect![[""]]);
-    under(1).check(expect![[""]]);
+    under(2).check(expect![[r#"
+        at the entry of `f`: 2*max(0, n)
+        at the head of loop 1: 2*max(0, n)
+    "#]]);
+    under(1).check(expect!["NoPotential"]);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Body, Law, Name, Node, NodeId, Variable, VariableKind};
+use super::{Body, Law, Name, Node, NodeId, VariableKind};
 use crate::algebra::{Linear, Var};
 
 /// What a caller can see of a procedure, and of all that it calls.
@@ -114,21 +114,26 @@ impl Graph {
     pub(crate) fn name_at(&self, id: NodeId, var: Var) -> Name {
         let variables = &self.body.variables;
         let own = &variables[var.index()];
-        let hides = |(index, other): (usize, &Variable)| {
-            let is_declared = || {
-                self.body.nodes[..id.index()]
-                    .iter()
-                    .flat_map(Node::targets)
-                    .any(|it| it.index() == index)
-            };
-            other.name == own.name
-                && match (own.kind, other.kind) {
-                    (VariableKind::Global, VariableKind::Parameter | VariableKind::Open) => true,
-                    (_, VariableKind::Local) => index > var.index() && is_declared(),
-                    _ => false,
+        let (mut is_hidden, mut later_locals) = (false, Vec::new());
+        for (index, other) in variables.iter().enumerate() {
+            match other.kind {
+                VariableKind::Parameter | VariableKind::Open
+                    if own.kind == VariableKind::Global =>
+                {
+                    is_hidden |= other.name == own.name;
                 }
-        };
-        if !variables.iter().enumerate().any(hides) {
+                VariableKind::Local if index > var.index() && other.name == own.name => {
+                    later_locals.push(Var::new(index));
+                }
+                _ => {}
+            }
+        }
+        // A local hides from the first node that sets it.
+        if let Some(first) = later_locals.first() {
+            let mut targets = self.body.nodes[..id.index()].iter().flat_map(Node::targets);
+            is_hidden |= targets.any(|it| it >= *first && later_locals.binary_search(&it).is_ok());
+        }
+        if !is_hidden {
             return own.name.clone();
         }
         let prefix = if own.kind == VariableKind::Global { Self::HIDDEN_GLOBAL } else { "outer_" };
