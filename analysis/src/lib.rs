@@ -1,11 +1,13 @@
 //! From syntax trees to checked bounds on expected cost.
 
+mod abstraction;
 mod algebra;
 mod bounds;
 mod certificates;
 mod check;
 mod db;
 mod facts;
+mod front;
 mod infer;
 mod ir;
 mod link;
@@ -13,9 +15,11 @@ mod linprog;
 mod lower;
 mod prove;
 mod simulate;
+mod tree;
 
 pub use tickbound_syntax::Dialect;
 
+pub use abstraction::{CallSite, LoopSite, SourceMap, StatementSite, source_map};
 pub use algebra::Rational;
 pub use bounds::{
     BudgetOutcome, Fact, Fault, Formula, MissingInput, Notation, Site, Verdict, Witness,
@@ -23,10 +27,9 @@ pub use bounds::{
 };
 pub use certificates::{Certificate, Refusal, Replay, Verified, certify, verify, verify_with};
 pub use db::{CostModel, Database, Db, MAX_DEGREE, Options, SourceFile, parse};
-pub use ir::{LoopId, NodeId};
-pub use lower::{
-    Access, CallSite, Diagnostic, Fix, LoopSite, NameKind, Occurrence, Procedure, SampleSite,
-    Severity, SourceMap, StatementSite, cost_model, diagnostics, occurrences, procedures,
-    source_map, worst_case,
+pub use front::{
+    Access, Diagnostic, Fix, NameKind, Occurrence, Procedure, SampleSite, Severity, cost_model,
+    diagnostics, occurrences, procedures, worst_case,
 };
+pub use ir::{LoopId, NodeId};
 pub use simulate::{Ending, Measurement, SimulationSettings, Simulator};

@@ -7,8 +7,8 @@ use super::graphs::File;
 use crate::algebra::{Atom, Context, Poly, Var};
 use crate::check::{Evidence, Judge, Piece, Pieces, Reader, Specification};
 use crate::db::Db;
+use crate::front::{self, Procedure};
 use crate::ir::{Expression, Graph, Scope};
-use crate::lower::{self, Procedure};
 use crate::prove::Search;
 
 pub(crate) struct Audit<'a> {
@@ -76,7 +76,7 @@ impl Audit<'_> {
         }
         // A recursive call need not meet the facts. Where the procedure admits no other inputs,
         // a ceiling of 0 elsewhere does as well as a precondition.
-        let is_recursive = lower::group(self.db, self.procedure).is_recursive;
+        let is_recursive = front::group(self.db, self.procedure).is_recursive;
         let (offers, ceiling) = match ceiling {
             Some(ceiling) if is_recursive => (Context::default(), Some(ceiling * self.indicator())),
             _ => (facts.clone(), ceiling.cloned()),

@@ -7,8 +7,8 @@ use super::{Verdict, derive, searching, verdict};
 use crate::algebra::{Context, Var};
 use crate::check::{self, Judge, Pieces, Reader};
 use crate::db::Db;
+use crate::front::{self, Procedure};
 use crate::ir::{Expression, Graph, VariableKind};
-use crate::lower::{self, Procedure};
 
 /// Inputs that the procedure never mentions are ghosts from here on, above those of any piece.
 const FIRST_UNUSED: u32 = 1 << 20;
@@ -27,7 +27,7 @@ pub enum BudgetOutcome {
 /// The outcome of each of the procedure's budgets, in source order.
 #[salsa::tracked(returns(deref))]
 pub fn budget_outcomes<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Vec<BudgetOutcome> {
-    lower::budgets(db, procedure).iter().map(|budget| outcome(db, procedure, budget)).collect()
+    front::budgets(db, procedure).iter().map(|budget| outcome(db, procedure, budget)).collect()
 }
 
 fn outcome(db: &dyn Db, procedure: Procedure<'_>, budget: &Expression) -> BudgetOutcome {

@@ -9,11 +9,11 @@ use super::searching;
 use crate::algebra::{Context, Monomial, Poly};
 use crate::check::{Evidence, Specification};
 use crate::db::Db;
+use crate::front::{self, Procedure};
 use crate::infer::{self, Callees, Checked, Failure, Problem, Solution};
 use crate::ir::{CallSite, Graph, Name};
 use crate::link;
 use crate::linprog::Allowance;
-use crate::lower::{self, Procedure};
 use crate::prove::Search;
 
 /// The work allowed for a request other than the plain bound, and what the caller is charged for
@@ -60,7 +60,7 @@ pub(crate) fn answer<'db>(
 ) -> Result<&'db Derived, Failure> {
     // One derivation gives the plain bounds of all members of a group.
     let leader =
-        lower::group(db, procedure).members.first().filter(|_| *request == Request::default());
+        front::group(db, procedure).members.first().filter(|_| *request == Request::default());
     derivation(db, leader.copied().unwrap_or(procedure), request.clone())
         .as_ref()
         .map_err(|failure| *failure)
@@ -81,7 +81,7 @@ fn derivation<'db>(
                 let modest =
                     if request.post.is_some() { Inlining::ForOutputs } else { Inlining::ForCost };
                 let graphs = group_graphs(db, procedure, modest).ok_or(Failure::OutOfWork)?;
-                let is_recursive = lower::group(db, procedure).is_recursive;
+                let is_recursive = front::group(db, procedure).is_recursive;
                 let task = |graphs| Task {
                     graphs,
                     is_recursive,
@@ -162,7 +162,7 @@ pub(crate) fn group_graphs(
     procedure: Procedure<'_>,
     inlining: Inlining,
 ) -> Option<Vec<Arc<Graph>>> {
-    let others = lower::group(db, procedure).members.iter().copied().filter(|it| *it != procedure);
+    let others = front::group(db, procedure).members.iter().copied().filter(|it| *it != procedure);
     [procedure].into_iter().chain(others).map(|it| linked(db, it, inlining).cloned()).collect()
 }
 

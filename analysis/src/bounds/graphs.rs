@@ -6,12 +6,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use crate::abstraction;
 use crate::algebra::Var;
 use crate::db::{Db, SourceFile};
 use crate::facts::Liveness;
+use crate::front::{self, Defect, Procedure};
 use crate::ir::{Body, CallSite, Graph, Interface, Name, Node};
 use crate::link::{self, Library};
-use crate::lower::{self, Defect, Procedure};
 
 /// Which callees are worth inlining.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,13 +33,13 @@ impl<'db> File<'db> {
     }
 
     pub(crate) fn procedure(&self, name: &Name) -> Option<Procedure<'db>> {
-        lower::procedure_named(self.0, self.1, name)
+        front::procedure_named(self.0, self.1, name)
     }
 }
 
 impl Library for File<'_> {
     fn body(&self, name: &Name) -> Option<Arc<Body>> {
-        lower::body(self.0, self.procedure(name)?).as_ref().ok().cloned()
+        abstraction::body(self.0, self.procedure(name)?).as_ref().ok().cloned()
     }
 
     fn interface(&self, name: &Name) -> Option<Arc<Interface>> {
@@ -60,10 +61,11 @@ pub(super) fn interface<'db>(
             Defect::Unsupported(format!("it calls `{}`, which is not supported", callee.name(db)))
         }
     };
-    let own = lower::body(db, procedure).clone()?;
-    let members = &lower::group(db, procedure).members;
-    let bodies =
-        members.iter().map(|&it| lower::body(db, it).clone().map_err(|defect| blame(it, &defect)));
+    let own = abstraction::body(db, procedure).clone()?;
+    let members = &front::group(db, procedure).members;
+    let bodies = members
+        .iter()
+        .map(|&it| abstraction::body(db, it).clone().map_err(|defect| blame(it, &defect)));
     let bodies: Vec<_> = bodies.collect::<Result<_, _>>()?;
     let file = File::of(db, procedure);
     let names: BTreeSet<_> =
@@ -102,7 +104,7 @@ pub(super) fn wanted<'a, 'db>(
     for site in graph.ids().filter_map(|id| graph.call_site(id)) {
         *calls.entry(site.callee).or_default() += 1;
         let Some(callee) =
-            file.procedure(site.callee).filter(|it| !lower::group(file.0, *it).is_recursive)
+            file.procedure(site.callee).filter(|it| !front::group(file.0, *it).is_recursive)
         else {
             continue;
         };

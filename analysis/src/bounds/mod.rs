@@ -7,6 +7,7 @@
 
 mod audit;
 mod budget;
+mod calls;
 mod derive;
 mod draft;
 mod excerpt;
@@ -25,22 +26,23 @@ mod witness;
 
 pub(crate) use self::audit::Audit;
 pub use self::budget::{BudgetOutcome, budget_outcomes};
+pub use self::calls::call_bound;
 pub(crate) use self::derive::{Request, answer, group_graphs};
 pub use self::fact::Fact;
 pub use self::fault::{Fault, Site};
 pub use self::formula::{Formula, MissingInput};
 pub(crate) use self::graphs::{File, Inlining, bare};
-pub use self::points::{call_bound, facts_at, loop_bound, potential_at};
+pub use self::points::{facts_at, loop_bound, potential_at};
 pub use self::render::Notation;
 pub use self::witness::Witness;
 use crate::algebra::{Context, Var};
 use crate::check::Judge;
 use crate::db::Db;
 use crate::facts::Liveness;
+use crate::front::{Defect, Procedure};
 use crate::infer::Failure;
 use crate::ir::VariableKind;
 use crate::linprog::Allowance;
-use crate::lower::{Defect, Procedure};
 use crate::prove::Search;
 
 /// What the analysis has to say of a procedure.

@@ -1,5 +1,5 @@
 //! What is shown inside a procedure: the facts and the potential at a point, and the bounds of
-//! single loops and calls.
+//! single loops.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -8,13 +8,13 @@ use super::derive::{self, Proved, Request, Task};
 use super::excerpt::excerpt;
 use super::graphs::{self, File, Inlining};
 use super::{Fact, Formula, Verdict, draft, opening, searching, verdict};
-use crate::algebra::{Atom, Context, Linear, Logarithm, Poly, Var};
+use crate::algebra::{Context, Poly, Var};
 use crate::check::{self, Envelope, Evidence, Judge, Pieces};
 use crate::db::Db;
 use crate::facts::{self, Liveness, Order};
+use crate::front::Procedure;
 use crate::infer::{Checked, Failure, Indicators, summarize};
 use crate::ir::{Graph, LoopId, Node, NodeId};
-use crate::lower::Procedure;
 use crate::prove::Search;
 
 /// What holds before a node, or `None` if no run reaches it.
@@ -31,43 +31,6 @@ pub fn potential_at(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Opti
 /// What a loop alone costs, from its entry.
 pub fn loop_bound(db: &dyn Db, procedure: Procedure<'_>, id: LoopId) -> Option<Formula> {
     loop_derivation(db, procedure, id).ok()?
-}
-
-/// The callee's bound at the arguments of a call.
-pub fn call_bound(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option<Formula> {
-    let (graph, facts) = known_at(db, procedure, node)?;
-    let site = graphs::bare(db, procedure)?.call_site(node)?;
-    let Verdict::Bounded(bound) = verdict(db, File::of(db, procedure).procedure(site.callee)?)
-    else {
-        return None;
-    };
-    // An argument such as `n / 2` is a temporary, for which the facts may have a ceiling.
-    let named = |form: &Linear| {
-        form.vars().filter(|var| !graph.is_named(*var)).try_fold(form.clone(), |form, var| {
-            let bounds = facts.iter().filter_map(|fact| form.cancel(var, fact));
-            bounds
-                .filter(|it| it.vars().all(|other| form.mentions(other) || graph.is_named(other)))
-                .max_by_key(|it| it.terms().len())
-        })
-    };
-    let at_arguments = |potential: &Poly| {
-        potential.vars().all(|var| site.input(var).is_some()).then_some(())?;
-        Some(potential.substitute(&|var| site.input(var)).rewrite(|atom| match atom {
-            Atom::Max(form) => named(form).as_ref().map(Poly::max),
-            Atom::Log(log) => {
-                Some(Poly::log(Logarithm { above: named(&log.above)?, below: log.below.clone() }))
-            }
-            _ => None,
-        }))
-    };
-    let alternatives = bound.alternatives.iter().filter_map(|cases| {
-        cases.iter().map(|it| at_arguments(it).map(|it| draft::rounded_up(&it))).collect()
-    });
-    searching(db, |search| {
-        let callee = bound.reading(&Context::default(), &Judge(search))?;
-        let evidence = Evidence::of_call(&callee, &|var| site.input(var));
-        shown(graph, node, alternatives.collect(), &evidence, facts, search)
-    })
 }
 
 /// As [`loop_bound`], with the reason for a failure.
@@ -211,7 +174,8 @@ fn loop_alone(db: &dyn Db, procedure: Procedure<'_>, id: LoopId, search: &Search
     let bare = graphs::bare(db, procedure).ok_or(Failure::OutOfWork)?;
     let region = bare.body.loops.get(id.0 as usize).ok_or(Failure::OutOfWork)?;
     let (graph, facts) = known_at(db, procedure, region.entry).ok_or(Failure::OutOfWork)?;
-    let own_nodes = crate::lower::body(db, procedure).as_ref().map_or(0, |body| body.nodes.len());
+    let own_nodes =
+        crate::abstraction::body(db, procedure).as_ref().map_or(0, |body| body.nodes.len());
     // The linker's obligations speak of runs from the procedure's entry, not from the loop's.
     if !meets_obligations(db, procedure) {
         return Err(Failure::Refused);
@@ -267,7 +231,7 @@ fn readers_facts<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Arc<
 const READERS_WORK: usize = 1_000_000;
 
 /// A formula for a point where the facts hold, simplified by them, if the checker accepts it.
-fn shown(
+pub(super) fn shown(
     graph: &Graph,
     at: NodeId,
     mut alternatives: Envelope,

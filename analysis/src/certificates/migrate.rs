@@ -14,9 +14,9 @@ use crate::algebra::{Atom, Context, Linear, Poly, Var};
 use crate::bounds::{self, Audit, File, Formula, Inlining, searching};
 use crate::check::{Judge, Pieces, Specification};
 use crate::db::MAX_DEGREE;
+use crate::front::Procedure;
 use crate::ir::{Graph, Name};
 use crate::link;
-use crate::lower::Procedure;
 
 /// Base functions are products of hints, so more would use up the search's allowance.
 const MAX_HINTS: usize = 12;

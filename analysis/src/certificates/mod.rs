@@ -26,7 +26,7 @@ pub use self::write::certify;
 use crate::bounds::{self, File, Formula};
 use crate::check::Judge;
 use crate::db::{Db, SourceFile};
-use crate::lower;
+use crate::front;
 
 /// Whether to try a certificate's own proofs before proving its bounds afresh.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,8 +108,8 @@ fn check_header(db: &dyn Db, file: SourceFile, certificate: &Certificate) -> Res
     if certificate.fingerprint != fingerprint(db, file, version) {
         return Err(Refusal("the program has changed since it was certified".into()));
     }
-    if certificate.cost != lower::cost_model(db, file).to_string()
-        || certificate.worst_case != lower::worst_case(db, file)
+    if certificate.cost != front::cost_model(db, file).to_string()
+        || certificate.worst_case != front::worst_case(db, file)
     {
         return Err(Refusal(
             "the cost model or the worst-case mode is not the one that was certified".into(),

@@ -10,9 +10,9 @@ use crate::algebra::{Context, Linear, Var};
 use crate::bounds::{self, File, Request, Verdict, searching};
 use crate::check::{self, Claim, Judge, Proof, Prover, Specification};
 use crate::db::{Db, SourceFile};
+use crate::front;
 use crate::infer::Checked;
 use crate::ir::{Graph, Name};
-use crate::lower;
 use crate::prove::Search;
 
 /// Proves every bound of the file.
@@ -24,7 +24,7 @@ pub fn certify(db: &dyn Db, file: SourceFile) -> Certificate {
         needed: Vec::new(),
     };
     let mut statements = Vec::new();
-    for &procedure in lower::procedures(db, file) {
+    for &procedure in front::procedures(db, file) {
         let Verdict::Bounded(bound) = bounds::verdict(db, procedure) else { continue };
         let Ok(derived) = bounds::answer(db, procedure, &Request::default()) else { continue };
         let proved = derived.share(procedure.name(db));
@@ -44,8 +44,8 @@ pub fn certify(db: &dyn Db, file: SourceFile) -> Certificate {
     Certificate {
         version: Certificate::VERSION,
         fingerprint: fingerprint(db, file, Certificate::VERSION),
-        cost: lower::cost_model(db, file).to_string(),
-        worst_case: lower::worst_case(db, file),
+        cost: front::cost_model(db, file).to_string(),
+        worst_case: front::worst_case(db, file),
         bounds: statements,
         derivations: writer.entries,
     }

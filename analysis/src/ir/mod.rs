@@ -3,11 +3,16 @@
 //! Every operand is a linear form; lowering names anything else with a temporary. Lowering also
 //! makes each run-time check explicit, so the conditions stated on a node hold whenever a run
 //! reaches it.
+//!
+//! A procedure has three graphs. [`Written`] is the program as it runs, [`Body`] is the abstraction
+//! of it that the analysis can reason about, and [`Graph`] is a body linked with its callees.
 
 mod expression;
 mod graph;
 mod parts;
 mod step;
+mod types;
+mod written;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -17,6 +22,8 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::expression::{Expression, Scope};
 pub(crate) use self::graph::{CallSite, Graph, Interface, Obligation};
 pub(crate) use self::step::{Law, Step};
+pub(crate) use self::types::{Interval, Type};
+pub(crate) use self::written::{Computation, Function, Op, Written};
 use crate::algebra::{Linear, Var};
 
 /// The name of a procedure or a variable.
@@ -30,14 +37,14 @@ pub struct NodeId(pub(crate) u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LoopId(pub(crate) u32);
 
-/// One procedure, with its cost model and worst-case mode already applied.
+/// One procedure, with its cost model already applied.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Body {
+pub(crate) struct Body<N = Node> {
     /// Indexed by [`Var`]. The parameters come first, in order. Only globals that the body
     /// mentions are listed.
     pub variables: Vec<Variable>,
     /// Indexed by [`NodeId`].
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<N>,
     /// No edge leads here.
     pub entry: NodeId,
     /// Indexed by [`LoopId`].
@@ -79,6 +86,17 @@ pub(crate) struct Loop {
     pub nodes: Range<NodeId>,
 }
 
+/// Who makes a choice. An upper bound covers every outcome either way, but only the adversary's
+/// outcomes are all known to be possible.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Chooser {
+    /// The user asked for one: with `*`, `nondet()` or worst-case mode.
+    Adversary,
+    /// The choice stands in for something that is not followed, which this phrase names: "`a[i]`",
+    /// or "what `f` does to the globals".
+    StandIn(Name),
+}
+
 /// One step of a run. Operands have integer coefficients, unless stated otherwise.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
@@ -106,13 +124,15 @@ pub(crate) enum Node {
         divisor: Linear,
         next: NodeId,
     },
-    /// The adversary picks any integer.
+    /// Picks any integer.
     Havoc {
         target: Var,
+        by: Chooser,
         next: NodeId,
     },
-    /// The adversary picks a value for every global of the program, listed in this body or not.
+    /// Picks a value for every global of the program, listed in this body or not.
     HavocGlobals {
+        by: Chooser,
         next: NodeId,
     },
     /// The target is a temporary that the distribution does not mention.
@@ -127,8 +147,9 @@ pub(crate) enum Node {
         then: NodeId,
         otherwise: NodeId,
     },
-    /// The adversary picks a side.
+    /// Picks a side.
     Choice {
+        by: Chooser,
         left: NodeId,
         right: NodeId,
     },
@@ -151,7 +172,7 @@ pub(crate) enum Node {
         result: Option<Var>,
         next: NodeId,
     },
-    /// Without a value, the caller's result is the adversary's choice.
+    /// Without a value, the caller's result may be any integer.
     Return {
         value: Option<Linear>,
     },
@@ -189,10 +210,31 @@ impl NodeId {
     }
 }
 
-impl std::ops::Index<NodeId> for Body {
-    type Output = Node;
+impl Chooser {
+    pub(crate) fn stand_in(phrase: impl Into<Name>) -> Self {
+        Self::StandIn(phrase.into())
+    }
 
-    fn index(&self, id: NodeId) -> &Node {
+    /// For the value of a variable that was declared without one.
+    pub(crate) fn unset(variable: &str) -> Self {
+        Self::stand_in(format!("the value of `{variable}` before it is set"))
+    }
+
+    /// For the result of a procedure that ends without `return`.
+    pub(crate) fn missing_result() -> Self {
+        Self::stand_in("the result of a call that ends without `return`")
+    }
+
+    /// For the globals after a call that may change any of them.
+    pub(crate) fn globals_after(callee: &str) -> Self {
+        Self::stand_in(format!("what `{callee}` does to the globals"))
+    }
+}
+
+impl<N> std::ops::Index<NodeId> for Body<N> {
+    type Output = N;
+
+    fn index(&self, id: NodeId) -> &N {
         &self.nodes[id.index()]
     }
 }

@@ -1,6 +1,6 @@
 //! The edges, targets and operands of a node, whatever its kind.
 
-use super::{Distribution, Name, Node, NodeId, Ratio};
+use super::{Chooser, Distribution, Name, Node, NodeId, Ratio};
 use crate::algebra::{Linear, Var};
 
 /// Defines a shared and a mutable accessor from one `match`.
@@ -29,12 +29,12 @@ impl Node {
         | Self::Multiply { next, .. }
         | Self::Divide { next, .. }
         | Self::Havoc { next, .. }
-        | Self::HavocGlobals { next }
+        | Self::HavocGlobals { next, .. }
         | Self::Sample { next, .. }
         | Self::Tick { next, .. }
         | Self::Call { next, .. } => list([next]),
         Self::Test { then: left, otherwise: right, .. }
-        | Self::Choice { left, right }
+        | Self::Choice { left, right, .. }
         | Self::Coin { left, right, .. } => list([left, right]),
         Self::Return { .. } | Self::Abort => list([]),
     });
@@ -80,6 +80,16 @@ impl Node {
                 !low.is_parallel(high)
             }
             _ => false,
+        }
+    }
+
+    /// Who chooses at this node, if anyone does.
+    pub(crate) fn chooser(&self) -> Option<&Chooser> {
+        match self {
+            Self::Havoc { by, .. } | Self::HavocGlobals { by, .. } | Self::Choice { by, .. } => {
+                Some(by)
+            }
+            _ => None,
         }
     }
 

@@ -20,7 +20,9 @@ use std::sync::Arc;
 use self::hoist::{Hoisted, hoist_products};
 use self::recall::recall_disjunctions;
 use crate::algebra::{Linear, Var};
-use crate::ir::{Body, Graph, Interface, Name, Node, NodeId, Obligation, Variable, VariableKind};
+use crate::ir::{
+    Body, Chooser, Graph, Interface, Name, Node, NodeId, Obligation, Variable, VariableKind,
+};
 
 /// Inlining stops with a failure once it has added this many nodes.
 const MAX_INLINED_NODES: usize = 1500;
@@ -97,7 +99,9 @@ pub(crate) fn link(library: &dyn Library, name: &Name, inlined: &[Name]) -> Opti
             return None;
         }
         let replacement = match node {
-            Node::HavocGlobals { next } => Some(Node::Skip { next: linker.havoc_globals(next) }),
+            Node::HavocGlobals { by, next } => {
+                Some(Node::Skip { next: linker.havoc_globals(&by, next) })
+            }
             Node::Call { callee, arguments, result, next } if inlined.contains(&callee) => {
                 let callee = hoist_products(&*library.body(&callee)?);
                 added += callee.body.nodes.len();
@@ -108,7 +112,11 @@ pub(crate) fn link(library: &dyn Library, name: &Name, inlined: &[Name]) -> Opti
             }
             Node::Call { callee, arguments, result, next } => {
                 let interface = library.interface(&callee)?;
-                let next = if interface.clobbers { linker.havoc_globals(next) } else { next };
+                let next = if interface.clobbers {
+                    linker.havoc_globals(&Chooser::globals_after(&callee), next)
+                } else {
+                    next
+                };
                 passed_globals += interface.globals.len();
                 callees.insert(callee.clone(), interface);
                 Some(Node::Call { callee, arguments, result, next })
@@ -178,7 +186,9 @@ impl Linker<'_> {
             node.operands_mut().into_iter().for_each(|form| *form = rename(form));
             self.body.nodes.push(match (node, result) {
                 (Node::Return { .. }, None) => Node::Skip { next: exit },
-                (Node::Return { value: None }, Some(target)) => Node::Havoc { target, next: exit },
+                (Node::Return { value: None }, Some(target)) => {
+                    Node::Havoc { target, by: Chooser::missing_result(), next: exit }
+                }
                 (Node::Return { value: Some(value) }, Some(target)) => {
                     Node::Assign { target, value, next: exit }
                 }
@@ -203,7 +213,7 @@ impl Linker<'_> {
         let mut next = self.copy(callee, &vars, result, exit);
         for (variable, &target) in callee.body.variables.iter().zip(&vars) {
             if variable.kind == VariableKind::Open {
-                next = self.push(Node::Havoc { target, next });
+                next = self.push(Node::Havoc { target, by: Chooser::unset(&variable.name), next });
             }
         }
         for (value, &target) in arguments.into_iter().zip(&vars) {
@@ -226,9 +236,11 @@ impl Linker<'_> {
         }
     }
 
-    fn havoc_globals(&mut self, next: NodeId) -> NodeId {
+    fn havoc_globals(&mut self, by: &Chooser, next: NodeId) -> NodeId {
         let globals = self.interface.parameters..self.interface.inputs();
-        globals.fold(next, |next, index| self.push(Node::Havoc { target: Var::new(index), next }))
+        globals.fold(next, |next, index| {
+            self.push(Node::Havoc { target: Var::new(index), by: by.clone(), next })
+        })
     }
 
     fn push(&mut self, node: Node) -> NodeId {

@@ -3,10 +3,10 @@
 
 use rand::{Rng, RngExt};
 
-use super::compile::Routine;
 use super::integer::{Integer, Overflow};
+use super::routine::Program;
 use crate::algebra::{Linear, Var};
-use crate::ir::{Body, Node, NodeId};
+use crate::ir::{Chooser, Node, NodeId, Written};
 
 /// How far a picked integer strays from the allowed value nearest to zero.
 const REACH: i64 = 100;
@@ -14,28 +14,32 @@ const REACH: i64 = 100;
 /// How many nodes after a pick are searched for assumptions about it.
 const LOOKAHEAD: usize = 64;
 
-/// One sentence for each kind of choice that the routines leave to the adversary.
-pub(super) fn describe(routines: &[Routine]) -> Vec<String> {
-    let nodes = || routines.iter().flat_map(|routine| &routine.body.nodes);
-    let picks_integer = |node: &Node| match node {
-        Node::Havoc { .. } | Node::HavocGlobals { .. } => true,
-        Node::Call { callee, result, .. } => {
-            routines.iter().filter(|routine| routine.name == *callee).any(|callee| {
-                let bare_return = callee.body.nodes.contains(&Node::Return { value: None });
-                callee.open_inputs().next().is_some() || (result.is_some() && bare_return)
-            })
+/// One sentence for each kind of choice that the program leaves to the adversary.
+pub(super) fn describe(program: &Program) -> Vec<String> {
+    let (mut branches, mut picks, mut samples) = (false, false, false);
+    let ops = program.routines.iter().flat_map(|routine| &routine.written.body.nodes);
+    for node in ops.filter_map(|op| op.as_node()) {
+        match node {
+            Node::Choice { by: Chooser::Adversary, .. } => branches = true,
+            Node::Havoc { by: Chooser::Adversary, .. } => picks = true,
+            Node::Coin { .. } => branches |= program.is_worst_case,
+            Node::Sample { .. } => samples = program.is_worst_case,
+            _ => {}
         }
-        _ => false,
-    };
+    }
     let mut sentences = Vec::new();
-    if nodes().any(|node| matches!(node, Node::Choice { .. })) {
+    if branches {
         sentences.push("A fair coin made the adversary's choices between two branches.".to_owned());
     }
-    if nodes().any(picks_integer) {
+    if picks {
         sentences.push(format!(
             "The adversary's integers were drawn evenly from -{REACH}..{REACH}, or from as near \
-             to that as an `assume` right after them allows."
+             to that as their type and an `assume` right after them allow."
         ));
+    }
+    if samples {
+        sentences
+            .push("The adversary's samples were drawn from their own distributions.".to_owned());
     }
     sentences
 }
@@ -63,32 +67,37 @@ pub(super) struct AssumedRange {
     pub at_most: Vec<Linear>,
 }
 
-/// What the straight line of nodes from `next` assumes of `target`. A blind pick would end most
-/// runs of `x = nondet(); assume(0 <= x && x <= 3);` on the spot.
-pub(super) fn assumed_range(body: &Body, target: Var, mut next: NodeId) -> AssumedRange {
+/// What its type, and the straight line of nodes from `next`, say of `target`. A blind pick would
+/// end most runs of `x = nondet(); assume(0 <= x && x <= 3);` on the spot.
+pub(super) fn assumed_range(written: &Written, target: Var, mut next: NodeId) -> AssumedRange {
     let mut range = AssumedRange::default();
-    // The variables written since the pick, with their values where those are known.
-    let mut written: Vec<(Var, Option<Linear>)> = Vec::new();
+    for limit in written.types[target.index()].telling_limits(&target.into()) {
+        range.require(target, &limit);
+    }
+    let node = |id: NodeId| written.body[id].as_node();
+    // The variables set since the pick, with their values where those are known.
+    let mut set: Vec<(Var, Option<Linear>)> = Vec::new();
     for _ in 0..LOOKAHEAD {
         let at_pick = |form: &Linear| {
-            let latest = |var| written.iter().rfind(|entry| entry.0 == var).map(|entry| &entry.1);
+            let latest = |var| set.iter().rfind(|entry| entry.0 == var).map(|entry| &entry.1);
             let known = form.vars().all(|var| latest(var) != Some(&None));
             known.then(|| form.substitute(&|var| latest(var)?.clone()))
         };
-        next = match &body[next] {
+        let Some(current) = node(next) else { break };
+        next = match current {
             Node::Skip { next } => *next,
             Node::Assign { target, value, next } => {
-                written.push((*target, at_pick(value)));
+                set.push((*target, at_pick(value)));
                 *next
             }
-            Node::Havoc { target, next } => {
-                written.push((*target, None));
+            Node::Havoc { target, next, .. } => {
+                set.push((*target, None));
                 *next
             }
             Node::Test { form, then, otherwise } => {
-                let (assumed, next) = match (&body[*then], &body[*otherwise]) {
-                    (_, Node::Abort) => (form.clone(), then),
-                    (Node::Abort, _) => (form.complement(), otherwise),
+                let (assumed, next) = match (node(*then), node(*otherwise)) {
+                    (_, Some(Node::Abort)) => (form.clone(), then),
+                    (Some(Node::Abort), _) => (form.complement(), otherwise),
                     _ => break,
                 };
                 if let Some(assumed) = at_pick(&assumed) {

@@ -7,6 +7,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::integer::{Integer, Overflow};
+use super::inventions::Invented;
+use crate::ir::{Function, Type};
 
 /// The index of an instruction.
 pub(super) type Label = usize;
@@ -19,8 +21,8 @@ pub(super) struct Code<N> {
     pub entry: Label,
     /// The slots of the inputs, in their order.
     pub inputs: Vec<Slot>,
-    /// The globals come first.
-    pub globals: usize,
+    /// What every run invents.
+    pub invents: Invented,
     pub slots: usize,
 }
 
@@ -61,20 +63,74 @@ pub(super) enum Action<N> {
     General(Arc<General<N>>),
 }
 
-/// As the [`Node`](crate::ir::Node) of the same name.
+/// As the [`Node`](crate::ir::Node) of the same name. `invents` says what a run has
+/// invented once it takes a value that the program does not give.
 pub(super) enum General<N> {
-    Assign { target: Slot, value: Form<N>, next: Label },
-    Multiply { target: Slot, left: Form<N>, right: Form<N>, next: Label },
-    Divide { quotient: Slot, remainder: Slot, dividend: Form<N>, divisor: Form<N>, next: Label },
-    Havoc { target: Slot, at_least: Vec<Form<N>>, at_most: Vec<Form<N>>, next: Label },
-    HavocGlobals { next: Label },
-    Sample { target: Slot, distribution: Distribution<N>, next: Label },
-    Test { form: Form<N>, then: Label, otherwise: Label },
-    Coin { chance: Fraction<N>, left: Label, right: Label },
-    Tick { amount: Fraction<N>, next: Label },
+    Assign {
+        target: Slot,
+        value: Form<N>,
+        next: Label,
+    },
+    Multiply {
+        target: Slot,
+        left: Form<N>,
+        right: Form<N>,
+        next: Label,
+    },
+    Divide {
+        quotient: Slot,
+        remainder: Slot,
+        dividend: Form<N>,
+        divisor: Form<N>,
+        next: Label,
+    },
+    Havoc {
+        target: Slot,
+        at_least: Vec<Form<N>>,
+        at_most: Vec<Form<N>>,
+        invents: Invented,
+        next: Label,
+    },
+    /// Goes either way, for something that is not known.
+    Guess {
+        invents: Invented,
+        ways: [Label; 2],
+    },
+    Compute(Computation<N>),
+    Sample {
+        target: Slot,
+        distribution: Distribution<N>,
+        next: Label,
+    },
+    Test {
+        form: Form<N>,
+        then: Label,
+        otherwise: Label,
+    },
+    Coin {
+        chance: Fraction<N>,
+        left: Label,
+        right: Label,
+    },
+    Tick {
+        amount: Fraction<N>,
+        next: Label,
+    },
     Call(Call<N>),
-    Return { value: Option<Form<N>> },
+    Return {
+        value: Option<Form<N>>,
+        invents: Invented,
+    },
     Abort,
+}
+
+pub(super) struct Computation<N> {
+    pub target: Slot,
+    pub ty: Type,
+    pub function: Function<Form<N>>,
+    /// Where the function is undefined.
+    pub invents: Invented,
+    pub next: Label,
 }
 
 pub(super) struct Call<N> {
@@ -91,6 +147,7 @@ pub(super) struct Callee {
     pub locals: Range<Slot>,
     /// The locals that are read before they are written.
     pub open: Vec<Slot>,
+    pub invents: Invented,
 }
 
 pub(super) enum Distribution<N> {

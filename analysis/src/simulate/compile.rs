@@ -1,46 +1,26 @@
 //! Turns the graphs of a procedure and its callees into [`Code`].
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashMap;
 
 use super::adversary::assumed_range;
 use super::code::{
-    Action, Call, Callee, Code, Distribution, Form, Fraction, General, Instruction, Label, Slot,
+    Action, Call, Callee, Code, Computation, Distribution, Form, Fraction, General, Instruction,
+    Label, Slot,
 };
 use super::integer::{Integer, Overflow};
+use super::inventions::{Inventions, Marks};
+use super::routine::{Program, Routine};
 use crate::algebra::{Linear, Rational, Var};
-use crate::ir::{self, Body, Name, Node, NodeId, Ratio, VariableKind};
+use crate::ir::{self, Chooser, Node, NodeId, Op, Ratio, VariableKind};
 
-/// A procedure, as far as running it goes.
-pub(super) struct Routine {
-    pub name: Name,
-    pub body: Arc<Body>,
-    pub inputs: Vec<String>,
-}
-
-impl Routine {
-    /// The inputs that no caller gives a value.
-    pub(super) fn open_inputs(&self) -> impl Iterator<Item = Var> {
-        let kind = |var: &Var| self.body.variables[var.index()].kind;
-        let inputs = self.inputs.iter().filter_map(|name| self.input(name));
-        inputs.filter(move |var| kind(var) == VariableKind::Open)
-    }
-
-    fn input(&self, name: &str) -> Option<Var> {
-        let is_input = |variable: &ir::Variable| {
-            *variable.name == *name
-                && matches!(variable.kind, VariableKind::Parameter | VariableKind::Open)
-        };
-        self.body.variables.iter().position(is_input).map(Var::new)
-    }
-}
-
-/// The run starts in the first routine, and the list holds all that it calls. Fails if a constant
-/// does not fit `N`.
-pub(super) fn compile<N: Integer>(routines: &[Routine]) -> Result<Code<N>, Overflow> {
+/// Fails if a constant does not fit `N`.
+pub(super) fn compile<N: Integer>(
+    program: &Program,
+    inventions: &Inventions,
+) -> Result<Code<N>, Overflow> {
+    let (routines, is_worst_case) = (&program.routines, program.is_worst_case);
     let mut globals = FxHashMap::<&str, Slot>::default();
-    let variables = routines.iter().flat_map(|routine| &routine.body.variables);
+    let variables = routines.iter().flat_map(|routine| &routine.written.body.variables);
     for variable in variables.filter(|variable| variable.kind == VariableKind::Global) {
         let slot = globals.len();
         globals.entry(&variable.name).or_insert(slot);
@@ -48,14 +28,14 @@ pub(super) fn compile<N: Integer>(routines: &[Routine]) -> Result<Code<N>, Overf
 
     let (mut first_label, mut first_slot) = (0, globals.len());
     let mut layouts = Vec::new();
-    for routine in routines {
-        let body = &routine.body;
+    for (routine, marks) in routines.iter().zip(&inventions.marks) {
+        let body = &routine.written.body;
         let slot = |(index, variable): (usize, &ir::Variable)| match variable.kind {
             VariableKind::Global => globals[&*variable.name],
             _ => first_slot + index,
         };
         let slots = body.variables.iter().enumerate().map(slot).collect();
-        layouts.push(Layout { routine, first_label, first_slot, slots });
+        layouts.push(Layout { routine, marks, is_worst_case, first_label, first_slot, slots });
         first_label += body.nodes.len();
         first_slot += body.variables.len();
     }
@@ -63,26 +43,24 @@ pub(super) fn compile<N: Integer>(routines: &[Routine]) -> Result<Code<N>, Overf
     let callees = layouts.iter().map(|layout| (&*layout.routine.name, layout.callee())).collect();
     let mut instructions = Vec::with_capacity(first_label);
     for layout in &layouts {
-        for node in &layout.routine.body.nodes {
-            instructions.push(layout.instruction(node, &callees)?);
+        for (id, op) in (0..).map(NodeId).zip(&layout.routine.written.body.nodes) {
+            instructions.push(match op {
+                Op::Node(node) => layout.instruction(id, node, &callees)?,
+                Op::Compute(computation) => layout.computation(id, computation)?,
+            });
         }
     }
 
     let root = &layouts[0];
-    let input = |name: &String| {
-        let mut spellings = std::iter::successors(Some(name.as_str()), |it| {
-            it.strip_prefix(ir::Graph::HIDDEN_GLOBAL)
-        });
-        let global = || {
-            spellings.find_map(|it| globals.get(it).copied()).expect("any other input is a global")
-        };
-        root.routine.input(name).map_or_else(global, |var| root.slot(var))
+    let input = |name: &String| match root.routine.input(name) {
+        Some(var) => root.slot(var),
+        None => globals[&*program.global(name).0.name],
     };
     Ok(Code {
         instructions: instructions.iter().map(|it| it.fused(&instructions)).collect(),
-        entry: root.label(root.routine.body.entry),
+        entry: root.label(root.routine.written.body.entry),
         inputs: root.routine.inputs.iter().map(input).collect(),
-        globals: globals.len(),
+        invents: root.marks.draws,
         slots: first_slot,
     })
 }
@@ -94,6 +72,8 @@ pub(super) fn integer<N: Integer>(value: &Rational) -> Result<N, Overflow> {
 /// Where one routine's nodes and variables go.
 struct Layout<'a> {
     routine: &'a Routine,
+    marks: &'a Marks,
+    is_worst_case: bool,
     first_label: Label,
     first_slot: Slot,
     /// Indexed by [`Var`].
@@ -103,9 +83,10 @@ struct Layout<'a> {
 impl Layout<'_> {
     fn callee(&self) -> Callee {
         Callee {
-            entry: self.label(self.routine.body.entry),
+            entry: self.label(self.routine.written.body.entry),
             locals: self.first_slot..self.first_slot + self.slots.len(),
             open: self.routine.open_inputs().map(|var| self.slot(var)).collect(),
+            invents: self.marks.draws | self.marks.open_inputs,
         }
     }
 
@@ -117,11 +98,28 @@ impl Layout<'_> {
         self.first_label + id.index()
     }
 
+    fn computation<N: Integer>(
+        &self,
+        id: NodeId,
+        computation: &ir::Computation,
+    ) -> Result<Instruction<N>, Overflow> {
+        let computation = Computation {
+            target: self.slot(computation.target),
+            ty: self.routine.written.types[computation.target.index()],
+            function: computation.function.try_map(|form| self.form(form))?,
+            invents: self.marks.nodes[id.index()],
+            next: self.label(computation.next),
+        };
+        Ok(General::Compute(computation).into())
+    }
+
     fn instruction<N: Integer>(
         &self,
+        id: NodeId,
         node: &Node,
         callees: &FxHashMap<&str, Callee>,
     ) -> Result<Instruction<N>, Overflow> {
+        let invents = self.marks.nodes[id.index()];
         let general = match *node {
             Node::Skip { next } => return Ok(Action::Jump(self.label(next)).into()),
             Node::Assign { target, ref value, next } => {
@@ -148,16 +146,20 @@ impl Layout<'_> {
                     next: self.label(next),
                 }
             }
-            Node::Havoc { target, next } => {
-                let range = assumed_range(&self.routine.body, target, next);
+            Node::Havoc { target, next, .. } => {
+                let range = assumed_range(&self.routine.written, target, next);
                 General::Havoc {
                     target: self.slot(target),
                     at_least: self.forms(&range.at_least)?,
                     at_most: self.forms(&range.at_most)?,
+                    invents,
                     next: self.label(next),
                 }
             }
-            Node::HavocGlobals { next } => General::HavocGlobals { next: self.label(next) },
+            // To leave them as they are is as good a guess as any.
+            Node::HavocGlobals { next, .. } => {
+                General::Guess { invents, ways: [self.label(next); 2] }
+            }
             Node::Sample { target, ref distribution, next } => General::Sample {
                 target: self.slot(target),
                 distribution: self.distribution(distribution)?,
@@ -166,7 +168,15 @@ impl Layout<'_> {
             Node::Test { ref form, then, otherwise } => {
                 return self.test(form, self.label(then), self.label(otherwise));
             }
-            Node::Choice { left, right } => return Ok(self.coin(0.5, left, right)),
+            Node::Choice { by: Chooser::Adversary, left, right } => {
+                return Ok(self.coin(0.5, left, right));
+            }
+            Node::Choice { left, right, .. } => {
+                General::Guess { invents, ways: [left, right].map(|it| self.label(it)) }
+            }
+            Node::Coin { left, right, .. } if self.is_worst_case => {
+                return Ok(self.coin(0.5, left, right));
+            }
             Node::Coin { ref chance, left, right } => match constant(chance) {
                 Some(chance) => return Ok(self.coin(chance, left, right)),
                 None => General::Coin {
@@ -194,9 +204,10 @@ impl Layout<'_> {
                 result: result.map(|var| self.slot(var)),
                 next: self.label(next),
             }),
-            Node::Return { ref value } => {
-                General::Return { value: value.as_ref().map(|value| self.form(value)).transpose()? }
-            }
+            Node::Return { ref value } => General::Return {
+                value: value.as_ref().map(|value| self.form(value)).transpose()?,
+                invents,
+            },
             Node::Abort => General::Abort,
         };
         Ok(general.into())

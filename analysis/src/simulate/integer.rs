@@ -1,7 +1,9 @@
 //! The integers that a run computes with. An operation gives the exact result or none at all.
 
-use dashu_base::BitTest;
+use dashu_base::{BitTest, RemEuclid};
 use dashu_int::IBig;
+
+use crate::ir::Interval;
 
 /// The size of the largest value. Squares of costs this large still fit an `f64`.
 pub(super) const MAX_BITS: usize = 256;
@@ -16,6 +18,14 @@ pub(super) trait Integer: Clone + Ord + Default + From<i64> {
     fn times(&self, other: &Self) -> Result<Self, Overflow>;
     /// The quotient, rounded toward zero, and the remainder. The divisor is positive.
     fn divide(&self, divisor: &Self) -> (Self, Self);
+    fn and(&self, other: &Self) -> Self;
+    fn or(&self, other: &Self) -> Self;
+    fn xor(&self, other: &Self) -> Self;
+    fn doubled(&self, times: usize) -> Result<Self, Overflow>;
+    /// Rounds down.
+    fn halved(&self, times: usize) -> Self;
+    /// As [`Interval::wrap`].
+    fn wrapped(&self, range: Interval) -> Result<Self, Overflow>;
     fn word(&self) -> Result<i64, Overflow>;
     fn float(&self) -> f64;
 }
@@ -37,6 +47,35 @@ impl Integer for i64 {
 
     fn divide(&self, divisor: &Self) -> (Self, Self) {
         (self / divisor, self % divisor)
+    }
+
+    fn and(&self, other: &Self) -> Self {
+        self & other
+    }
+
+    fn or(&self, other: &Self) -> Self {
+        self | other
+    }
+
+    fn xor(&self, other: &Self) -> Self {
+        self ^ other
+    }
+
+    fn doubled(&self, times: usize) -> Result<Self, Overflow> {
+        (i128::from(*self) << times.min(64)).try_into().map_err(|_| Overflow)
+    }
+
+    fn halved(&self, times: usize) -> Self {
+        self >> times.min(63)
+    }
+
+    #[inline]
+    fn wrapped(&self, range: Interval) -> Result<Self, Overflow> {
+        let value = i128::from(*self);
+        if (range.low..=range.high).contains(&value) {
+            return Ok(*self);
+        }
+        ((value - range.low).rem_euclid(range.size()) + range.low).try_into().map_err(|_| Overflow)
     }
 
     fn word(&self) -> Result<i64, Overflow> {
@@ -63,6 +102,30 @@ impl Integer for IBig {
 
     fn divide(&self, divisor: &Self) -> (Self, Self) {
         (self / divisor, self % divisor)
+    }
+
+    fn and(&self, other: &Self) -> Self {
+        self & other
+    }
+
+    fn or(&self, other: &Self) -> Self {
+        self | other
+    }
+
+    fn xor(&self, other: &Self) -> Self {
+        self ^ other
+    }
+
+    fn doubled(&self, times: usize) -> Result<Self, Overflow> {
+        Integer::new(self << times.min(MAX_BITS + 1))
+    }
+
+    fn halved(&self, times: usize) -> Self {
+        self >> times.min(MAX_BITS + 1)
+    }
+
+    fn wrapped(&self, range: Interval) -> Result<Self, Overflow> {
+        Ok(Self::from((self - range.low).rem_euclid(Self::from(range.size()))) + range.low)
     }
 
     fn word(&self) -> Result<i64, Overflow> {

@@ -5,9 +5,13 @@ use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::Binomial;
 
 use super::adversary::pick;
-use super::code::{Action, Call, Code, Distribution, Form, General, Instruction, Label};
+use super::code::{
+    Action, Call, Code, Computation, Distribution, Form, General, Instruction, Label,
+};
 use super::integer::{Integer, Overflow};
+use super::inventions::Invented;
 use super::{Ending, SimulationSettings};
+use crate::ir::{Function, Interval, Type};
 
 /// The steps between two chances to cancel: a few milliseconds' worth.
 const SLICE: u64 = 1 << 20;
@@ -19,6 +23,7 @@ pub(super) struct Run {
     pub cost: f64,
     pub steps: u64,
     pub ending: Ending,
+    pub invented: Invented,
 }
 
 impl From<Overflow> for Ending {
@@ -39,6 +44,7 @@ pub(super) struct Machine<'a, N> {
     saved: Vec<N>,
     cost: f64,
     steps: u64,
+    invented: Invented,
 }
 
 impl<'a, N: Integer> Machine<'a, N> {
@@ -62,6 +68,7 @@ impl<'a, N: Integer> Machine<'a, N> {
             saved: Vec::new(),
             cost: 0.0,
             steps: 0,
+            invented: code.invents,
         }
     }
 
@@ -77,7 +84,7 @@ impl<'a, N: Integer> Machine<'a, N> {
                 return None;
             }
         };
-        Some(Run { cost: self.cost, steps: self.steps, ending })
+        Some(Run { cost: self.cost, steps: self.steps, ending, invented: self.invented })
     }
 
     /// The hot loop: runs until the count of steps reaches `pause`.
@@ -133,7 +140,8 @@ impl<'a, N: Integer> Machine<'a, N> {
                     dividend.at(values)?.divide(&divisor.at(values)?);
                 next
             }
-            General::Havoc { target, at_least, at_most, next } => {
+            General::Havoc { target, at_least, at_most, invents, next } => {
+                self.invented |= *invents;
                 let tightest = |forms: &[Form<N>], tighter: fn(N, N) -> N| {
                     let limits = forms.iter().map(|form| form.at(values));
                     limits.reduce(|a, b| Ok(tighter(a?, b?))).transpose()
@@ -142,11 +150,13 @@ impl<'a, N: Integer> Machine<'a, N> {
                 values[*target] = pick(&mut self.random, least, most)?;
                 next
             }
-            General::HavocGlobals { next } => {
-                for value in &mut values[..self.code.globals] {
-                    *value = pick(&mut self.random, None, None)?;
-                }
-                next
+            General::Guess { invents, ways } => {
+                self.invented |= *invents;
+                &ways[usize::from(self.random.random::<bool>())]
+            }
+            General::Compute(computation) => {
+                self.values[computation.target] = self.compute(computation)?;
+                &computation.next
             }
             General::Sample { target, distribution, next } => {
                 self.values[*target] = self.sample(distribution)?;
@@ -167,7 +177,7 @@ impl<'a, N: Integer> Machine<'a, N> {
                 next
             }
             General::Call(call) => return self.call(call),
-            General::Return { value } => return self.leave(value.as_ref()),
+            General::Return { value, invents } => return self.leave(value.as_ref(), *invents),
             General::Abort => return Err(Ending::Aborted),
         })
     }
@@ -187,15 +197,19 @@ impl<'a, N: Integer> Machine<'a, N> {
         for slot in &call.callee.open {
             self.values[*slot] = pick(&mut self.random, None, None)?;
         }
+        self.invented |= call.callee.invents;
         Ok(call.callee.entry)
     }
 
-    fn leave(&mut self, value: Option<&Form<N>>) -> Result<Label, Ending> {
+    fn leave(&mut self, value: Option<&Form<N>>, invents: Invented) -> Result<Label, Ending> {
         let call = self.calls.pop().ok_or(Ending::Returned)?;
         let result = match (call.result, value) {
             (None, _) => None,
             (Some(slot), Some(value)) => Some((slot, value.at(&self.values)?)),
-            (Some(slot), None) => Some((slot, pick(&mut self.random, None, None)?)),
+            (Some(slot), None) => {
+                self.invented |= invents;
+                Some((slot, pick(&mut self.random, Some(N::default()), Some(1.into()))?))
+            }
         };
         let locals = call.callee.locals.clone();
         let top = self.saved.len() - locals.len();
@@ -205,6 +219,36 @@ impl<'a, N: Integer> Machine<'a, N> {
             self.values[slot] = value;
         }
         Ok(call.next)
+    }
+
+    fn compute(&mut self, computation: &Computation<N>) -> Result<N, Overflow> {
+        let (values, ty) = (&self.values, computation.ty);
+        let result = match computation.function.try_map(|form| form.at(values))? {
+            Function::And(left, right) => Some(left.and(&right)),
+            Function::Or(left, right) => Some(left.or(&right)),
+            Function::Xor(left, right) => Some(left.xor(&right)),
+            Function::ShiftRight(value, count) => {
+                shift_count(&count, ty).map(|it| value.halved(it))
+            }
+            Function::ShiftLeft(value, count) => match (shift_count(&count, ty), ty) {
+                (Some(count), Type::Within(bits @ Interval { low: 0, .. })) => {
+                    Some(value.doubled(count)?.wrapped(bits)?)
+                }
+                (count, _) => count.map(|count| value.doubled(count)).transpose()?,
+            },
+            Function::Fit(value, kept) => {
+                let wrapped = value.wrapped(kept)?;
+                (ty == Type::Within(kept) || wrapped == value).then_some(wrapped)
+            }
+            Function::Draw => {
+                let bits = N::from(self.random.next_u64() as i64);
+                ty.interval().map(|range| bits.wrapped(range)).transpose()?
+            }
+        };
+        result.map(Ok).unwrap_or_else(|| {
+            self.invented |= computation.invents;
+            pick(&mut self.random, Some(N::default()), None)
+        })
     }
 
     fn sample(&mut self, distribution: &Distribution<N>) -> Result<N, Ending> {
@@ -237,4 +281,13 @@ impl<'a, N: Integer> Machine<'a, N> {
             }
         }
     }
+}
+
+/// `None` where a shift by so much is undefined.
+fn shift_count<N: Integer>(count: &N, ty: Type) -> Option<usize> {
+    if *count < N::default() {
+        return None;
+    }
+    let count = count.word().map_or(usize::MAX, |count| count as usize);
+    ty.interval().is_none_or(|range| count < range.size().ilog2() as usize).then_some(count)
 }

@@ -9,13 +9,20 @@ pub struct Measurement {
     /// Sorted, and never empty.
     costs: Vec<f64>,
     endings: Vec<Ending>,
+    invented: Vec<String>,
 }
 
 impl Measurement {
-    pub(super) fn new(runs: &[Run]) -> Self {
+    pub(super) fn new(runs: &[Run], invented: Vec<String>) -> Self {
         let mut costs: Vec<_> = runs.iter().map(|run| run.cost).collect();
         costs.sort_unstable_by(f64::total_cmp);
-        Self { costs, endings: runs.iter().map(|run| run.ending).collect() }
+        Self { costs, endings: runs.iter().map(|run| run.ending).collect(), invented }
+    }
+
+    /// Phrases for the values that some run had to invent and that may bear on the cost, such as
+    /// "`a[i]`". If there are any, the figures are not those of the program alone.
+    pub fn invented(&self) -> &[String] {
+        &self.invented
     }
 
     /// The cost of each run, from the least to the greatest. There is at least one.

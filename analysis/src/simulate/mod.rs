@@ -1,11 +1,14 @@
-//! Runs a procedure many times and measures its cost. Knows nothing of how bounds are found.
+//! Runs a procedure [as it is written](crate::ir::Written) many times, and measures its cost. Knows
+//! nothing of how bounds are found, or of what the analysis leaves out.
 
 mod adversary;
 mod code;
 mod compile;
 mod integer;
+mod inventions;
 mod machine;
 mod measurement;
+mod routine;
 #[cfg(test)]
 mod tests;
 
@@ -17,18 +20,18 @@ use dashu_int::IBig;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
 
 use self::code::Code;
-use self::compile::{Routine, compile, integer};
+use self::compile::{compile, integer};
 use self::integer::{Integer, MAX_BITS, Overflow};
+use self::inventions::Inventions;
 use self::machine::Machine;
 pub use self::measurement::Measurement;
+use self::routine::Program;
 use crate::algebra::Rational;
-use crate::bounds;
 use crate::db::Db;
-use crate::ir::{Name, Node};
-use crate::lower::{self, Defect, Procedure};
+use crate::front::Procedure;
+use crate::ir::Interval;
 
 /// Where the number of runs is left open, the first few tell how many fit [`STEP_ALLOWANCE`].
 const PILOT_RUNS: u64 = 100;
@@ -74,7 +77,10 @@ pub enum Ending {
 /// A procedure and its callees, ready to run. It holds nothing of the database.
 pub struct Simulator {
     inputs: Vec<String>,
+    /// By input: the values of its type, if that has limits.
+    ranges: Vec<Option<Interval>>,
     adversary: Vec<String>,
+    inventions: Inventions,
     /// Runs on machine words, where the constants fit them.
     narrow: Option<Code<i64>>,
     /// Repeats a run in which a word overflowed.
@@ -87,19 +93,28 @@ impl Simulator {
 
     /// Fails, with the reason, if the procedure or one that it calls cannot be run.
     pub fn new(db: &dyn Db, procedure: Procedure<'_>) -> Result<Self, String> {
-        let routines = routines(db, procedure)?;
+        let program = Program::new(db, procedure)?;
+        let inventions = Inventions::new(&program);
         let too_large = |_| format!("the program has a number of more than {MAX_BITS} bits");
         Ok(Self {
-            inputs: routines[0].inputs.clone(),
-            adversary: adversary::describe(&routines),
-            narrow: compile(&routines).ok(),
-            wide: compile(&routines).map_err(too_large)?,
+            inputs: program.routines[0].inputs.clone(),
+            ranges: program.input_types().map(|ty| ty.interval()).collect(),
+            adversary: adversary::describe(&program),
+            narrow: compile(&program, &inventions).ok(),
+            wide: compile(&program, &inventions).map_err(too_large)?,
+            inventions,
         })
     }
 
     /// The names of the values that a run starts from.
     pub fn inputs(&self) -> &[String] {
         &self.inputs
+    }
+
+    /// The least and the greatest value that an input's type holds, if it has limits.
+    pub fn range(&self, input: &str) -> Option<[Rational; 2]> {
+        let index = self.inputs.iter().position(|name| name == input)?;
+        self.ranges[index].map(Interval::ends)
     }
 
     /// How the adversary's choices are made, in sentences; none if the program has no such choice.
@@ -162,7 +177,8 @@ impl Simulator {
         let first = settings.runs.map_or(PILOT_RUNS, |_| total());
         let mut runs = batch(0..first)?;
         runs.extend(batch(first..total())?);
-        Some(Measurement::new(&runs))
+        let invented = runs.iter().fold(0, |all, run| all | run.invented);
+        Some(Measurement::new(&runs, self.inventions.phrases(invented)))
     }
 }
 
@@ -172,23 +188,4 @@ fn usual_runs(steps_a_run: u64) -> u64 {
 
 fn integers<N: Integer>(values: &[Rational]) -> Result<Vec<N>, Overflow> {
     values.iter().map(integer).collect()
-}
-
-/// The procedure, and then all that it can call.
-fn routines(db: &dyn Db, root: Procedure<'_>) -> Result<Vec<Routine>, String> {
-    let mut procedures = vec![root];
-    let mut listed = FxHashSet::from_iter([root]);
-    let mut routines = Vec::new();
-    while let Some(&procedure) = procedures.get(routines.len()) {
-        let name = Name::from(procedure.name(db).to_string());
-        let body = lower::body(db, procedure).clone().map_err(|defect| {
-            let (Defect::Error(reason) | Defect::Unsupported(reason)) = defect;
-            if procedure == root { reason } else { format!("in `{name}`: {reason}") }
-        })?;
-        let names = body.nodes.iter().filter_map(Node::callee);
-        let callees = names.filter_map(|name| lower::procedure_named(db, root.file(db), name));
-        procedures.extend(callees.filter(|callee| listed.insert(*callee)));
-        routines.push(Routine { name, body, inputs: bounds::inputs(db, procedure) });
-    }
-    Ok(routines)
 }

@@ -4,9 +4,13 @@ use super::machine::Run;
 use super::*;
 use crate::{Database, Dialect, Options, SourceFile, procedures};
 
+/// What a program in C starts with.
+const IN_C: &str = "/* C */";
+
 fn simulator(text: &str) -> Result<Simulator, String> {
     let db = Database::default();
-    let file = SourceFile::new(&db, text.into(), Dialect::Tkb, Options::default());
+    let dialect = if text.starts_with(IN_C) { Dialect::C } else { Dialect::Tkb };
+    let file = SourceFile::new(&db, text.into(), dialect, Options::default());
     Simulator::new(&db, *procedures(&db, file).last().unwrap())
 }
 
@@ -148,7 +152,7 @@ fn the_adversary_is_named_only_where_it_acts() {
     let sentences = |text| simulator(text).unwrap().adversary().len();
     assert_eq!(sentences(WALK), 0);
     assert_eq!(sentences("void g() { int i; i = 1; tick(i); } void f() { g(); }"), 0);
-    assert_eq!(sentences("void g() { int i; tick(i); } void f() { g(); }"), 1);
+    assert_eq!(sentences("void f(int a) { tick(a | 1); }"), 0);
     assert_eq!(sentences("if (*) tick(nondet());"), 2);
 }
 
@@ -174,11 +178,84 @@ fn a_broken_callee_is_named() {
 
 #[test]
 fn statistics_follow_their_definitions() {
-    let runs = [4.0, 1.0, 3.0, 8.0].map(|cost| Run { cost, steps: 0, ending: Ending::Returned });
-    let measurement = Measurement::new(&runs);
+    let runs = [4.0, 1.0, 3.0, 8.0].map(|cost| Run {
+        cost,
+        steps: 0,
+        ending: Ending::Returned,
+        invented: 0,
+    });
+    let measurement = Measurement::new(&runs, Vec::new());
     assert_eq!((measurement.mean(), measurement.std_error()), (4.0, (26.0f64 / 3.0 / 4.0).sqrt()));
     assert_eq!(
         [0.0, 0.25, 0.5, 0.51, 1.0].map(|share| measurement.quantile(share)),
         [1.0, 1.0, 3.0, 4.0, 8.0]
     );
+}
+
+#[test]
+fn operations_on_bits_are_exact() {
+    check_cost(
+        "void f(int a, int b) { tick((a & b) + 100 * (a | b) + 10000 * (a ^ b)); }",
+        &[12, 10],
+        61408.0,
+    );
+    check_cost("void f(int a, int k) { tick(a << k); tick(-(-a >> k)); }", &[5, 2], 22.0);
+    check_cost("void f(int k) { tick((1 << k) >> (k - 3)); tick(-(k | -256)); }", &[200], 64.0);
+    check_cost("void f() { for (int i = 0; i < 5; i++) tick(100 << i); }", &[], 3100.0);
+    check_cost("int mask; void f(int a) { tick(a | mask); }", &[1, 6], 7.0);
+}
+
+#[test]
+fn unsigned_and_narrow_types_wrap_around() {
+    let cases = [
+        ("unsigned u = n; u -= 2; tick(u);", 1, 4294967295.0),
+        ("unsigned char c = n; c += 200; tick(c);", 100, 44.0),
+        ("signed char c = n; tick(-c);", 200, 56.0),
+        ("size_t s = n; tick(s >> 60);", -1, 15.0),
+        ("unsigned u = 3; tick(u << n);", 31, 2147483648.0),
+        ("unsigned h = 0; while (n-- > 0) h = h * 65599 + 1; tick(h % 1000);", 9, 465.0),
+    ];
+    for (body, input, cost) in cases {
+        check_cost(&format!("{IN_C} void f(int n) {{ {body} }}"), &[input], cost);
+    }
+}
+
+#[test]
+fn nothing_but_the_program_ends_a_run() {
+    let text =
+        "// tickbound: worst-case\nvoid f(int n, int a) { int k = bin(n, a, 10); tick(100); }";
+    let measurement = measure(text, &[5, 3]);
+    assert_eq!((measurement.mean(), measurement.count(Ending::Aborted)), (100.0, 0));
+    let text = format!("{IN_C} void f(void) {{ unsigned char c = getchar(); tick(c < 300); }}");
+    assert_eq!(measure(&text, &[]).count(Ending::Aborted), 0);
+}
+
+#[test]
+fn an_invented_value_is_named_if_a_run_needs_it() {
+    let cases: [(&str, &[&str]); 11] = [
+        ("void f(int n, int *a) { if (a[ n ] > 0) tick(1); }", &["`a[n]`"]),
+        ("void f(int n, int *a) { if (n < 0 && a[n] > 0) tick(1); }", &[]),
+        ("int f(int n, int *a) { int sum = a[0]; tick(n); return sum; }", &[]),
+        ("void f(int n) { int k; k = n; tick(k); int late; late = 1; tick(late); }", &[]),
+        ("int g; void f(int n) { g = n; poll(); tick(g); }", &["what `poll` does to the globals"]),
+        (
+            "void g(void) { int i; tick(i); } void f(int n) { g(); }",
+            &["the value of `i` before it is set"],
+        ),
+        ("void f(int n) { tick(1 << n); }", &["`1 << n`"]),
+        ("void f(int n) { char c = n; tick(c); }", &["the conversion in `c = n`"]),
+        ("void f(int n) { char c = n / 2; tick(c); }", &[]),
+        ("void f(int n) { tick(rand() / 1000 % 2); }", &[]),
+        (
+            "void f(int n) { do srand(1); while (rand() % 2); }",
+            &["the random draws, which `srand` may make repeat"],
+        ),
+    ];
+    for (text, invented) in cases {
+        assert_eq!(
+            measure_with(&format!("{IN_C} {text}"), &[200], runs(3)).invented(),
+            invented,
+            "{text}"
+        );
+    }
 }

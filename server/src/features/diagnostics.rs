@@ -66,7 +66,8 @@ pub(crate) fn of_procedure(
     })
 }
 
-/// The warning on the loop or the call at fault. Most C has no bound, and gets none.
+/// The warning on the loop or the call at fault. Most C has no bound, and gets none; a likely
+/// slip has a warning of its own, which says more.
 fn no_bound(
     analysis: &Analysis,
     procedure: Procedure<'_>,
@@ -74,7 +75,7 @@ fn no_bound(
     headline: &str,
 ) -> Option<Diagnostic> {
     let (site, advice) = match verdict {
-        _ if analysis.dialect() == Dialect::C => return None,
+        _ if analysis.dialect() == Dialect::C || procedure.has_slips(&analysis.db) => return None,
         Verdict::NoBound(fault) => (&fault.site, Some(fault.advice.clone())),
         Verdict::Limit(_) => (&Site::Procedure, None),
         _ => return None,

@@ -71,6 +71,7 @@ impl Job {
             )));
         }
         check_inputs(&name, simulator.inputs(), &inputs, sweep.as_ref())
+            .and_then(|()| check_ranges(&simulator, &inputs, sweep.as_ref()))
             .map_err(Refusal::Request)?;
         let bound = match verdict(db, procedure) {
             Verdict::Bounded(formula) => Some(formula.clone()),
@@ -192,10 +193,46 @@ fn check_inputs(
     }
 }
 
+/// No run of the program starts from a value that its type does not hold.
+fn check_ranges(
+    simulator: &Simulator,
+    inputs: &Inputs,
+    sweep: Option<&Sweep>,
+) -> Result<(), String> {
+    for name in simulator.inputs() {
+        let Some([low, high]) = simulator.range(name) else { continue };
+        let swept = sweep.filter(|it| it.name == *name).into_iter().flat_map(Sweep::points);
+        let mut values = swept.map(Rational::from).chain(inputs.get(name));
+        if let Some(value) = values.find(|value| *value < low || *value > high) {
+            return Err(format!("the type of `{name}` holds {low}..{high}, and not {value}"));
+        }
+    }
+    Ok(())
+}
+
+impl Report<'_> {
+    /// `with invented values for …`, if any run needed one.
+    fn invented(&self) -> Option<String> {
+        let mut phrases = Vec::new();
+        for phrase in self.points.iter().flat_map(|point| point.measurement.invented()) {
+            if !phrases.contains(&phrase.as_str()) {
+                phrases.push(phrase.as_str());
+            }
+        }
+        (!phrases.is_empty()).then(|| format!("with invented values for {}", phrases.join("; ")))
+    }
+}
+
 impl Point {
-    /// How far the bound lies above the mean, as a share of the mean.
+    /// How far the bound lies above the mean. A mean that rests on invented values says nothing of that.
+    fn gap(&self) -> Option<f64> {
+        let bound = self.bound.filter(|_| self.measurement.invented().is_empty())?;
+        Some(bound - self.measurement.mean())
+    }
+
+    /// The gap as a share of the mean.
     fn relative_gap(&self) -> Option<f64> {
         let mean = self.measurement.mean();
-        self.bound.filter(|_| mean > 0.0).map(|bound| (bound - mean) / mean)
+        self.gap().filter(|_| mean > 0.0).map(|gap| gap / mean)
     }
 }

@@ -38,7 +38,11 @@ impl Report<'_> {
 
     fn draw(&self, area: &Area) -> Drawn {
         area.fill(&WHITE)?;
-        area.draw_text(&shorten(&self.job.title(), 70), &(FONT, 22).into(), (20, 16))?;
+        let mut title = self.job.title();
+        if let Some(invented) = self.invented() {
+            title = format!("{}, {}", shorten(&title, 40), invented.replace('`', ""));
+        }
+        area.draw_text(&shorten(&title, 70), &(FONT, 22).into(), (20, 16))?;
         match &self.job.sweep {
             Some(sweep) => self.draw_sweep(area, sweep)?,
             None => self.draw_histogram(area, &self.points[0])?,

@@ -22,8 +22,9 @@ const QUANTILES: [(&str, f64); 7] = [
 impl Report<'_> {
     pub(crate) fn text(&self) -> String {
         let job = self.job;
-        let heading =
+        let mut heading =
             format!("{} (cost: {}, seed: {})", job.title(), job.cost_model, job.settings.seed);
+        heading.extend(self.invented().map(|invented| format!(", {invented}")));
         let body = match &job.sweep {
             Some(sweep) => {
                 vec![format!("  bound  {}", self.bound_text(None)), self.sweep_table(&sweep.name)]
@@ -44,8 +45,7 @@ impl Report<'_> {
             format!("  mean   {} (standard error, {runs})", numbers::mean(measurement)),
             format!("  bound  {}", self.bound_text(point.bound)),
         ];
-        if let Some(bound) = point.bound {
-            let gap = bound - measurement.mean();
+        if let Some(gap) = point.gap() {
             let share =
                 point.relative_gap().map(|share| format!(" ({} of the mean)", percent(share)));
             let is_noise = gap != 0.0 && gap.abs() < 3.0 * measurement.std_error();
@@ -108,7 +108,14 @@ impl Report<'_> {
                 self.points.iter().map(|point| point.measurement.count(ending)).sum();
             (count > 0).then(|| format!("{count} of {} {note}", numbers::runs(self.runs())))
         });
-        notes.chain(self.job.simulator.adversary().iter().cloned()).collect()
+        let invented = self.invented().map(|_| {
+            "The program does not give those values, so real runs may cost more or less.".to_owned()
+        });
+        invented
+            .into_iter()
+            .chain(notes)
+            .chain(self.job.simulator.adversary().iter().cloned())
+            .collect()
     }
 
     pub(super) fn runs(&self) -> usize {

@@ -14,9 +14,9 @@ use super::points::loop_derivation;
 use super::{Formula, Verdict, call_bound, derive, loop_bound, render, searching, verdict};
 use crate::algebra::{Context, Linear, Poly, Var};
 use crate::db::Db;
+use crate::front::{self, Procedure};
 use crate::infer::{self, Failure, Unit};
 use crate::ir::{Graph, Loop, LoopId, Node, NodeId};
-use crate::lower::{self, Procedure};
 use crate::prove::Search;
 
 /// Why there is no bound.
@@ -77,7 +77,7 @@ impl Inquiry<'_> {
             self.failed_callee(&region.nodes)
                 .unwrap_or_else(|| Verdict::NoBound(self.of_loop(id, region)))
         };
-        let is_alone = lower::group(self.db, self.procedure).members.len() == 1;
+        let is_alone = front::group(self.db, self.procedure).members.len() == 1;
         if let Some((id, region)) =
             self.loops().find(|it| is_alone && failure == Failure::Cycle(0, it.1.head))
         {
@@ -225,7 +225,7 @@ impl Inquiry<'_> {
         recursive: bool,
     ) -> impl Iterator<Item = (NodeId, Procedure<'_>)> {
         let (file, group) =
-            (File::of(self.db, self.procedure), lower::group(self.db, self.procedure));
+            (File::of(self.db, self.procedure), front::group(self.db, self.procedure));
         let calls =
             ids(nodes).filter_map(move |id| Some((id, file.procedure(self.bare[id].callee()?)?)));
         calls.filter(move |(id, callee)| {

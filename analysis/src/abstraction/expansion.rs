@@ -1,0 +1,142 @@
+//! Writes the nodes that stand for each operation, one after another.
+
+use crate::algebra::{Linear, Var};
+use crate::ir::{Chooser, Node, NodeId, Type, Variable, VariableKind, Written};
+
+/// Marks an edge to an operation, whose place among the nodes may not be known yet.
+const TO_OP: u32 = 1 << 31;
+
+/// A node goes on to the one that is written after it, until [`Self::go_on`] says otherwise.
+pub(super) struct Expansion<'a> {
+    written: &'a Written,
+    variables: Vec<Variable>,
+    nodes: Vec<Node>,
+    /// The first node of each operation so far.
+    places: Vec<NodeId>,
+    /// The nodes with an edge to the one that is written next.
+    waiting: Vec<NodeId>,
+    scratch: Option<Var>,
+}
+
+impl<'a> Expansion<'a> {
+    pub(super) fn new(written: &'a Written) -> Self {
+        Self {
+            written,
+            variables: written.body.variables.clone(),
+            nodes: Vec::with_capacity(written.body.nodes.len()),
+            places: Vec::new(),
+            waiting: Vec::new(),
+            scratch: None,
+        }
+    }
+
+    pub(super) fn ty(&self, var: Var) -> Type {
+        self.written.types[var.index()]
+    }
+
+    pub(super) fn kind(&self, var: Var) -> VariableKind {
+        self.variables[var.index()].kind
+    }
+
+    /// The variables of the program as written.
+    pub(super) fn vars(&self) -> impl Iterator<Item = Var> + use<> {
+        (0..self.written.types.len()).map(Var::new)
+    }
+
+    /// A temporary for use within one operation.
+    pub(super) fn scratch(&mut self) -> Var {
+        *self.scratch.get_or_insert_with(|| {
+            let name = format!("%{}", self.variables.len()).into();
+            self.variables.push(Variable { name, kind: VariableKind::Temporary });
+            Var::new(self.variables.len() - 1)
+        })
+    }
+
+    pub(super) fn here(&self) -> NodeId {
+        NodeId::new(self.nodes.len())
+    }
+
+    pub(super) fn start_op(&mut self) {
+        self.places.push(self.here());
+    }
+
+    /// Writes a node whose edges lead to operations.
+    pub(super) fn copy(&mut self, mut node: Node) {
+        node.edges_mut().into_iter().for_each(|id| id.0 |= TO_OP);
+        self.nodes.push(node);
+    }
+
+    fn push(&mut self, node: Node) {
+        self.waiting = vec![self.here()];
+        self.nodes.push(node);
+    }
+
+    fn following(&self) -> NodeId {
+        NodeId(self.here().0 + 1)
+    }
+
+    /// Leads what has been written to an operation.
+    pub(super) fn go_on(&mut self, op: NodeId) {
+        self.redirect(NodeId(op.0 | TO_OP));
+    }
+
+    fn redirect(&mut self, target: NodeId) {
+        let here = self.here();
+        for id in self.waiting.drain(..) {
+            let edges = self.nodes[id.index()].edges_mut().into_iter();
+            edges.filter(|edge| **edge == here).for_each(|edge| *edge = target);
+        }
+    }
+
+    /// Puts what has been written from `start` on between the entry and the node after it.
+    pub(super) fn enter_through(&mut self, start: NodeId) {
+        let entry = self.places[self.written.body.entry.index()];
+        let first = std::mem::replace(self.nodes[entry.index()].edges_mut()[0], start);
+        self.redirect(first);
+    }
+
+    pub(super) fn pick(&mut self, target: Var, by: Chooser) {
+        self.push(Node::Havoc { target, by, next: self.following() });
+    }
+
+    pub(super) fn assign(&mut self, target: Var, value: Linear) {
+        self.push(Node::Assign { target, value, next: self.following() });
+    }
+
+    /// Says that `form >= 0`. No run of the program is lost, since it holds there.
+    pub(super) fn assume(&mut self, form: Linear) {
+        let (test, abort) = (self.here(), self.following());
+        self.nodes.push(Node::Test { form, then: NodeId(abort.0 + 1), otherwise: abort });
+        self.nodes.push(Node::Abort);
+        self.waiting = vec![test];
+    }
+
+    pub(super) fn assume_within(&mut self, ty: Type, var: Var) {
+        ty.telling_limits(&var.into()).into_iter().for_each(|limit| self.assume(limit));
+    }
+
+    /// Writes something for the states in which `form >= 0`, unless types rule them out.
+    pub(super) fn when(&mut self, form: &Linear, write: impl FnOnce(&mut Self)) {
+        let fails = form.complement();
+        if Type::settles(&fails, |var| self.ty(var)) {
+            return;
+        } else if Type::settles(form, |var| self.ty(var)) {
+            return write(self);
+        }
+        let (test, inside) = (self.here(), self.following());
+        // The test takes this node's place, once it is known where the other states go.
+        self.push(Node::Abort);
+        write(self);
+        self.nodes[test.index()] = Node::Test { form: fails, then: self.here(), otherwise: inside };
+        self.waiting.push(test);
+    }
+
+    pub(super) fn finish(mut self) -> (Vec<Variable>, Vec<Node>, Vec<NodeId>) {
+        for edge in self.nodes.iter_mut().flat_map(Node::edges_mut) {
+            if edge.0 & TO_OP != 0 {
+                *edge = self.places[(edge.0 & !TO_OP) as usize];
+            }
+        }
+        (self.variables, self.nodes, self.places)
+    }
+}

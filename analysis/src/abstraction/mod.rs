@@ -1,0 +1,207 @@
+//! From a procedure [as written](Written) to the [`Body`] that the analysis reasons about.
+//!
+//! Every run of the first is a run of the second, which may have more. What the analysis cannot
+//! follow becomes a choice, fenced in by what is known of it and marked as a
+//! [stand-in](Chooser::StandIn). For an `unsigned i`, `i++` is
+//!
+//! ```text
+//! as written                  abstracted
+//! i = fit(i + 1, 0..2³² − 1)  if i + 1 <= 2³² − 1 { i = i + 1 }
+//!                             else { i = any, for "the wrap-around in `i++`"; assume i >= 0; … }
+//! ```
+//!
+//! Worst-case mode is applied here too: there the adversary gets the coins and the samples.
+
+mod expansion;
+mod source_map;
+#[cfg(test)]
+mod tests;
+mod wraps;
+
+use std::sync::Arc;
+
+use self::expansion::Expansion;
+pub(crate) use self::source_map::expression_start;
+pub use self::source_map::{CallSite, LoopSite, SourceMap, StatementSite, source_map};
+use self::wraps::{Wrap, Wraps};
+use crate::algebra::{Linear, Var};
+use crate::db::Db;
+use crate::front::{self, Defect, Procedure};
+use crate::ir::{
+    Body, Chooser, Computation, Distribution, Function, Loop, Node, NodeId, Op, VariableKind,
+    Written,
+};
+use crate::lower::{Sites, lower};
+
+#[derive(Debug, PartialEq, Eq)]
+struct Abstracted {
+    body: Result<Arc<Body>, Defect>,
+    sites: Sites,
+}
+
+/// A procedure's graph. An edit that leaves the meaning alone leaves this equal.
+#[salsa::tracked]
+pub(crate) fn body<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Result<Arc<Body>, Defect> {
+    abstracted(db, procedure).body.clone()
+}
+
+#[salsa::tracked]
+fn abstracted<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Abstracted {
+    let (file, reading) = (procedure.file(db), front::reading(db, procedure));
+    let (written, mut sites) = lower(&reading.tree, front::cost_model(db, file));
+    if let Some(defect) = &reading.defect {
+        return Abstracted { body: Err(defect.clone()), sites };
+    }
+    let dealer = match &written.doubt {
+        _ if front::worst_case(db, file) => Some(Chooser::Adversary),
+        doubt => doubt.clone().map(Chooser::StandIn),
+    };
+    let (body, places) = approximate(&written, dealer.as_ref());
+    let statements = sites.statements.iter_mut();
+    let ends = statements.flat_map(|it| [&mut it.before].into_iter().chain(&mut it.after));
+    let calls = sites.calls.iter_mut().flat_map(|it| [&mut it.call, &mut it.start]);
+    let heads = sites.loops.iter_mut().map(|it| &mut it.head);
+    ends.chain(calls).chain(heads).for_each(|id| *id = places[id.index()]);
+    Abstracted { body: Ok(Arc::new(body)), sites }
+}
+
+/// The `dealer`, if there is one, decides the coins and the samples. Also returns where each node
+/// has gone, and last, where the nodes end.
+fn approximate(written: &Written, dealer: Option<&Chooser>) -> (Body, Vec<NodeId>) {
+    let Body { entry, loops, hints, degree, .. } = &written.body;
+    let wraps = Wraps::new(written);
+    let mut expansion = Expansion::new(written);
+    for (id, op) in (0..).map(NodeId).zip(&written.body.nodes) {
+        expansion.start_op();
+        match op {
+            Op::Compute(computation) => expansion.computation(computation, wraps.at(id)),
+            Op::Node(node) => expansion.node(node, dealer),
+        }
+    }
+    expansion.start_op();
+    expansion.assume_inputs_in_range();
+    let (variables, nodes, places) = expansion.finish();
+    let moved = |region: &Loop| Loop {
+        entry: places[region.entry.index()],
+        head: places[region.head.index()],
+        nodes: places[region.nodes.start.index()]..places[region.nodes.end.index()],
+    };
+    let loops = loops.iter().map(moved).collect();
+    let body =
+        Body { variables, nodes, entry: *entry, loops, hints: hints.clone(), degree: *degree };
+    (body, places)
+}
+
+impl Expansion<'_> {
+    fn node(&mut self, node: &Node, dealer: Option<&Chooser>) {
+        match node {
+            Node::Havoc { target, by, next } => {
+                self.pick_in_range(*target, by.clone());
+                self.go_on(*next);
+            }
+            &Node::Coin { left, right, .. } if let Some(by) = dealer => {
+                self.copy(Node::Choice { by: by.clone(), left, right });
+            }
+            Node::Sample { target, distribution, next } if let Some(by) = dealer => {
+                self.any_outcome(*target, distribution, by.clone());
+                self.go_on(*next);
+            }
+            _ => self.copy(node.clone()),
+        }
+    }
+
+    /// Picks among the outcomes that can happen.
+    fn any_outcome(&mut self, target: Var, distribution: &Distribution, by: Chooser) {
+        self.pick(target, by);
+        let value = Linear::from(target);
+        if let Distribution::Binomial { tries, chance } = distribution {
+            // Where no try can succeed, or none can fail, there is one outcome.
+            let failure = &chance.denominator - &chance.numerator;
+            for (weight, limit) in [(&chance.numerator, -&value), (&failure, &value - tries)] {
+                self.when(&-weight, |this| this.assume(limit));
+            }
+        }
+        distribution.support(&value).into_iter().for_each(|limit| self.assume(limit));
+    }
+
+    fn computation(&mut self, computation: &Computation, wrap: Wrap) {
+        let Computation { target, function, phrase, next } = computation;
+        let (by, result) = (Chooser::StandIn(phrase.clone()), Linear::from(*target));
+        self.mention_inputs(&function.operands());
+        match function {
+            Function::Fit(..) if wrap == Wrap::Unwatched => self.pick(*target, by),
+            Function::Fit(value, kept) => {
+                let [above_low, below_high] = kept.limits(value);
+                self.when(&above_low.complement(), |this| {
+                    this.pick_in_range(*target, by.clone());
+                    this.go_on(*next);
+                });
+                if wrap == Wrap::EitherWay {
+                    self.when(&below_high.complement(), |this| {
+                        this.overflow(*target, value, by);
+                        this.go_on(*next);
+                    });
+                }
+                self.assign(*target, value.clone());
+            }
+            // `&` only clears bits, so it stays between 0 and any operand that is not negative.
+            Function::And(left, right) => {
+                self.pick(*target, by);
+                for operand in [left, right] {
+                    self.when(operand, |this| {
+                        this.assume(result.clone());
+                        this.assume(operand - &result);
+                    });
+                }
+            }
+            Function::Or(..)
+            | Function::Xor(..)
+            | Function::ShiftLeft(..)
+            | Function::ShiftRight(..)
+            | Function::Draw => self.pick_in_range(*target, by),
+        }
+        self.go_on(*next);
+    }
+
+    /// Reads the operands that have a global or an open local, to no effect. The run depends on
+    /// these, so they must count among the procedure's inputs.
+    fn mention_inputs(&mut self, operands: &[&Linear]) {
+        for &operand in operands {
+            let mut kinds = operand.vars().map(|var| self.kind(var));
+            if kinds.any(|kind| matches!(kind, VariableKind::Global | VariableKind::Open)) {
+                let scratch = self.scratch();
+                self.assign(scratch, operand.clone());
+            }
+        }
+    }
+
+    /// What overflows gets smaller, which says more than the huge limit of a wide type.
+    fn overflow(&mut self, target: Var, value: &Linear, by: Chooser) {
+        if self.ty(target).interval().is_some_and(|it| it.is_small()) {
+            return self.pick_in_range(target, by);
+        }
+        let wrapped = self.scratch();
+        self.pick(wrapped, by);
+        self.assume_within(self.ty(target), wrapped);
+        self.assume(value - Linear::from(wrapped));
+        self.assign(target, wrapped.into());
+    }
+
+    fn pick_in_range(&mut self, target: Var, by: Chooser) {
+        self.pick(target, by);
+        self.assume_within(self.ty(target), target);
+    }
+
+    /// These nodes run first, and stand last.
+    fn assume_inputs_in_range(&mut self) {
+        let start = self.here();
+        for var in self.vars() {
+            if matches!(self.kind(var), VariableKind::Parameter | VariableKind::Global) {
+                self.assume_within(self.ty(var), var);
+            }
+        }
+        if self.here() != start {
+            self.enter_through(start);
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! What one call costs: the callee's bound at its arguments.
+
+use std::collections::BTreeMap;
+
+use super::formula::Formula;
+use super::graphs::{self, File};
+use super::points::{known_at, shown};
+use super::{Verdict, draft, searching, verdict};
+use crate::abstraction;
+use crate::algebra::{Atom, Context, Linear, Logarithm, Poly, Substitution, Var};
+use crate::check::{Evidence, Judge};
+use crate::db::Db;
+use crate::front::Procedure;
+use crate::ir::{Graph, Node, NodeId};
+
+/// The variables that have changed since some point, each with its new value in terms of the old
+/// ones, where that is known.
+type Changes = BTreeMap<Var, Option<Linear>>;
+
+/// The callee's bound at the arguments of a call. It speaks of the values that the variables have
+/// before the whole expression, so that `work(n++)` costs what `work(n)` does.
+pub fn call_bound(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option<Formula> {
+    let bare = graphs::bare(db, procedure)?;
+    let site = bare.call_site(node)?;
+    let Verdict::Bounded(bound) = verdict(db, File::of(db, procedure).procedure(site.callee)?)
+    else {
+        return None;
+    };
+    let start = abstraction::expression_start(db, procedure, node);
+    let own_nodes = abstraction::body(db, procedure).as_ref().ok()?.nodes.len();
+    let changes = changes(bare, start, node, NodeId::new(own_nodes))?;
+    let at_call = instance(db, procedure, node, bound, &|var| site.input(var));
+    if at_call.as_ref().is_some_and(|it| it.vars().all(|var| !changes.contains_key(&var))) {
+        return at_call;
+    }
+    // That a run reaches the start says nothing of whether it goes on to the call.
+    if known_at(db, procedure, node)?.1.is_absurd() {
+        return None;
+    }
+    instance(db, procedure, start, bound, &|var| earlier(&site.input(var)?, &changes))
+}
+
+/// A callee's bound with these values for its inputs, as it reads before a node.
+fn instance(
+    db: &dyn Db,
+    procedure: Procedure<'_>,
+    node: NodeId,
+    bound: &Formula,
+    input: &Substitution<'_>,
+) -> Option<Formula> {
+    let (graph, facts) = known_at(db, procedure, node)?;
+    let mut alternatives = Vec::new();
+    for cases in &bound.alternatives {
+        if cases.iter().flat_map(Poly::vars).all(|var| input(var).is_some()) {
+            let cases = cases.iter().map(|case| over_names(&case.substitute(input), graph, facts));
+            alternatives.push(cases.collect());
+        }
+    }
+    searching(db, |search| {
+        let callee = bound.reading(&Context::default(), &Judge(search))?;
+        shown(graph, node, alternatives, &Evidence::of_call(&callee, input), facts, search)
+    })
+}
+
+/// A potential at least as large, without temporaries where the facts allow.
+fn over_names(potential: &Poly, graph: &Graph, facts: &Context) -> Poly {
+    draft::rounded_up(&potential.rewrite(|atom| match atom {
+        Atom::Max(form) => ceiling(form, graph, facts).as_ref().map(Poly::max),
+        Atom::Log(log) => {
+            let above = ceiling(&log.above, graph, facts)?;
+            Some(Poly::log(Logarithm { above, below: log.below.clone() }))
+        }
+        Atom::Unknown(_) | Atom::Var(_) | Atom::Step(_) | Atom::Frac(_) => None,
+    }))
+}
+
+/// An argument such as `n / 2` is a temporary, for which the facts may have a ceiling.
+fn ceiling(form: &Linear, graph: &Graph, facts: &Context) -> Option<Linear> {
+    let mut ceiling = form.clone();
+    for var in form.vars().filter(|var| !graph.is_named(*var)) {
+        let is_progress =
+            |it: &Linear| it.vars().all(|var| ceiling.mentions(var) || graph.is_named(var));
+        let candidates = facts.iter().filter_map(|fact| ceiling.cancel(var, fact));
+        ceiling = candidates.filter(is_progress).max_by_key(|it| it.terms().len())?;
+    }
+    Some(ceiling)
+}
+
+/// What has changed on every way from the start of an expression to a call in it. The nodes from
+/// `added` on are the linker's.
+fn changes(graph: &Graph, start: NodeId, call: NodeId, added: NodeId) -> Option<Changes> {
+    let mut before = BTreeMap::from([(start, Changes::new())]);
+    let mut pending = vec![start];
+    while let Some(id) = pending.pop() {
+        if id == call {
+            continue;
+        }
+        let mut after = before[&id].clone();
+        let value =
+            if let Node::Assign { value, .. } = &graph[id] { earlier(value, &after) } else { None };
+        after.extend(graph.writes(id).into_iter().map(|var| (var, value.clone())));
+        for next in graph[id].successors().filter(|it| start < *it && *it <= call || *it >= added) {
+            let joined = before.get(&next).map_or_else(|| after.clone(), |old| join(old, &after));
+            if before.insert(next, joined.clone()) != Some(joined) {
+                pending.push(next);
+            }
+        }
+    }
+    before.remove(&call)
+}
+
+fn join(left: &Changes, right: &Changes) -> Changes {
+    let shared =
+        |var: &Var| left.get(var).filter(|it| right.get(var) == Some(it)).cloned().flatten();
+    left.keys().chain(right.keys()).map(|var| (*var, shared(var))).collect()
+}
+
+/// The form in terms of the values from before the changes.
+fn earlier(form: &Linear, changes: &Changes) -> Option<Linear> {
+    let is_known = form.vars().all(|var| changes.get(&var) != Some(&None));
+    is_known.then(|| form.substitute(&|var| changes.get(&var)?.clone()))
+}

@@ -1,0 +1,267 @@
+//! Parameters, and declarations of variables, constants, types and prototypes.
+
+use tickbound_syntax::SyntaxNode;
+use tickbound_syntax::ast::{self, AstNode, Shape};
+
+use super::specifiers::Specifiers;
+use super::symbols::Symbol;
+use super::types::{CType, Class, Datum, IntType, Operand};
+use super::{Entity, Reader, collect};
+use crate::algebra::Rational;
+use crate::db::Db;
+use crate::front::file::{Procedure, procedure_named};
+use crate::front::notes::{Access, NameKind};
+use crate::front::reader::{Binding, range_of};
+use crate::ir::VariableKind;
+use crate::tree::ExprId;
+
+/// What a caller needs to know. Only parameters of integer type are parameters of the tree.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct Signature {
+    pub params: Vec<CType>,
+    pub is_variadic: bool,
+    pub returns: CType,
+}
+
+/// `None` while the header has a syntax error.
+#[salsa::tracked(returns(as_ref))]
+pub(super) fn signature<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Signature> {
+    let source = procedure.source(db);
+    let syntax = ast::Procedure::cast(source.syntax()).filter(|_| !source.has_broken_header)?;
+    let list = syntax.declarator()?.params()?;
+    let mut reader = Reader::new(db, procedure.file(db));
+    reader.scopes.enter(range_of(&syntax));
+    let returns = reader.type_of(syntax.ty(), syntax.declarator());
+    let params = list.params().map(|it| reader.parameter_type(&it)).collect();
+    Some(Signature { params, is_variadic: list.is_variadic(), returns })
+}
+
+impl Reader<'_> {
+    pub(super) fn header(&mut self, procedure: &ast::Procedure) {
+        self.notation.returns = self.type_of(procedure.ty(), procedure.declarator());
+        let list = procedure.declarator().and_then(|it| it.params());
+        let params: Vec<_> = list.iter().flat_map(|it| it.params()).collect();
+        // No parameter hides a name from the type of a later one, as none does in the signature.
+        let types: Vec<_> = params.iter().map(|param| self.parameter_type(param)).collect();
+        for (param, ty) in params.iter().zip(types) {
+            self.parameter(param, ty);
+        }
+        params.iter().filter_map(|it| it.declarator()).for_each(|it| self.bind_annotations(&it));
+    }
+
+    fn parameter_type(&mut self, param: &ast::Param) -> CType {
+        let ty = self.type_of(param.ty(), param.declarator());
+        let is_plain = param.declarator().is_none_or(|it| it.shape() == Shape::Plain);
+        if is_plain { ty } else { CType::Opaque }
+    }
+
+    fn parameter(&mut self, param: &ast::Param, ty: CType) {
+        let name = param.declarator().and_then(|it| it.name());
+        let text = name.as_ref().map_or("_", |name| name.text());
+        let entity = if let CType::Int(int) = ty {
+            let id = self.add_variable(text, VariableKind::Parameter, int.in_tree());
+            let is_const = param.ty().is_some_and(|ty| ty.words().any(|it| it.text() == "const"));
+            let is_tracked = !self.notation.addressed.contains(text);
+            let symbol = if is_tracked {
+                Symbol::Variable { ty: int, is_const }
+            } else {
+                Symbol::Untracked(ty)
+            };
+            self.entity(text, symbol, |_, _| id)
+        } else {
+            // A bound names a global apart from a variable that hides it. A parameter that is not
+            // tracked needs one for this alone.
+            if let Some(Symbol::Variable { ty, .. }) = self.symbol(text) {
+                self.add_variable(text, VariableKind::Open, ty.in_tree());
+            }
+            let symbol = Symbol::Untracked(CType::Opaque);
+            self.entity(text, symbol, |this, ty| this.local_variable(text, ty, true))
+        };
+        if let Some(name) = name {
+            self.bind_checked(&name, entity, NameKind::Parameter);
+        }
+    }
+
+    pub(super) fn initial_values(&mut self) -> Vec<ExprId> {
+        let mut assignments = Vec::new();
+        for (name, green) in collect::initial_values(self.db, self.file) {
+            let Some(symbol) = self.symbol(name) else { continue };
+            let initializer =
+                green.clone().map(SyntaxNode::new_root).and_then(ast::Initializer::cast);
+            let value = match initializer {
+                Some(initializer) => self.value_of(initializer.value()),
+                None => self.int_constant(0, IntType::INT),
+            };
+            let entity = self.global(name, symbol);
+            assignments.push(self.store(&entity, value));
+        }
+        assignments
+    }
+
+    pub(super) fn declaration(&mut self, declaration: &ast::Declaration) -> Vec<ExprId> {
+        let specifiers = self.specifiers(declaration.ty());
+        let mut effects = Vec::new();
+        for declarator in declaration.declarators() {
+            let Some(name) = declarator.name() else { continue };
+            let symbol = self.declared(specifiers, &declarator, name.text(), &mut effects);
+            match declarator.initializer() {
+                Some(initializer) => self.within(declarator.syntax(), |this| {
+                    let is_real = specifiers.is_real_constant && declarator.shape() == Shape::Plain;
+                    effects.extend(this.define(&name, symbol, &initializer, is_real));
+                }),
+                // It is the global that it names.
+                None if specifiers.is_extern && self.scopes.end().is_some() => {
+                    let symbol =
+                        self.symbol(name.text()).unwrap_or(Symbol::Untracked(CType::Opaque));
+                    let entity = self.global(name.text(), symbol);
+                    self.bind_checked(&name, entity, NameKind::Global);
+                }
+                None => {
+                    if let Entity::Variable { id, .. } = self.declare(&name, symbol, false) {
+                        effects.extend(self.unset(id));
+                    }
+                }
+            }
+        }
+        effects
+    }
+
+    /// What a declarator makes of its name. The lengths of an array may have effects.
+    fn declared(
+        &mut self,
+        base: Specifiers,
+        declarator: &ast::Declarator,
+        name: &str,
+        effects: &mut Vec<ExprId>,
+    ) -> Symbol {
+        let lengths: Vec<_> = declarator.dimensions().filter_map(|it| it.length()).collect();
+        let is_open = declarator.dimensions().next().is_some_and(|it| it.length().is_none());
+        let lengths = self.operands(&lengths);
+        let length = lengths.first().filter(|_| !is_open).and_then(|it| self.constant(*it));
+        effects.extend(lengths.iter().map(|it| it.expr));
+        let shape = declarator.shape();
+        let ty = if declarator.is_indirect() { CType::Opaque } else { base.ty };
+        if declarator.has_attribute("cleanup") {
+            self.refuse("a `cleanup` attribute hides a call");
+        }
+        let is_local = self.scopes.end().is_some();
+        if is_local && base.is_unknown_name && self.may_mean_function(declarator, name) {
+            self.refuse(format!("the declaration of `{name}` may be a call or a prototype"));
+        }
+        if is_local {
+            self.bind_annotations(declarator);
+        }
+        match (shape, ty) {
+            (Shape::Plain, _) if base.is_typedef => Symbol::Type(ty),
+            _ if base.is_typedef => Symbol::Type(CType::Opaque),
+            (Shape::Function, _) => Symbol::Function(ty),
+            (Shape::Array, _) => {
+                let counted = || self.counted_length(declarator).filter(|_| ty != CType::Opaque);
+                Symbol::Array(length.or_else(counted))
+            }
+            (Shape::Plain, CType::Int(ty))
+                if base.is_const
+                    || !(is_local && base.is_static || self.notation.addressed.contains(name)) =>
+            {
+                Symbol::Variable { ty, is_const: base.is_const }
+            }
+            (Shape::Plain, _) => Symbol::Untracked(ty),
+            (Shape::Other, _) => Symbol::Untracked(CType::Opaque),
+        }
+    }
+
+    /// Without knowing `T`, `T * f(n);` may be a call, and `T f;` a prototype.
+    fn may_mean_function(&self, declarator: &ast::Declarator, name: &str) -> bool {
+        declarator.initializer().is_none()
+            && (declarator.params().is_some()
+                || declarator.shape() == Shape::Plain
+                    && procedure_named(self.db, self.file, name).is_some())
+    }
+
+    /// The length of `a[] = { ... }`. A name that is not an integer's may stand for several items.
+    fn counted_length(&self, declarator: &ast::Declarator) -> Option<Rational> {
+        let is_open = declarator.dimensions().map(|it| it.length().is_none()).eq([true]);
+        let list = declarator.initializer()?.value().filter(|_| is_open)?;
+        let mut names = list.syntax().descendants().filter_map(ast::NameRef::cast);
+        let is_integer = |name: ast::NameRef| match self.lookup(name.text()) {
+            Some(Entity::Variable { .. }) => true,
+            Some(Entity::Other(symbol)) => matches!(self.datum(&symbol).class, Class::Int(_)),
+            None => false,
+        };
+        names.all(is_integer).then_some((list.list_length()? as i64).into())
+    }
+
+    fn define(
+        &mut self,
+        name: &ast::Name,
+        symbol: Symbol,
+        initializer: &ast::Initializer,
+        is_real: bool,
+    ) -> Vec<ExprId> {
+        if self.is_self_referring(name, initializer) {
+            let entity = self.declare(name, symbol, true);
+            let unset =
+                if let Entity::Variable { id, .. } = entity { self.unset(id) } else { None };
+            let value = self.value_of(initializer.value());
+            return unset.into_iter().chain([self.store(&entity, value)]).collect();
+        }
+        let mut value = self.value_of(initializer.value());
+        let constant = match symbol {
+            Symbol::Variable { ty, is_const: true } => {
+                value = Operand { expr: self.convert(value, ty), class: Class::Int(ty) };
+                self.as_datum(value)
+            }
+            _ if is_real && let Some(whole) = self.constant(value) => {
+                Datum { class: Class::of_double(&whole), value: Some(whole) }
+            }
+            _ if is_real && !matches!(value.class, Class::Int(_)) => self.as_datum(value),
+            _ => Datum::OPAQUE,
+        };
+        if constant.value.is_some() {
+            self.declare(name, Symbol::Constant(constant), true);
+            return Vec::new();
+        }
+        let entity = self.declare(name, symbol, true);
+        vec![self.store(&entity, value)]
+    }
+
+    /// Declares a name in the innermost block, or in the file.
+    pub(super) fn declare(&mut self, name: &ast::Name, symbol: Symbol, has_value: bool) -> Entity {
+        let text = name.text();
+        if self.scopes.end().is_none() {
+            self.declare_global(name, symbol, has_value);
+            return Entity::Other(Symbol::Untracked(CType::Opaque));
+        }
+        let kind = symbol.kind(NameKind::Local);
+        let entity = self.entity(text, symbol, |this, ty| this.local_variable(text, ty, has_value));
+        self.bind_checked(name, entity.clone(), kind);
+        entity
+    }
+
+    fn declare_global(&mut self, name: &ast::Name, symbol: Symbol, has_value: bool) {
+        if let Some(symbols) = &mut self.notation.collected {
+            return symbols.declare(name.text(), symbol, has_value);
+        }
+        let is_prototype = matches!(symbol, Symbol::Function(_));
+        let access = if is_prototype { Access::Read } else { Access::Definition };
+        self.occur(name.text(), range_of(name), symbol.kind(NameKind::Global), access, None);
+    }
+
+    /// An integer type may be a macro too, as in `unsigned ll (x);`.
+    fn bind_checked(&mut self, name: &ast::Name, entity: Entity, kind: NameKind) {
+        self.bind(name, entity, kind);
+        let text = name.text();
+        if matches!(self.symbol(text), Some(Symbol::Macro(_) | Symbol::Type(CType::Int(_)))) {
+            self.refuse(format!("it declares `{text}`, which is a macro or a type"));
+        }
+    }
+
+    /// In `unsigned WIDE N;` the last word is the name, and in `unsigned n UNUSED;` it is not.
+    fn bind_annotations(&mut self, declarator: &ast::Declarator) {
+        for word in declarator.annotations() {
+            let (name, definition) = (word.text().into(), word.text_range());
+            let entity = Entity::Other(Symbol::Untracked(CType::Opaque));
+            self.scopes.bind(Binding { name, entity, kind: NameKind::Local, definition });
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! What a call may do that makes its order among others matter.
+
+use super::collect::symbol;
+use super::library::{self, Known};
+use super::symbols::Symbol;
+use crate::db::{Db, SourceFile};
+use crate::front::builtins::Builtin;
+use crate::front::file::{Call, Callee, Procedure, callee, components, usage};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Effects {
+    pub writes_globals: bool,
+    pub ends_run: bool,
+}
+
+impl std::ops::BitOrAssign for Effects {
+    fn bitor_assign(&mut self, other: Self) {
+        self.writes_globals |= other.writes_globals;
+        self.ends_run |= other.ends_run;
+    }
+}
+
+/// The effects of a call, through everything that it calls in turn.
+pub(super) fn effects(db: &dyn Db, file: SourceFile, call: &Call) -> Effects {
+    match callee(db, file, &call.name, call.arity) {
+        Callee::Procedure(procedure) => procedure_effects(db, procedure),
+        Callee::Builtin(_) | Callee::Unknown => bodiless_effects(call),
+    }
+}
+
+#[salsa::tracked(returns(copy))]
+fn procedure_effects<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Effects {
+    let file = procedure.file(db);
+    group_effects(db, file)[components(db, file).index[&procedure]]
+}
+
+fn bodiless_effects(call: &Call) -> Effects {
+    let known = library::known(&call.name, call.arity);
+    let ends_run = match known {
+        Some(Known::Builtin(Builtin::Assume) | Known::Exit) => true,
+        // Impossible arguments end the run, or are refused if they are constants.
+        Some(Known::Builtin(Builtin::Sample(_))) => !call.has_literal_arguments,
+        _ => false,
+    };
+    Effects { writes_globals: known.is_none() && !library::changes_no_global(&call.name), ends_run }
+}
+
+#[salsa::tracked(returns(deref))]
+fn group_effects(db: &dyn Db, file: SourceFile) -> Vec<Effects> {
+    let components = components(db, file);
+    let mut all: Vec<Effects> = Vec::new();
+    for group in &components.groups {
+        let mut effects = Effects::default();
+        for usage in group.members.iter().map(|&member| usage(db, member)) {
+            effects.writes_globals |= (usage.written.iter()).any(|name| {
+                matches!(symbol(db, file, name.clone()), Some(Symbol::Variable { .. }))
+            });
+            for call in &usage.calls {
+                effects |= match callee(db, file, &call.name, call.arity) {
+                    Callee::Procedure(it) => {
+                        all.get(components.index[&it]).copied().unwrap_or_default()
+                    }
+                    Callee::Builtin(_) | Callee::Unknown => bodiless_effects(call),
+                };
+            }
+        }
+        all.push(effects);
+    }
+    all
+}

@@ -1,0 +1,103 @@
+//! The order in which operands are evaluated, which C leaves open.
+
+use tickbound_syntax::ast::{AstNode, Expr};
+
+use super::Reader;
+use super::effects::effects;
+use super::names::open_order;
+use super::symbols::Symbol;
+use super::types::Operand;
+use crate::front::builtins::Builtin;
+use crate::front::file::{Call, Callee, callee};
+use crate::front::notes::NameKind;
+use crate::ir::{Chooser, Type};
+use crate::tree::{ExprId, ExprKind};
+
+/// What evaluating one operand may do.
+#[derive(Default)]
+struct Conduct {
+    assigns: bool,
+    ticks: bool,
+    calls_procedure: bool,
+    uses_globals: bool,
+    writes_globals: bool,
+    ends_run: bool,
+}
+
+impl Reader<'_> {
+    /// The operands of one operator or call, to be evaluated from left to right. Where another
+    /// order could differ, the globals are unknown in them and after them.
+    pub(super) fn operands(&mut self, syntax: &[Expr]) -> Vec<Operand> {
+        if let [only] = syntax {
+            return vec![self.value(only)];
+        }
+        let conducts: Vec<_> = syntax.iter().map(|it| self.conduct(it)).collect();
+        if interfere(&conducts, |it| it.ends_run, |it| it.calls_procedure || it.ticks) {
+            self.refuse("C leaves open the order of two calls, one of which may end the run");
+        }
+        let is_unordered = interfere(
+            &conducts,
+            |it| it.writes_globals,
+            |it| it.uses_globals || it.calls_procedure,
+        );
+        let was_unordered = self.notation.is_unordered;
+        self.notation.is_unordered |= is_unordered;
+        let mut operands: Vec<_> = syntax.iter().map(|it| self.value(it)).collect();
+        self.notation.is_unordered = was_unordered;
+        if let Some(last) = operands.last_mut().filter(|_| is_unordered) {
+            let forget = self.forget_globals(open_order());
+            last.expr = self.before(last.expr, forget);
+        }
+        operands
+    }
+
+    pub(super) fn forget_globals(&mut self, by: Chooser) -> ExprId {
+        self.tree.add(ExprKind::ForgetGlobals(by), Type::Integer)
+    }
+
+    /// Whether evaluating an expression twice would differ from evaluating it once.
+    pub(super) fn has_effects(&self, expr: &Expr) -> bool {
+        let conduct = self.conduct(expr);
+        conduct.assigns || conduct.calls_procedure || conduct.ticks || conduct.ends_run
+    }
+
+    fn conduct(&self, operand: &Expr) -> Conduct {
+        let mut conduct = Conduct::default();
+        // The effects of calls are found from the symbols, and no symbol's value has any.
+        if self.notation.collected.is_some() {
+            return conduct;
+        }
+        for part in operand.syntax().descendants().filter_map(Expr::cast) {
+            if let Some(target) = part.assigned() {
+                conduct.assigns = true;
+                conduct.writes_globals |= self.is_tracked_global(&target);
+            }
+            match &part {
+                Expr::Name(_) => conduct.uses_globals |= self.is_tracked_global(&part),
+                Expr::Call(call) if let Some(call) = Call::new(call) => {
+                    let callee = callee(self.db, self.file, &call.name, call.arity);
+                    let effects = effects(self.db, self.file, &call);
+                    conduct.ticks |= matches!(callee, Callee::Builtin(Builtin::Tick));
+                    conduct.calls_procedure |= matches!(callee, Callee::Procedure(_));
+                    conduct.writes_globals |= effects.writes_globals;
+                    conduct.ends_run |= effects.ends_run;
+                }
+                _ => {}
+            }
+        }
+        conduct
+    }
+
+    fn is_tracked_global(&self, expr: &Expr) -> bool {
+        expr.as_name().is_some_and(|name| match self.scopes.get(name.text()) {
+            Some(binding) => binding.kind == NameKind::Global,
+            None => matches!(self.symbol(name.text()), Some(Symbol::Variable { .. })),
+        })
+    }
+}
+
+/// Whether one operand does the first thing, and another the second.
+fn interfere(all: &[Conduct], first: fn(&Conduct) -> bool, second: fn(&Conduct) -> bool) -> bool {
+    let seconds = all.iter().filter(|it| second(it)).count();
+    all.iter().any(|it| first(it) && seconds > usize::from(second(it)))
+}

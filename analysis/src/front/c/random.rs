@@ -1,0 +1,176 @@
+//! The idioms by which C draws random numbers, read as ideal samples and coins.
+
+use tickbound_syntax::SyntaxKind::{self, *};
+use tickbound_syntax::TextRange;
+use tickbound_syntax::ast::{self, Expr};
+
+use super::Reader;
+use super::types::{Class, IntType, Operand};
+use crate::algebra::Rational;
+use crate::front::file::Callee;
+use crate::front::reader::{range_of, spelling};
+use crate::ir::{self, Chooser, Interval};
+use crate::tree::{ExprId, ExprKind, Operator, Sampler};
+
+/// How many random bits a call of `rand` gives.
+const BITS: u32 = 31;
+
+/// So few bits make a coin that is far from ideal if one side is rarer than 2 to the minus this.
+const RAREST: u32 = 20;
+
+fn power_of_two(exponent: u32) -> Rational {
+    Rational::from(2).pow(exponent)
+}
+
+/// The operands of an expression that is exactly `a operator b`.
+fn pair(expr: &Expr, operator: SyntaxKind) -> Option<(Expr, Expr)> {
+    let Expr::Chain(chain) = expr.without_parens() else { return None };
+    let mut links = chain.links();
+    let (_, right) = links.next().filter(|link| link.0 == operator && links.next().is_none())?;
+    Some((chain.operands().next()?, right))
+}
+
+/// The operand of a cast to a floating type.
+fn floated(expr: &Expr) -> Option<Expr> {
+    let Expr::Cast(cast) = expr.without_parens() else { return None };
+    let target = cast.target().filter(|it| it.declarator().is_none())?;
+    let is_floating = target.ty()?.words().any(|it| matches!(it.text(), "float" | "double"));
+    cast.operand().filter(|_| is_floating)
+}
+
+fn is_literal(expr: &Expr, spellings: &[&str]) -> bool {
+    let Expr::Literal(literal) = expr else { return false };
+    literal.token().is_some_and(|token| spellings.contains(&token.text()))
+}
+
+impl Reader<'_> {
+    /// The name of the function without a body that this calls, with no arguments.
+    fn library_call(&self, expr: &Expr) -> Option<ast::NameRef> {
+        let Expr::Call(call) = expr.without_parens() else { return None };
+        let is_external = matches!(self.callee(&call), Some(Callee::Unknown));
+        call.name().filter(|_| is_external && call.items().next().is_none())
+    }
+
+    fn calls(&self, expr: &Expr, function: &str) -> bool {
+        self.library_call(expr).is_some_and(|name| name.text() == function)
+    }
+
+    fn is_rand_max(&self, expr: &Expr) -> bool {
+        expr.as_name().is_some_and(|it| it.text() == "RAND_MAX" && self.lookup(it.text()).is_none())
+    }
+
+    /// A call of `rand` or its like, whose result has the type `ty`.
+    pub(super) fn draw(&mut self, ty: IntType) -> Operand {
+        let kind = ExprKind::Draw { phrase: self.phrase() };
+        let expr = self.tree.add(kind, ir::Type::Within(Interval::unsigned(BITS)));
+        Operand { expr, class: Class::Int(ty) }
+    }
+
+    /// `rand() % k`, or `rand() & mask` either way round.
+    pub(super) fn random_operation(
+        &mut self,
+        token: SyntaxKind,
+        [left, right]: [(&Expr, Operand); 2],
+        range: TextRange,
+    ) -> Option<Operand> {
+        let is_draw = |it: Operand| matches!(self.tree[it.expr].kind, ExprKind::Draw { .. });
+        let (syntax, operand) = match token {
+            Amp if is_draw(right.1) => left,
+            Amp | Percent if is_draw(left.1) => right,
+            _ => return None,
+        };
+        let (Class::Int(a), Class::Int(b)) = (left.1.class, right.1.class) else { return None };
+        let ty = a.common(b);
+        let (end, last) = if token == Amp {
+            let end = self.constant(operand)? + Rational::ONE;
+            let end = (0..=BITS).map(power_of_two).find(|power| *power == end)?;
+            (self.integer(end), spelling(syntax))
+        } else {
+            // A modulus beyond the draw's range leaves the draw as it is.
+            let modulus = self.convert(operand, ty);
+            let limits = [self.absolute(modulus, ty.in_tree()), self.integer(power_of_two(BITS))];
+            let end = self.binary(Operator::Min, limits, ty.in_tree(), range);
+            (end, format!("({} - 1)", spelling(syntax)))
+        };
+        Some(self.draw_below(end, last, ty, range))
+    }
+
+    /// Whether this is a random number between 0 and 1, such as `rand() / (double) RAND_MAX`.
+    fn is_unit_draw(&self, expr: &Expr) -> bool {
+        let Some((top, bottom)) = pair(expr, Slash) else { return self.calls(expr, "drand48") };
+        let (bottom, adds_float) = match pair(&bottom, Plus) {
+            Some((max, one)) if is_literal(&one, &["1.0", "1.", "1.0f"]) => (max, true),
+            Some((max, one)) if is_literal(&one, &["1"]) && floated(&max).is_some() => (max, true),
+            _ => (bottom, false),
+        };
+        let casts = [&top, &bottom].map(floated);
+        (adds_float || casts.iter().any(Option::is_some))
+            && self.calls(casts[0].as_ref().unwrap_or(&top), "rand")
+            && self.is_rand_max(casts[1].as_ref().unwrap_or(&bottom))
+    }
+
+    /// For `draw < limit`: the expression that gives its chance, and whether as a reciprocal.
+    fn chance_below(&self, draw: &Expr, limit: &Expr) -> Option<(Expr, bool)> {
+        if self.is_unit_draw(draw) {
+            return Some((limit.clone(), false));
+        }
+        let share = match (pair(limit, Slash), pair(limit, Star)) {
+            (Some((max, k)), _) if self.is_rand_max(&max) => (k, true),
+            (_, Some((max, p))) if self.is_rand_max(&max) => (p, false),
+            (_, Some((p, max))) if self.is_rand_max(&max) => (p, false),
+            _ => return None,
+        };
+        self.calls(draw, "rand").then_some(share)
+    }
+
+    /// A coin such as `drand48() < 0.25` or `rand() < RAND_MAX / 4`. With `None`, nothing has
+    /// been read.
+    pub(super) fn random_comparison(
+        &mut self,
+        token: SyntaxKind,
+        sides: &[Expr],
+    ) -> Option<ExprId> {
+        let ([left, right], Less | LessEq | Greater | GreaterEq) = (sides, token) else {
+            return None;
+        };
+        let is_less = matches!(token, Less | LessEq);
+        let (draw, (share, is_reciprocal), is_below) = match self.chance_below(left, right) {
+            Some(chance) => (left, chance, is_less),
+            None => (right, self.chance_below(right, left)?, !is_less),
+        };
+        let operands = self.operands(&[draw.clone(), share]);
+        let share = self.amount(operands[1]);
+        let least = power_of_two(RAREST).recip();
+        let chance = (self.tree.number(share).filter(|it| it.is_positive()))
+            .map(|it| if is_reciprocal { it.recip() } else { it.clone() })
+            .filter(|it| (&least..=&(Rational::ONE - &least)).contains(&it));
+        let Some(chance) = chance else {
+            return Some(self.either_way(&operands, Chooser::StandIn(self.phrase())));
+        };
+        let chance = self.number(chance, ir::Type::Real);
+        let coin = self.coin(chance, range_of(draw));
+        Some(if is_below { coin } else { self.not(coin) })
+    }
+
+    /// `arc4random_uniform(k)`, which is 0 where `k` is.
+    pub(super) fn uniform_below(&mut self, call: &ast::CallExpr) -> Operand {
+        let (ty, range, syntax) = (IntType::Unsigned(32), range_of(call), call.items().next());
+        let last = format!("({} - 1)", syntax.as_ref().map(spelling).unwrap_or_default());
+        let limit = self.value_of(syntax);
+        let limits = [self.convert(limit, ty), self.integer(1)];
+        let end = self.binary(Operator::Max, limits, ty.in_tree(), range);
+        self.draw_below(end, last, ty, range)
+    }
+
+    /// Each value from 0 up to `end` alike. `last` spells the greatest.
+    fn draw_below(&mut self, end: ExprId, last: String, ty: IntType, range: TextRange) -> Operand {
+        let operands = [end, self.integer(1)];
+        let limits = vec![
+            self.integer(0),
+            self.binary(Operator::Subtract, operands, ir::Type::Integer, range),
+        ];
+        let expr =
+            self.sample(Sampler::Uniform, (limits, vec!["0".into(), last]), ty.in_tree(), range);
+        Operand { expr, class: Class::Int(ty) }
+    }
+}

@@ -1,0 +1,137 @@
+//! Reads the type that the words of a declaration spell.
+
+use tickbound_syntax::ast;
+
+use super::symbols::Symbol;
+use super::types::{CType, Datum, IntType};
+use super::{Entity, Reader, library};
+use crate::algebra::Rational;
+use crate::front::file::procedure_named;
+
+#[derive(Clone, Copy)]
+pub(super) struct Specifiers {
+    pub ty: CType,
+    pub is_const: bool,
+    pub is_static: bool,
+    pub is_extern: bool,
+    pub is_typedef: bool,
+    /// Whether it is a plain `const double`.
+    pub is_real_constant: bool,
+    /// Whether it is one name, of a type that is not tracked.
+    pub is_unknown_name: bool,
+}
+
+impl Reader<'_> {
+    /// The type of a parameter, a cast or a function's result.
+    pub(super) fn type_of(
+        &mut self,
+        ty: Option<ast::Type>,
+        declarator: Option<ast::Declarator>,
+    ) -> CType {
+        let ty = self.specifiers(ty).ty;
+        let mut lengths =
+            declarator.iter().flat_map(|it| it.dimensions()).flat_map(|it| it.length());
+        if lengths.any(|it| it.calls_or_assigns()) {
+            self.refuse("the length of an array in a type has an effect");
+        }
+        let is_derived = |it: ast::Declarator| it.is_indirect() || it.dimensions().next().is_some();
+        if declarator.is_some_and(is_derived) { CType::Opaque } else { ty }
+    }
+
+    /// The type in a cast, `sizeof` or `va_arg`. A name in it is a macro, as in `(unsigned WIDE)`.
+    pub(super) fn type_in_parentheses(&mut self, syntax: &ast::TypeExpr) -> CType {
+        let ty = self.type_of(syntax.ty(), syntax.declarator());
+        let is_named = syntax.declarator().is_some_and(|it| it.name().is_some());
+        if is_named { CType::Opaque } else { ty }
+    }
+
+    /// Also declares the constants of an enumeration. Without any word, the type is `int`.
+    pub(super) fn specifiers(&mut self, syntax: Option<ast::Type>) -> Specifiers {
+        let words: Vec<_> = syntax.iter().flat_map(ast::Type::words).collect();
+        let has = |word: &str| words.iter().any(|it| it.text() == word);
+        let names: Vec<_> = syntax.iter().flat_map(ast::Type::names).collect();
+        let enumeration = syntax.as_ref().and_then(ast::Type::enumeration);
+        if let Some(enumeration) = &enumeration {
+            self.enumerators(enumeration);
+        }
+        let has_base = words.iter().any(|it| it.kind() == tickbound_syntax::SyntaxKind::TypeKw);
+        let untracked =
+            ["float", "double", "_Complex", "__int128", "volatile", "__volatile__", "_Atomic"];
+        let ty = match &names[..] {
+            _ if untracked.into_iter().any(has) => CType::Opaque,
+            _ if syntax.as_ref().is_some_and(ast::Type::is_compound) => CType::Opaque,
+            [name] if !has_base && enumeration.is_none() => self.named_type(name),
+            // A macro of a header stands among the words.
+            [_, ..] => CType::Opaque,
+            [] if has("auto") && !has_base => CType::Opaque,
+            [] if enumeration.is_some() => CType::Int(IntType::Enum),
+            [] if has("void") => CType::Void,
+            [] if has("bool") || has("_Bool") => CType::Int(IntType::Bool),
+            [] if has("char") && !has("signed") && !has("unsigned") => CType::Int(IntType::Char),
+            [] => {
+                let widths = [("char", 8), ("short", 16), ("long", 64)];
+                let bits = widths.into_iter().find(|it| has(it.0)).map_or(32, |it| it.1);
+                CType::Int(if has("unsigned") {
+                    IntType::Unsigned(bits)
+                } else {
+                    IntType::Signed(bits)
+                })
+            }
+        };
+        if syntax.as_ref().is_some_and(|it| it.has_attribute("cleanup")) {
+            self.refuse("a `cleanup` attribute hides a call");
+        }
+        if self.scopes.end().is_some() && syntax.as_ref().is_some_and(ast::Type::may_have_effects) {
+            self.refuse("an expression in a type has an effect");
+        }
+        Specifiers {
+            ty,
+            is_const: has("const"),
+            is_static: has("static"),
+            is_extern: has("extern"),
+            is_typedef: has("typedef"),
+            is_real_constant: names.is_empty()
+                && !syntax.as_ref().is_some_and(ast::Type::is_compound)
+                && words
+                    .iter()
+                    .map(|it| it.text())
+                    .filter(|&it| it != "static")
+                    .eq(["const", "double"]),
+            is_unknown_name: ty == CType::Opaque && words.is_empty() && names.len() == 1,
+        }
+    }
+
+    fn named_type(&mut self, name: &ast::NameRef) -> CType {
+        let text = name.text();
+        let is_value = || {
+            library::standard_constant(text).is_some()
+                || procedure_named(self.db, self.file, text).is_some()
+        };
+        match self.lookup(text) {
+            Some(Entity::Other(Symbol::Type(ty))) => ty,
+            None if !is_value() => library::standard_type(text).map_or(CType::Opaque, CType::Int),
+            // The parser took `a * b;` or `(a) - b` for a declaration or a cast.
+            _ => {
+                self.refuse(format!("`{text}` stands where a type should"));
+                CType::Opaque
+            }
+        }
+    }
+
+    fn enumerators(&mut self, enumeration: &ast::Enum) {
+        let mut next = Some(Rational::ZERO);
+        for enumerator in enumeration.enumerators() {
+            if let Some(initializer) = enumerator.initializer() {
+                let value = self.value_of(initializer.value());
+                next = self.constant(value);
+            }
+            // The type of a constant that `int` cannot hold is the compiler's choice.
+            let fits = next.clone().filter(|it| IntType::INT.wrap(it).as_ref() == Some(it));
+            let value = fits.map_or(Datum::OPAQUE, |it| Datum::int(it, IntType::INT));
+            if let Some(name) = enumerator.name() {
+                self.declare(&name, Symbol::Constant(value), true);
+            }
+            next = next.map(|it| it + Rational::ONE);
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! C's types, and what is known of a value while it is read.
+
+use crate::algebra::Rational;
+use crate::ir::{Interval, Type};
+use crate::tree::ExprId;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum CType {
+    Void,
+    Int(IntType),
+    /// A pointer, a float, a structure, or a type that the file does not define.
+    #[default]
+    Opaque,
+}
+
+/// With the widths of 64-bit Linux and macOS.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum IntType {
+    Bool,
+    /// Plain `char`, which the compiler may give a sign or not.
+    Char,
+    /// An enumeration, which the compiler may give a sign or not, and as few as 8 bits.
+    Enum,
+    Signed(u32),
+    Unsigned(u32),
+}
+
+use IntType::*;
+
+/// The type of a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Class {
+    /// In a type that [wraps](IntType::wraps), the tree's value is only congruent to C's. It is
+    /// brought into range when that matters, so `n - 1 + 1` is `n`.
+    Int(IntType),
+    /// A constant that a `double` holds exactly, and that lies between ±2^53.
+    Double,
+    /// The tree has the exact result of operations that C rounds. It will do for a cost.
+    Floating,
+    /// Not even the type is known.
+    Opaque,
+}
+
+/// An expression that has been read.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Operand {
+    pub expr: ExprId,
+    pub class: Class,
+}
+
+/// What a name that is no variable stands for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Datum {
+    pub class: Class,
+    /// `None` if it is not known.
+    pub value: Option<Rational>,
+}
+
+impl IntType {
+    pub(super) const INT: Self = Signed(32);
+    pub(super) const LONG: Self = Signed(64);
+    pub(super) const SIZE: Self = Unsigned(64);
+
+    /// The values that a variable may hold.
+    pub(super) fn range(self) -> Interval {
+        match self {
+            Bool => Interval::unsigned(1),
+            Char => Interval { high: Interval::unsigned(8).high, ..Interval::signed(8) },
+            Enum => Interval { high: Interval::unsigned(32).high, ..Interval::signed(32) },
+            Signed(bits) => Interval::signed(bits),
+            Unsigned(bits) => Interval::unsigned(bits),
+        }
+    }
+
+    pub(super) fn in_tree(self) -> Type {
+        Type::Within(self.range())
+    }
+
+    /// The values that a conversion to this type keeps, under every compiler.
+    pub(super) fn kept(self) -> Interval {
+        if matches!(self, Char | Enum) { Interval::unsigned(7) } else { self.range() }
+    }
+
+    /// The type in which arithmetic on this one happens.
+    pub(super) fn promoted(self) -> Self {
+        if matches!(self, Bool | Char | Signed(..32) | Unsigned(..32)) { Self::INT } else { self }
+    }
+
+    /// Whether arithmetic in this type wraps around, or may.
+    pub(super) fn wraps(self) -> bool {
+        matches!(self, Enum | Unsigned(32..))
+    }
+
+    /// Whether a value that leaves the range is outside the model.
+    pub(super) fn never_overflows(self) -> bool {
+        matches!(self, Signed(32..))
+    }
+
+    pub(super) fn bits(self) -> u32 {
+        match self {
+            Bool | Char => 8,
+            Enum => 32,
+            Signed(bits) | Unsigned(bits) => bits,
+        }
+    }
+
+    /// C's usual arithmetic conversions.
+    pub(super) fn common(self, other: Self) -> Self {
+        let rank = |ty: &Self| (ty.bits(), matches!(ty, Unsigned(_)), *ty == Enum);
+        std::cmp::max_by_key(self.promoted(), other.promoted(), rank)
+    }
+
+    /// What conversion makes of a constant, where compilers agree.
+    pub(super) fn wrap(self, value: &Rational) -> Option<Rational> {
+        if matches!(self, Signed(_) | Unsigned(_)) {
+            return Some(self.range().wrap(value));
+        }
+        self.kept().contains(value).then(|| value.clone())
+    }
+}
+
+impl Class {
+    pub(super) fn of(ty: CType) -> Self {
+        match ty {
+            CType::Int(ty) => Self::Int(ty),
+            CType::Void | CType::Opaque => Self::Opaque,
+        }
+    }
+
+    /// That of a constant of the type `double`.
+    pub(super) fn of_double(value: &Rational) -> Self {
+        let (denominator, end) = (value.denominator(), Rational::from(2).pow(f64::MANTISSA_DIGITS));
+        let is_held = (&end / &denominator).is_integer() && value.abs() * denominator < end;
+        if is_held { Self::Double } else { Self::Floating }
+    }
+}
+
+impl Datum {
+    pub(super) const OPAQUE: Self = Self { class: Class::Opaque, value: None };
+
+    pub(super) fn int(value: impl Into<Rational>, ty: IntType) -> Self {
+        Self { class: Class::Int(ty), value: Some(value.into()) }
+    }
+
+    /// The integer that this always is.
+    pub(super) fn constant(&self) -> Option<Rational> {
+        let (Class::Int(ty), Some(value)) = (self.class, &self.value) else { return None };
+        if ty.wraps() { ty.wrap(value) } else { Some(value.clone()) }
+    }
+}

@@ -1,0 +1,73 @@
+//! Settles a file's cost model and worst-case mode.
+
+use rustc_hash::FxHashSet;
+use tickbound_syntax::ast::{self, AstNode};
+
+use super::calls::{Callee, callee};
+use super::directives::{Directive, Found, directives};
+use super::mentions::usage;
+use super::outline::procedures;
+use crate::db::{CostModel, Db, SourceFile, parse};
+use crate::front::conventions::Conventions;
+use crate::front::notes::{Diagnostic, Severity};
+use crate::ir::Name;
+
+/// The model of the options, else of a directive, else the one that the file's text suggests.
+#[salsa::tracked]
+pub fn cost_model(db: &dyn Db, file: SourceFile) -> CostModel {
+    if let Some(model) = chosen(db, file) {
+        return model.clone();
+    }
+    let usages = || procedures(db, file).iter().map(|&procedure| usage(db, procedure));
+    let ticks = usages().flat_map(|it| &it.calls).any(|it| (&*it.name, it.arity) == ("tick", 1));
+    if ticks && matches!(callee(db, file, "tick", 1), Callee::Builtin(_)) {
+        return CostModel::Ticks;
+    }
+    let names = Conventions::of(file.dialect(db)).counters;
+    let counter = names.iter().find(|&&name| usages().any(|it| it.raised.contains(name)));
+    counter.map_or(CostModel::Loops, |&name| CostModel::Variable(name.into()))
+}
+
+fn chosen(db: &dyn Db, file: SourceFile) -> Option<&CostModel> {
+    file.options(db).cost.as_ref().or_else(|| Some(cost_directive(db, file)?.1))
+}
+
+fn cost_directive(db: &dyn Db, file: SourceFile) -> Option<(&Found, &CostModel)> {
+    directives(db, file).find_map(|found| match &found.directive {
+        Directive::Cost(model) => Some((found, model)),
+        _ => None,
+    })
+}
+
+/// Whether the adversary decides every coin and sample.
+#[salsa::tracked(returns(copy))]
+pub fn worst_case(db: &dyn Db, file: SourceFile) -> bool {
+    file.options(db).worst_case
+        || directives(db, file).any(|found| found.directive == Directive::WorstCase)
+}
+
+/// A misspelt cost variable would make every bound 0 without a word.
+pub(in crate::front) fn unused_cost_variable(db: &dyn Db, file: SourceFile) -> Option<Diagnostic> {
+    let CostModel::Variable(name) = chosen(db, file)? else { return None };
+    if procedures(db, file).iter().any(|&it| usage(db, it).written.contains(name.as_str())) {
+        return None;
+    }
+    let range = cost_directive(db, file).map(|(found, _)| found.place.comment);
+    let message = format!("nothing is added to the cost variable `{name}`");
+    Some(Diagnostic::new(Severity::Warning, range.unwrap_or_default(), message))
+}
+
+#[salsa::tracked]
+fn read_names(db: &dyn Db, file: SourceFile) -> FxHashSet<Name> {
+    let inside = procedures(db, file).iter().flat_map(|&it| usage(db, it).read.iter().cloned());
+    let declarations = parse(db, file).syntax().children().filter_map(ast::Declaration::cast);
+    let outside =
+        declarations.flat_map(|it| it.syntax().descendants()).filter_map(ast::NameRef::cast);
+    inside.chain(outside.map(|name| name.text().into())).collect()
+}
+
+/// Whether the file reads a variable of this name, other than to add to it.
+#[salsa::tracked(returns(copy))]
+pub(in crate::front) fn is_read(db: &dyn Db, file: SourceFile, name: Name) -> bool {
+    read_names(db, file).contains(&name)
+}

@@ -1,0 +1,18 @@
+//! What a whole file says. Most of this is derived again after each edit, so it does little work,
+//! and a front end reads it only through small queries whose answers rarely change.
+
+mod calls;
+mod cost;
+mod directives;
+mod mentions;
+mod outline;
+
+pub(crate) use calls::group;
+pub(super) use calls::{Callee, callee, callees, components, is_called};
+pub use cost::{cost_model, worst_case};
+pub(super) use cost::{is_read, unused_cost_variable};
+pub(super) use directives::{Directive, directives, unreadable_directives};
+pub(super) use mentions::{Call, usage};
+pub(crate) use outline::procedure_named;
+pub(super) use outline::{Place, error_in};
+pub use outline::{Procedure, procedures};

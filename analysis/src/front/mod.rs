@@ -1,0 +1,81 @@
+//! The front ends: from syntax trees to [typed, resolved trees](crate::tree), and all that is wrong
+//! with a text.
+//!
+//! | Part | Job |
+//! |---|---|
+//! | [`file`] | What a whole file says: its procedures, directives, calls and cost model |
+//! | [`reader`] | What all notations share: scopes, statements, samples, formulas |
+//! | [`native`] | The declarations and expressions of `.tkb` and `.imp` |
+//! | [`c`] | Those of C, with its preprocessor, conversions and library |
+//!
+//! A procedure is read from its own subtree, which has no position, and asks about the rest of the
+//! file one name at a time. So an edit reads only the procedures whose text changed.
+//!
+//! Another notation needs a row of [`conventions`], an implementation of [`reader::Notation`], and
+//! an arm in [`reading`].
+
+mod builtins;
+mod c;
+mod conventions;
+mod file;
+mod native;
+mod notes;
+mod places;
+mod problems;
+mod reader;
+mod spelling;
+
+use tickbound_syntax::{Dialect, TextRange};
+
+pub use self::file::{Procedure, cost_model, procedures, worst_case};
+pub(crate) use self::file::{group, procedure_named};
+use self::notes::Notes;
+pub use self::notes::{Access, Diagnostic, Fix, NameKind, Occurrence, SampleSite, Severity};
+pub use self::places::occurrences;
+pub use self::problems::diagnostics;
+pub(crate) use self::reader::{Defect, Reading};
+use crate::db::{Db, SourceFile};
+use crate::ir;
+
+#[salsa::tracked]
+pub(crate) fn reading<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Reading {
+    match procedure.file(db).dialect(db) {
+        Dialect::Tkb | Dialect::Imp => native::read(db, procedure),
+        Dialect::C => c::read(db, procedure),
+    }
+}
+
+/// For a file whose top level forms no `main`.
+#[salsa::tracked]
+fn top_level_notes(db: &dyn Db, file: SourceFile) -> Notes {
+    match file.dialect(db) {
+        Dialect::Tkb | Dialect::Imp => reader::top_level_notes::<native::Native>(db, file),
+        Dialect::C => reader::top_level_notes::<c::C>(db, file),
+    }
+}
+
+/// The formulas of the well-formed `budget` directives, in the order of
+/// [`Procedure::budget_ranges`].
+#[salsa::tracked(returns(deref))]
+pub(crate) fn budgets<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Vec<ir::Expression> {
+    reading(db, procedure).budgets.iter().map(|(_, formula)| formula.clone()).collect()
+}
+
+impl<'db> Procedure<'db> {
+    /// The C functions without a body that it calls directly, in name order. They cost nothing.
+    pub fn external_functions(self, db: &'db dyn Db) -> Vec<&'db str> {
+        reading(db, self).externals.iter().map(|name| &**name).collect()
+    }
+
+    /// The comments that hold its well-formed `budget` directives.
+    pub fn budget_ranges(self, db: &'db dyn Db) -> Vec<TextRange> {
+        let budgets = reading(db, self).budgets.iter();
+        budgets.map(|&(index, _)| self.place(db).directives[index].comment).collect()
+    }
+
+    /// Whether it has a warning on a likely slip, such as `n^2` for a square. If the procedure has
+    /// no bound, that is the place to start.
+    pub fn has_slips(self, db: &'db dyn Db) -> bool {
+        reading(db, self).has_slips
+    }
+}

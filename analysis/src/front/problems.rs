@@ -1,0 +1,97 @@
+//! Gathers what is wrong with a file's text, and suggests fixes.
+
+use rustc_hash::FxHashSet;
+use tickbound_syntax::TextRange;
+
+use super::builtins::Builtin;
+use super::conventions::Conventions;
+use super::file::{
+    Directive, Procedure, directives, error_in, procedures, unreadable_directives,
+    unused_cost_variable,
+};
+use super::notes::{Access, Diagnostic, NameKind, Occurrence, Severity, Wanted};
+use super::places::{Anchored, anchored_notes, occurrences};
+use crate::db::{Db, SourceFile, parse};
+
+/// Each suggestion compares a name with all others, so only the first few get one.
+const MAX_SUGGESTIONS: usize = 100;
+
+/// Errors of syntax, of names and of directives, in source order. A C compiler owns the errors of
+/// C, so there only directives and the limit on size are reported.
+#[salsa::tracked(returns(deref))]
+pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+    let reports_errors = Conventions::of(file.dialect(db)).reports_errors;
+    let mut all: Vec<_> = unreadable_directives(db, file).cloned().collect();
+    all.extend(stray_directives(db, file));
+    all.extend(unused_cost_variable(db, file));
+    if reports_errors || file.text(db).len() > tickbound_syntax::MAX_FILE_SIZE {
+        let errors = parse(db, file).errors().iter();
+        all.extend(errors.map(|it| Diagnostic::new(Severity::Error, it.range, &*it.message)));
+    }
+    if reports_errors {
+        all.extend(redefinitions(db, file));
+    }
+    let mut suggestions = 0;
+    for Anchored { notes, offset, owner } in anchored_notes(db, file) {
+        for (problem, wanted) in &notes.problems {
+            let mut diagnostic = Diagnostic { range: problem.range + offset, ..problem.clone() };
+            // Half-typed text is wrong in many ways, and its syntax error says enough.
+            if error_in(parse(db, file).errors(), diagnostic.range).is_some()
+                && wanted.is_none()
+                && reports_errors
+            {
+                continue;
+            }
+            if let Some(wanted) = wanted.filter(|_| suggestions < MAX_SUGGESTIONS) {
+                suggestions += 1;
+                let range = diagnostic.range;
+                let seen_from = owner.map_or(range, |place| TextRange::empty(place.range.end()));
+                let candidates = candidates(occurrences(db, file), wanted, seen_from);
+                diagnostic.suggest(&file.text(db)[range], candidates);
+            }
+            all.push(diagnostic);
+        }
+    }
+    all.sort_by_key(|it| it.range.start());
+    // A directive for the whole file is read once for each procedure.
+    all.dedup();
+    all
+}
+
+/// The names that could stand at `range`, local ones first.
+fn candidates(all: &[Occurrence], wanted: Wanted, range: TextRange) -> impl Iterator<Item = &str> {
+    let is_call = wanted == Wanted::Procedure;
+    let defined = all.iter().filter(move |it| {
+        it.access == Access::Definition && (it.kind == NameKind::Procedure) == is_call
+    });
+    let local =
+        defined.clone().filter(move |it| it.scope.is_some_and(|it| it.contains_range(range)));
+    let names = local.chain(defined.filter(|it| it.scope.is_none())).map(|it| &*it.name);
+    names.chain(Builtin::names().filter(move |_| is_call))
+}
+
+fn redefinitions(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+    let mut seen = FxHashSet::default();
+    let repeated = procedures(db, file).iter().filter(|it| !seen.insert(it.name(db)));
+    let error = |it: &Procedure<'_>| {
+        Diagnostic::new(Severity::Error, it.name_range(db), it.redefinition(db))
+    };
+    repeated.map(error).collect()
+}
+
+/// The directives that belong to no procedure.
+fn stray_directives(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+    let message = "this directive belongs to no procedure: put it above a definition, or inside";
+    let places = procedures(db, file).iter().flat_map(|it| &it.place(db).directives);
+    let owned: FxHashSet<_> = places.map(|place| place.comment).collect();
+    let mut stray = Vec::new();
+    for found in directives(db, file) {
+        if found.directive.is_per_procedure() && !owned.contains(&found.place.comment) {
+            // A budget must never pass unproved.
+            let is_budget = matches!(found.directive, Directive::Budget(_));
+            let severity = if is_budget { Severity::Error } else { Severity::Warning };
+            stray.push(Diagnostic::new(severity, found.place.comment, message));
+        }
+    }
+    stray
+}

@@ -1,0 +1,92 @@
+//! Coins and samples: their errors, and what a hover says of them.
+
+use tickbound_syntax::TextRange;
+use tickbound_syntax::ast::{AstNode, Expr};
+
+use super::{Notation, Reader};
+use crate::algebra::{Linear, Rational};
+use crate::front::notes::SampleSite;
+use crate::ir::Type;
+use crate::tree::{ExprId, ExprKind, Sampler};
+
+impl<N: Notation> Reader<'_, N> {
+    /// A coin whose chance is written at `range`.
+    pub(crate) fn coin(&mut self, chance: ExprId, range: TextRange) -> ExprId {
+        let is_chance = |p: &&Rational| (Rational::ZERO..=Rational::ONE).contains(*p);
+        if let Some(p) = self.tree.number(chance).filter(|p| !is_chance(p)) {
+            self.error(range, format!("a probability lies between 0 and 1, and this is {p}"));
+        }
+        self.chances.push((chance, range));
+        self.tree.add(ExprKind::Coin(chance), Type::BOOL)
+    }
+
+    /// A sample of the type `ty`, unless it has two outcomes. The [spellings](spelling) are those
+    /// of its arguments.
+    pub(crate) fn sample(
+        &mut self,
+        sampler: Sampler,
+        (arguments, spellings): (Vec<ExprId>, Vec<String>),
+        ty: Type,
+        range: TextRange,
+    ) -> ExprId {
+        let constants: Option<Vec<_>> =
+            arguments.iter().map(|it| self.tree.number(*it).cloned()).collect();
+        if let Some(constants) = &constants {
+            let forms: Vec<_> = constants.iter().cloned().map(Linear::constant).collect();
+            if sampler.requirements(&forms).iter().any(|need| need.offset().is_negative()) {
+                return self.reject_expression(range, sampler.rule());
+            }
+        }
+        if sampler != Sampler::Odds && !self.is_aside {
+            self.samples.push(describe(sampler, constants.as_deref(), &spellings, range));
+        }
+        let is_coin = matches!(sampler, Sampler::Bernoulli | Sampler::Odds);
+        self.tree
+            .add(ExprKind::Sample { sampler, arguments }, if is_coin { Type::BOOL } else { ty })
+    }
+}
+
+/// An argument's text, fit to be an operand.
+pub(crate) fn spelling(expr: &Expr) -> String {
+    match expr {
+        _ if expr.syntax().text_range().len() > 60.into() => "…".into(),
+        Expr::Name(_) | Expr::Literal(_) | Expr::Paren(_) | Expr::Call(_) => {
+            expr.syntax().to_string()
+        }
+        _ => format!("({})", expr.syntax()),
+    }
+}
+
+/// The support and the mean: numbers for constant arguments, else formulas over their spellings.
+fn describe(
+    sampler: Sampler,
+    constants: Option<&[Rational]>,
+    spellings: &[String],
+    range: TextRange,
+) -> SampleSite {
+    let zero = &Rational::ZERO;
+    let (support, mean) = match (sampler, constants, spellings) {
+        (Sampler::Bernoulli, Some([a, b]), _) => ("0..1".into(), (a / b).to_string()),
+        (Sampler::Geometric, Some([a, b]), _) => ("1, 2, …".into(), (b / a).to_string()),
+        (Sampler::Uniform, Some([a, b]), _) => {
+            (format!("{a}..{b}"), ((a + b) / Rational::from(2)).to_string())
+        }
+        (Sampler::Binomial, Some([n, a, b]), _) => (format!("0..{n}"), (n * a / b).to_string()),
+        (Sampler::Hypergeometric, Some([all, marked, drawn]), _) => {
+            let low = (marked + drawn - all).max(zero.clone());
+            let mean = if all.is_zero() { zero.clone() } else { marked * drawn / all };
+            (format!("{low}..{}", marked.min(drawn)), mean.to_string())
+        }
+        (Sampler::Bernoulli, _, [a, b]) => ("0..1".into(), format!("{a}/{b}")),
+        (Sampler::Geometric, _, [a, b]) => ("1, 2, …".into(), format!("{b}/{a}")),
+        (Sampler::Uniform, _, [a, b]) if a == "0" => (format!("0..{b}"), format!("{b}/2")),
+        (Sampler::Uniform, _, [a, b]) => (format!("{a}..{b}"), format!("({a} + {b})/2")),
+        (Sampler::Binomial, _, [n, a, b]) => (format!("0..{n}"), format!("{n}*{a}/{b}")),
+        (_, _, [all, marked, drawn]) => (
+            format!("max(0, {marked} + {drawn} - {all})..min({marked}, {drawn})"),
+            format!("{drawn}*{marked}/{all}"),
+        ),
+        _ => Default::default(),
+    };
+    SampleSite { range, support, mean }
+}

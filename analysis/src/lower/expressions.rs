@@ -1,0 +1,375 @@
+//! Expressions, for their value or only for their effects.
+
+use super::graph::{Exits, Fork, OPEN};
+use super::value::{Value, common_denominator};
+use super::{CallNodes, Lowerer};
+use crate::algebra::{Linear, Rational, Var};
+use crate::db::CostModel;
+use crate::ir::{Computation, Function, Name, Node, Op, Ratio, Type, VariableKind};
+use crate::tree::{Argument, Call, Changes, ExprId, ExprKind, Operator, Role, VariableId};
+
+/// Whether anything looks at an expression's value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Use {
+    Value,
+    Effect,
+}
+
+impl Lowerer<'_> {
+    pub(super) fn value(&mut self, expr: ExprId) -> Value {
+        self.evaluate(expr, Use::Value)
+    }
+
+    pub(super) fn effect(&mut self, expr: ExprId) {
+        self.evaluate(expr, Use::Effect);
+    }
+
+    pub(super) fn integer(&mut self, expr: ExprId) -> Linear {
+        let value = self.value(expr);
+        self.form(value)
+    }
+
+    /// A long sum is a deep tree, so this goes down the first operands in a loop, and back up.
+    fn evaluate(&mut self, mut expr: ExprId, mut usage: Use) -> Value {
+        let mut around = Vec::new();
+        while let Some((first, first_usage)) = self.first_operand(expr, usage) {
+            around.push((expr, usage));
+            (expr, usage) = (first, first_usage);
+        }
+        let mut value = self.complete(expr, usage, Value::nothing());
+        for (expr, usage) in around.into_iter().rev() {
+            value = self.complete(expr, usage, value);
+        }
+        value
+    }
+
+    /// For the kinds of expression that form chains, the part that is evaluated first.
+    fn first_operand(&self, expr: ExprId, usage: Use) -> Option<(ExprId, Use)> {
+        match self.tree[expr].kind {
+            ExprKind::Binary { right, is_right_first: true, .. } => Some((right, Use::Value)),
+            ExprKind::Binary { left, .. }
+            | ExprKind::Compare { left, .. }
+            | ExprKind::Fit { value: left, .. } => Some((left, Use::Value)),
+            ExprKind::Then(first, _) => Some((first, Use::Effect)),
+            ExprKind::Before(first, _) => Some((first, usage)),
+            _ => None,
+        }
+    }
+
+    /// Lowers what is left of an expression, given the value of its [first operand](Self::first_operand).
+    fn complete(&mut self, expr: ExprId, usage: Use, first: Value) -> Value {
+        let ty = self.tree[expr].ty;
+        match &self.tree[expr].kind {
+            ExprKind::Number(value) => Value::number(value.clone(), ty),
+            ExprKind::Variable(id) => Value::Whole(self.variables.load(*id)),
+            ExprKind::Unknown(by) => Value::Any(ty, by.clone()),
+            ExprKind::Draw { .. } if usage == Use::Effect => Value::nothing(),
+            ExprKind::Draw { phrase } => self.compute(Function::Draw, phrase, ty),
+            ExprKind::Binary { operator, left, is_right_first: true, .. } => {
+                let (right, left) = self.pair(first, *left);
+                self.binary(operator, left, right, ty)
+            }
+            ExprKind::Binary { operator, right, .. } => {
+                let (left, right) = self.pair(first, *right);
+                self.binary(operator, left, right, ty)
+            }
+            ExprKind::Fit { kept, phrase, .. } => {
+                let form = self.form(first);
+                Value::Whole(self.fit(form, *kept, phrase, ty, None))
+            }
+            ExprKind::Abs(value) => self.absolute(*value, ty),
+            ExprKind::Compare { comparison, right, .. } => {
+                let (left, right) = self.pair(first, *right);
+                let fork = self.compare(*comparison, left, right);
+                self.truth_value(fork)
+            }
+            ExprKind::Not(_) | ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Coin(_) => {
+                let fork = self.condition(expr);
+                self.truth_value(fork)
+            }
+            &ExprKind::Conditional { condition, yes, no } => {
+                self.conditional(condition, [yes, no], usage, ty)
+            }
+            ExprKind::Then(_, second) => self.evaluate(*second, usage),
+            ExprKind::Before(_, second) => self.before(first, *second, usage),
+            ExprKind::Assign { target, value } => self.assign(*target, *value),
+            ExprKind::Unset(id) => {
+                self.forget(&[*id]);
+                Value::nothing()
+            }
+            ExprKind::Sample { sampler, arguments } => self.sample(*sampler, arguments, ty),
+            ExprKind::Call(call) => self.call(call, usage, ty),
+            ExprKind::Tick(amount) => {
+                let amount = self.value(*amount);
+                if *self.cost_model == CostModel::Ticks {
+                    self.charge(amount);
+                }
+                Value::nothing()
+            }
+            ExprKind::Assume(condition) => {
+                let fork = self.condition(*condition);
+                self.graph.require(fork);
+                Value::nothing()
+            }
+            ExprKind::ForgetGlobals(by) => {
+                self.graph.step(Node::HavocGlobals { by: by.clone(), next: OPEN });
+                Value::nothing()
+            }
+        }
+    }
+
+    /// A value, kept whatever the next operand does, and that operand's.
+    pub(super) fn pair(&mut self, mut first: Value, second: ExprId) -> (Value, Value) {
+        self.preserve(&mut first, self.tree[second].changes);
+        (first, self.value(second))
+    }
+
+    /// The values of the arguments that are passed, each kept whatever those after it do.
+    pub(super) fn arguments(&mut self, arguments: &[Argument]) -> Vec<Linear> {
+        let mut later = vec![Changes::Nothing; arguments.len()];
+        for index in (1..arguments.len()).rev() {
+            later[index - 1] = later[index].max(self.tree[arguments[index].expr()].changes);
+        }
+        let mut values = Vec::new();
+        for (argument, changes) in arguments.iter().zip(later) {
+            match *argument {
+                Argument::Dropped(expr) => self.effect(expr),
+                Argument::Passed(expr) => {
+                    let mut value = self.value(expr);
+                    self.preserve(&mut value, changes);
+                    values.push(value);
+                }
+            }
+        }
+        values.into_iter().map(|value| self.form(value)).collect()
+    }
+
+    /// Moves a value to copies of those of its variables that may change.
+    fn preserve(&mut self, value: &mut Value, changes: Changes) {
+        if changes == Changes::Nothing {
+            return;
+        }
+        for form in value.forms_mut() {
+            let mut terms = form.terms().to_vec();
+            for (var, _) in &mut terms {
+                let may_change = match self.variables.kind(*var) {
+                    VariableKind::Global => true,
+                    VariableKind::Temporary => false,
+                    _ => changes == Changes::Anything,
+                };
+                if may_change {
+                    let copy = self.variables.double(*var);
+                    self.graph.assign(copy, (*var).into());
+                    *var = copy;
+                }
+            }
+            *form = Linear::new(terms, form.offset().clone());
+        }
+    }
+
+    /// After `x++` the old value is `x - 1`, which needs no copy.
+    fn before(&mut self, mut value: Value, update: ExprId, usage: Use) -> Value {
+        match (&mut value, self.constant_step(update)) {
+            _ if usage == Use::Effect => {}
+            (Value::Whole(form), Some((var, step))) => {
+                *form = form.replace(var, &Linear::from(var).shifted(-step));
+            }
+            _ => self.preserve(&mut value, self.tree[update].changes),
+        }
+        self.effect(update);
+        value
+    }
+
+    /// The variable and the amount, if all that the expression does is to add a constant to one.
+    fn constant_step(&mut self, expr: ExprId) -> Option<(Var, Rational)> {
+        let ExprKind::Assign { target, value } = self.tree[expr].kind else { return None };
+        let ExprKind::Binary { operator, left, right, .. } = &self.tree[value].kind else {
+            return None;
+        };
+        if self.tree[*left].kind != ExprKind::Variable(target) {
+            return None;
+        }
+        let step = match operator {
+            Operator::Add => self.tree.number(*right)?.clone(),
+            Operator::Subtract => -self.tree.number(*right)?,
+            _ => return None,
+        };
+        Some((self.variables.of(target)?, step))
+    }
+
+    /// A value that is not a quotient, with a variable for it if it is unknown.
+    pub(super) fn form(&mut self, value: Value) -> Linear {
+        self.ratio(value).numerator
+    }
+
+    pub(super) fn ratio(&mut self, value: Value) -> Ratio {
+        match value {
+            Value::Whole(form) => Ratio::whole(form),
+            Value::Quotient(ratio) => ratio,
+            Value::Any(ty, by) => {
+                let picked = self.variables.temporary(ty);
+                self.graph.havoc(picked, by);
+                Ratio::whole(picked.into())
+            }
+        }
+    }
+
+    pub(super) fn compute(&mut self, function: Function<Linear>, phrase: &Name, ty: Type) -> Value {
+        let target = self.variables.temporary(ty);
+        self.compute_into(target, function, phrase);
+        Value::Whole(target.into())
+    }
+
+    pub(super) fn compute_into(&mut self, target: Var, function: Function<Linear>, phrase: &Name) {
+        let computation = Computation { target, function, phrase: phrase.clone(), next: OPEN };
+        self.graph.step(Op::Compute(computation));
+    }
+
+    fn assign(&mut self, target: VariableId, source: ExprId) -> Value {
+        // What brings the value into the variable's type can put it there at once.
+        let (source, fit) = match &self.tree[source].kind {
+            ExprKind::Fit { value, kept, phrase }
+                if self.tree[source].ty == self.tree[target].ty =>
+            {
+                (*value, Some((*kept, phrase)))
+            }
+            _ => (source, None),
+        };
+        let mut value = self.value(source);
+        if self.tree[target].role != Role::Plain {
+            let total = self.form(value);
+            self.charge(Value::Whole(self.added(&total)));
+            value = Value::Whole(total);
+        }
+        let Some(var) = self.variables.of(target) else { return Value::nothing() };
+        if let Some((kept, phrase)) = fit {
+            let form = self.form(value);
+            value = Value::Whole(self.fit(form, kept, phrase, self.tree[target].ty, Some(var)));
+        }
+        self.store(var, value);
+        Value::Whole(var.into())
+    }
+
+    /// What a counter's new value adds to its old one; all of it, if it does not have the old one.
+    fn added(&self, total: &Linear) -> Linear {
+        let mut terms = total.terms().iter();
+        let own = terms.find(|(var, by)| self.variables.is_counter(*var) && by.is_positive());
+        own.map_or_else(|| total.clone(), |(var, _)| total - Linear::from(*var))
+    }
+
+    fn store(&mut self, target: Var, value: Value) {
+        let anything = Linear::from(target);
+        match value {
+            Value::Any(ty, by)
+                if ty.telling_limits(&anything)
+                    == self.variables.ty(target).telling_limits(&anything) =>
+            {
+                self.graph.havoc(target, by);
+            }
+            _ => {
+                let form = self.form(value);
+                if form != anything {
+                    self.graph.assign(target, form);
+                }
+            }
+        }
+    }
+
+    /// Costs `max(0, amount)`.
+    fn charge(&mut self, amount: Value) {
+        let amount = self.ratio(amount);
+        self.by_sign(amount, Self::pay);
+    }
+
+    pub(super) fn pay(&mut self, amount: Ratio) {
+        if amount.numerator.as_constant().is_none_or(Rational::is_positive) {
+            self.graph.step(Node::Tick { amount, next: OPEN });
+        }
+    }
+
+    fn call(&mut self, call: &Call, usage: Use, ty: Type) -> Value {
+        let arguments = self.arguments(&call.arguments);
+        if call.is_recursive {
+            self.count_iterations(1);
+        }
+        let result = (usage == Use::Value).then(|| self.variables.temporary(ty));
+        let callee = call.callee.clone();
+        let node =
+            self.graph.step(Node::Call { callee: callee.clone(), arguments, result, next: OPEN });
+        let start = self.expression_start;
+        self.sites.calls.extend(call.span.map(|span| CallNodes {
+            span,
+            callee,
+            call: node,
+            start,
+        }));
+        Value::Whole(result.map(Linear::from).unwrap_or_default())
+    }
+
+    fn conditional(&mut self, condition: ExprId, arms: [ExprId; 2], usage: Use, ty: Type) -> Value {
+        let Fork { yes, no } = self.condition(condition);
+        let (yes, if_yes) = self.arm(yes, arms[0], usage);
+        let (no, if_no) = self.arm(no, arms[1], usage);
+        if usage == Use::Effect {
+            self.either(Fork { yes, no }, |_, _| {});
+            return Value::nothing();
+        }
+        self.joined(Fork { yes, no }, [if_yes, if_no], ty)
+    }
+
+    /// Joins the sides of a fork, each of which has its value.
+    pub(super) fn joined(&mut self, fork: Fork, values: [Value; 2], ty: Type) -> Value {
+        if fork.yes.is_empty() || fork.no.is_empty() {
+            let value = values[usize::from(fork.yes.is_empty())].clone();
+            self.either(fork, |_, _| {});
+            return value;
+        }
+        if ty == Type::Real {
+            return self.joined_quotient(fork, values);
+        }
+        let result = self.variables.temporary(ty);
+        self.either(fork, |this, holds| this.store(result, values[usize::from(!holds)].clone()));
+        Value::Whole(result.into())
+    }
+
+    /// Lowers one arm of `c ? a : b`, and leaves its edges open.
+    fn arm(&mut self, edges: Exits, arm: ExprId, usage: Use) -> (Exits, Value) {
+        if edges.is_empty() {
+            return (edges, Value::nothing());
+        }
+        self.graph.resume(edges);
+        let value = self.evaluate(arm, usage);
+        (self.graph.suspend(), value)
+    }
+
+    /// One quotient for two. Variables are whole, so one holds a multiple of the numerator.
+    fn joined_quotient(&mut self, fork: Fork, values: [Value; 2]) -> Value {
+        let (mut scale, mut divides) = (Rational::ONE, false);
+        for value in &values {
+            match value {
+                Value::Any(Type::Real, _) => {
+                    self.either(fork, |_, _| {});
+                    return value.clone();
+                }
+                Value::Quotient(ratio) => {
+                    scale = scale * common_denominator(&ratio.numerator);
+                    divides |= !ratio.denominator.is_constant();
+                }
+                Value::Whole(_) | Value::Any(..) => {}
+            }
+        }
+        let above = self.variables.temporary(Type::Integer);
+        let below = divides.then(|| self.variables.temporary(Type::Integer));
+        self.either(fork, |this, holds| {
+            let ratio = this.ratio(values[usize::from(!holds)].clone());
+            this.graph.assign(above, ratio.numerator.scaled(&scale));
+            if let Some(below) = below {
+                this.graph.assign(below, ratio.denominator);
+            }
+        });
+        Value::Quotient(Ratio {
+            numerator: Linear::from(above).scaled(&scale.recip()),
+            denominator: below.map_or(Linear::constant(1), Linear::from),
+        })
+    }
+}
