@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use salsa::{Database as _, Setter};
 use tickbound_analysis::{
-    self as analysis, CostModel, Database, Dialect, Occurrence, Options, Procedure, SourceFile,
-    Verdict,
+    self as analysis, CostModel, Database, Dialect, Occurrence, Options, Procedure, Site,
+    SourceFile, Verdict,
 };
-use tickbound_syntax::{SyntaxNode, TextSize};
+use tickbound_syntax::{SyntaxNode, TextRange, TextSize};
 
 use super::guarded;
 
@@ -105,9 +105,39 @@ impl Analysis {
         })
     }
 
-    /// The verdict, which is an error if the analysis panics.
+    /// The verdict, which is an error if the analysis panics. C gets no warning that would mark the
+    /// place at fault, so there the cause gives the line.
     pub(crate) fn verdict<'a>(&'a self, procedure: Procedure<'a>) -> Cow<'a, Verdict> {
-        self.try_verdict(procedure).map_or_else(|it| Cow::Owned(Verdict::Error(it)), Cow::Borrowed)
+        match self.try_verdict(procedure) {
+            Ok(Verdict::NoBound(fault))
+                if self.dialect() == Dialect::C
+                    && let Some(range) = self.place_of(procedure, fault.site) =>
+            {
+                let what = if matches!(fault.site, Site::Loop(_)) { "loop" } else { "call" };
+                let mut fault = fault.clone();
+                fault.cause +=
+                    &format!(" (the {what} on line {})", self.line_number(range.start()));
+                Cow::Owned(Verdict::NoBound(fault))
+            }
+            Ok(verdict) => Cow::Borrowed(verdict),
+            Err(crash) => Cow::Owned(Verdict::Error(crash)),
+        }
+    }
+
+    /// The header of a loop, or a call.
+    pub(super) fn place_of(&self, procedure: Procedure<'_>, site: Site) -> Option<TextRange> {
+        let map = analysis::source_map(&self.db, procedure);
+        match site {
+            Site::Loop(id) => map.loops.iter().find(|it| it.id == id).map(|it| it.header),
+            Site::Call(node) => map.calls.iter().find(|it| it.node == node).map(|it| it.range),
+            Site::Procedure => None,
+        }
+    }
+
+    /// Counted from 1.
+    fn line_number(&self, offset: TextSize) -> usize {
+        let before = &self.text()[..offset.into()];
+        1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count()
     }
 
     pub(crate) fn inputs(&self, procedure: Procedure<'_>) -> Vec<String> {

@@ -80,13 +80,7 @@ fn no_bound(
         Verdict::Limit(_) => (&Site::Procedure, None),
         _ => return None,
     };
-    let map = analysis::source_map(&analysis.db, procedure);
-    let range = match *site {
-        Site::Loop(id) => map.loops.iter().find(|it| it.id == id).map(|it| it.header),
-        Site::Call(node) => map.calls.iter().find(|it| it.node == node).map(|it| it.range),
-        Site::Procedure => None,
-    };
-    let range = range.unwrap_or(procedure.name_range(&analysis.db));
+    let range = analysis.place_of(procedure, *site).unwrap_or(procedure.name_range(&analysis.db));
     let warning = Diagnostic::error(range, headline.to_owned());
     Some(Diagnostic { severity: Severity::Warning, advice, ..warning })
 }

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use tickbound_analysis::{
     BudgetOutcome, Db, Dialect, Formula, NodeId, Notation, Options, Procedure, Replay, Severity,
-    SourceFile, Verdict, budget_outcomes, call_bound, certify, diagnostics, facts_at, loop_bound,
-    potential_at, procedures, source_map, verdict, verify_with,
+    Site, SourceFile, Verdict, budget_outcomes, call_bound, certify, diagnostics, facts_at,
+    loop_bound, potential_at, procedures, source_map, verdict, verify_with,
 };
 
 use crate::oracle::{Code, Label};
@@ -21,6 +21,8 @@ pub(crate) enum Kind {
     CallHint,
     Potential,
     Fact,
+    /// Why there is no bound. It is about the loop that starts at its point, if there is one.
+    Cause,
 }
 
 /// A statement about every state at one point of a procedure.
@@ -97,13 +99,15 @@ impl Listener<'_> {
         self.cost(kind, Some(text), self.body.clone(), offset);
     }
 
-    /// The hints and the hovers.
+    /// The hints, the hovers and the warning.
     fn inside(&mut self, code: &Code) {
         let (db, procedure, source) = (self.db, self.procedure, self.source);
         let map = source_map(db, procedure);
         let statement_at = |offset| {
             &code.statements[source.statements.binary_search(&offset).expect("a statement")]
         };
+        let fault =
+            if let Verdict::NoBound(fault) = verdict(db, procedure) { Some(fault) } else { None };
         for site in &map.calls {
             let offset = site.range.start().into();
             let call = code.calls[source.calls.binary_search(&offset).expect("a call")];
@@ -118,7 +122,19 @@ impl Listener<'_> {
             let offset = site.range.start().into();
             let (statement, hint) = (statement_at(offset), loop_bound(db, procedure, site.id));
             self.cost(Kind::LoopHint, hint.as_ref().map(plain), statement.labels.clone(), offset);
-            self.point(site.head, statement.head.expect("a loop"), offset);
+            let head = statement.head.expect("a loop");
+            self.point(site.head, head, offset);
+            if let Some(fault) = fault.filter(|it| it.site == Site::Loop(site.id)) {
+                self.cost(
+                    Kind::Cause,
+                    Some(fault.cause.clone()),
+                    head..statement.labels.end,
+                    offset,
+                );
+            }
+        }
+        if let Some(fault) = fault.filter(|it| !matches!(it.site, Site::Loop(_))) {
+            self.whole(Kind::Cause, fault.cause.clone());
         }
         for site in &map.statements {
             let offset = site.range.start().into();

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::ast::{Program, Var};
+use crate::causes::Inquest;
 use crate::claims::{Claim, Kind};
 use crate::formula::Formula;
 use crate::oracle::{Code, Process};
@@ -35,6 +36,12 @@ pub(crate) fn judge(code: &Code, procedure: usize, claims: &[Claim]) -> Result<V
     let mut solved = FxHashMap::default();
     let mut judged = Vec::new();
     for claim in claims {
+        if claim.kind == Kind::Cause {
+            let inquest = Inquest { code, process: &process, variables: &variables, claim };
+            let is_tested = inquest.judge().map_err(|fault| format!("{claim} {fault}"))?;
+            judged.extend(is_tested.then_some(Kind::Cause));
+            continue;
+        }
         let formula = Formula::parse(&claim.text, &variables)
             .ok_or_else(|| format!("{claim} cannot be read"))?;
         let states = process.states_at(claim.at);

@@ -6,6 +6,7 @@
 
 mod ast;
 mod c;
+mod causes;
 mod claims;
 mod formula;
 mod generate;
@@ -62,14 +63,20 @@ fn every_claim_about_a_random_program_is_true() {
     }
 }
 
-/// The planted bug takes 2% off every figure of one kind, or makes facts strict.
+/// The planted bug takes 2% off every figure of one kind, makes facts strict, or misstates a drift.
 #[test]
 fn a_planted_bug_is_caught_in_each_kind_of_claim() {
-    use Kind::{Bound, CallHint, Fact, LoopHint, Potential};
-    for kind in [Bound, LoopHint, CallHint, Potential, Fact] {
+    use Kind::{Bound, CallHint, Cause, Fact, LoopHint, Potential};
+    for kind in [Bound, LoopHint, CallHint, Potential, Fact, Cause] {
         let plant = |claim: &mut Claim| match claim.kind {
             other if other != kind => {}
             Fact => claim.text = claim.text.replace(">=", ">"),
+            Cause => {
+                claim.text = claim
+                    .text
+                    .replace("changes by 0", "changes by +1/50")
+                    .replace("by +1 ", "by +49/50 ")
+            }
             _ => claim.text = format!("49/50*({})", claim.text),
         };
         let trial = Trial { patience: PATIENCE, plant: &plant };

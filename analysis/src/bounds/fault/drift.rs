@@ -1,142 +1,260 @@
 //! How a loop's counters, or the number of pending calls, change on average in one round.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::cause::{Cause, Steps};
+use super::cause::{Cause, Counter, Steps};
+use super::origin::{Origin, deciders, definitions};
 use super::text;
 use crate::algebra::{Context, Linear, Monomial, Poly, Rational, Var};
 use crate::check::{Continuation, Judge, Pieces, Rules, Specification};
 use crate::facts::Cycle;
 use crate::infer::Unit;
-use crate::ir::{Name, Node, NodeId};
+use crate::ir::{Chooser, Name, Node, NodeId};
 use crate::prove::Search;
 
+/// One iteration of a loop.
 pub(super) struct Round<'a> {
     pub unit: &'a Unit,
     pub cycle: Cycle,
+    /// Whether a call in the loop may end the run.
+    pub may_abort_in_call: bool,
     pub search: &'a Search<'a>,
 }
 
+/// What was found at a fork that leaves the loop.
+enum Exit {
+    /// The loop makes headway toward it.
+    Nears,
+    Flawed(Cause),
+    /// It is the adversary's choice.
+    Optional,
+    /// Nothing can be told of it.
+    Obscure,
+}
+
 impl Round<'_> {
-    /// The cause, if the loop makes no headway toward any of its exits.
+    /// Why the loop may not end, unless it makes headway toward an exit.
     pub(super) fn stall(&self) -> Option<Cause> {
-        let Unit { graph, live, .. } = self.unit;
-        let exits: Vec<_> = self.unit.exits(&self.cycle).collect();
-        let mut causes = Vec::new();
-        for id in self.nodes().filter(|id| graph[*id].successors().any(|it| exits.contains(&it))) {
-            match &graph[id] {
-                Node::Test { form, then, .. }
-                    if form.vars().all(|it| live.is_live(self.cycle.head, it)) =>
-                {
-                    let distance =
-                        if exits.contains(then) { form.complement() } else { form.clone() };
-                    causes.push(self.counter(&distance)?);
-                }
-                Node::Choice { .. } => {}
-                _ => return None,
+        let graph = &self.unit.graph;
+        let exits: BTreeSet<_> = self.unit.exits(&self.cycle).collect();
+        let may_abort = self.may_abort_in_call || exits.iter().any(|it| graph[*it] == Node::Abort);
+        // A run that is ended at a check, such as that of a divisor, is not how a loop is meant to end.
+        let leaves = |next: NodeId| exits.contains(&next) && graph[next] != Node::Abort;
+        let forks: Vec<_> = self.nodes().filter(|id| graph[*id].successors().any(leaves)).collect();
+
+        let (mut flaws, mut is_obscure) = (Vec::new(), may_abort);
+        for &id in &forks {
+            match self.exit(id, &exits) {
+                Exit::Nears => return None,
+                Exit::Flawed(cause) => flaws.push(cause),
+                Exit::Optional => {}
+                Exit::Obscure => is_obscure = true,
             }
         }
-        let no_counter = if exits.is_empty() { Cause::NoExit } else { Cause::AdversaryStays };
-        Some(causes.into_iter().next().unwrap_or(no_counter))
+        // In `while (i < n && a[i] != 0)`, with `n` and `i` fixed, the array is the better lead.
+        let origin = self.origin_of(&forks);
+        flaws.sort_by_key(|cause| matches!(cause, Cause::Fixed(_)));
+        Some(match flaws.into_iter().next() {
+            Some(Cause::Fixed(_)) if is_obscure && origin.is_some() => Cause::Loop(origin),
+            Some(cause) => cause,
+            None if forks.is_empty() && may_abort => {
+                let forks: Vec<_> =
+                    self.nodes().filter(|id| graph[*id].edges().len() > 1).collect();
+                Cause::Loop(self.origin_of(&forks))
+            }
+            None if is_obscure => Cause::Loop(Some(origin?)),
+            None if forks.is_empty() => Cause::NoExit,
+            None => Cause::AdversaryDecides,
+        })
     }
 
     fn nodes(&self) -> impl Iterator<Item = NodeId> {
         self.unit.reached(self.cycle.span.clone())
     }
 
-    fn has(&self, test: impl Fn(&Node) -> bool) -> bool {
-        self.nodes().any(|id| test(&self.unit.graph[id]))
+    fn contains(&self, id: NodeId) -> bool {
+        self.unit.order.contains(&self.cycle.span, id)
     }
 
-    /// The cause, unless `distance` falls on average. The loop goes on while it is at least 0.
-    fn counter(&self, distance: &Linear) -> Option<Cause> {
+    /// What the loop picks or calls that has a say at these forks.
+    fn origin_of(&self, forks: &[NodeId]) -> Option<Origin> {
+        let nodes = forks.iter().flat_map(|id| deciders(self.unit, *id, |it| self.contains(it)));
+        Origin::among(self.unit, nodes)
+    }
+
+    fn exit(&self, id: NodeId, exits: &BTreeSet<NodeId>) -> Exit {
+        let Unit { graph, live, .. } = self.unit;
+        match &graph[id] {
+            Node::Test { form, then, .. }
+                if form.vars().all(|it| live.is_live(self.cycle.head, it)) =>
+            {
+                let distance = if exits.contains(then) { form.complement() } else { form.clone() };
+                self.counter(id, &distance)
+            }
+            Node::Choice { by: Chooser::Adversary, .. } => Exit::Optional,
+            _ => Exit::Obscure,
+        }
+    }
+
+    /// The loop goes on past the fork while `distance` is at least 0.
+    fn counter(&self, fork: NodeId, distance: &Linear) -> Exit {
+        let name = |form: &Linear| text(&self.unit.graph, self.cycle.head, form);
         // Speak of what moves, and the way round that the user would.
         let changed = self.unit.changed(self.cycle.span.clone());
         let moving = distance.terms().iter().filter(|term| changed.contains(&term.0));
         let moving = Linear::new(moving.cloned().collect(), Rational::ZERO);
         if moving.is_constant() {
-            return Some(Cause::FixedCondition);
+            let names: Option<_> = distance.vars().map(|var| name(&var.into())).collect();
+            return names.map_or(Exit::Obscure, |names| Exit::Flawed(Cause::Fixed(names)));
         }
-        let sign = Rational::from(if moving.terms().iter().any(|term| term.1.is_positive()) {
-            1
-        } else {
-            -1
-        });
-        let name = text(&self.unit.graph, &moving.scaled(&sign))?;
-        Some(Cause::Counter {
-            name,
-            must_fall: sign.is_positive(),
-            flaw: self.steps(distance, &sign)?,
-        })
+        let must_fall = moving.terms().iter().any(|term| term.1.is_positive());
+        let sign = Rational::from(if must_fall { 1 } else { -1 });
+        let shown = moving.scaled(&sign);
+        let Some(counter) = name(&shown).map(|name| Counter { name, must_fall }) else {
+            return Exit::Obscure;
+        };
+        let steps = self.steps(fork, distance, &sign);
+        let has_no_drift = matches!(&steps, Some(Steps::Constant(by)) if by.is_zero());
+        if self.is_two_sided(distance) && !has_no_drift {
+            let Some(target) = name(&(&shown - distance.shifted(1).scaled(&sign))) else {
+                return Exit::Obscure;
+            };
+            return Exit::Flawed(Cause::Missed([counter.name, target], self.origin_of(&[fork])));
+        }
+        steps.map_or(Exit::Nears, |steps| Exit::Flawed(Cause::Counter(counter, steps)))
     }
 
-    fn steps(&self, distance: &Linear, sign: &Rational) -> Option<Steps> {
-        let rises = self.drifts(distance)?;
-        if rises.iter().flat_map(Poly::vars).any(Var::is_ghost) {
-            let divides = self.has(|node| matches!(node, Node::Divide { .. }));
-            return Some(if divides { Steps::Rounded } else { Steps::Unbounded });
-        }
-        let greatest = |drifts: &[Poly]| {
-            drifts.iter().map(Poly::as_constant).collect::<Option<Vec<_>>>()?.into_iter().max()
-        };
-        let Some(worst) = greatest(&rises) else {
-            let [step] = &rises[..] else { return None };
-            return Some(Steps::Variable(text(&self.unit.graph, &step.as_linear()?.scaled(sign))?));
-        };
-        let can_fall =
-            self.drifts(&-distance).and_then(|it| greatest(&it)).is_some_and(|it| it.is_positive());
-        // A loop with `!=` also goes on beyond its exit.
+    /// Whether the loop also goes on beyond this exit, as one with `!=` does.
+    fn is_two_sided(&self, distance: &Linear) -> bool {
         let beyond = distance.complement().shifted(-1);
-        let is_two_sided = self.has(|node| {
-            matches!(node, Node::Test { form, .. } if [form.tightened(), form.complement()].contains(&beyond))
-        });
-        let is_chosen = self.has(|node| matches!(node, Node::Choice { .. } | Node::Havoc { .. }));
-        Some(match () {
-            () if is_two_sided && !worst.is_zero() => Steps::PastTheExit,
-            () if worst.is_negative() => return None,
-            () if can_fall && is_chosen => Steps::Adversary(worst * sign),
-            () if can_fall => Steps::SomePath(worst * sign),
-            () if worst.is_zero() => Steps::NoDrift,
-            () => Steps::WrongWay(worst * sign),
+        self.nodes().any(|id| match &self.unit.graph[id] {
+            Node::Test { form, .. } => [form.tightened(), form.complement()].contains(&beyond),
+            _ => false,
         })
     }
 
-    /// The mean change of `form` over an iteration that stays in the loop, for the ways that the
-    /// tests and the adversary can go which make it largest. `None` if it cannot be told.
-    fn drifts(&self, form: &Linear) -> Option<Vec<Poly>> {
+    /// `None` if `distance` is shown to fall on average. The counter is `sign` times what moves in it.
+    fn steps(&self, fork: NodeId, distance: &Linear, sign: &Rational) -> Option<Steps> {
+        let (rises, falls) = (self.drift(distance), self.drift(&-distance));
+        if let Some(rises) = &rises
+            && rises.changes.iter().all(|(facts, change)| self.is_negative(change, facts))
+        {
+            return None;
+        }
+        let sources = definitions(self.unit, fork, distance.vars(), |it| self.contains(it));
+        let divides = sources.iter().any(|id| matches!(self.unit.graph[*id], Node::Divide { .. }));
+        let forks = rises.iter().flat_map(|it| &it.decisive).copied();
+        let deciders = forks.flat_map(|id| deciders(self.unit, id, |it| self.contains(it)));
+        let origin =
+            Origin::among(self.unit, sources).or_else(|| Origin::among(self.unit, deciders));
+        let unknown =
+            if divides && origin.is_none() { Steps::Rounded } else { Steps::Unknown(origin) };
+        let (Some(rises), Some(falls)) = (rises, falls) else { return Some(unknown) };
+
+        // Bounds on a mean from both sides that meet give the mean itself.
+        let exact = rises.only().filter(|rise| falls.only() == Some(&-*rise));
+        let step = exact.and_then(Poly::as_linear).map(|step| step.scaled(sign));
+        let never_falls = falls
+            .changes
+            .iter()
+            .all(|(_, change)| change.as_constant().is_some_and(|change| !change.is_positive()));
+        Some(match step {
+            Some(step) if step.is_constant() => Steps::Constant(step.offset().clone()),
+            Some(step) if let Some(step) = text(&self.unit.graph, self.cycle.head, &step) => {
+                Steps::Variable(step)
+            }
+            _ if never_falls => Steps::NeverToward,
+            _ => unknown,
+        })
+    }
+
+    fn is_negative(&self, change: &Poly, facts: &Context) -> bool {
+        change.as_linear().is_some_and(|change| Judge(self.search).refutes(facts.with(&change)))
+    }
+
+    /// Upper bounds on the mean change of `form` over an iteration. `None` if that cannot be told.
+    fn drift(&self, form: &Linear) -> Option<Drift> {
         // An inner loop that leaves the form alone is as good as its exit.
-        let inner = self.unit.order.cycles(self.cycle.body());
-        inner
-            .flat_map(|it| self.unit.changed(it.span))
-            .all(|var| !form.mentions(var))
-            .then_some(())?;
-        let mut walk = Walk::default();
-        walk.0.insert(self.cycle.head, Arc::new(Poly::from(form).into()));
+        let mut inner = self.unit.order.cycles(self.cycle.body());
+        if inner.any(|it| self.unit.changed(it.span).iter().any(|var| form.mentions(*var))) {
+            return None;
+        }
+        let ends = [self.cycle.head].into_iter().chain(self.exits_after_chance());
+        let value = Arc::new(Pieces::from(Poly::from(form)));
+        let mut walk = Walk(ends.map(|id| (id, value.clone())).collect());
         let pieces = walk.back(self.unit, self.cycle.span.clone(), &|_| None, self.search)?;
-        pieces.iter().map(|piece| Some(piece.value.as_poly()? - Poly::from(form))).collect()
+        let mut changes = Vec::new();
+        for piece in pieces.iter() {
+            let facts = self.unit.facts(self.cycle.head).and(&piece.guard);
+            changes.push((facts, piece.value.as_poly()? - Poly::from(form)));
+        }
+        let is_decisive = |id: &NodeId| match self.unit.graph[*id].edges()[..] {
+            [left, right] => {
+                let [left, right] = [left, right].map(|side| walk.pieces(*side));
+                !left.is_empty() && !right.is_empty() && left != right
+            }
+            _ => false,
+        };
+        let decisive = self.nodes().filter(is_decisive).collect();
+        (!changes.is_empty()).then_some(Drift { changes, decisive })
+    }
+
+    /// The ways out that a run can take after it has drawn in an iteration. They count as ends of
+    /// the iteration, since a mean over only the runs that stay would be another mean.
+    fn exits_after_chance(&self) -> Vec<NodeId> {
+        let mut drawn = BTreeSet::new();
+        for id in self.nodes() {
+            let node = &self.unit.graph[id];
+            let draws = matches!(node, Node::Coin { .. } | Node::Sample { .. });
+            if draws || drawn.contains(&id) {
+                drawn.extend(node.successors());
+            }
+        }
+        drawn.into_iter().filter(|id| !self.contains(*id)).collect()
     }
 }
 
-/// The mean number of recursive calls that one call makes, if no test or loop has a say in it.
+struct Drift {
+    /// One for each way that the tests and the choices can go, with what holds there.
+    changes: Vec<(Context, Poly)>,
+    /// The forks whose sides differ in it.
+    decisive: Vec<NodeId>,
+}
+
+impl Drift {
+    /// The change, if it is one formula over the variables everywhere.
+    fn only(&self) -> Option<&Poly> {
+        let (_, first) = self.changes.first()?;
+        let is_only = self.changes.iter().all(|(_, change)| change == first);
+        (is_only && !first.vars().any(Var::is_ghost)).then_some(first)
+    }
+}
+
+/// The mean number of recursive calls that one call makes, if only chance has a say in it.
 pub(super) fn offspring(unit: &Unit, search: &Search) -> Option<Rational> {
     let Unit { graph, order, .. } = unit;
-    let is_tested = unit.reached(order.all()).any(|id| matches!(graph[id], Node::Test { .. }));
-    if is_tested || order.cycles(order.all()).next().is_some() {
+    let interferes = |id| match &graph[id] {
+        Node::Test { .. } | Node::Choice { .. } | Node::Abort => true,
+        node => node.callee().is_some_and(|callee| *callee != graph.name),
+    };
+    if unit.reached(order.all()).any(interferes) || order.cycles(order.all()).next().is_some() {
         return None;
     }
     let count = |callee: &Name| Specification {
         procedure: callee.clone(),
         requires: Context::default(),
-        pre: Rational::from(i64::from(*callee == graph.name)).into(),
+        pre: Poly::one(),
         post: None,
     };
     let ends = graph.ids().filter(|id| graph[*id].edges().is_empty());
     let mut walk = Walk(ends.map(|id| (id, Arc::new(Poly::default().into()))).collect());
     let pieces = walk.back(unit, order.all(), &|id| graph[id].callee().map(count), search)?;
-    pieces.iter().filter_map(|piece| piece.value.as_poly()?.as_constant()).max()
+    let [piece] = &pieces[..] else { return None };
+    piece.value.as_poly()?.as_constant()
 }
 
 /// The pieces found so far. A node with none is outside the round, and drops out of every sum.
@@ -159,7 +277,8 @@ impl Walk {
             let post = specification.is_none().then_some(&free);
             let rules = Rules { graph: &unit.graph, facts: &unit.facts, post, judge: &judge };
             let pieces = rules.before(id, self, specification.as_slice()).ok()?;
-            self.0.insert(id, pieces.clone());
+            // The head of a loop keeps what it has as the end of the round.
+            self.0.entry(id).or_insert_with(|| pieces.clone());
             last = Some(pieces);
         }
         last

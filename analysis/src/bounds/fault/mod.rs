@@ -2,22 +2,30 @@
 
 mod cause;
 mod drift;
+mod origin;
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 
 use self::cause::Cause;
 use self::drift::Round;
+use self::origin::{Origin, deciders, definitions};
 use super::graphs::{self, File, Inlining};
 use super::names::Names;
 use super::points::loop_derivation;
-use super::{Formula, Verdict, call_bound, derive, loop_bound, render, searching, verdict};
-use crate::algebra::{Context, Linear, Poly, Var};
+use super::{Formula, Verdict, derive, draft, loop_bound, render, searching, verdict};
+use crate::abstraction;
+use crate::algebra::{Context, Linear, Poly, Rational, Var};
 use crate::db::Db;
 use crate::front::{self, Procedure};
 use crate::infer::{self, Failure, Unit};
-use crate::ir::{Graph, Loop, LoopId, Node, NodeId};
+use crate::ir::{Chooser, Graph, Loop, LoopId, Name, Node, NodeId};
+use crate::link::Library;
 use crate::prove::Search;
+
+/// The search for a cause looks at no more of each than this, so that it stays quick in a long procedure.
+const MAX_AMOUNTS: usize = 64;
+const MAX_FORKS: usize = 64;
 
 /// Why there is no bound.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -63,11 +71,21 @@ struct Inquiry<'a> {
     search: &'a Search<'a>,
 }
 
-/// Where a value that nothing bounds comes from.
-#[derive(Clone, Copy)]
-enum Source {
-    Adversary,
-    EarlierCode,
+/// A part of a procedure that has a bound of its own, in the values before a node.
+struct Amount {
+    site: Site,
+    at: NodeId,
+    bound: Formula,
+}
+
+impl Amount {
+    fn new(graph: &Graph, site: Site, at: NodeId, cases: Vec<Poly>) -> Self {
+        Self { site, at, bound: Formula::new(graph, at, vec![cases], Context::default()) }
+    }
+
+    fn name(&self, unit: &Unit, var: Var) -> Option<String> {
+        text(&unit.graph, self.at, &var.into())
+    }
 }
 
 impl Inquiry<'_> {
@@ -95,42 +113,82 @@ impl Inquiry<'_> {
         }
         let all = NodeId(0)..NodeId::new(self.bare.body.nodes.len());
         self.failed_callee(&all).or_else(|| {
-            let fault = (self.unbounded_amount(&all, Source::Adversary))
-                .or_else(|| Some(self.of_recursion().at(Site::Call(self.recursive_call(&all)?))))
-                .or_else(|| self.unbounded_amount(&all, Source::EarlierCode));
-            Some(Verdict::NoBound(fault.unwrap_or_else(|| Cause::Unknown.at(Site::Procedure))))
+            let fault = (self.picked_amount(&all))
+                .or_else(|| {
+                    Some(self.of_recursion(&all).at(Site::Call(self.recursive_call(&all)?)))
+                })
+                .or_else(|| self.built_up_amount(&all))
+                .unwrap_or_else(|| Cause::Procedure(self.stand_in(&all)).at(Site::Procedure));
+            Some(Verdict::NoBound(fault))
         })
     }
 
     fn of_loop(&self, id: LoopId, region: &Loop) -> Fault {
-        let (site, order) = (Site::Loop(id), &self.unit.order);
-        let cycle =
-            ids(&region.nodes).filter_map(|it| order.cycle(it)).max_by_key(|it| it.span.len());
-        let stall =
-            cycle.and_then(|cycle| Round { unit: self.unit, cycle, search: self.search }.stall());
+        let site = Site::Loop(id);
+        let stall = self.round(region).and_then(|round| round.stall());
         let inside = NodeId(region.entry.0 + 1)..region.nodes.end;
-        let limit = self.bare.body.degree as usize;
-        let too_high = || {
-            let (_, inner) = self.amounts(&inside).find(|(_, bound)| bound.growth().0 >= limit)?;
-            Some(
-                Cause::Degree {
-                    iteration: inner.complexity(),
-                    needed: inner.growth().0 + 1,
-                    limit,
-                }
-                .at(site),
-            )
-        };
         (stall.map(|cause| cause.at(site)))
-            .or_else(|| self.unbounded_amount(&inside, Source::Adversary))
-            .or_else(too_high)
-            .or_else(|| self.unbounded_amount(&inside, Source::EarlierCode))
-            .unwrap_or_else(|| Cause::Unknown.at(site))
+            .or_else(|| self.picked_amount(&inside))
+            .or_else(|| Some(self.too_high(&inside)?.at(site)))
+            .or_else(|| self.built_up_amount(&inside))
+            .unwrap_or_else(|| Cause::Loop(self.stand_in(&inside)).at(site))
     }
 
-    fn of_recursion(&self) -> Cause {
-        let calls = drift::offspring(self.unit, self.search).filter(|calls| *calls >= 1.into());
-        calls.map_or(Cause::Recursion { limit: self.bare.body.degree as usize }, Cause::Offspring)
+    /// An iteration of the loop, unless jumps make it something else than a cycle of its own.
+    fn round(&self, region: &Loop) -> Option<Round<'_>> {
+        let (unit, cycle) = (self.unit, self.unit.order.cycle(region.head)?);
+        let own_nodes = abstraction::body(self.db, self.procedure).as_ref().ok()?.nodes.len();
+        let nodes = unit.order.nodes(cycle.span.clone());
+        if nodes.iter().any(|id| id.index() < own_nodes && !region.nodes.contains(id)) {
+            return None;
+        }
+        let callees = nodes.iter().filter_map(|id| unit.graph[*id].callee().cloned());
+        let may_abort_in_call = self.may_abort(callees.collect());
+        Some(Round { unit, cycle, may_abort_in_call, search: self.search })
+    }
+
+    /// Whether one of these procedures, or one that they call, has a way to end the run.
+    fn may_abort(&self, mut pending: Vec<Name>) -> bool {
+        let (file, mut seen) = (File::of(self.db, self.procedure), BTreeSet::new());
+        while let Some(name) = pending.pop() {
+            if seen.insert(name.clone()) {
+                let Some(body) = file.body(&name).filter(|it| !it.nodes.contains(&Node::Abort))
+                else {
+                    return true;
+                };
+                pending.extend(body.nodes.iter().filter_map(Node::callee).cloned());
+            }
+        }
+        false
+    }
+
+    fn too_high(&self, inside: &Range<NodeId>) -> Option<Cause> {
+        let limit = self.bare.body.degree as usize;
+        let Amount { bound, .. } = self.amounts(inside).find(|it| it.bound.growth().0 >= limit)?;
+        Some(Cause::Degree { part: bound.complexity(), needed: bound.growth().0 + 1, limit })
+    }
+
+    fn of_recursion(&self, all: &Range<NodeId>) -> Cause {
+        match drift::offspring(self.unit, self.search) {
+            Some(calls) if calls >= 1.into() => Cause::Offspring(calls),
+            _ => Cause::Recursion {
+                limit: self.bare.body.degree as usize,
+                origin: self.stand_in(all),
+            },
+        }
+    }
+
+    /// Something that the analysis does not follow, and that has a say at a fork among some nodes.
+    fn stand_in(&self, nodes: &Range<NodeId>) -> Option<Origin> {
+        let Unit { graph, .. } = self.unit;
+        let is_fork = |id: &NodeId| {
+            let sides = graph[*id].successors().filter(|next| graph[*next] != Node::Abort);
+            sides.count() > 1 && !self.unit.facts(*id).is_absurd()
+        };
+        let forks = ids(nodes).filter(is_fork).take(MAX_FORKS);
+        let origin =
+            Origin::among(self.unit, forks.flat_map(|id| deciders(self.unit, id, |_| true)));
+        origin.filter(|it| matches!(it, Origin::Choice(Chooser::StandIn(_))))
     }
 
     fn failed_callee(&self, nodes: &Range<NodeId>) -> Option<Verdict> {
@@ -152,63 +210,85 @@ impl Inquiry<'_> {
         })
     }
 
-    /// A cost among some nodes that grows with a value from this source.
-    fn unbounded_amount(&self, nodes: &Range<NodeId>, source: Source) -> Option<Fault> {
-        self.amounts(nodes).find_map(|(site, bound)| {
-            let tainted = self.tainted(source, site);
-            let name =
-                text(&self.unit.graph, &bound.vars().find(|var| tainted.contains(var))?.into());
-            Some(match source {
-                Source::Adversary => Cause::Picked(name).at(site),
-                Source::EarlierCode => Cause::BuiltUp(name).at(site),
-            })
-        })
-    }
-
-    /// The variables that get their values from a source other than the site itself.
-    fn tainted(&self, source: Source, site: Site) -> BTreeSet<Var> {
-        let Unit { graph, order, .. } = self.unit;
-        let cycles: Vec<_> = order.cycles(order.all()).collect();
-        let is_own = |id| matches!(site, Site::Loop(own) if self.bare.body.loops[own.0 as usize].nodes.contains(&id));
-        let is_source = |id: NodeId| match source {
-            Source::Adversary => matches!(graph[id], Node::Havoc { .. }),
-            Source::EarlierCode => {
-                !is_own(id)
-                    && (graph[id].callee().is_some()
-                        || cycles.iter().any(|it| order.contains(&it.span, id)))
-            }
-        };
-        let mut tainted = BTreeSet::new();
-        for id in self.unit.reached(order.all()) {
-            let mut operands = graph[id].operands().into_iter().flat_map(Linear::vars);
-            if is_source(id) || operands.any(|var| tainted.contains(&var)) {
-                tainted.extend(graph.writes(id));
+    /// A cost among some nodes that may grow with a value which is picked, and not fenced in.
+    fn picked_amount(&self, nodes: &Range<NodeId>) -> Option<Fault> {
+        for amount in self.amounts(nodes) {
+            for var in amount.bound.vars() {
+                let sources = definitions(self.unit, amount.at, [var].into_iter(), |_| true);
+                let picks =
+                    sources.into_iter().filter(|id| self.unit.graph[*id].chooser().is_some());
+                if let Some(origin) = Origin::among(self.unit, picks)
+                    && !self.is_fenced(amount.at, var)
+                {
+                    return Some(
+                        Cause::Picked(amount.name(self.unit, var), origin).at(amount.site),
+                    );
+                }
             }
         }
-        tainted
+        None
+    }
+
+    /// Whether the facts keep a variable from both sides.
+    fn is_fenced(&self, at: NodeId, var: Var) -> bool {
+        let signs = self.unit.facts(at).iter().filter_map(|fact| fact.coefficient(var));
+        signs.map(|by| by.is_positive()).collect::<BTreeSet<_>>().len() == 2
+    }
+
+    /// A cost among some nodes that may grow with a value which an earlier loop or call computes.
+    /// One that is multiplied on the way is the likeliest to blame.
+    fn built_up_amount(&self, nodes: &Range<NodeId>) -> Option<Fault> {
+        let Unit { graph, order, .. } = self.unit;
+        let cycles: Vec<_> = order.cycles(order.all()).collect();
+        let is_repeated = |id: &NodeId| {
+            graph[*id].callee().is_some() || cycles.iter().any(|it| order.contains(&it.span, *id))
+        };
+        let mut fallback = None;
+        for amount in self.amounts(nodes) {
+            for var in amount.bound.vars() {
+                let mut sources = definitions(self.unit, amount.at, [var].into_iter(), |_| true);
+                sources.retain(is_repeated);
+                let fault = || Cause::BuiltUp(amount.name(self.unit, var)).at(amount.site);
+                if sources.iter().any(|id| multiplies(&graph[*id])) {
+                    return Some(fault());
+                } else if !sources.is_empty() && !self.is_fenced(amount.at, var) {
+                    fallback.get_or_insert_with(fault);
+                }
+            }
+        }
+        fallback
     }
 
     /// The loops, calls and ticks among some nodes that have bounds of their own.
-    fn amounts(&self, nodes: &Range<NodeId>) -> impl Iterator<Item = (Site, Formula)> {
+    fn amounts(&self, nodes: &Range<NodeId>) -> impl Iterator<Item = Amount> {
         let Self { db, procedure, bare, .. } = *self;
         let loops = self.loops().filter(|(_, it)| nodes.contains(&it.entry));
-        let loops =
-            loops.filter_map(move |(id, _)| Some((Site::Loop(id), loop_bound(db, procedure, id)?)));
-        let calls = self
-            .calls(nodes, false)
-            .filter_map(move |(id, _)| Some((Site::Call(id), call_bound(db, procedure, id)?)));
-        let ticks = ids(nodes).filter_map(move |id| {
-            let Node::Tick { amount, .. } = &bare[id] else { return None };
-            let around = self.loops().filter(|(_, it)| it.nodes.contains(&id)).last();
-            let cost = Formula::new(
-                bare,
-                id,
-                vec![vec![Poly::max(&amount.numerator)]],
-                Context::default(),
-            );
-            Some((around.map_or(Site::Procedure, |(id, _)| Site::Loop(id)), cost))
+        let loops = loops.filter_map(move |(id, region)| {
+            Some(Amount {
+                site: Site::Loop(id),
+                at: region.entry,
+                bound: loop_bound(db, procedure, id)?,
+            })
         });
-        loops.chain(calls).chain(ticks)
+        let calls = self.calls(nodes, false).filter_map(move |(at, callee)| {
+            let Verdict::Bounded(bound) = verdict(db, callee) else { return None };
+            let site = bare.call_site(at)?;
+            let mut cases = bound.alternatives.first()?.clone();
+            if !cases.iter().flat_map(Poly::vars).all(|var| site.input(var).is_some()) {
+                return None;
+            }
+            cases.iter_mut().for_each(|case| {
+                *case = draft::rounded_up(&case.substitute(&|var| site.input(var)))
+            });
+            Some(Amount::new(bare, Site::Call(at), at, cases))
+        });
+        let ticks = ids(nodes).filter_map(move |at| {
+            let Node::Tick { amount, .. } = &bare[at] else { return None };
+            let around = self.loops().filter(|(_, it)| it.nodes.contains(&at)).last();
+            let site = around.map_or(Site::Procedure, |(id, _)| Site::Loop(id));
+            Some(Amount::new(bare, site, at, vec![Poly::max(&amount.numerator)]))
+        });
+        loops.chain(calls).chain(ticks).take(MAX_AMOUNTS)
     }
 
     fn loops(&self) -> impl Iterator<Item = (LoopId, &Loop)> {
@@ -242,8 +322,16 @@ fn ids(nodes: &Range<NodeId>) -> impl Iterator<Item = NodeId> + use<> {
     (nodes.start.0..nodes.end.0).map(NodeId)
 }
 
-/// `None` if the form has a variable that the source does not name.
-fn text(graph: &Graph, form: &Linear) -> Option<String> {
+/// Whether a node can make its result a multiple of what it was.
+fn multiplies(node: &Node) -> bool {
+    match node {
+        Node::Assign { value, .. } => value.terms().iter().any(|(_, by)| by.abs() > Rational::ONE),
+        _ => matches!(node, Node::Multiply { .. }),
+    }
+}
+
+/// The form as it reads at a node. `None` if it has a variable that the source does not name.
+fn text(graph: &Graph, at: NodeId, form: &Linear) -> Option<String> {
     let is_named = form.vars().all(|var| graph.is_named(var));
-    is_named.then(|| render::linear(form, &Names::new(graph, graph.body.entry, form.vars())))
+    is_named.then(|| render::linear(form, &Names::new(graph, at, form.vars())))
 }

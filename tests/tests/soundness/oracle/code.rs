@@ -312,3 +312,10 @@ impl Compiler<'_> {
         }
     }
 }
+
+impl Code<'_> {
+    /// Whether the program asks for an adversary.
+    pub(crate) fn has_adversary(&self) -> bool {
+        self.program.worst_case || self.ops.iter().any(|op| matches!(op, Op::Star | Op::Nondet))
+    }
+}

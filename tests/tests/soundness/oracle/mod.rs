@@ -11,4 +11,5 @@ mod machine;
 mod process;
 
 pub(crate) use self::code::{Code, Label};
+pub(crate) use self::machine::State;
 pub(crate) use self::process::Process;

@@ -68,10 +68,7 @@ impl Process {
 
     /// For each state, at most the expected cost until the procedure's run leaves `labels`.
     pub(crate) fn costs_within(&self, labels: &Range<Label>) -> Vec<f64> {
-        let is_inside = |index: &usize| {
-            let state = &self.states[*index];
-            labels.contains(&state.call.unwrap_or(state.label))
-        };
+        let is_inside = |index: &usize| self.is_within(*index, labels);
         // Later states first, so that one sweep carries a cost a long way back.
         let inside: Vec<_> = (0..self.states.len()).rev().filter(is_inside).collect();
         let mut costs = vec![0.0; self.states.len()];
@@ -87,6 +84,51 @@ impl Process {
             }
         }
         costs
+    }
+
+    fn is_within(&self, index: usize, labels: &Range<Label>) -> bool {
+        let state = &self.states[index];
+        labels.contains(&state.call.unwrap_or(state.label))
+    }
+
+    /// Whether some run goes from inside `labels` to outside them, and is not just ended.
+    pub(crate) fn can_leave(&self, labels: &Range<Label>) -> bool {
+        let inside = (0..self.states.len()).filter(|index| self.is_within(*index, labels));
+        let mut ways = inside.flat_map(|index| &self.nodes[index].transitions);
+        ways.any(|way| way.to.is_some_and(|to| !self.is_within(to, labels)))
+    }
+
+    /// The least and the greatest mean that the adversary can give `value` when the run is next at
+    /// the start of `labels`. `None` unless every run from the state is known to get there.
+    pub(crate) fn means_after_round(
+        &self,
+        from: usize,
+        labels: &Range<Label>,
+        value: &dyn Fn(&State) -> Option<f64>,
+        known: &mut FxHashMap<usize, Option<[f64; 2]>>,
+    ) -> Option<[f64; 2]> {
+        // A state that is met again on the way lies on an inner cycle.
+        if let Some(means) = known.get(&from) {
+            return *means;
+        }
+        known.insert(from, None);
+        let node = Some(&self.nodes[from]).filter(|node| !node.transitions.is_empty())?;
+        let mut means =
+            if node.by_adversary { [f64::INFINITY, f64::NEG_INFINITY] } else { [0.0; 2] };
+        for way in &node.transitions {
+            let to = way.to.filter(|to| self.is_within(*to, labels))?;
+            let state = self.state(to);
+            let [least, greatest] = match state.call {
+                None if state.label == labels.start => [value(state)?; 2],
+                _ => self.means_after_round(to, labels, value, known)?,
+            };
+            means = match node.by_adversary {
+                true => [means[0].min(least), means[1].max(greatest)],
+                false => [means[0] + way.chance * least, means[1] + way.chance * greatest],
+            };
+        }
+        known.insert(from, Some(means));
+        Some(means)
     }
 }
 
