@@ -117,7 +117,7 @@ pub(crate) fn searching<T>(db: &dyn Db, analysis: impl FnOnce(&Search) -> T) -> 
 #[cfg(test)]
 pub(crate) fn derivation_of_last(
     db: &dyn Db,
-    file: crate::SourceFile,
+    file: crate::db::SourceFile,
 ) -> (std::sync::Arc<crate::ir::Graph>, crate::check::Derivation) {
     let proved = derive::cost(db, *crate::procedures(db, file).last().unwrap()).unwrap();
     (proved.graph, proved.alternatives[0].derivation.clone())

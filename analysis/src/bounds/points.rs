@@ -14,7 +14,7 @@ use crate::db::Db;
 use crate::facts::{self, Liveness, Order};
 use crate::front::Procedure;
 use crate::infer::{Checked, Failure, Indicators, summarize};
-use crate::ir::{Graph, LoopId, Node, NodeId};
+use crate::ir::{Graph, LoopId, NodeId};
 use crate::prove::Search;
 
 /// What holds before a node, or `None` if no run reaches it.
@@ -215,6 +215,11 @@ pub(super) fn known_at<'db>(
 #[salsa::tracked(returns(as_ref))]
 fn readers_facts<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Arc<[Context]>> {
     let graph = derive::linked(db, procedure, Inlining::ForCost)?;
+    // Where the whole is too much work, an inner loop may still have a bound without any facts.
+    inferred_facts(db, graph).or_else(|| Some(graph.ids().map(|_| Context::default()).collect()))
+}
+
+fn inferred_facts(db: &dyn Db, graph: &Graph) -> Option<Arc<[Context]>> {
     let order = searching(db, |search| Order::new(graph, search.allowance))?;
     let (read, relevant) = (Liveness::read(graph), Liveness::relevant(graph, &[]));
     let infer = |is_kept: &dyn Fn(NodeId, Var) -> bool| {

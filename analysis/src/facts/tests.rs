@@ -31,47 +31,65 @@ fn check(body: &str, expected: Expect) {
 
 #[test]
 fn a_counter_stays_between_its_start_and_its_guard() {
-    check("assume(n >= 0); int i = 0; while (i < n) i++; while (i > 0) i--;", expect![[r#"
+    check(
+        "assume(n >= 0); int i = 0; while (i < n) i++; while (i > 0) i--;",
+        expect![[r#"
         i <= n, i >= 0
         i <= n, i >= 0
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_join_finds_the_relation_between_two_counters() {
-    check("int i = 0, j = 0; while (i < 100) { i++; j += 2; } tick(j);", expect![[r#"
+    check(
+        "int i = 0, j = 0; while (i < 100) { i++; j += 2; } tick(j);",
+        expect![[r#"
         i <= 100, j == 2*i, j >= 0
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_sample_and_a_remainder_keep_to_their_ranges() {
-    check("assume(n >= 0); int k = unif(1, 6), r = n % 4; while (*) tick(k + r);", expect![[r#"
+    check(
+        "assume(n >= 0); int k = unif(1, 6), r = n % 4; while (*) tick(k + r);",
+        expect![[r#"
         r <= n, k >= 1, k <= 6, r >= 0, r <= 3
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_product_lies_between_the_products_of_the_ends() {
-    check("assume(2 <= n && n <= 3); int k = n * n; while (*) tick(k);", expect![[r#"
+    check(
+        "assume(2 <= n && n <= 3); int k = n * n; while (*) tick(k);",
+        expect![[r#"
         6*n <= k + 9, 4*n <= k + 4, k <= 5*n - 6
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_test_that_no_integer_passes_leads_nowhere() {
-    check("if (2 * n == 2 * m + 1) while (*) skip;", expect![[r#"
+    check(
+        "if (2 * n == 2 * m + 1) while (*) skip;",
+        expect![[r#"
         unreachable
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_huge_number_is_forgotten() {
     let squares = "k = k * k;".repeat(20);
     let body = format!("int k = unif(3, 3); {squares} assume(k < 0); while (*) tick(k);");
-    check(&body, expect![[r#"
+    check(
+        &body,
+        expect![[r#"
 
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]

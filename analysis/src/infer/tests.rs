@@ -84,12 +84,13 @@ fn an_overshoot_shifts_it_and_a_cost_multiplies_it() {
 
 #[test]
 fn an_earlier_loop_saves_up_for_a_later_one() {
-    Case::new("while (n > 0) { n--; m += 2; } while (m > 0) { m--; tick(1); }")
-        .check(expect![[r#"
+    Case::new("while (n > 0) { n--; m += 2; } while (m > 0) { m--; tick(1); }").check(expect![[
+        r#"
             at the entry of `f`: 2*max(0, n) + max(0, m)
             at the head of loop 1: 2*max(0, n) + max(0, m)
             at the head of loop 2: max(0, m)
-        "#]]);
+        "#
+    ]]);
 }
 
 #[test]

@@ -56,7 +56,7 @@ fn each_inlined_call_has_locals_of_its_own_and_shares_the_globals() {
     assert!(graph.callees.is_empty() && find(&graph, |it| it.callee().is_some()).is_empty());
     let copies = graph.body.variables.iter().filter(|it| *it.name == *"x");
     assert_eq!(copies.map(|it| it.kind).collect::<Vec<_>>(), [VariableKind::Temporary; 2]);
-    let global = graph.interface.global("g").unwrap();
+    let global = Var::new(graph.interface.parameters);
     assert_eq!(find(&graph, |it| it.targets().any(|var| var == global)).len(), 2);
 }
 

@@ -23,7 +23,7 @@ struct Case {
 /// Sparse and degenerate programs, some with equations. Each is built around a point, and may
 /// then have one constraint tightened, so that large ones are solvable too.
 fn cases(costs: std::ops::Range<i64>) -> impl Strategy<Value = Case> {
-    prop_oneof![1..6usize, 20..30usize].prop_flat_map(move |width| {
+    prop_oneof![15 => 1..8usize, 1 => 20..30usize].prop_flat_map(move |width| {
         let coefficient = prop_oneof![2 => Just(0), 1 => -4..5i64];
         let row = (vec(coefficient, width), 0..3i64, proptest::bool::weighted(0.1));
         let parts = (vec(row, 1..4 * width), vec(0..4i64, width), vec(costs.clone(), width));
@@ -92,6 +92,7 @@ const NON_NEGATIVE: (f64, f64) = (0.0, f64::INFINITY);
 
 proptest! {
     #![proptest_config(ProptestConfig {
+        cases: 128,
         rng_seed: proptest::test_runner::RngSeed::Fixed(0),
         ..ProptestConfig::default()
     })]

@@ -113,10 +113,8 @@ impl Analysis {
                 if self.dialect() == Dialect::C
                     && let Some(range) = self.place_of(procedure, fault.site) =>
             {
-                let what = if matches!(fault.site, Site::Loop(_)) { "loop" } else { "call" };
                 let mut fault = fault.clone();
-                fault.cause +=
-                    &format!(" (the {what} on line {})", self.line_number(range.start()));
+                fault.cause += &format!(" (line {})", self.line_number(range.start()));
                 Cow::Owned(Verdict::NoBound(fault))
             }
             Ok(verdict) => Cow::Borrowed(verdict),

@@ -110,7 +110,7 @@ fn notes_tell_of_limits_early_ends_and_the_adversary() {
             16 of 400 runs cut off at the limit of 10000 steps. The cost up to then counts, so the true mean may be higher.
             206 of 400 runs ended early, by `abort`, a false assumption, a zero divisor or an impossible sample.
             A fair coin made the adversary's choices between two branches.
-            The adversary's integers were drawn evenly from -100..100, or from as near to that as an `assume` right after them allows.
+            The adversary's integers were drawn evenly from -100..100, or from as near to that as their type and an `assume` right after them allow.
         "#]],
     );
 }

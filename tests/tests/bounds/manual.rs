@@ -31,6 +31,9 @@ fn a_hint_adds_a_base_function() {
 fn the_degree_limit_can_be_raised() {
     let nest = "void f(int n) { for (int a = 0; a < n; a++) for (int b = 0; b < n; b++)
         for (int c = 0; c < n; c++) for (int d = 0; d < n; d++) tick(1); }";
-    assert_eq!(bound(nest), "one iteration costs O(n^3), so the loop needs more than degree 3");
+    assert_eq!(
+        bound(nest),
+        "could not show a bound of degree 3; a part of each iteration is only known to cost O(n^3)"
+    );
     assert_eq!(bound(&format!("// tickbound: degree 4\n{nest}")), "(n⁺)⁴");
 }

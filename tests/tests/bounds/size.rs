@@ -66,7 +66,8 @@ fn a_procedure_that_is_too_much_work_says_so() {
 fn hints(text: &str) -> Vec<Option<String>> {
     let Analysed { db, file } = Analysed::new(text);
     let procedure = *procedures(&db, file).last().unwrap();
-    let loops = source_map(&db, procedure).loops.iter();
+    let map = source_map(&db, procedure);
+    let loops = map.loops.iter();
     loops.map(|it| Some(loop_bound(&db, procedure, it.id)?.render(Notation::Compact))).collect()
 }
 
@@ -85,5 +86,5 @@ fn a_costly_loop_among_a_thousand_cheap_ones_keeps_its_hint() {
 fn the_innermost_of_two_hundred_nested_loops_keeps_its_hint() {
     let headers = repeat(200, |i| format!("for (int i{i} = 0; i{i} < n; i{i}++)"));
     let all = hints(&format!("void f(int n) {{ {headers} tick(1); }}"));
-    assert_eq!((&all[0], all[199].as_deref()), (&None, Some("n")));
+    assert_eq!((&all[0], all[199].as_deref()), (&None, Some("n⁺")));
 }

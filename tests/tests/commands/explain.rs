@@ -96,7 +96,7 @@ fn a_procedure_with_no_bound_has_its_facts_and_a_broken_one_its_error() {
     expect![[r#"
         // {what is known; expected ticks still to come, at most}
 
-        // no bound: nothing in the loop changes its condition
+        // no bound: no iteration changes `x`
         void f(int x) {
           while (x > 0)
             // {x ≥ 1}

@@ -5,6 +5,7 @@ mod check;
 #[cfg(unix)]
 mod clock;
 mod explain;
+mod faults;
 mod files;
 mod fmt;
 mod log;

@@ -107,6 +107,21 @@ fn a_call_hint_speaks_of_the_arguments() {
 }
 
 #[test]
+fn a_call_hint_speaks_of_the_values_before_its_statement() {
+    let path = repository().join("tests/samples/faults/hint_after_increment.tkb");
+    check_hints(
+        &std::fs::read_to_string(path).unwrap(),
+        expect![[r#"
+        // The hint after the call. Right: n⁺, in the values before the statement.
+        void work(int k) «≤ k⁺» { while (k > 0) «≤ k⁺» { k--; tick(1); } }
+        void run(int n) «≤ n⁺» {
+          work(n++) «≤ n⁺»;
+        }
+    "#]],
+    );
+}
+
+#[test]
 fn a_loop_keeps_its_hint_where_its_procedure_has_no_bound() {
     check_hints(
         "void f(int n) { for (int i = 0; i < n; i++) tick(2); while (true) tick(1); }",
@@ -403,7 +418,7 @@ void broken(void) { int = ; }
     expect![[r#"
         1: expected loops ≤ n⁺
         1: simulate
-        2: no bound: nothing ever leaves the loop
+        2: no bound: nothing ever leaves the loop (line 2)
         2: simulate
         3: unsupported: it could not be parsed: expected a name
     "#]]

@@ -199,3 +199,11 @@ fn an_action_mends_a_misspelt_name() {
     "#]]
     .assert_eq(&apply_action("tickbound", text, "szie").unwrap());
 }
+
+#[test]
+fn no_action_offers_a_name_that_means_something_else() {
+    for name in ["smallest", "puts", "rnd", "g", "nondeterministic"] {
+        let text = format!("void f(int n) {{ tick({name}(n, 1)); }}");
+        assert_eq!(apply_action("tickbound", &text, name), None, "{name}");
+    }
+}

@@ -4,7 +4,6 @@ mod bounds;
 mod clients;
 mod concurrency;
 mod editing;
-mod layers;
 mod lifecycle;
 mod navigation;
 mod positions;

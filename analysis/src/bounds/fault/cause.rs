@@ -93,7 +93,7 @@ impl Cause {
             ),
             Self::Degree { part, needed, limit } => (
                 format!(
-                    "could not show a bound of degree {limit}: the one for a part of each iteration is {part}"
+                    "could not show a bound of degree {limit}; a part of each iteration is only known to cost {part}"
                 ),
                 &format!("Raise the limit with `// tickbound: degree {needed}`."),
             ),

@@ -72,7 +72,7 @@ pub(super) fn simulate(simulator: &Simulator, case: &Case) -> Option<f64> {
     settings.runs = Some(1);
     let measurement = simulator.measure(&inputs, &settings, &|_, _| ControlFlow::Continue(()));
     let measurement = measurement.expect("nothing cancels the run");
-    if !simulator.adversary().is_empty() {
+    if !measurement.invented().is_empty() {
         return None;
     }
     Some(measurement.mean())
