@@ -30,6 +30,7 @@ macro_rules! by_value {
 
 mod atom;
 mod context;
+mod factor;
 mod linear;
 mod poly;
 mod rational;
