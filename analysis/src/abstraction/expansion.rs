@@ -47,7 +47,7 @@ impl<'a> Expansion<'a> {
     pub(super) fn scratch(&mut self) -> Var {
         *self.scratch.get_or_insert_with(|| {
             let name = format!("%{}", self.variables.len()).into();
-            self.variables.push(Variable { name, kind: VariableKind::Temporary });
+            self.variables.push(Variable { name, kind: VariableKind::Temporary, is_real: false });
             Var::new(self.variables.len() - 1)
         })
     }

@@ -87,8 +87,15 @@ fn approximate(written: &Written, dealer: Option<&Chooser>) -> (Body, Vec<NodeId
         nodes: places[region.nodes.start.index()]..places[region.nodes.end.index()],
     };
     let loops = loops.iter().map(moved).collect();
-    let body =
-        Body { variables, nodes, entry: *entry, loops, hints: hints.clone(), degree: *degree };
+    let body = Body {
+        variables,
+        nodes,
+        entry: *entry,
+        loops,
+        hints: hints.clone(),
+        degree: *degree,
+        returns_real: written.body.returns_real,
+    };
     (body, places)
 }
 

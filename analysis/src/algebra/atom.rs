@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Context, Linear, Poly, Rational, Substitution, Var};
+use super::{Context, Linear, Poly, Rational, Special, Substitution, Var};
 
 /// A function of the variables. All but [`Atom::Var`] are non-negative everywhere.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -16,11 +16,12 @@ pub(crate) enum Atom {
     Var(Var),
     /// `max(0, form)`.
     Max(Arc<Linear>),
-    /// 1 where `form >= 0`, else 0.
+    /// 1 where the form holds as a fact, else 0.
     Step(Arc<Linear>),
     /// The fractional part, `form - floor(form)`: that of `x/10` is a tenth of the last digit.
     Frac(Arc<Linear>),
     Log(Arc<Logarithm>),
+    Special(Arc<Special>),
 }
 
 /// `log2(max(1, above / max(1, below)))`.
@@ -43,13 +44,20 @@ impl Atom {
             Self::Unknown(_) | Self::Var(_) => [None, None],
             Self::Max(form) | Self::Step(form) | Self::Frac(form) => [Some(&**form), None],
             Self::Log(log) => [Some(&log.above), Some(&log.below)],
+            Self::Special(special) => special.forms(),
         };
         forms.into_iter().flatten()
     }
 
     pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + '_ {
         let bare = if let Self::Var(var) = self { Some(*var) } else { None };
-        bare.into_iter().chain(self.forms().flat_map(Linear::vars))
+        let inner = self.as_special().and_then(Special::poly).map(Poly::var_list);
+        let in_forms = self.forms().flat_map(Linear::vars);
+        bare.into_iter().chain(in_forms).chain(inner.into_iter().flatten())
+    }
+
+    pub(crate) fn as_special(&self) -> Option<&Special> {
+        if let Self::Special(special) = self { Some(special) } else { None }
     }
 
     pub(crate) fn mentions(&self, var: Var) -> bool {
@@ -59,19 +67,20 @@ impl Atom {
     /// Whether the two are of one kind, and their forms differ only in their constants.
     pub(crate) fn is_parallel(&self, other: &Self) -> bool {
         std::mem::discriminant(self) == std::mem::discriminant(other)
+            && self.as_special().zip(other.as_special()).is_none_or(|(a, b)| a.is_like(b))
             && self.forms().zip(other.forms()).all(|(a, b)| a.is_parallel(b))
     }
 
     pub(crate) fn of_max(form: Linear) -> Self {
-        Self::Max(Arc::new(form))
+        Self::Max(Arc::new(form.strict_if(false)))
     }
 
     /// The atom in its one spelling, which may have a coefficient or be a constant.
     pub(crate) fn normalized(&self) -> Poly {
-        self.map_forms(Linear::clone)
+        self.map_forms(&Linear::clone)
     }
 
-    fn map_forms(&self, map: impl Fn(&Linear) -> Linear) -> Poly {
+    fn map_forms(&self, map: &dyn Fn(&Linear) -> Linear) -> Poly {
         match self {
             Self::Unknown(_) => self.clone().into(),
             Self::Var(var) => Poly::from(&map(&(*var).into())),
@@ -81,13 +90,16 @@ impl Atom {
             Self::Log(log) => {
                 Poly::log(Logarithm { above: map(&log.above), below: map(&log.below) })
             }
+            Self::Special(special) => {
+                special.map(map, |poly| poly.rewrite(|atom| Some(atom.map_forms(map))))
+            }
         }
     }
 
     /// The atom at new values of its variables, or `None` if none of them changes.
     pub(crate) fn substitute(&self, value: &Substitution<'_>) -> Option<Poly> {
         self.vars().find_map(value)?;
-        Some(self.map_forms(|form| form.substitute(value)))
+        Some(self.map_forms(&|form| form.substitute(value)))
     }
 
     /// The linear form that the atom equals wherever the facts hold, if they know of one.
@@ -99,6 +111,7 @@ impl Atom {
             Self::Step(form) if facts.knows(form) => Some(Linear::constant(1)),
             Self::Step(form) if facts.knows(&form.complement()) => Some(Linear::constant(0)),
             Self::Log(log) if facts.knows(&(&log.below - &log.above)) => Some(Linear::constant(0)),
+            Self::Special(special) => special.resolve(facts),
             Self::Unknown(_) | Self::Max(_) | Self::Step(_) | Self::Frac(_) | Self::Log(_) => None,
         }
     }
@@ -111,21 +124,29 @@ impl Poly {
             return value.max(&Rational::ZERO).clone().into();
         }
         let content = form.content().gcd(form.offset());
-        let form = if content.is_one() { form.clone() } else { form.scaled(&content.recip()) };
+        let form = if content.is_one() {
+            form.clone().strict_if(false)
+        } else {
+            form.scaled(&content.recip())
+        };
         Self::term(Atom::of_max(form).into(), content)
     }
 
     pub(crate) fn step(form: &Linear) -> Self {
         match form.as_constant() {
-            Some(value) => Rational::from(i64::from(!value.is_negative())).into(),
+            Some(value) => Rational::from(i64::from(form.admits(value))).into(),
             None => Atom::Step(Arc::new(form.tightened())).into(),
         }
     }
 
     pub(crate) fn frac(form: &Linear) -> Self {
-        // Whole multiples of variables make no difference.
+        // Whole multiples of whole variables make no difference.
         let least = |by: &Rational| by - (by - Rational::new(1, 2)).ceil();
-        let terms = form.terms().iter().map(|(var, by)| (*var, least(by))).collect();
+        let terms = form
+            .terms()
+            .iter()
+            .map(|(var, by)| (*var, if var.is_real() { by.clone() } else { least(by) }))
+            .collect();
         let form = Linear::new(terms, form.offset() - form.offset().floor());
         match form.as_constant() {
             Some(value) => value.clone().into(),

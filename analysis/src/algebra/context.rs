@@ -1,4 +1,4 @@
-//! Logical contexts: conjunctions of linear inequalities over the integers.
+//! Logical contexts: conjunctions of linear inequalities.
 
 use std::ops::Deref;
 
@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Linear, Substitution};
 
-/// The facts `form >= 0`: tightened, sorted, and only the strongest in each direction.
+/// The facts `form >= 0` or `form > 0`: tightened, sorted, and only the strongest in each direction.
 ///
 /// It reasons about one direction at a time. Anything deeper takes a proof.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -28,7 +28,7 @@ impl Context {
         let form = form.tightened();
         self.is_absurd()
             || form.as_constant().is_some_and(|value| !value.is_negative())
-            || self.find(&form).is_ok_and(|index| self.0[index].offset() <= form.offset())
+            || self.find(&form).is_ok_and(|index| implies(&self.0[index], &form))
     }
 
     /// Whether it knows that `form >= 0`, or that this is false.
@@ -46,7 +46,7 @@ impl Context {
             return;
         }
         let form = form.tightened();
-        let clashes = self.opposite(&form).is_some_and(|fact| *fact.offset() < -form.offset());
+        let clashes = self.opposite(&form).is_some_and(|fact| clashes(fact, &form));
         if form.is_constant() || clashes {
             *self = Self::absurd();
             return;
@@ -96,6 +96,17 @@ impl Context {
     fn find(&self, form: &Linear) -> Result<usize, usize> {
         self.0.binary_search_by(|fact| fact.terms().cmp(form.terms()))
     }
+}
+
+/// For two facts with the same terms.
+fn implies(fact: &Linear, other: &Linear) -> bool {
+    (fact.offset(), other.is_strict()) <= (other.offset(), fact.is_strict())
+}
+
+/// For two facts with opposite terms.
+fn clashes(fact: &Linear, other: &Linear) -> bool {
+    let room = fact.offset() + other.offset();
+    !(fact.admits(&room) && other.admits(&room))
 }
 
 impl Deref for Context {

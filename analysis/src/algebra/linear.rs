@@ -1,4 +1,4 @@
-//! Linear forms over integer variables.
+//! Linear forms over whole and real variables.
 
 use std::fmt;
 use std::ops::{Add, Neg, Sub};
@@ -8,43 +8,66 @@ use serde::{Deserialize, Serialize};
 
 use super::{Rational, sparse};
 
-/// An integer variable.
+/// A variable: its index, and whether it is real or whole.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Var(pub u32);
 
 impl Var {
+    const REAL: u32 = 1 << 29;
+
+    /// A whole variable.
     pub(crate) fn new(index: usize) -> Self {
         Self(index as u32)
     }
 
+    pub(crate) fn real(index: usize) -> Self {
+        Self::new(index).real_if(true)
+    }
+
+    /// The variable of this index that is real, or whole.
+    pub(crate) fn real_if(self, is_real: bool) -> Self {
+        Self(if is_real { self.0 | Self::REAL } else { self.0 & !Self::REAL })
+    }
+
     pub(crate) fn index(self) -> usize {
-        self.0 as usize
+        self.real_if(false).0 as usize
+    }
+
+    pub(crate) fn is_real(self) -> bool {
+        self.0 & Self::REAL != 0
     }
 }
 
 /// `a·x + b·y + … + c`. Cheap to clone and to shift.
 ///
+/// As a fact or a test it stands for `form >= 0`, or if it is [strict](Self::strict) for `form > 0`.
 /// Forms sort by their terms first, so those that differ only in the constant stand together.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(from = "Parts", into = "Parts")]
 pub(crate) struct Linear {
     terms: Arc<[(Var, Rational)]>,
     constant: Rational,
+    is_strict: bool,
 }
 
 /// Maps the variables to replace to their new values.
 pub(crate) type Substitution<'a> = dyn Fn(Var) -> Option<Linear> + 'a;
 
-type Parts = (Vec<(Var, Rational)>, Rational);
+#[derive(Serialize, Deserialize)]
+struct Parts(
+    Vec<(Var, Rational)>,
+    Rational,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")] bool,
+);
 
 impl Linear {
     /// The terms may come in any order, and repeat a variable.
     pub(crate) fn new(terms: Vec<(Var, Rational)>, constant: Rational) -> Self {
-        Self { terms: sparse::normalize(terms).into(), constant }
+        Self { terms: sparse::normalize(terms).into(), constant, is_strict: false }
     }
 
     pub(crate) fn constant(value: impl Into<Rational>) -> Self {
-        Self { terms: Arc::default(), constant: value.into() }
+        Self { terms: Arc::default(), constant: value.into(), is_strict: false }
     }
 
     pub(crate) fn terms(&self) -> &[(Var, Rational)] {
@@ -62,6 +85,34 @@ impl Linear {
 
     pub(crate) fn is_constant(&self) -> bool {
         self.terms.is_empty()
+    }
+
+    /// Whether it mentions a real variable.
+    pub(crate) fn is_real(&self) -> bool {
+        self.vars().any(Var::is_real)
+    }
+
+    /// Whether all its values are whole numbers.
+    pub(crate) fn is_whole(&self) -> bool {
+        !self.is_real() && self.content().is_integer() && self.constant.is_integer()
+    }
+
+    /// The fact `self > 0`. Substitution keeps a form strict, and arithmetic does not.
+    pub(crate) fn strict(&self) -> Self {
+        self.clone().strict_if(true)
+    }
+
+    pub(crate) fn strict_if(self, is_strict: bool) -> Self {
+        Self { is_strict, ..self }
+    }
+
+    pub(crate) fn is_strict(&self) -> bool {
+        self.is_strict
+    }
+
+    /// Whether the fact holds where the form has this value.
+    pub(crate) fn admits(&self, value: &Rational) -> bool {
+        if self.is_strict { value.is_positive() } else { !value.is_negative() }
     }
 
     /// Whether one of its numbers [is huge](Rational::is_huge).
@@ -87,7 +138,7 @@ impl Linear {
     }
 
     pub(crate) fn with_offset(&self, constant: Rational) -> Self {
-        Self { terms: self.terms.clone(), constant }
+        Self { terms: self.terms.clone(), constant, is_strict: false }
     }
 
     pub(crate) fn shifted(&self, amount: impl Into<Rational>) -> Self {
@@ -99,7 +150,7 @@ impl Linear {
             return Self::default();
         }
         let terms = self.terms.iter().map(|(var, value)| (*var, value * factor)).collect();
-        Self { terms, constant: &self.constant * factor }
+        Self { terms, constant: &self.constant * factor, is_strict: false }
     }
 
     /// `self + factor * other`.
@@ -108,7 +159,8 @@ impl Linear {
         if other.is_constant() {
             return self.with_offset(constant);
         }
-        Self { terms: sparse::add_scaled(&self.terms, factor, &other.terms).into(), constant }
+        let terms = sparse::add_scaled(&self.terms, factor, &other.terms).into();
+        Self { terms, constant, is_strict: false }
     }
 
     /// The greatest number that divides all coefficients, the constant aside; zero for a constant.
@@ -119,20 +171,28 @@ impl Linear {
         self.terms.iter().fold(Rational::ZERO, |gcd, (_, value)| gcd.gcd(value))
     }
 
-    /// The normal form of `self >= 0` over the integers: coprime integer coefficients, and the
-    /// constant rounded down.
+    /// The normal form of the fact, with coprime integer coefficients. Over whole variables the
+    /// constant is whole too, and the fact is not strict.
     pub(crate) fn tightened(&self) -> Self {
         let content = self.content();
         if content.is_zero() {
-            return Self::constant(if self.constant.is_negative() { -1 } else { 0 });
+            return Self::constant(if self.admits(&self.constant) { 0 } else { -1 });
         }
         let form = if content.is_one() { self.clone() } else { self.scaled(&content.recip()) };
-        Self { constant: form.constant.floor(), terms: form.terms }
+        if self.is_real() {
+            return form.strict_if(self.is_strict);
+        }
+        let constant = match self.is_strict {
+            true => form.constant.ceil() - Rational::ONE,
+            false => form.constant.floor(),
+        };
+        Self { constant, terms: form.terms, is_strict: false }
     }
 
-    /// The form that is non-negative at exactly the integer points where this one is negative.
+    /// The fact that holds at exactly the points where this one does not.
     pub(crate) fn complement(&self) -> Self {
-        (-self.tightened()).shifted(-1)
+        let opposite = -self.tightened();
+        if self.is_real() { opposite.strict_if(!self.is_strict) } else { opposite.shifted(-1) }
     }
 
     /// Whether the two forms differ by a constant.
@@ -182,25 +242,25 @@ impl Linear {
             return self.clone();
         }
         terms.extend_from_slice(&self.terms);
-        Self::new(terms, constant)
+        Self::new(terms, constant).strict_if(self.is_strict)
     }
 }
 
 impl From<Var> for Linear {
     fn from(var: Var) -> Self {
-        Self { terms: Arc::new([(var, Rational::ONE)]), constant: Rational::ZERO }
+        Self { terms: Arc::new([(var, Rational::ONE)]), constant: Rational::ZERO, is_strict: false }
     }
 }
 
 impl From<Parts> for Linear {
-    fn from((terms, constant): Parts) -> Self {
-        Self::new(terms, constant)
+    fn from(Parts(terms, constant, is_strict): Parts) -> Self {
+        Self::new(terms, constant).strict_if(is_strict)
     }
 }
 
 impl From<Linear> for Parts {
     fn from(form: Linear) -> Self {
-        (form.terms.to_vec(), form.constant)
+        Self(form.terms.to_vec(), form.constant, form.is_strict)
     }
 }
 
@@ -232,7 +292,7 @@ by_value!(Linear: Add add, Sub sub);
 
 impl fmt::Debug for Var {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "v{}", self.0)
+        write!(f, "{}{}", if self.is_real() { 'r' } else { 'v' }, self.index())
     }
 }
 
@@ -241,6 +301,6 @@ impl fmt::Debug for Linear {
         for (var, factor) in self.terms() {
             write!(f, "{factor}*{var:?} + ")?;
         }
-        write!(f, "{}", self.constant)
+        write!(f, "{}{}", self.constant, if self.is_strict { " > 0" } else { "" })
     }
 }

@@ -35,9 +35,11 @@ mod linear;
 mod poly;
 mod rational;
 mod sparse;
+mod special;
 
 pub(crate) use atom::{Atom, Logarithm};
 pub(crate) use context::Context;
 pub(crate) use linear::{Linear, Substitution, Var};
 pub(crate) use poly::{Monomial, Poly};
 pub use rational::Rational;
+pub(crate) use special::Special;

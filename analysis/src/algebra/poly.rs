@@ -90,6 +90,11 @@ impl Poly {
         self.atoms().flat_map(Atom::vars)
     }
 
+    /// As [`Self::vars`], for atoms that hold polynomials in turn.
+    pub(super) fn var_list(&self) -> Vec<Var> {
+        self.vars().collect()
+    }
+
     pub(crate) fn is_zero(&self) -> bool {
         self.0.is_empty()
     }
@@ -191,7 +196,7 @@ impl Poly {
             Self::term(monomial.clone(), by.clone()).rewrite(|atom| match atom {
                 Atom::Step(_) | Atom::Frac(_) => Some(Self::one()),
                 Atom::Max(form) => cap(form),
-                Atom::Unknown(_) | Atom::Var(_) | Atom::Log(_) => None,
+                Atom::Unknown(_) | Atom::Var(_) | Atom::Log(_) | Atom::Special(_) => None,
             })
         };
         self.0.iter().map(term).sum()

@@ -81,7 +81,7 @@ impl Audit<'_> {
             Some(ceiling) if is_recursive => (Context::default(), Some(ceiling * self.indicator())),
             _ => (facts.clone(), ceiling.cloned()),
         };
-        let request = &Request { post: None, offers };
+        let request = &Request { offers, ..Request::default() };
         let task =
             Task { graphs, is_recursive, request, ceiling: ceiling.as_ref(), given: self.given };
         match task.run(&File::of(self.db, self.procedure), self.search) {

@@ -90,5 +90,5 @@ fn input(graph: &Graph, name: &str) -> Option<Var> {
     let variables = &graph.body.variables;
     let find = |kind| variables.iter().position(|it| it.kind == kind && *it.name == *name);
     let kinds = [VariableKind::Parameter, VariableKind::Open, VariableKind::Global];
-    kinds.into_iter().find_map(find).map(Var::new)
+    kinds.into_iter().find_map(find).map(|index| graph.body.var(index))
 }

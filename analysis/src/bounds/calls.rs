@@ -70,7 +70,7 @@ fn over_names(potential: &Poly, graph: &Graph, facts: &Context) -> Poly {
             let above = ceiling(&log.above, graph, facts)?;
             Some(Poly::log(Logarithm { above, below: log.below.clone() }))
         }
-        Atom::Unknown(_) | Atom::Var(_) | Atom::Step(_) | Atom::Frac(_) => None,
+        Atom::Unknown(_) | Atom::Var(_) | Atom::Step(_) | Atom::Frac(_) | Atom::Special(_) => None,
     }))
 }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::graphs::{self, File, Inlining};
 use super::searching;
 use crate::algebra::{Context, Monomial, Poly};
-use crate::check::{Evidence, Specification};
+use crate::check::{Evidence, Repertoire, Specification};
 use crate::db::Db;
 use crate::front::{self, Procedure};
 use crate::infer::{self, Callees, Checked, Failure, Problem, Solution};
@@ -31,6 +31,15 @@ pub(crate) struct Request {
     pub post: Option<Monomial>,
     /// What the caller can promise. The specification may ask for less.
     pub offers: Context,
+    /// With the full one, the specification may ask for more than is offered.
+    pub repertoire: Repertoire,
+}
+
+impl Request {
+    /// For the cost, with every kind of atom, and under conditions if need be.
+    pub(crate) fn full() -> Self {
+        Self { repertoire: Repertoire::Full, ..Self::default() }
+    }
 }
 
 /// The derivations of a whole group for one request.
@@ -51,6 +60,11 @@ pub(crate) struct Proved {
 /// The bounds on a procedure's cost that hold for every input.
 pub(super) fn cost(db: &dyn Db, procedure: Procedure<'_>) -> Result<Proved, Failure> {
     Ok(answer(db, procedure, &Request::default())?.share(procedure.name(db)))
+}
+
+/// The bounds of the full repertoire, which hold where their specifications' preconditions do.
+pub(crate) fn full(db: &dyn Db, procedure: Procedure<'_>) -> Option<Proved> {
+    Some(answer(db, procedure, &Request::full()).ok()?.share(procedure.name(db)))
 }
 
 pub(crate) fn answer<'db>(
@@ -187,6 +201,7 @@ impl Task<'_> {
             units: &units,
             is_recursive,
             ceiling,
+            repertoire: request.repertoire,
             callees: &callees,
             search,
         })?;
@@ -235,7 +250,10 @@ impl Callees for OnDemand<'_> {
         if let Some(given) = self.given.iter().find(is_asked_for) {
             return Some(given.clone());
         }
-        let asked = (callee.clone(), Request { post: post.cloned(), offers: offers.clone() });
+        let asked = (
+            callee.clone(),
+            Request { post: post.cloned(), offers: offers.clone(), repertoire: Repertoire::Basic },
+        );
         let is_new = self.asked.borrow().iter().all(|known| known.0 != asked);
         let is_charged = is_new && asked.1 != Request::default();
         if is_charged && self.allowance.is_exhausted() {

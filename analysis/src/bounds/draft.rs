@@ -83,7 +83,7 @@ pub(super) fn questions(alternatives: &Envelope) -> Vec<Linear> {
                 let (above, below) = (&log.above, &log.below);
                 questions.extend([above - below, above.shifted(-1), below.shifted(-1)]);
             }
-            Atom::Unknown(_) | Atom::Var(_) | Atom::Frac(_) => {}
+            Atom::Unknown(_) | Atom::Var(_) | Atom::Frac(_) | Atom::Special(_) => {}
         }
     }
     questions

@@ -32,6 +32,7 @@ pub(super) fn excerpt(graph: &Graph, region: &Loop, own_nodes: usize) -> Graph {
         loops: Vec::new(),
         hints: body.hints.clone(),
         degree: body.degree,
+        returns_real: body.returns_real,
     };
     let (name, interface) = (name.clone(), interface.clone());
     Graph {

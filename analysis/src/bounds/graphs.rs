@@ -7,7 +7,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::abstraction;
-use crate::algebra::Var;
 use crate::db::{Db, SourceFile};
 use crate::facts::Liveness;
 use crate::front::{self, Defect, Procedure};
@@ -98,7 +97,7 @@ pub(super) fn wanted<'a, 'db>(
     }
     let outputs = graph.interface.parameters..=graph.interface.result().index();
     let on_return: Vec<_> =
-        outputs.filter(|_| inlining != Inlining::ForCost).map(Var::new).collect();
+        outputs.filter(|_| inlining != Inlining::ForCost).map(|it| graph.body.var(it)).collect();
     let live = Liveness::relevant(graph, &on_return);
     let mut wanted = BTreeSet::new();
     for site in graph.ids().filter_map(|id| graph.call_site(id)) {

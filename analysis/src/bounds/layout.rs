@@ -80,7 +80,7 @@ impl Layout<'_> {
             Atom::Max(form) => at_least(Rational::ZERO, self.linear(form)),
             Atom::Step(form) => Expression::Indicator(Box::new(self.linear(form))),
             Atom::Log(log) => Expression::Log2(Box::new(self.ratio(log))),
-            Atom::Unknown(_) | Atom::Var(_) | Atom::Frac(_) => {
+            Atom::Unknown(_) | Atom::Var(_) | Atom::Frac(_) | Atom::Special(_) => {
                 unreachable!("a formula is readable")
             }
         }

@@ -35,7 +35,7 @@ pub(crate) use self::graphs::{File, Inlining, bare};
 pub use self::points::{facts_at, loop_bound, potential_at};
 pub use self::render::Notation;
 pub use self::witness::Witness;
-use crate::algebra::{Context, Var};
+use crate::algebra::Context;
 use crate::check::Judge;
 use crate::db::Db;
 use crate::facts::Liveness;
@@ -99,11 +99,13 @@ pub fn inputs(db: &dyn Db, procedure: Procedure<'_>) -> Vec<String> {
     let inputs = variables.filter(|(index, variable)| match variable.kind {
         VariableKind::Parameter => true,
         VariableKind::Global | VariableKind::Open => {
-            live.is_live(graph.body.entry, Var::new(*index))
+            live.is_live(graph.body.entry, graph.body.var(*index))
         }
         VariableKind::Local | VariableKind::Temporary => false,
     });
-    inputs.map(|(index, _)| graph.name_at(graph.body.entry, Var::new(index)).to_string()).collect()
+    inputs
+        .map(|(index, _)| graph.name_at(graph.body.entry, graph.body.var(index)).to_string())
+        .collect()
 }
 
 /// Runs an analysis with a fresh allowance, which gives way to a newer edit.

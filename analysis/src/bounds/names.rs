@@ -28,7 +28,7 @@ impl Names {
                     && name.ends_with(&*variable.name)
                     && graph.name_at(graph.body.entry, *var) == *name
             };
-            let vars = (0..graph.body.variables.len()).map(Var::new).filter(is_meant);
+            let vars = graph.body.vars().filter(is_meant);
             // A local of an inner block may have the name of an input, and come before it.
             let is_local =
                 |var: &Var| graph.body.variables[var.index()].kind == VariableKind::Local;

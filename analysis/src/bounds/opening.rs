@@ -31,6 +31,7 @@ pub(super) fn points(graph: &Graph, allowance: &Allowance) -> Option<BTreeSet<No
             | Node::Assign { .. }
             | Node::Multiply { .. }
             | Node::Divide { .. }
+            | Node::Apply { .. }
             | Node::Havoc { .. }
             | Node::HavocGlobals { .. }
             | Node::Test { .. }

@@ -180,7 +180,7 @@ fn loop_alone(db: &dyn Db, procedure: Procedure<'_>, id: LoopId, search: &Search
     if !meets_obligations(db, procedure) {
         return Err(Failure::Refused);
     }
-    let request = Request { post: None, offers: facts.clone() };
+    let request = Request { offers: facts.clone(), ..Request::default() };
     let task = Task {
         graphs: vec![Arc::new(excerpt(graph, region, own_nodes))],
         is_recursive: false,

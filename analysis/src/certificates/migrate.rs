@@ -131,7 +131,7 @@ fn renumbered(form: &Linear, entry: &Entry, graph: &Graph) -> Option<Linear> {
 
 /// Variables of one name keep their order. Without names, an equal number is the best guess.
 fn counterpart(old: Var, entry: &Entry, graph: &Graph) -> Option<Var> {
-    let mut named = (0..graph.body.variables.len()).map(Var::new).filter(|it| graph.is_named(*it));
+    let mut named = graph.body.vars().filter(|it| graph.is_named(*it));
     let Some(name) = entry.variables.get(old.index()) else {
         return named.find(|var| *var == old);
     };

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::fingerprint::fingerprint;
 use super::format::{Certificate, Entry, Lemma, Statement};
-use crate::algebra::{Context, Linear, Var};
+use crate::algebra::{Context, Linear};
 use crate::bounds::{self, File, Request, Verdict, searching};
 use crate::check::{self, Claim, Judge, Proof, Prover, Specification};
 use crate::db::{Db, SourceFile};
@@ -100,7 +100,7 @@ impl Writer<'_> {
 fn variable_names(graph: &Graph) -> Vec<Name> {
     let mut names = Vec::new();
     for (index, variable) in graph.body.variables.iter().enumerate() {
-        let is_named = graph.is_named(Var::new(index));
+        let is_named = graph.is_named(graph.body.var(index));
         names.push(if is_named { variable.name.clone() } else { Name::default() });
     }
     names

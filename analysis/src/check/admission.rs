@@ -44,6 +44,7 @@ impl Admission<'_> {
             | Node::Assign { .. }
             | Node::Multiply { .. }
             | Node::Divide { .. }
+            | Node::Apply { .. }
             | Node::Havoc { .. }
             | Node::Sample { .. }
             | Node::Test { .. }

@@ -32,7 +32,11 @@ impl Demand {
             post.push(match atom {
                 Atom::Max(form) => Atom::Max(for_callee(site, form, &mut values)?),
                 Atom::Step(form) => Atom::Step(for_callee(site, form, &mut values)?),
-                Atom::Unknown(_) | Atom::Var(_) | Atom::Frac(_) | Atom::Log(_) => return None,
+                Atom::Unknown(_)
+                | Atom::Var(_)
+                | Atom::Frac(_)
+                | Atom::Log(_)
+                | Atom::Special(_) => return None,
             });
         }
         Some(Self { post: post.into(), frame, values })
@@ -67,14 +71,15 @@ fn for_callee(site: &CallSite, form: &Linear, values: &mut Vec<Linear>) -> Optio
         }
     }
     // A frame variable is an integer, like any other.
-    if !(rest.content().is_integer() && rest.offset().is_integer()) {
+    if !rest.is_whole() {
         return None;
     }
+    let rest = rest.strict_if(false);
     if rest != Linear::default() {
         theirs = theirs + Linear::from(Var::new(site.interface.frame().nth(values.len())?));
         values.push(rest);
     }
-    Some(Arc::new(theirs))
+    Some(Arc::new(theirs.strict_if(form.is_strict())))
 }
 
 impl Call<'_> {

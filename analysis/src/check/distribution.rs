@@ -11,6 +11,7 @@ pub(super) fn outcomes(distribution: &Distribution, limit: i64) -> Option<Vec<(L
             let last = count(&(high - low), limit)?;
             (0..=last).map(|k| (low.shifted(k), Rational::new(1, last + 1))).collect()
         }
+        Distribution::Continuous { .. } => return None,
         Distribution::Binomial { tries, chance } => {
             let n = count(tries, limit)?;
             let p = Fraction::from(chance).as_poly()?.as_constant()?;
@@ -51,7 +52,8 @@ fn falling(form: &Linear, order: i64) -> Poly {
     (0..order).map(|k| Poly::from(&form.shifted(-k))).product()
 }
 
-/// The mean of `s(s − 1)…(s − order + 1)`, where `s` is the sample less a uniform's low end.
+/// The mean of `s(s − 1)…(s − order + 1)`, where `s` is the sample less a uniform's low end. For a
+/// continuous sample, whose values are no steps apart, it is the mean of `s^order`.
 pub(super) fn factorial_moment(
     distribution: &Distribution,
     order: usize,
@@ -62,6 +64,10 @@ pub(super) fn factorial_moment(
     Some(match distribution {
         Distribution::Uniform { low, high } => {
             falling(&(high - low), order).scaled(&Rational::new(1, order + 1)).into()
+        }
+        Distribution::Continuous { low, high } => {
+            let power: Poly = (0..order).map(|_| Poly::from(&(high - low))).product();
+            power.scaled(&Rational::new(1, order + 1)).into()
         }
         Distribution::Binomial { tries, chance } => (0..order)
             .fold(falling(tries, order).into(), |it: Fraction, _| it.times(&chance.into())),

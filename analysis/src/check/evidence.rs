@@ -122,7 +122,8 @@ fn ceiling(potential: &Poly) -> Option<Poly> {
         | Atom::Var(_)
         | Atom::Max(_)
         | Atom::Step(_)
-        | Atom::Frac(_) => None,
+        | Atom::Frac(_)
+        | Atom::Special(_) => None,
     });
     (rounded != *potential).then_some(rounded)
 }

@@ -135,7 +135,7 @@ impl Range<'_> {
                 Some(log_of(self.greatest(&log.above)?))
             }
             Atom::Log(_) | Atom::Var(_) => None,
-            Atom::Unknown(_) | Atom::Max(_) | Atom::Step(_) | Atom::Frac(_) => {
+            Atom::Unknown(_) | Atom::Max(_) | Atom::Step(_) | Atom::Frac(_) | Atom::Special(_) => {
                 Some(atom.clone().into())
             }
         }

@@ -33,6 +33,7 @@ mod admission;
 mod call;
 mod distribution;
 mod evidence;
+mod identities;
 mod logs;
 mod moments;
 mod obligations;
@@ -53,12 +54,13 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::admission::admitted;
 pub(crate) use self::call::Demand;
 pub(crate) use self::evidence::Evidence;
+pub(crate) use self::identities::{Identity, Positivity, cleared};
 pub(crate) use self::logs::{LogGap, LogSlope};
 pub(crate) use self::obligations::unmet_obligation;
 pub(crate) use self::pieces::{Fraction, Piece, Pieces, Stuck};
 pub(crate) use self::proof::{Claim, Factor, Proof};
 pub(crate) use self::reading::{Envelope, Reader};
-pub(crate) use self::rules::{Continuation, Rules};
+pub(crate) use self::rules::{Continuation, Everywhere, Rules};
 use crate::algebra::{Context, Linear, Monomial, Poly};
 use crate::ir::{Graph, Name, NodeId, Step};
 
@@ -82,6 +84,26 @@ pub(crate) struct Derivation {
     pub potentials: BTreeMap<NodeId, Poly>,
     /// The specifications that each call relies on.
     pub calls: BTreeMap<NodeId, Vec<Specification>>,
+    #[serde(default, skip_serializing_if = "Repertoire::is_basic")]
+    pub repertoire: Repertoire,
+}
+
+/// Which atoms a derivation may have.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Repertoire {
+    /// Those of linear forms and logarithms. A product that the program computes is a ghost.
+    #[default]
+    Basic,
+    /// [Special](crate::algebra::Special) ones too. Products, quotients and powers are written
+    /// out in the pieces.
+    Full,
+}
+
+impl Repertoire {
+    pub(crate) fn is_basic(&self) -> bool {
+        *self == Self::Basic
+    }
 }
 
 /// What a derivation shows, provided that the specifications which it relies on hold.
@@ -127,6 +149,15 @@ impl Judge<'_> {
         facts.knows(form) || self.refutes(facts.with(&form.complement()))
     }
 
+    /// Whether the polynomial is proved to be above 0 wherever the facts hold.
+    pub(crate) fn is_positive(&self, facts: &Context, poly: &Poly) -> bool {
+        if let Some(form) = poly.as_linear() {
+            return self.entails(facts, &form.strict());
+        }
+        let goal = poly * Poly::inverse(poly) - Poly::one();
+        self.accepts(&Claim { facts: facts.clone(), laws: Vec::new(), goal })
+    }
+
     /// The facts, and those of the candidates that follow from them.
     pub(crate) fn with_consequences(&self, facts: &Context, candidates: &[Linear]) -> Context {
         let mut known = facts.clone();
@@ -160,7 +191,8 @@ pub(crate) fn check(
     }
 
     let mut walk = Walk { potentials, pieces: vec![None; facts.len()] };
-    let rules = Rules { graph, facts, post: post.as_ref(), judge };
+    let rules =
+        Rules { graph, facts, post: post.as_ref(), repertoire: derivation.repertoire, judge };
     for (&id, potential) in potentials {
         if !potential.is_potential() {
             return Err(Flaw::NegativePotential(id));
@@ -191,7 +223,9 @@ fn fits(graph: &Graph, derivation: &Derivation) -> bool {
         && potentials.contains_key(&graph.body.entry)
         && potentials.keys().all(|id| id.index() < facts.len())
         && post.iter().all(Monomial::is_nonnegative)
-        && vars.all(|var| var.index() < graph.body.variables.len())
+        && vars.all(|var| {
+            var.index() < graph.body.variables.len() && var == graph.body.var(var.index())
+        })
 }
 
 /// The facts of a node's successors that its own facts and steps do not bear out.

@@ -21,7 +21,14 @@ impl Moments<'_> {
         let mut mean = Fraction::from(Poly::default());
         for order in 0..coefficients.len() {
             let parts = coefficients.iter().enumerate();
-            let weight: Poly = parts.map(|(power, it)| it.scaled(&stirling(power, order))).sum();
+            let weight: Poly = match self.distribution {
+                Distribution::Continuous { .. } => coefficients[order].clone(),
+                Distribution::Uniform { .. }
+                | Distribution::Binomial { .. }
+                | Distribution::Hypergeometric { .. } => {
+                    parts.map(|(power, it)| it.scaled(&stirling(power, order))).sum()
+                }
+            };
             mean = mean.plus(&self.moment(order)?.times(&weight.into()));
         }
         Ok(mean)
@@ -61,7 +68,7 @@ impl Moments<'_> {
     /// The value that the moments are taken around.
     fn origin(&self) -> Linear {
         match self.distribution {
-            Distribution::Uniform { low, .. } => low.clone(),
+            Distribution::Uniform { low, .. } | Distribution::Continuous { low, .. } => low.clone(),
             Distribution::Binomial { .. } | Distribution::Hypergeometric { .. } => {
                 Linear::default()
             }
@@ -82,7 +89,9 @@ impl Moments<'_> {
                     && fixed.is_potential()
                     && self.judge.entails(self.known, &log.above.shifted(-1))
             }
-            Atom::Unknown(_) | Atom::Var(_) | Atom::Step(_) | Atom::Frac(_) => false,
+            Atom::Unknown(_) | Atom::Var(_) | Atom::Step(_) | Atom::Frac(_) | Atom::Special(_) => {
+                false
+            }
         }
     }
 

@@ -57,6 +57,12 @@ impl Fraction {
         }
     }
 
+    /// The same function where the variable has this value. Atoms that can hold only a linear form
+    /// keep the variable.
+    pub(super) fn with_value(&self, var: Var, value: &Poly) -> Self {
+        Self::new(self.numerator.with_value(var, value), self.denominator.with_value(var, value))
+    }
+
     /// The numerator, if the denominator is 1.
     pub(crate) fn as_poly(&self) -> Option<&Poly> {
         self.denominator.as_constant().is_some_and(|it| it.is_one()).then_some(&self.numerator)
@@ -90,7 +96,7 @@ impl Piece {
         let piece = self.substitute(&|var| match value(var) {
             _ if var.is_ghost() => None,
             Some(value) => Some(Linear::constant(value)),
-            None => Some(Var::ghost(first + var.0).into()),
+            None => Some(var.ghost_like(first + var.index() as u32).into()),
         });
         let rest = piece.without_idle_ghosts();
         rest.guard.is_empty() && rest.laws.is_empty()
@@ -123,13 +129,13 @@ impl Piece {
         if first == 0 {
             return Cow::Borrowed(self);
         }
-        Cow::Owned(self.substitute(&|var| Some(Var::ghost(var.ghost_index()? + first).into())))
+        Cow::Owned(self.substitute(&|var| Some(var.ghost_like(var.ghost_index()? + first).into())))
     }
 
     /// The piece as seen before a step, whose ghosts must start at `first_ghost`.
     pub(super) fn before(&self, step: &Step, first_ghost: u32) -> Self {
         let mut piece = self.substitute(&|var| step.value(var));
-        if piece.vars().any(|var| var == Var::ghost(first_ghost)) {
+        if piece.vars().any(|var| var.ghost_index() == Some(first_ghost)) {
             piece.laws.extend(step.law.clone());
         }
         piece.guard = piece.guard.and(&step.guard);
@@ -158,11 +164,12 @@ impl Piece {
         });
     }
 
-    /// A ghost that an equation of the guard gives a whole value, and that value.
+    /// A ghost that an equation of the guard gives a value of its kind, and that value.
     fn fixed_ghost(&self) -> Option<(Var, Linear)> {
         for fact in self.guard.iter() {
             for (var, by) in fact.terms() {
-                if var.is_ghost() && by.abs().is_one() && self.guard.is_equation(fact) {
+                let fits = var.is_real() || by.abs().is_one() && !fact.is_real();
+                if var.is_ghost() && fits && self.guard.is_equation(fact) {
                     return Some((*var, fact.solved_for(*var)?));
                 }
             }

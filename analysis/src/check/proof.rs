@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{LogGap, LogSlope};
-use crate::algebra::{Atom, Context, Linear, Logarithm, Poly, Rational, Var};
+use super::{Identity, LogGap, LogSlope, Positivity, cleared};
+use crate::algebra::{Atom, Context, Linear, Logarithm, Poly, Rational, Special, Var};
 use crate::ir::Law;
 
-/// `goal >= 0` at every integer point where the facts and the laws hold.
+/// `goal >= 0` at every point where the facts and the laws hold.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Claim {
     pub facts: Context,
@@ -22,7 +22,8 @@ pub(crate) struct Claim {
 pub(crate) enum Proof {
     /// The facts are absurd, or each term of the goal is non-negative or made zero by them.
     Evident,
-    /// This combination of facts, with non-negative weights, is a negative constant.
+    /// This combination of facts, with non-negative weights, is a negative constant, or is 0
+    /// though one of them is strict.
     Contradiction(Vec<(Rational, Linear)>),
     /// One proof where `form >= 0`, and one elsewhere.
     Split { form: Linear, holds: Arc<Proof>, fails: Arc<Proof> },
@@ -30,6 +31,10 @@ pub(crate) enum Proof {
     Solve { form: Linear, var: Var, then: Arc<Proof> },
     /// A new variable names `floor(form)`, so that the fractional part becomes linear.
     Floor { form: Linear, var: Var, then: Arc<Proof> },
+    /// An identity replaces the atom. Its premises are known, and `sign` proves its sign.
+    Unfold { atom: Special, identity: Identity, sign: Arc<Proof>, then: Arc<Proof> },
+    /// The divisor is positive, so the goal may be multiplied by it until its inverse is gone.
+    Clear { divisor: Poly, positivity: Positivity, then: Arc<Proof> },
     /// Handelman: the goal exceeds this combination of products, with non-negative weights, by
     /// a potential.
     Products(Vec<(Rational, Vec<Factor>)>),
@@ -62,14 +67,19 @@ impl Claim {
         Self { facts: self.facts.with(form), laws: self.laws.clone(), goal: self.goal.clone() }
     }
 
+    /// Another goal, under the same facts and laws.
+    pub(crate) fn about(&self, goal: Poly) -> Self {
+        Self { facts: self.facts.clone(), laws: self.laws.clone(), goal }
+    }
+
     pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + '_ {
         let in_facts = self.facts.iter().flat_map(Linear::vars);
         in_facts.chain(self.laws.iter().flat_map(Law::vars)).chain(self.goal.vars())
     }
 
-    /// The same claim, with `var` for `floor(form)`. `None` unless the variable is new.
+    /// The same claim, with `var` for `floor(form)`. `None` unless the variable is whole and new.
     pub(crate) fn with_floor(&self, form: &Linear, var: Var) -> Option<Self> {
-        if self.vars().chain(form.vars()).any(|other| other == var) {
+        if var.is_real() || self.vars().chain(form.vars()).any(|other| other == var) {
             return None;
         }
         let part = form - Linear::from(var);
@@ -110,20 +120,33 @@ impl Proof {
             Self::Floor { form, var, then } => {
                 claim.with_floor(form, *var).is_some_and(|claim| then.proves(&claim))
             }
+            Self::Unfold { atom, identity, sign, then } => {
+                identity.of(atom).is_some_and(|equation| {
+                    equation.premises.iter().all(|premise| facts.knows(premise))
+                        && sign.proves(&claim.about(equation.sign.clone()))
+                        && then.proves(&equation.applied(atom, claim))
+                })
+            }
+            Self::Clear { divisor, positivity, then } => {
+                positivity.shows(divisor, claim)
+                    && then.proves(&claim.about(cleared(&claim.goal, divisor)))
+            }
             Self::Products(combination) => exceeds_products(claim, combination),
         }
     }
 }
 
 fn is_contradiction(combination: &[(Rational, Linear)], facts: &Context) -> bool {
-    let mut sum = Linear::default();
+    let (mut sum, mut is_strict) = (Linear::default(), false);
     for (weight, fact) in combination {
         if weight.is_negative() || !facts.knows(fact) {
             return false;
         }
         sum = sum.add_scaled(weight, fact);
+        is_strict |= fact.is_strict() && weight.is_positive();
     }
-    sum.as_constant().is_some_and(Rational::is_negative)
+    let sum = sum.strict_if(is_strict);
+    sum.as_constant().is_some_and(|value| !sum.admits(value))
 }
 
 fn exceeds_products(claim: &Claim, combination: &[(Rational, Vec<Factor>)]) -> bool {

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Fraction, Judge, Piece, Pieces, Specification, Stuck, call, sample};
-use crate::algebra::{Context, Monomial, Poly};
+use super::{Fraction, Judge, Piece, Pieces, Repertoire, Specification, Stuck, call, sample};
+use crate::algebra::{Context, Monomial, Poly, Var};
 use crate::ir::{Graph, Node, NodeId, Ratio};
 
 pub(crate) struct Rules<'a> {
@@ -12,6 +12,7 @@ pub(crate) struct Rules<'a> {
     pub facts: &'a [Context],
     /// As in [`Specification::post`].
     pub post: Option<&'a Monomial>,
+    pub repertoire: Repertoire,
     pub judge: &'a Judge<'a>,
 }
 
@@ -19,6 +20,19 @@ pub(crate) struct Rules<'a> {
 pub(crate) trait Continuation {
     fn pieces(&self, id: NodeId) -> Arc<Pieces>;
     fn is_cut(&self, id: NodeId) -> bool;
+}
+
+/// The same pieces at every point, none of which is a cut point.
+pub(crate) struct Everywhere(pub Arc<Pieces>);
+
+impl Continuation for Everywhere {
+    fn pieces(&self, _: NodeId) -> Arc<Pieces> {
+        self.0.clone()
+    }
+
+    fn is_cut(&self, _: NodeId) -> bool {
+        false
+    }
 }
 
 impl Rules<'_> {
@@ -64,6 +78,7 @@ impl Rules<'_> {
             | Node::Assign { .. }
             | Node::Multiply { .. }
             | Node::Divide { .. }
+            | Node::Apply { .. }
             | Node::Havoc { .. }
             | Node::HavocGlobals { .. }
             | Node::Sample { .. }
@@ -75,10 +90,32 @@ impl Rules<'_> {
                 {
                     return Ok(after.pieces(next));
                 }
-                self.worst_step(id, after)?
+                match self.computed(node) {
+                    Some((target, value)) => {
+                        let next = after.pieces(*node.edges()[0]);
+                        let next = next.map_values(|it| it.with_value(target, &value));
+                        self.worst_step(id, &Everywhere(Arc::new(next)))?
+                    }
+                    None => self.worst_step(id, after)?,
+                }
             }
         };
         if judge.may_spend(pieces.size()) { Ok(Arc::new(pieces)) } else { Err(Stuck) }
+    }
+
+    /// The node's target and its value, if that is not linear and is to be written out.
+    fn computed(&self, node: &Node) -> Option<(Var, Poly)> {
+        let (target, value) = match node {
+            _ if self.repertoire.is_basic() => return None,
+            Node::Multiply { target, left, right, .. } => {
+                (target, Poly::from(left) * Poly::from(right))
+            }
+            Node::Apply { target, function, .. } => (target, function.value()),
+            _ => return None,
+        };
+        // The step replaces what is left of the target, and must not touch its old value.
+        let is_fresh = value.vars().all(|var| var != *target);
+        is_fresh.then_some((*target, value))
     }
 
     fn is_affected(&self, id: NodeId, after: &Pieces) -> bool {

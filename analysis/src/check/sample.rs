@@ -25,7 +25,8 @@ pub(super) fn mean(
 ) -> Result<Pieces, Stuck> {
     // What was known of the target's old value says nothing of the new one.
     let facts = &facts.filtered(|fact| !fact.mentions(target));
-    let draw = Draw { target, judge };
+    let is_continuous = matches!(distribution, Distribution::Continuous { .. });
+    let draw = Draw { target, is_continuous, judge };
     match outcomes(distribution, FEW_OUTCOMES) {
         Some(outcomes) => draw.add_up(&outcomes, after, facts),
         None => draw.integrate(distribution, after, facts).or_else(|Stuck| {
@@ -36,6 +37,7 @@ pub(super) fn mean(
 
 struct Draw<'a> {
     target: Var,
+    is_continuous: bool,
     judge: &'a Judge<'a>,
 }
 
@@ -78,8 +80,11 @@ impl Draw<'_> {
         let support = distribution.support(&self.target.into()).into();
         match (self.shape(after, facts.and(&support)), distribution) {
             (Shape::Smooth(pieces, known), _) => self.by_moments(distribution, &pieces, &known),
-            (Shape::BreaksAt(_), Distribution::Uniform { low, high }) => {
-                let share = Fraction::new(Poly::one(), (&(high - low).shifted(1)).into());
+            (
+                Shape::BreaksAt(_),
+                Distribution::Uniform { low, high } | Distribution::Continuous { low, high },
+            ) => {
+                let share = Fraction::new(Poly::one(), self.size(low, high));
                 Ok(self.total(low, high, after, facts)?.times(&share))
             }
             (
@@ -89,7 +94,18 @@ impl Draw<'_> {
         }
     }
 
-    /// The sum of the list over `low..=high`, which must not be empty where the facts hold.
+    /// How far apart the values of a uniform sample are.
+    fn spacing(&self) -> i64 {
+        i64::from(!self.is_continuous)
+    }
+
+    /// The number of values in a range, or its length.
+    fn size(&self, low: &Linear, high: &Linear) -> Poly {
+        Poly::from(&(high - low).shifted(self.spacing()))
+    }
+
+    /// The sum or the integral of the list over `low..=high`, whose size must be positive where
+    /// the facts hold.
     fn total(
         &self,
         low: &Linear,
@@ -97,7 +113,10 @@ impl Draw<'_> {
         after: &Pieces,
         facts: &Context,
     ) -> Result<Pieces, Stuck> {
-        let stretch = Distribution::Uniform { low: low.clone(), high: high.clone() };
+        let stretch = match self.is_continuous {
+            true => Distribution::Continuous { low: low.clone(), high: high.clone() },
+            false => Distribution::Uniform { low: low.clone(), high: high.clone() },
+        };
         let known = facts.and(&stretch.support(&self.target.into()).into());
         if self.judge.refutes(known.clone()) {
             return Ok(Pieces::default());
@@ -105,7 +124,7 @@ impl Draw<'_> {
         let form = match self.shape(after, known) {
             Shape::BreaksAt(form) => form.tightened(),
             Shape::Smooth(pieces, known) => {
-                let count = Fraction::from(Poly::from(&(high - low).shifted(1)));
+                let count = Fraction::from(self.size(low, high));
                 let mean = self.by_moments(&stretch, &pieces, &known)?;
                 return Ok(mean.times(&count));
             }
@@ -115,14 +134,14 @@ impl Draw<'_> {
             return Err(Stuck);
         }
         let rising = if slope.is_positive() { form.clone() } else { form.complement() };
-        if slope.abs().is_one() {
-            let point = Linear::from(self.target) - &rising;
+        if self.is_continuous || slope.abs().is_one() && !form.is_real() {
+            let point = rising.solved_for(self.target).ok_or(Stuck)?;
             return self.total_around(&point, &rising, [low, high], after, facts);
         }
         // The point is a rounded quotient. A new variable stands for it, and is then made a ghost.
         let vars = facts.iter().chain([low, high, &rising]).flat_map(Linear::vars);
         let vars = vars.chain(after.iter().flat_map(Piece::vars)).filter(|var| !var.is_ghost());
-        let quotient = Var(vars.max().ok_or(Stuck)?.0 + 1);
+        let quotient = Var::new(vars.map(Var::index).max().ok_or(Stuck)? + 1);
         let point = Linear::from(quotient);
         let at_point = rising.replace(self.target, &point);
         let before_point = rising.replace(self.target, &point.shifted(-1));
@@ -138,7 +157,8 @@ impl Draw<'_> {
         Ok(hidden.into_iter().collect())
     }
 
-    /// As [`Self::total`], in two parts: `rising >= 0` holds from `point` on, and not before.
+    /// As [`Self::total`], in two parts: `rising >= 0` holds beyond `point`, and not before. At
+    /// the point itself it holds too, unless single points have no weight.
     fn total_around(
         &self,
         point: &Linear,
@@ -147,7 +167,8 @@ impl Draw<'_> {
         after: &Pieces,
         facts: &Context,
     ) -> Result<Pieces, Stuck> {
-        let (starts_before, ends_after) = ((low - point).complement(), high - point);
+        let (starts_before, ends_after) =
+            ((point - low).strict(), (high - point).strict_if(self.is_continuous));
         let (lower, upper) = (rising.complement(), rising.clone());
         let part = |low: &Linear, high: &Linear, side: &Linear, case: &Context| {
             self.total(low, high, after, &facts.and(case).with(side))
@@ -156,7 +177,7 @@ impl Draw<'_> {
         let only_upper = Context::from_iter([starts_before.complement()]);
         let only_lower = Context::from_iter([ends_after.complement()]);
         let both = Context::from_iter([starts_before, ends_after]);
-        let halves = part(low, &point.shifted(-1), &lower, &both)?;
+        let halves = part(low, &point.shifted(-self.spacing()), &lower, &both)?;
         let halves = halves.plus(&part(point, high, &upper, &both)?, &both, self.judge)?;
         let cases = [
             (part(low, high, &upper, &only_upper)?, only_upper),
@@ -192,7 +213,7 @@ impl Draw<'_> {
                 Atom::Max(form) => (Linear::clone(form), -&**form),
                 Atom::Step(form) => (Linear::clone(form), form.complement()),
                 Atom::Log(log) => (&log.above - &log.below, &log.below - &log.above),
-                Atom::Unknown(_) | Atom::Var(_) | Atom::Frac(_) => continue,
+                Atom::Unknown(_) | Atom::Var(_) | Atom::Frac(_) | Atom::Special(_) => continue,
             };
             match [&form, &opposite].into_iter().find(|side| self.judge.entails(&known, side)) {
                 Some(side) => known.assume(side),
@@ -218,7 +239,7 @@ impl Draw<'_> {
         smooth: &Pieces,
         known: &Context,
     ) -> Result<Pieces, Stuck> {
-        let Self { target, judge } = *self;
+        let Self { target, judge, .. } = *self;
         for piece in smooth.iter() {
             if piece.guard_vars().chain(piece.value.denominator.vars()).any(|var| var == target) {
                 return Err(Stuck);

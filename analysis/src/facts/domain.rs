@@ -34,7 +34,8 @@ impl Domain<'_> {
         let mut facts = known.to_vec();
         facts.extend(step.law.iter().flat_map(|law| self.consequences(law, &known)));
         let old = |var: Var| {
-            Some(Var::ghost(FIRST_OLD_VALUE + var.0).into()).filter(|_| step.value(var).is_some())
+            Some(var.ghost_like(FIRST_OLD_VALUE + var.index() as u32).into())
+                .filter(|_| step.value(var).is_some())
         };
         facts.iter_mut().for_each(|fact| *fact = fact.substitute(&old));
         // A ghost of which nothing is known says nothing, and a call may have thousands.
@@ -107,6 +108,8 @@ impl Domain<'_> {
             if distance.is_positive() {
                 missed.push(Missed { fact, distance, is_equation: ours.is_equation(fact) });
                 joined.push(relaxed);
+            } else if fact.is_strict() && !other.entails(fact) {
+                joined.push(relaxed);
             } else {
                 joined.push(fact.clone());
             }
@@ -162,6 +165,10 @@ fn eliminate(facts: &mut Vec<Linear>, var: Var) -> bool {
     let pairs =
         with.iter().enumerate().flat_map(|(index, f)| with[..index].iter().map(move |g| (f, g)));
     let count = facts.len();
-    facts.extend(pairs.filter_map(|(f, g)| f.cancel(var, g)).take(MAX_PAIRS));
+    facts.extend(
+        pairs
+            .filter_map(|(f, g)| Some(f.cancel(var, g)?.strict_if(f.is_strict() || g.is_strict())))
+            .take(MAX_PAIRS),
+    );
     facts.len() > count
 }

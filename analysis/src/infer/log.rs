@@ -10,7 +10,7 @@ use super::constraints::{Constraints, Origin};
 use super::plan::{Effort, Plan};
 use super::problem::{Failure, Problem};
 use super::unit::Unit;
-use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Var};
+use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Special, Var};
 use crate::check::Flaw;
 use crate::ir::NodeId;
 use crate::linprog::Allowance;
@@ -117,8 +117,12 @@ impl Text<'_> {
     }
 
     fn facts(&self, facts: &Context) -> String {
-        let facts: Vec<_> = facts.iter().map(|it| format!("{} >= 0", self.linear(it))).collect();
+        let facts: Vec<_> = facts.iter().map(|it| self.fact(it)).collect();
         if facts.is_empty() { "true".into() } else { facts.join(", ") }
+    }
+
+    fn fact(&self, fact: &Linear) -> String {
+        format!("{} {} 0", self.linear(fact), if fact.is_strict() { ">" } else { ">=" })
     }
 
     pub(super) fn poly(&self, poly: &Poly) -> String {
@@ -134,7 +138,7 @@ impl Text<'_> {
             Atom::Unknown(unknown) => format!("?{}", unknown.index()),
             Atom::Var(var) => self.var(*var),
             Atom::Max(form) => format!("max(0, {})", self.linear(form)),
-            Atom::Step(form) => format!("[{} >= 0]", self.linear(form)),
+            Atom::Step(form) => format!("[{}]", self.fact(form)),
             Atom::Frac(form) => format!("frac({})", self.linear(form)),
             Atom::Log(log) if log.below == Linear::constant(1) => {
                 format!("log2({})", self.linear(&log.above))
@@ -142,6 +146,24 @@ impl Text<'_> {
             Atom::Log(log) => {
                 format!("log2(({})/({}))", self.linear(&log.above), self.linear(&log.below))
             }
+            Atom::Special(special) => self.special(special),
+        }
+    }
+
+    fn special(&self, special: &Special) -> String {
+        match special {
+            Special::Positive(poly) => format!("max(0, {})", self.poly(poly)),
+            Special::Inverse(poly) => format!("inverse({})", self.poly(poly)),
+            Special::Harmonic { above, below } => {
+                format!("H({}, {})", self.linear(above), self.linear(below))
+            }
+            Special::Power { base, exponent } => {
+                format!("pow({}, {})", self.poly(base), self.linear(exponent))
+            }
+            Special::Series { base, count } => {
+                format!("series({}, {})", self.poly(base), self.linear(count))
+            }
+            Special::Root(form) => format!("sqrt({})", self.linear(form)),
         }
     }
 

@@ -163,8 +163,13 @@ fn finish(problem: &Problem, sketches: Vec<Sketch>) -> Result<Solution, Failure>
             sketch.potentials.insert(entry, pre);
         }
         let Sketch { potentials, calls, .. } = sketch;
-        let derivation =
-            Derivation { post: unit.post.clone(), facts: unit.facts.clone(), potentials, calls };
+        let derivation = Derivation {
+            post: unit.post.clone(),
+            facts: unit.facts.clone(),
+            potentials,
+            calls,
+            repertoire: problem.repertoire,
+        };
         match problem.check(unit, derivation) {
             Ok(checked) => solution.push(checked),
             Err(flaw) => {

@@ -2,12 +2,13 @@
 //! inputs, then the one with the fewest and plainest terms.
 
 use std::collections::BTreeMap;
+use std::f64::consts::LN_2;
 
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::samples::Samples;
-use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Var};
+use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Special, Var};
 use crate::check::{Piece, Pieces};
 use crate::linprog::Allowance;
 
@@ -17,6 +18,13 @@ const CLUTTER_OF_A_CONSTANT: i64 = 2;
 const CLUTTER_OF_OTHER_ATOMS: i64 = 16;
 /// Estimates are rounded to multiples of one over this, which keeps the exact method's numbers short.
 const PRECISION: i64 = 16;
+/// Inverses are small, and powers large.
+const FINE_PRECISION: i64 = 1024;
+const MAX_ESTIMATE: f64 = 1e6;
+/// An exponential counts as a power of this degree, and a square root as so many logarithms.
+const EXPONENTIAL: i64 = 100;
+const ROOT: i64 = 10;
+const SHORT_OF_THE_LIMIT: f64 = 0.98;
 
 /// A potential with unknown coefficients, and the states in which its size matters.
 pub(super) struct Target {
@@ -25,7 +33,7 @@ pub(super) struct Target {
 }
 
 /// `t^degree · (log t)^logs`, for a large `t`.
-type Growth = (usize, usize);
+type Growth = (i64, i64);
 /// A function along a ray, by its orders of growth.
 type Series = SmallVec<[(Growth, Rational); 8]>;
 
@@ -72,7 +80,7 @@ pub(super) fn objectives(
                 let (mut far, near) = scale.weigh(base);
                 // A base function that vanishes on every ray still grows somewhere.
                 if far.is_empty() && target.region.is_empty() {
-                    far.push(((base.degree(), base.logs()), Rational::ONE));
+                    far.push(((base.degree() as i64, base.logs() as i64), Rational::ONE));
                 }
                 (far, near)
             });
@@ -96,9 +104,12 @@ fn clutter(base: &Monomial) -> Rational {
                 let constant = if form.offset().is_zero() { 0 } else { CLUTTER_OF_A_CONSTANT };
                 1 + form.terms().len() as i64 + constant
             }
-            Atom::Unknown(_) | Atom::Var(_) | Atom::Step(_) | Atom::Frac(_) | Atom::Log(_) => {
-                CLUTTER_OF_OTHER_ATOMS
-            }
+            Atom::Unknown(_)
+            | Atom::Var(_)
+            | Atom::Step(_)
+            | Atom::Frac(_)
+            | Atom::Log(_)
+            | Atom::Special(_) => CLUTTER_OF_OTHER_ATOMS,
         };
         weight = weight * Rational::from(factor);
     }
@@ -161,14 +172,45 @@ fn series(atom: &Atom, samples: &Samples, ray: usize) -> Series {
                 _ => constant(samples.estimate(ray, Samples::FAR, atom)),
             }
         }
+        Atom::Special(special) => special_series(special, atom, samples, ray),
         Atom::Unknown(_) | Atom::Var(_) | Atom::Step(_) | Atom::Frac(_) => {
             constant(samples.estimate(ray, Samples::FAR, atom))
         }
     }
 }
 
+/// The leading term, as measured between two far points.
+fn special_series(special: &Special, atom: &Atom, samples: &Samples, ray: usize) -> Series {
+    let [near, far] = [Samples::LARGE, Samples::FAR].map(|it| samples.estimate(ray, it, atom));
+    let (growth, weight) = match special {
+        _ if far == 0.0 => return Series::new(),
+        _ if !far.is_finite() => ((EXPONENTIAL, 0), 1.0),
+        Special::Harmonic { .. } if far > near + 1.0 => ((0, 1), LN_2),
+        Special::Root(_) if far > 2.0 * near => ((0, ROOT), far / Samples::FAR.sqrt()),
+        // A series stays below its limit, which a constant would have to reach.
+        Special::Series { .. } if far < 2.0 * near => ((0, 0), SHORT_OF_THE_LIMIT * far),
+        Special::Positive(_)
+        | Special::Inverse(_)
+        | Special::Harmonic { .. }
+        | Special::Power { .. }
+        | Special::Series { .. }
+        | Special::Root(_) => {
+            let degree = (far / near).log(Samples::FAR / Samples::LARGE).round();
+            ((degree as i64, 0), far / Samples::FAR.powf(degree))
+        }
+    };
+    smallvec![(growth, finely_rounded(weight))]
+}
+
+fn finely_rounded(value: f64) -> Rational {
+    Rational::new((value.min(MAX_ESTIMATE) * FINE_PRECISION as f64).ceil() as i64, FINE_PRECISION)
+}
+
 /// The atom's value one step along a ray.
 fn near(atom: &Atom, samples: &Samples, ray: usize) -> Rational {
+    if let Atom::Special(_) = atom {
+        return finely_rounded(samples.estimate(ray, 1.0, atom));
+    }
     let Atom::Max(form) = atom else { return rounded(samples.estimate(ray, 1.0, atom)) };
     let (start, slope) = samples.along(ray, form);
     (start + slope).max(Rational::ZERO)

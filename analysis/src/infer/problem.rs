@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::unit::Unit;
 use crate::algebra::{Context, Linear, Monomial, Poly};
-use crate::check::{self, Derivation, Flaw, Judge, Specification, Theorem};
+use crate::check::{self, Derivation, Flaw, Judge, Repertoire, Specification, Theorem};
 use crate::ir::{Name, NodeId};
 use crate::prove::Search;
 
@@ -25,6 +25,7 @@ pub(crate) struct Problem<'a> {
     pub is_recursive: bool,
     /// A bound that the first unit must meet.
     pub ceiling: Option<&'a Poly>,
+    pub repertoire: Repertoire,
     pub callees: &'a dyn Callees,
     pub search: &'a Search<'a>,
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::algebra::{Atom, Context, Linear, Poly, Rational, Var};
+use crate::algebra::{Atom, Context, Linear, Poly, Rational, Special, Var};
 use crate::linprog::{Allowance, Polyhedron};
 
 /// With fewer rays, a base function may vanish on all of them by chance.
@@ -96,19 +96,25 @@ impl Samples {
             Atom::Step(form) => f64::from(value(form) >= 0.0),
             Atom::Frac(_) => 0.5,
             Atom::Log(log) => (value(&log.above) / value(&log.below).max(1.0)).max(1.0).log2(),
+            Atom::Special(special) => {
+                let inner = special.poly().map_or(0.0, |poly| self.value(ray, distance, poly));
+                special_value(special, inner.max(0.0), &|form| value(form).max(0.0))
+            }
         }
+    }
+
+    fn value(&self, ray: usize, distance: f64, poly: &Poly) -> f64 {
+        let mut value = 0.0;
+        for (monomial, by) in poly.terms() {
+            let factors = monomial.iter().map(|atom| self.estimate(ray, distance, atom));
+            value += by.to_f64() * factors.product::<f64>();
+        }
+        value
     }
 
     /// Roughly the polynomial's values this far along each ray.
     pub(super) fn values(&self, distance: f64, poly: &Poly) -> Vec<f64> {
-        let mut values = vec![0.0; self.len()];
-        for (ray, value) in values.iter_mut().enumerate() {
-            for (monomial, by) in poly.terms() {
-                let factors = monomial.iter().map(|atom| self.estimate(ray, distance, atom));
-                *value += by.to_f64() * factors.product::<f64>();
-            }
-        }
-        values
+        (0..self.len()).map(|ray| self.value(ray, distance, poly)).collect()
     }
 
     /// Roughly the polynomial's values on large inputs.
@@ -121,6 +127,22 @@ impl Samples {
         let merge =
             |a: Vec<f64>, b: Vec<f64>| a.into_iter().zip(b).map(|(a, b)| pick(a, b)).collect();
         polys.iter().map(|poly| self.far(poly)).reduce(merge).unwrap_or_default()
+    }
+}
+
+/// Roughly the atom's value, given that of its polynomial and of its forms, all cut off at 0.
+fn special_value(special: &Special, inner: f64, value: &dyn Fn(&Linear) -> f64) -> f64 {
+    match special {
+        Special::Positive(_) => inner,
+        Special::Inverse(_) if inner > 0.0 => inner.recip(),
+        Special::Inverse(_) => 0.0,
+        Special::Harmonic { above, below } => {
+            ((value(above) + 0.5) / (value(below) + 0.5)).ln().max(0.0)
+        }
+        Special::Power { exponent, .. } => inner.powf(value(exponent)),
+        Special::Series { count, .. } if inner == 1.0 => value(count),
+        Special::Series { count, .. } => (inner.powf(value(count)) - 1.0) / (inner - 1.0),
+        Special::Root(form) => value(form).sqrt(),
     }
 }
 

@@ -14,7 +14,7 @@ use super::sketch::Sketch;
 use super::unit::Unit;
 use crate::algebra::{Atom, Linear, Monomial, Poly, Var};
 use crate::check::{
-    Continuation, Demand, Fraction, Judge, Piece, Pieces, Rules, Specification, Stuck,
+    Continuation, Demand, Everywhere, Fraction, Judge, Piece, Pieces, Rules, Specification, Stuck,
 };
 use crate::facts::{Cycle, Element};
 use crate::ir::{CallSite, Distribution, Node, NodeId};
@@ -167,6 +167,7 @@ impl<'a> Sweep<'a> {
             | Node::Assign { .. }
             | Node::Multiply { .. }
             | Node::Divide { .. }
+            | Node::Apply { .. }
             | Node::Havoc { .. }
             | Node::HavocGlobals { .. }
             | Node::Test { .. }
@@ -216,7 +217,8 @@ impl<'a> Sweep<'a> {
         specifications: &[Specification],
     ) -> Result<Arc<Pieces>, Stuck> {
         let Unit { graph, facts, post, .. } = self.unit();
-        let rules = Rules { graph, facts, post: post.as_ref(), judge: &Judge(self.problem.search) };
+        let (repertoire, judge) = (self.problem.repertoire, &Judge(self.problem.search));
+        let rules = Rules { graph, facts, post: post.as_ref(), repertoire, judge };
         rules.before(id, after, specifications)
     }
 
@@ -314,7 +316,7 @@ impl<'a> Sweep<'a> {
     fn has_mean(&self, sample: NodeId, bases: &BTreeSet<Monomial>) -> bool {
         let sum: Poly = bases.iter().cloned().map(Poly::from).sum();
         self.plan.effort != Effort::Frugal
-            && self.rule(sample, &Trial(Arc::new(sum.into())), &[]).is_ok()
+            && self.rule(sample, &Everywhere(Arc::new(sum.into())), &[]).is_ok()
     }
 
     fn cut_with(&mut self, id: NodeId, bases: BTreeSet<Monomial>) -> Result<(), Failure> {
@@ -378,17 +380,4 @@ fn frame(exits: &[(NodeId, Arc<Pieces>)], changed: &[Var]) -> Poly {
             && values.iter().all(|value| value.terms().binary_search(term).is_ok())
     });
     shared.cloned().collect::<Vec<_>>().into()
-}
-
-/// The same pieces everywhere, to see whether a rule would take them.
-struct Trial(Arc<Pieces>);
-
-impl Continuation for Trial {
-    fn pieces(&self, _: NodeId) -> Arc<Pieces> {
-        self.0.clone()
-    }
-
-    fn is_cut(&self, _: NodeId) -> bool {
-        false
-    }
 }

@@ -49,7 +49,14 @@ impl Case {
         let graphs = [Arc::new(self.graph)];
         let units = &units(&graphs, None, &Context::default(), is_recursive, search).unwrap();
         let ceiling = self.ceiling.as_ref();
-        let problem = Problem { units, is_recursive, ceiling, callees: &NoCallees, search };
+        let problem = Problem {
+            units,
+            is_recursive,
+            ceiling,
+            repertoire: Default::default(),
+            callees: &NoCallees,
+            search,
+        };
         let solutions = match allowance.within(self.work, || derive(&problem)).0 {
             Ok(solutions) => solutions,
             Err(failure) => {

@@ -58,7 +58,7 @@ pub(crate) fn units(
 /// The members of a group differ only in their parameters, which `post` does not mention.
 fn renumbered(post: &Monomial, from: &Graph, to: &Graph) -> Monomial {
     let post = Poly::from(post.clone()).substitute(&|var| {
-        Some(Var::new(var.index() + to.interface.parameters - from.interface.parameters).into())
+        Some(to.body.var(var.index() + to.interface.parameters - from.interface.parameters).into())
     });
     post.monomials().next().cloned().unwrap_or_default()
 }
@@ -130,11 +130,13 @@ impl Unit {
     /// contexts, so a callee is not derived anew for every call.
     pub(super) fn offer(&self, id: NodeId, search: &Search) -> Context {
         let Some(site) = self.graph.call_site(id) else { return Context::default() };
-        let inputs =
-            || (0..site.inputs.len().min(MAX_OFFERED_INPUTS)).map(|it| Linear::from(Var::new(it)));
+        let inputs = || {
+            (0..site.inputs.len().min(MAX_OFFERED_INPUTS))
+                .map(|it| Linear::from(site.interface.var(it)))
+        };
         let signs = inputs().flat_map(|input| [-&input, input]);
         let orders = inputs().flat_map(|a| inputs().map(move |b| &a - b));
-        let candidates = signs.chain(orders).flat_map(|form| [form.shifted(-1), form]);
+        let candidates = signs.chain(orders).flat_map(|form| [form.strict().tightened(), form]);
         let holds = |form: &Linear| {
             Judge(search).entails(self.facts(id), &form.substitute(&|var| site.input(var)))
         };
@@ -145,7 +147,10 @@ impl Unit {
 fn picked(graph: &Graph) -> Vec<Var> {
     let mut sources = BTreeSet::new();
     for id in graph.ids() {
-        if matches!(graph[id], Node::Havoc { .. } | Node::Call { .. } | Node::Multiply { .. }) {
+        if matches!(
+            graph[id],
+            Node::Havoc { .. } | Node::Call { .. } | Node::Multiply { .. } | Node::Apply { .. }
+        ) {
             sources.extend(graph.writes(id));
         }
     }

@@ -1,6 +1,6 @@
 //! A procedure linked with its callees: what the checker and the search work on.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -19,6 +19,8 @@ pub(crate) struct Interface {
     pub globals: BTreeMap<Name, bool>,
     /// Whether a call may change any global at all.
     pub clobbers: bool,
+    /// The indices of the real variables among the parameters, the globals and the result.
+    pub reals: BTreeSet<usize>,
 }
 
 /// A body whose variables start with those of its interface.
@@ -66,7 +68,11 @@ impl Interface {
     }
 
     pub(crate) fn result(&self) -> Var {
-        Var::new(self.inputs())
+        self.var(self.inputs())
+    }
+
+    pub(crate) fn var(&self, index: usize) -> Var {
+        Var::new(index).real_if(self.reals.contains(&index))
     }
 
     pub(crate) fn frame(&self) -> Range<usize> {
@@ -96,9 +102,9 @@ impl Graph {
         let mut globals = self.interface.globals.keys().zip(self.interface.parameters..);
         for (name, &written) in &interface.globals {
             let ours = globals.find(|it| it.0 == name).expect("interfaces include their callees'");
-            let ours = Var::new(ours.1);
+            let ours = self.interface.var(ours.1);
             if written {
-                outputs.push((ours, Var::new(inputs.len())));
+                outputs.push((ours, interface.var(inputs.len())));
             }
             inputs.push(ours.into());
         }
@@ -123,7 +129,7 @@ impl Graph {
                     is_hidden |= other.name == own.name;
                 }
                 VariableKind::Local if index > var.index() && other.name == own.name => {
-                    later_locals.push(Var::new(index));
+                    later_locals.push(index);
                 }
                 _ => {}
             }
@@ -131,7 +137,8 @@ impl Graph {
         // A local hides from the first node that sets it.
         if let Some(first) = later_locals.first() {
             let mut targets = self.body.nodes[..id.index()].iter().flat_map(Node::targets);
-            is_hidden |= targets.any(|it| it >= *first && later_locals.binary_search(&it).is_ok());
+            is_hidden |= targets
+                .any(|it| it.index() >= *first && later_locals.binary_search(&it.index()).is_ok());
         }
         if !is_hidden {
             return own.name.clone();

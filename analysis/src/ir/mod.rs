@@ -53,12 +53,14 @@ pub(crate) struct Body<N = Node> {
     pub hints: Vec<Linear>,
     /// The highest degree to try.
     pub degree: u32,
+    pub returns_real: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Variable {
     pub name: Name,
     pub kind: VariableKind,
+    pub is_real: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -97,7 +99,7 @@ pub(crate) enum Chooser {
     StandIn(Name),
 }
 
-/// One step of a run. Operands have integer coefficients, unless stated otherwise.
+/// One step of a run. A whole variable is only ever given whole values.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
     Skip {
@@ -124,7 +126,13 @@ pub(crate) enum Node {
         divisor: Linear,
         next: NodeId,
     },
-    /// Picks any integer.
+    /// The target is a temporary that the function does not mention.
+    Apply {
+        target: Var,
+        function: Elementary,
+        next: NodeId,
+    },
+    /// Picks any value.
     Havoc {
         target: Var,
         by: Chooser,
@@ -141,7 +149,7 @@ pub(crate) enum Node {
         distribution: Distribution,
         next: NodeId,
     },
-    /// Goes to `then` if `form >= 0`. The form is not a constant.
+    /// Goes to `then` if the form holds as a fact. The form is not a constant.
     Test {
         form: Linear,
         then: NodeId,
@@ -153,7 +161,7 @@ pub(crate) enum Node {
         left: NodeId,
         right: NodeId,
     },
-    /// Goes to `left` with probability `chance`, which lies strictly between 0 and 1.
+    /// Goes to `left` with probability `chance`, which lies between 0 and 1.
     Coin {
         chance: Ratio,
         left: NodeId,
@@ -172,7 +180,7 @@ pub(crate) enum Node {
         result: Option<Var>,
         next: NodeId,
     },
-    /// Without a value, the caller's result may be any integer.
+    /// Without a value, the caller's result may have any.
     Return {
         value: Option<Linear>,
     },
@@ -181,11 +189,20 @@ pub(crate) enum Node {
 }
 
 /// An exact quotient. The numerator may have fractions as coefficients. The denominator is the
-/// constant 1, or else it has variables and integer coefficients and is at least 1.
+/// constant 1, or else it has variables and is positive.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Ratio {
     pub numerator: Linear,
     pub denominator: Linear,
+}
+
+/// A function whose arguments are possible.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Elementary {
+    /// `below > 0`. The result is real.
+    Quotient { above: Linear, below: Linear },
+    /// `base >= 0` and `exponent >= 0`. The exponent is whole.
+    Power { base: Linear, exponent: Linear },
 }
 
 /// A distribution whose arguments are possible. `ber` lowers to a coin and `geo` to a loop
@@ -194,6 +211,8 @@ pub(crate) struct Ratio {
 pub(crate) enum Distribution {
     /// `low <= high`.
     Uniform { low: Linear, high: Linear },
+    /// Uniform over the reals, with `low < high`.
+    Continuous { low: Linear, high: Linear },
     /// `tries >= 0` and `0 <= chance <= 1`.
     Binomial { tries: Linear, chance: Ratio },
     /// `0 <= marked <= population` and `0 <= drawn <= population`.
@@ -228,6 +247,16 @@ impl Chooser {
     /// For the globals after a call that may change any of them.
     pub(crate) fn globals_after(callee: &str) -> Self {
         Self::stand_in(format!("what `{callee}` does to the globals"))
+    }
+}
+
+impl<N> Body<N> {
+    pub(crate) fn var(&self, index: usize) -> Var {
+        Var::new(index).real_if(self.variables[index].is_real)
+    }
+
+    pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + '_ {
+        (0..self.variables.len()).map(|index| self.var(index))
     }
 }
 

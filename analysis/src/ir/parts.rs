@@ -1,6 +1,6 @@
 //! The edges, targets and operands of a node, whatever its kind.
 
-use super::{Chooser, Distribution, Name, Node, NodeId, Ratio};
+use super::{Chooser, Distribution, Elementary, Name, Node, NodeId, Ratio};
 use crate::algebra::{Linear, Var};
 
 /// Defines a shared and a mutable accessor from one `match`.
@@ -28,6 +28,7 @@ impl Node {
         | Self::Assign { next, .. }
         | Self::Multiply { next, .. }
         | Self::Divide { next, .. }
+        | Self::Apply { next, .. }
         | Self::Havoc { next, .. }
         | Self::HavocGlobals { next, .. }
         | Self::Sample { next, .. }
@@ -42,6 +43,7 @@ impl Node {
     accessors!(assigned, assigned_mut: Var, |node| match node {
         Self::Assign { target, .. }
         | Self::Multiply { target, .. }
+        | Self::Apply { target, .. }
         | Self::Havoc { target, .. }
         | Self::Sample { target, .. }
         | Self::Call { result: Some(target), .. } => list([target]),
@@ -59,8 +61,12 @@ impl Node {
         | Self::Tick { amount: Ratio { numerator: left, denominator: right }, .. } => {
             list([left, right])
         }
+        Self::Apply { function, .. } => match function {
+            Elementary::Quotient { above: left, below: right }
+            | Elementary::Power { base: left, exponent: right } => list([left, right]),
+        },
         Self::Sample { distribution, .. } => match distribution {
-            Distribution::Uniform { low, high } => list([low, high]),
+            Distribution::Uniform { low, high } | Distribution::Continuous { low, high } => list([low, high]),
             Distribution::Binomial { tries, chance: Ratio { numerator, denominator } } => {
                 list([tries, numerator, denominator])
             }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Distribution, Graph, Node, NodeId};
+use super::{Distribution, Elementary, Graph, Node, NodeId};
 use crate::algebra::{Context, Linear, Poly, Rational, Substitution, Var};
 
 /// Ghosts are variables that no program has. They name values that a step picks or computes.
@@ -13,8 +13,13 @@ impl Var {
         Self(Self::FIRST_GHOST + index)
     }
 
+    /// A ghost that is real if this variable is.
+    pub(crate) fn ghost_like(self, index: u32) -> Self {
+        Self::ghost(index).real_if(self.is_real())
+    }
+
     pub(crate) fn ghost_index(self) -> Option<u32> {
-        self.0.checked_sub(Self::FIRST_GHOST)
+        self.real_if(false).0.checked_sub(Self::FIRST_GHOST)
     }
 
     pub(crate) fn is_ghost(self) -> bool {
@@ -78,11 +83,44 @@ impl Step {
     }
 }
 
+impl Elementary {
+    /// The step that gives the target the function's value, for which the ghost stands.
+    fn step(&self, target: Var, ghost: Linear, next: NodeId) -> Step {
+        let updates = vec![(target, ghost.clone())];
+        match self {
+            Self::Quotient { above, below } => {
+                Step::new(&[], updates, next).with_law(below, &ghost, above.clone())
+            }
+            Self::Power { base, exponent } => {
+                let mut guard = vec![ghost.clone()];
+                if let Some(base) = base.as_constant() {
+                    // Bernoulli's inequality.
+                    guard.push(ghost.add_scaled(&(Rational::ONE - base), exponent).shifted(-1));
+                    guard.push(match *base < Rational::ONE {
+                        true => (-&ghost).shifted(1),
+                        false => ghost.shifted(-1),
+                    });
+                }
+                Step::new(&guard, updates, next)
+            }
+        }
+    }
+
+    pub(crate) fn value(&self) -> Poly {
+        match self {
+            Self::Quotient { above, below } => Poly::from(above) * Poly::inverse(&below.into()),
+            Self::Power { base, exponent } => Poly::power(base.into(), exponent.clone()),
+        }
+    }
+}
+
 impl Distribution {
     /// Forms that are non-negative wherever `value` can be drawn.
     pub(crate) fn support(&self, value: &Linear) -> Vec<Linear> {
         match self {
-            Self::Uniform { low, high } => vec![value - low, high - value],
+            Self::Uniform { low, high } | Self::Continuous { low, high } => {
+                vec![value - low, high - value]
+            }
             Self::Binomial { tries, .. } => vec![value.clone(), tries - value],
             Self::Hypergeometric { population, marked, drawn } => {
                 let unmarked_left = population - marked - (drawn - value);
@@ -95,27 +133,35 @@ impl Distribution {
 impl Graph {
     /// The node's steps, with ghosts numbered from `first_ghost`.
     pub(crate) fn steps(&self, id: NodeId, first_ghost: u32) -> Vec<Step> {
-        let ghost = |index: u32| Linear::from(Var::ghost(first_ghost + index));
+        let ghost = |target: &Var, index| Linear::from(target.ghost_like(first_ghost + index));
         let node = &self[id];
         match node {
             Node::Assign { target, value, next } => {
                 vec![Step::new(&[], vec![(*target, value.clone())], *next)]
             }
             Node::Multiply { target, left, right, next } => {
-                // The square of an integer is at least its size.
-                let square =
-                    if left == right { vec![ghost(0) - left, ghost(0) + left] } else { Vec::new() };
-                let step = Step::new(&square, vec![(*target, ghost(0))], *next);
-                vec![step.with_law(left, right, ghost(0))]
+                let product = ghost(target, 0);
+                let square = match left == right {
+                    // The square of an integer is at least its size.
+                    true if left.is_whole() => vec![&product - left, &product + left],
+                    true => vec![product.clone()],
+                    false => Vec::new(),
+                };
+                let step = Step::new(&square, vec![(*target, product.clone())], *next);
+                vec![step.with_law(left, right, product)]
+            }
+            Node::Apply { target, function, next } => {
+                vec![function.step(*target, ghost(target, 0), *next)]
             }
             Node::Divide { quotient, remainder, dividend, divisor, next } => {
                 let step = |guard: &[Linear], q: Linear, r: Linear| {
                     Step::new(guard, vec![(*quotient, q), (*remainder, r)], *next)
                 };
-                division(dividend, divisor, [ghost(0), ghost(1)], step)
+                division(dividend, divisor, [ghost(quotient, 0), ghost(remainder, 1)], step)
             }
             Node::Sample { target, distribution, next } => {
-                vec![Step::new(&distribution.support(&ghost(0)), vec![(*target, ghost(0))], *next)]
+                let value = ghost(target, 0);
+                vec![Step::new(&distribution.support(&value), vec![(*target, value)], *next)]
             }
             Node::Test { form, then, otherwise } => {
                 [(form.clone(), then), (form.complement(), otherwise)]
@@ -123,7 +169,8 @@ impl Graph {
                     .into()
             }
             Node::Havoc { next, .. } | Node::Call { next, .. } => {
-                let updates = self.writes(id).into_iter().zip((0..).map(ghost)).collect();
+                let targets = self.writes(id).into_iter().zip(0..);
+                let updates = targets.map(|(var, index)| (var, ghost(&var, index))).collect();
                 vec![Step::new(&[], updates, *next)]
             }
             Node::HavocGlobals { .. } => unreachable!("linking spells these out"),

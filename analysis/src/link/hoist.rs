@@ -36,10 +36,11 @@ pub(super) fn hoist_products(original: &Body) -> Hoisted {
             .filter(|it| it.nodes.contains(&id) && keeps(original, it, &factors));
         let Some(outermost) = around.min_by_key(|it| it.nodes.start) else { continue };
 
-        let (product, moved) = (Var::new(body.variables.len()), NodeId::new(body.nodes.len()));
+        let product = Var::new(body.variables.len()).real_if(target.is_real());
+        let moved = NodeId::new(body.nodes.len());
         let place = entries.insert(outermost.entry, moved).unwrap_or(outermost.entry);
         sources.insert(product, factors);
-        body.variables.push(variable(&body, &left, &right));
+        body.variables.push(variable(&body, &left, &right, target.is_real()));
         copies
             .push((id, Law { left: left.clone(), right: right.clone(), product: product.into() }));
         let multiply = Node::Multiply { target: product, left, right, next: moved };
@@ -75,17 +76,19 @@ fn keeps(body: &Body, region: &Loop, vars: &[Var]) -> bool {
 }
 
 /// A product of two names that nothing hides can be shown, so that hovers inside the loop can speak of it.
-fn variable(body: &Body, left: &Linear, right: &Linear) -> Variable {
+fn variable(body: &Body, left: &Linear, right: &Linear, is_real: bool) -> Variable {
     let name = |form: &Linear| {
         let var = form.vars().next().filter(|var| *form == Linear::from(*var))?;
-        let Variable { name, kind } = &body.variables[var.index()];
+        let Variable { name, kind, .. } = &body.variables[var.index()];
         let is_unique = body.variables.iter().filter(|it| it.name == *name).count() == 1;
         (*kind != VariableKind::Temporary && is_unique).then(|| name.clone())
     };
     match name(left).zip(name(right)) {
-        Some((left, right)) => {
-            Variable { name: format!("({left}*{right})").into(), kind: VariableKind::Local }
-        }
-        None => Variable { name: "".into(), kind: VariableKind::Temporary },
+        Some((left, right)) => Variable {
+            name: format!("({left}*{right})").into(),
+            kind: VariableKind::Local,
+            is_real,
+        },
+        None => Variable { name: "".into(), kind: VariableKind::Temporary, is_real },
     }
 }

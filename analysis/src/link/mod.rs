@@ -14,7 +14,7 @@ mod recall;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use self::hoist::{Hoisted, hoist_products};
@@ -55,10 +55,10 @@ pub(crate) fn interface(own: &Body, group: &[Arc<Body>], callees: &[Arc<Interfac
         *interface.globals.entry(name.clone()).or_default() |= written;
     };
     for body in group {
-        let mentioned = (0..body.variables.len()).map(|index| (Var::new(index), false));
+        let mentioned = body.vars().map(|var| (var, false));
         let written = body.nodes.iter().flat_map(Node::targets).map(|var| (var, true));
         for (var, written) in mentioned.chain(written) {
-            let Variable { name, kind } = &body.variables[var.index()];
+            let Variable { name, kind, .. } = &body.variables[var.index()];
             if *kind == VariableKind::Global {
                 note(name, written);
             }
@@ -68,7 +68,26 @@ pub(crate) fn interface(own: &Body, group: &[Arc<Body>], callees: &[Arc<Interfac
     let mut nodes = group.iter().flat_map(|body| &body.nodes);
     interface.clobbers = nodes.any(|node| matches!(node, Node::HavocGlobals { .. }))
         || callees.iter().any(|callee| callee.clobbers);
+    interface.reals = reals(&interface, own, group, callees);
     interface
+}
+
+fn reals(
+    interface: &Interface,
+    own: &Body,
+    group: &[Arc<Body>],
+    callees: &[Arc<Interface>],
+) -> BTreeSet<usize> {
+    let variables = group.iter().flat_map(|body| &body.variables);
+    let globals = variables.filter(|it| it.is_real && it.kind == VariableKind::Global);
+    let mut globals: BTreeSet<&Name> = globals.map(|it| &it.name).collect();
+    for callee in callees {
+        let theirs = callee.globals.keys().zip(callee.parameters..);
+        globals.extend(theirs.filter(|it| callee.reals.contains(&it.1)).map(|it| it.0));
+    }
+    let parameters = own.variables[..interface.parameters].iter().map(|it| it.is_real);
+    let inputs = parameters.chain(interface.globals.keys().map(|name| globals.contains(name)));
+    inputs.chain([own.returns_real]).zip(0..).filter(|it| it.0).map(|it| it.1).collect()
 }
 
 /// Links the procedure `name`, inlining every call of the procedures in `inlined`. Fails if a
@@ -76,11 +95,12 @@ pub(crate) fn interface(own: &Body, group: &[Arc<Body>], callees: &[Arc<Interfac
 pub(crate) fn link(library: &dyn Library, name: &Name, inlined: &[Name]) -> Option<Graph> {
     let (root, interface) = (hoist_products(&*library.body(name)?), library.interface(name)?);
     let body = &root.body;
-    let hidden = Variable { name: "".into(), kind: VariableKind::Temporary };
     let mut variables = body.variables[..interface.parameters].to_vec();
-    let global = |name: &Name| Variable { name: name.clone(), kind: VariableKind::Global };
-    variables.extend(interface.globals.keys().map(global));
-    variables.resize(interface.frame().end, hidden);
+    let globals = interface.globals.keys().map(|name| (name.clone(), VariableKind::Global));
+    let hidden = std::iter::repeat(("".into(), VariableKind::Temporary));
+    for ((name, kind), index) in globals.chain(hidden).zip(variables.len()..interface.frame().end) {
+        variables.push(Variable { name, kind, is_real: interface.var(index).is_real() });
+    }
 
     let mut linker = Linker {
         body: Body { variables, nodes: Vec::new(), hints: Vec::new(), ..body.clone() },
@@ -154,12 +174,12 @@ impl Linker<'_> {
         let globals: BTreeMap<_, _> =
             interface.globals.keys().zip(interface.parameters..).collect();
         let place = |(index, variable): (usize, &Variable)| match variable.kind {
-            VariableKind::Global => Var::new(globals[&variable.name]),
-            VariableKind::Parameter if is_root => Var::new(index),
+            VariableKind::Global => interface.var(globals[&variable.name]),
+            VariableKind::Parameter if is_root => interface.var(index),
             kind => {
                 let kind = if is_root { kind } else { VariableKind::Temporary };
-                self.body.variables.push(Variable { name: variable.name.clone(), kind });
-                Var::new(self.body.variables.len() - 1)
+                self.body.variables.push(Variable { kind, ..variable.clone() });
+                self.body.var(self.body.variables.len() - 1)
             }
         };
         body.variables.iter().enumerate().map(place).collect()
@@ -239,7 +259,7 @@ impl Linker<'_> {
     fn havoc_globals(&mut self, by: &Chooser, next: NodeId) -> NodeId {
         let globals = self.interface.parameters..self.interface.inputs();
         globals.fold(next, |next, index| {
-            self.push(Node::Havoc { target: Var::new(index), by: by.clone(), next })
+            self.push(Node::Havoc { target: self.interface.var(index), by: by.clone(), next })
         })
     }
 

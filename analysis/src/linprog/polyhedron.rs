@@ -4,6 +4,9 @@ use super::Allowance;
 use super::tableau::{Infeasible, Signs, Tableau};
 use crate::algebra::{Context, Linear, Rational, Var};
 
+/// A strict fact is tried with a margin of one over this. A thinner region counts as not empty.
+const STRICT_MARGIN: i64 = 1 << 20;
+
 pub(crate) struct Polyhedron<'a> {
     facts: &'a Context,
     allowance: &'a Allowance<'a>,
@@ -23,13 +26,26 @@ impl<'a> Polyhedron<'a> {
         })
     }
 
-    /// Weights under which facts add up to a negative constant, if there are such.
+    /// Weights under which facts add up to a false one, if there are such.
     pub(crate) fn contradiction(&mut self) -> Option<Vec<(Rational, Linear)>> {
         let facts = self.facts;
-        let Err(Infeasible::Because(weights)) = self.tableau() else { return None };
-        Some(
-            weights.iter().map(|(index, weight)| (weight.clone(), facts[*index].clone())).collect(),
-        )
+        let combination = |weights: &[(usize, Rational)]| {
+            weights.iter().map(|(index, weight)| (weight.clone(), facts[*index].clone())).collect()
+        };
+        if let Err(Infeasible::Because(weights)) = self.tableau() {
+            return Some(combination(weights));
+        }
+        if !facts.iter().any(Linear::is_strict) {
+            return None;
+        }
+        let margin = |fact: &Linear| Rational::new(-i64::from(fact.is_strict()), STRICT_MARGIN);
+        let inner: Vec<_> = facts.iter().map(|fact| fact.shifted(margin(fact))).collect();
+        let outcome = Tableau::new(&inner, Signs::Free, self.allowance).make_feasible();
+        let Err(Infeasible::Because(weights)) = outcome else { return None };
+        let sum = weights
+            .iter()
+            .fold(Rational::ZERO, |sum, (index, by)| sum + by * facts[*index].offset());
+        (!sum.is_positive()).then(|| combination(&weights))
     }
 
     /// The variable's value at some point of the polyhedron, the same until the next question.
@@ -51,9 +67,19 @@ impl<'a> Polyhedron<'a> {
         Some(form.shifted(-self.minimum(form)?).tightened())
     }
 
-    /// Whether `form >= 0` at every integer point.
+    /// Whether the fact holds at every point whose whole variables are whole.
     pub(crate) fn entails(&mut self, form: &Linear) -> bool {
-        self.facts.knows(form)
-            || self.minimum(&form.tightened()).is_some_and(|least| least > -Rational::ONE)
+        if self.facts.knows(form) {
+            return true;
+        }
+        let Some(least) = self.minimum(&form.tightened()) else { return false };
+        if !form.is_real() {
+            return least > -Rational::ONE;
+        }
+        form.admits(&least)
+            || least.is_zero()
+                && Polyhedron::new(&self.facts.with(&form.complement()), self.allowance)
+                    .contradiction()
+                    .is_some()
     }
 }

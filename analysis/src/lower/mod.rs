@@ -123,6 +123,7 @@ impl Lowerer<'_> {
             loops: self.loops,
             hints,
             degree: self.tree.degree,
+            returns_real: false,
         };
         (Written { body, types, doubt: self.tree.doubt.clone() }, self.sites)
     }

@@ -39,7 +39,7 @@ impl<'a> Variables<'a> {
     }
 
     fn add(&mut self, name: Name, kind: VariableKind, ty: Type) -> Var {
-        self.all.push(Variable { name, kind });
+        self.all.push(Variable { name, kind, is_real: false });
         self.types.push(ty);
         Var::new(self.all.len() - 1)
     }

@@ -6,7 +6,7 @@ use crate::check::Factor;
 use crate::linprog::Allowance;
 
 /// Coordinates are numbered from here, above the ghosts in use.
-const FIRST_COORDINATE: u32 = 3 << 29;
+const FIRST_COORDINATE: u32 = 1 << 31;
 /// A term of a product is made, and then sorted into place.
 const WORK_FOR_A_TERM: usize = 2;
 

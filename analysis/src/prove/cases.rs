@@ -1,9 +1,11 @@
 //! Where to divide a claim next.
 
+use std::sync::Arc;
+
 use petgraph::unionfind::UnionFind;
 
-use crate::algebra::{Atom, Context, Linear, Rational, Var};
-use crate::check::Claim;
+use crate::algebra::{Atom, Context, Linear, Poly, Rational, Special, Var};
+use crate::check::{Claim, Identity, Positivity, Proof};
 use crate::ir::Law;
 
 pub(super) enum Division {
@@ -13,6 +15,10 @@ pub(super) enum Division {
     Equation(Linear, Var),
     /// No division, but a name for the floor of the form.
     Floor(Linear),
+    /// As in [`Proof::Unfold`].
+    Unfold { atom: Special, identity: Identity, sign: Arc<Proof> },
+    /// As in [`Proof::Clear`].
+    Clear { divisor: Poly, positivity: Positivity },
 }
 
 /// `None` once every atom that matters is decided.
@@ -20,7 +26,8 @@ pub(super) fn divide(claim: &Claim) -> Option<Division> {
     let facts = &claim.facts;
     if let Some(form) = facts.iter().find(|fact| facts.is_equation(fact)) {
         // Solving for a coefficient of 1 keeps what the variable's being whole says.
-        let (var, _) = form.terms().iter().rev().min_by_key(|(_, by)| by.abs())?;
+        let (var, _) =
+            form.terms().iter().rev().min_by_key(|(var, by)| (!var.is_real(), by.abs()))?;
         return Some(Division::Equation(form.clone(), *var));
     }
     // Between two neighbouring integers a product can dip below what it is at either.
@@ -59,7 +66,8 @@ pub(super) fn divide(claim: &Claim) -> Option<Division> {
 
 /// Whether the facts leave this one just the values 0 and 1.
 fn is_narrow(fact: &Linear, facts: &Context) -> bool {
-    facts.iter().any(|it| it.is_opposite(fact) && (it.offset() + fact.offset()).is_one())
+    !fact.is_real()
+        && facts.iter().any(|it| it.is_opposite(fact) && (it.offset() + fact.offset()).is_one())
 }
 
 /// Of sorted breakpoints in one direction, the one that halves them. `max(0, f)` is decided on both
@@ -103,7 +111,7 @@ impl Quotient {
     fn of(fact: &Linear, facts: &Context) -> Option<Self> {
         let (ghost, by) = fact.terms().last()?;
         let divisor = by.abs();
-        if !ghost.is_ghost() || divisor.is_one() {
+        if !ghost.is_ghost() || fact.is_real() || divisor.is_one() {
             return None;
         }
         if !facts.iter().any(|it| it.is_opposite(fact) && it.offset() + fact.offset() < divisor) {
@@ -119,6 +127,14 @@ fn breakpoint(atom: &Atom) -> Option<Linear> {
     match atom {
         Atom::Max(form) | Atom::Step(form) => Some(form.tightened()),
         Atom::Log(log) => Some((&log.below - &log.above).complement()),
+        Atom::Special(special) => match &**special {
+            Special::Inverse(divisor) => Some(divisor.as_linear()?.strict().tightened()),
+            Special::Positive(_)
+            | Special::Harmonic { .. }
+            | Special::Power { .. }
+            | Special::Series { .. }
+            | Special::Root(_) => None,
+        },
         Atom::Unknown(_) | Atom::Var(_) | Atom::Frac(_) => None,
     }
 }

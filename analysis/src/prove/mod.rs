@@ -26,6 +26,7 @@ mod cases;
 mod handelman;
 mod logs;
 mod relevance;
+mod special;
 #[cfg(test)]
 mod tests;
 
@@ -39,7 +40,7 @@ use self::handelman::Cell;
 use self::relevance::binding;
 pub(crate) use self::relevance::irredundant;
 use crate::algebra::{Atom, Context, Linear, Var};
-use crate::check::{Claim, Proof, Prover};
+use crate::check::{Claim, Proof, Prover, cleared};
 use crate::linprog::{Allowance, Polyhedron, Program};
 
 /// How often a refutation may branch on a variable with a fractional value.
@@ -47,6 +48,8 @@ const BRANCHING_DEPTH: usize = 3;
 /// How many splits are remembered, and how many of them one proof may fall back on in a row.
 const MAX_SPLITS: usize = 128;
 const FALLBACK_DEPTH: usize = 16;
+/// A side condition is tried again and again, so it falls back on fewer.
+const LEMMA_DEPTH: usize = 1;
 /// The ghosts that name floors are numbered from here.
 const FIRST_FLOOR: u32 = 1 << 24;
 /// What a case costs, beside the terms of its goal.
@@ -55,6 +58,7 @@ const WORK_FOR_A_CASE: usize = 4;
 pub(crate) struct Search<'a> {
     pub allowance: &'a Allowance<'a>,
     refutations: RefCell<FxHashMap<Context, Option<Arc<Proof>>>>,
+    lemmas: RefCell<FxHashMap<Claim, Option<Arc<Proof>>>>,
     /// Where claims with unknowns have been split. A solution may rely on a split for an atom whose
     /// coefficient has come out as 0: `x(x − 1) >= 0` holds only if 0 and 1 are told apart.
     splits: RefCell<Vec<Linear>>,
@@ -62,7 +66,12 @@ pub(crate) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub(crate) fn new(allowance: &'a Allowance<'a>) -> Self {
-        Self { allowance, refutations: RefCell::default(), splits: RefCell::default() }
+        Self {
+            allowance,
+            refutations: RefCell::default(),
+            lemmas: RefCell::default(),
+            splits: RefCell::default(),
+        }
     }
 
     pub(crate) fn splits(&self) -> Vec<Linear> {
@@ -102,7 +111,8 @@ impl<'a> Search<'a> {
         if claim.goal.is_potential() {
             return Some(Arc::new(Proof::Evident));
         }
-        let Some(division) = cases::divide(&claim) else { return cell(&claim) };
+        let division = cases::divide(&claim).or_else(|| special::divide(&claim, self));
+        let Some(division) = division else { return cell(&claim) };
         let proof = match division {
             Division::Sign(form) => {
                 if claim.goal.atoms().any(|atom| matches!(atom, Atom::Unknown(_))) {
@@ -118,10 +128,21 @@ impl<'a> Search<'a> {
             }
             Division::Floor(form) => {
                 // Above any ghost of a term that has been pruned from the goal.
-                let last = claim.vars().fold(Var::ghost(FIRST_FLOOR), Var::max);
+                let last = claim
+                    .vars()
+                    .map(|it| it.real_if(false))
+                    .fold(Var::ghost(FIRST_FLOOR), Var::max);
                 let var = Var(last.0 + 1);
                 let then = self.by_cases(&claim.with_floor(&form, var)?, cell)?;
                 Proof::Floor { form, var, then }
+            }
+            Division::Unfold { atom, identity, sign } => {
+                let then = self.by_cases(&identity.of(&atom)?.applied(&atom, &claim), cell)?;
+                Proof::Unfold { atom, identity, sign, then }
+            }
+            Division::Clear { divisor, positivity } => {
+                let then = self.by_cases(&claim.about(cleared(&claim.goal, &divisor)), cell)?;
+                Proof::Clear { divisor, positivity, then }
             }
         };
         Some(Arc::new(proof))
@@ -132,6 +153,18 @@ impl<'a> Search<'a> {
         if splits.len() < MAX_SPLITS && !splits.contains(split) {
             splits.push(split.clone());
         }
+    }
+
+    /// A proof of a side condition, which comes up again in case after case.
+    fn lemma(&self, claim: Claim) -> Option<Arc<Proof>> {
+        if let Some(known) = self.lemmas.borrow().get(&claim) {
+            return known.clone();
+        }
+        let proof = self.prove_within(&claim, LEMMA_DEPTH);
+        if !self.allowance.is_exhausted() {
+            self.lemmas.borrow_mut().insert(claim, proof.clone());
+        }
+        proof
     }
 
     /// A proof that falls back on at most `depth` further splits in a row.
@@ -168,10 +201,10 @@ impl<'a> Search<'a> {
         if !is_curved || claim.facts.is_empty() {
             return None;
         }
-        Some(claim.facts[turn % claim.facts.len()].shifted(-1))
+        Some(claim.facts[turn % claim.facts.len()].shifted(-1)).filter(|it| !it.is_real())
     }
 
-    /// A proof that no integer point satisfies the facts.
+    /// A proof that no point satisfies the facts.
     pub(crate) fn refute(&self, facts: &Context) -> Option<Arc<Proof>> {
         if facts.is_absurd() {
             return Some(Arc::new(Proof::Evident));
@@ -201,7 +234,7 @@ impl<'a> Search<'a> {
         }
         let depth = depth.checked_sub(1)?;
         let mut point = facts.iter().flat_map(Linear::vars).map(|var| (var, polyhedron.value(var)));
-        let (var, value) = point.find(|(_, value)| !value.is_integer())?;
+        let (var, value) = point.find(|(var, value)| !var.is_real() && !value.is_integer())?;
         let form = Linear::from(var).shifted(-value.ceil());
         let holds = self.branch_and_bound(&facts.with(&form), depth)?;
         let fails = self.branch_and_bound(&facts.with(&form.complement()), depth)?;

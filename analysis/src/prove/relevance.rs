@@ -39,7 +39,7 @@ pub(crate) fn irredundant(facts: &Context, allowance: &Allowance) -> Context {
     for fact in candidates {
         let others = kept.filtered(|other| other != fact);
         let relevant = binding(&others, &fact.vars().collect::<Vec<_>>());
-        if Polyhedron::new(&relevant, allowance).minimum(fact).is_some_and(|it| !it.is_negative()) {
+        if Polyhedron::new(&relevant, allowance).minimum(fact).is_some_and(|it| fact.admits(&it)) {
             kept = others;
         }
     }

@@ -122,6 +122,7 @@ impl Layout<'_> {
         let invents = self.marks.nodes[id.index()];
         let general = match *node {
             Node::Skip { next } => return Ok(Action::Jump(self.label(next)).into()),
+            Node::Apply { .. } => return Err(Overflow),
             Node::Assign { target, ref value, next } => {
                 let shift = value - Linear::from(target);
                 let (target, next) = (self.slot(target), self.label(next));
@@ -249,6 +250,7 @@ impl Layout<'_> {
             ir::Distribution::Uniform { low, high } => {
                 Distribution::Uniform { low: self.form(low)?, width: self.form(&(high - low))? }
             }
+            ir::Distribution::Continuous { .. } => return Err(Overflow),
             ir::Distribution::Binomial { tries, chance } => {
                 Distribution::Binomial { tries: self.form(tries)?, chance: self.fraction(chance)? }
             }

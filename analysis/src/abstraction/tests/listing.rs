@@ -93,10 +93,19 @@ impl Listing<'_> {
             Node::Divide { dividend, divisor, .. } => {
                 format!("divide({})", self.forms([dividend, divisor]))
             }
+            Node::Apply { function: crate::ir::Elementary::Quotient { above, below }, .. } => {
+                format!("quotient({})", self.forms([above, below]))
+            }
+            Node::Apply { function: crate::ir::Elementary::Power { base, exponent }, .. } => {
+                format!("pow({})", self.forms([base, exponent]))
+            }
             Node::Havoc { .. } => "any".into(),
             Node::HavocGlobals { .. } => "globals = any".into(),
             Node::Sample { distribution, .. } => match distribution {
                 Distribution::Uniform { low, high } => format!("unif({})", self.forms([low, high])),
+                Distribution::Continuous { low, high } => {
+                    format!("uniform({})", self.forms([low, high]))
+                }
                 Distribution::Binomial { tries, chance } => {
                     format!("bin({}, {})", self.form(tries), self.ratio(chance))
                 }

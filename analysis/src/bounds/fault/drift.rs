@@ -275,7 +275,13 @@ impl Walk {
         for id in unit.reached(span).rev().filter(|id| !unit.graph[*id].edges().is_empty()) {
             let specification = specification(id);
             let post = specification.is_none().then_some(&free);
-            let rules = Rules { graph: &unit.graph, facts: &unit.facts, post, judge: &judge };
+            let rules = Rules {
+                graph: &unit.graph,
+                facts: &unit.facts,
+                post,
+                repertoire: crate::check::Repertoire::Basic,
+                judge: &judge,
+            };
             let pieces = rules.before(id, self, specification.as_slice()).ok()?;
             // The head of a loop keeps what it has as the end of the round.
             self.0.entry(id).or_insert_with(|| pieces.clone());

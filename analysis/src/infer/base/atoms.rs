@@ -238,7 +238,7 @@ fn candidate(atom: Atom, role: Role, region: &Region, facts: &mut Polyhedron) ->
         Atom::Max(form) => (facts.entails(&-&**form), facts.minimum(&-&**form).is_some()),
         Atom::Step(form) => (facts.entails(form) || facts.entails(&form.complement()), true),
         Atom::Frac(_) => (!is_moving, true),
-        Atom::Unknown(_) | Atom::Var(_) | Atom::Log(_) => (false, false),
+        Atom::Unknown(_) | Atom::Var(_) | Atom::Log(_) | Atom::Special(_) => (false, false),
     };
     if is_idle || !atom.vars().all(|var| region.unit.live.is_live(region.head, var)) {
         return None;
@@ -250,7 +250,7 @@ fn has_useful_images(candidate: &Candidate) -> bool {
     match candidate.atom {
         Atom::Max(_) => candidate.role <= Role::Branch,
         Atom::Log(_) => candidate.role == Role::Amount,
-        Atom::Unknown(_) | Atom::Var(_) | Atom::Step(_) | Atom::Frac(_) => false,
+        Atom::Unknown(_) | Atom::Var(_) | Atom::Step(_) | Atom::Frac(_) | Atom::Special(_) => false,
     }
 }
 
@@ -308,6 +308,7 @@ fn costs(region: &Region, id: NodeId) -> Poly {
         | Node::Assign { .. }
         | Node::Multiply { .. }
         | Node::Divide { .. }
+        | Node::Apply { .. }
         | Node::Havoc { .. }
         | Node::HavocGlobals { .. }
         | Node::Sample { .. }

@@ -35,6 +35,7 @@ pub(crate) fn is_readable(poly: &Poly, indicators: Indicators) -> bool {
     let is_plain = |atom: &Atom| match atom {
         Atom::Step(_) => indicators == Indicators::Keep,
         Atom::Frac(_) => false,
+        Atom::Special(_) => true,
         Atom::Unknown(_) | Atom::Var(_) | Atom::Max(_) | Atom::Log(_) => {
             atom.vars().next().is_some()
         }
@@ -154,7 +155,8 @@ pub(in crate::infer) fn after_call(pieces: &Pieces, site: &CallSite) -> BTreeSet
         | Atom::Max(_)
         | Atom::Step(_)
         | Atom::Frac(_)
-        | Atom::Log(_) => vec![Some(atom.clone())],
+        | Atom::Log(_)
+        | Atom::Special(_) => vec![Some(atom.clone())],
     };
     let mut bases: BTreeSet<_> = covering(pieces, Indicators::Keep)
         .iter()
@@ -218,7 +220,9 @@ pub(in crate::infer) fn smooth(
                 return vec![Some(atom.clone())];
             }
             Atom::Max(_) | Atom::Log(_) => atom.forms().take(1),
-            Atom::Unknown(_) | Atom::Var(_) | Atom::Step(_) | Atom::Frac(_) => return vec![None],
+            Atom::Unknown(_) | Atom::Var(_) | Atom::Step(_) | Atom::Frac(_) | Atom::Special(_) => {
+                return vec![None];
+            }
         };
         let ends = forms.flat_map(|form| {
             support.iter().filter_map(|it| Some(form.replace(target, &it.solved_for(target)?)))
@@ -243,13 +247,16 @@ fn stand_ins(atom: &Atom, piece: &Piece, indicators: Indicators) -> Vec<Option<A
     let has_ghosts = atom.vars().any(Var::is_ghost);
     match atom {
         Atom::Step(_) | Atom::Frac(_) if has_ghosts || indicators == Indicators::Drop => vec![None],
-        Atom::Max(_) | Atom::Step(_) | Atom::Frac(_) if !has_ghosts => vec![Some(atom.clone())],
+        Atom::Max(_) | Atom::Step(_) | Atom::Frac(_) | Atom::Special(_) if !has_ghosts => {
+            vec![Some(atom.clone())]
+        }
         Atom::Unknown(_)
         | Atom::Var(_)
         | Atom::Max(_)
         | Atom::Step(_)
         | Atom::Frac(_)
-        | Atom::Log(_) => {
+        | Atom::Log(_)
+        | Atom::Special(_) => {
             let guard: &Context = &piece.guard;
             let mut atoms: Vec<_> = images(atom, |it| without_ghosts(it, guard, &piece.laws))
                 .iter()

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::algebra::{Atom, Context, Linear, Logarithm, Monomial, Var};
+use crate::algebra::{Atom, Context, Linear, Logarithm, Monomial, Special, Var};
 use crate::ir::Law;
 
 /// One atom may turn into this many. Without a limit, each test would double them.
@@ -43,7 +43,16 @@ pub(super) fn images(atom: &Atom, map: impl Fn(&Linear) -> Vec<Linear>) -> Vec<A
             }
             atoms
         }
+        Atom::Special(special) => special_images(special, &map),
     }
+}
+
+/// Only the first image of each form counts: a special atom is no use as a mere upper bound.
+fn special_images(special: &Special, map: &dyn Fn(&Linear) -> Vec<Linear>) -> Vec<Atom> {
+    let image = |form: &Linear| map(form).into_iter().next().unwrap_or_else(|| form.clone());
+    let poly = special.map(image, |poly| poly.substitute(&|var| Some(image(&var.into()))));
+    let atoms = poly.atoms().filter(|atom| !atom.vars().any(Var::is_ghost));
+    atoms.cloned().collect()
 }
 
 /// Atoms at least as large as this one where the facts hold, with a chosen variable cancelled.
@@ -52,7 +61,7 @@ pub(super) fn upper_bounds(
     facts: &[Linear],
     is_chosen: &dyn Fn(Var) -> bool,
 ) -> Vec<Atom> {
-    if matches!(atom, Atom::Step(_) | Atom::Frac(_)) {
+    if matches!(atom, Atom::Step(_) | Atom::Frac(_) | Atom::Special(_)) {
         return Vec::new();
     }
     let mut atoms = images(atom, |form| {

@@ -113,6 +113,7 @@ fn guards(region: &Region) -> Vec<(NodeId, Linear, Role)> {
             | Node::Assign { .. }
             | Node::Multiply { .. }
             | Node::Divide { .. }
+            | Node::Apply { .. }
             | Node::Havoc { .. }
             | Node::HavocGlobals { .. }
             | Node::Sample { .. }

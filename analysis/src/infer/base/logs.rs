@@ -74,6 +74,7 @@ fn rates_at(region: &Region, id: NodeId) -> Vec<Linear> {
         | Node::Assign { .. }
         | Node::Multiply { .. }
         | Node::Divide { .. }
+        | Node::Apply { .. }
         | Node::Havoc { .. }
         | Node::HavocGlobals { .. }
         | Node::Sample { .. }
@@ -126,9 +127,12 @@ pub(super) fn one_term_more(base: &Monomial) -> Monomial {
     let longer = |atom: &Atom| match atom {
         Atom::Log(it) if it.below.is_constant() => log(it.above.shifted(2), it.below.clone()),
         Atom::Log(it) => log(it.above.clone(), it.below.shifted(-2)),
-        Atom::Unknown(_) | Atom::Var(_) | Atom::Max(_) | Atom::Step(_) | Atom::Frac(_) => {
-            atom.clone()
-        }
+        Atom::Unknown(_)
+        | Atom::Var(_)
+        | Atom::Max(_)
+        | Atom::Step(_)
+        | Atom::Frac(_)
+        | Atom::Special(_) => atom.clone(),
     };
     base.iter().map(longer).collect()
 }

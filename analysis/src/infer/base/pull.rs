@@ -45,7 +45,7 @@ impl<'a> Region<'a> {
             unit.reached(unit.order.all()).filter(|id| problem.own_callee(unit, *id).is_some())
         {
             let inputs = unit.graph.call_site(id).map(|site| site.inputs).unwrap_or_default();
-            let parameters = (0..unit.graph.interface.parameters).map(Var::new);
+            let parameters = unit.graph.body.vars().take(unit.graph.interface.parameters);
             changed
                 .extend(parameters.filter(|var| inputs.get(var.index()) != Some(&(*var).into())));
         }
@@ -72,11 +72,12 @@ impl<'a> Region<'a> {
         match &self.unit.graph[id] {
             Node::Assign { target, value, .. } => vec![(*target, value.clone())],
             Node::Call { arguments, .. } if is_back_edge => {
-                (0..).map(Var).zip(arguments.iter().cloned()).collect()
+                self.unit.graph.body.vars().zip(arguments.iter().cloned()).collect()
             }
             Node::Skip { .. }
             | Node::Multiply { .. }
             | Node::Divide { .. }
+            | Node::Apply { .. }
             | Node::Havoc { .. }
             | Node::HavocGlobals { .. }
             | Node::Sample { .. }
@@ -252,13 +253,16 @@ impl<'a> Region<'a> {
 pub(super) fn variable_mean(node: &Node) -> Option<(Var, Linear)> {
     let Node::Sample { target, distribution, .. } = node else { return None };
     let mean = match distribution {
-        Distribution::Uniform { low, high } if !low.is_parallel(high) => {
+        Distribution::Uniform { low, high } | Distribution::Continuous { low, high }
+            if !low.is_parallel(high) =>
+        {
             (low + high).scaled(&Rational::new(1, 2))
         }
         Distribution::Binomial { tries, chance } if !tries.is_constant() => {
             tries.scaled(&(chance.numerator.as_constant()? / chance.denominator.as_constant()?))
         }
         Distribution::Uniform { .. }
+        | Distribution::Continuous { .. }
         | Distribution::Binomial { .. }
         | Distribution::Hypergeometric { .. } => return None,
     };
