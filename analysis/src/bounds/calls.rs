@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use super::formula::Formula;
 use super::graphs::{self, File};
-use super::points::{known_at, shown};
-use super::{Verdict, draft, searching, verdict};
+use super::points::known_at;
+use super::textbook::Setting;
+use super::{Expectation, Verdict, choice, draft, entry, searching, verdict};
 use crate::abstraction;
 use crate::algebra::{Atom, Context, Linear, Logarithm, Poly, Substitution, Var};
-use crate::check::{Evidence, Judge};
+use crate::check::{Evidence, Judge, Repertoire};
 use crate::db::Db;
 use crate::front::Procedure;
 use crate::ir::{Graph, Node, NodeId};
@@ -20,24 +21,62 @@ type Changes = BTreeMap<Var, Option<Linear>>;
 /// The callee's bound at the arguments of a call. It speaks of the values that the variables have
 /// before the whole expression, so that `work(n++)` costs what `work(n)` does.
 pub fn call_bound(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option<Formula> {
+    Some(in_every_run(db, procedure, node)?.upper)
+}
+
+/// As [`call_bound`], or better: under those of the callee's requirements that are not known to be
+/// met, if need be.
+pub fn call_expectation(
+    db: &dyn Db,
+    procedure: Procedure<'_>,
+    node: NodeId,
+) -> Option<Expectation> {
+    let whole = entry::expectation(db, callee(db, procedure, node)?)?;
+    let full = match whole.repertoire {
+        Repertoire::Basic => None,
+        Repertoire::Full => {
+            at_call(db, procedure, node, Callee { bound: &whole.upper, domain: &whole.domain })
+        }
+    };
+    choice::better(in_every_run(db, procedure, node), full)
+}
+
+/// A callee's bound, and the inputs at which it holds.
+#[derive(Clone, Copy)]
+struct Callee<'a> {
+    bound: &'a Formula,
+    domain: &'a Context,
+}
+
+fn callee<'db>(db: &'db dyn Db, procedure: Procedure<'db>, node: NodeId) -> Option<Procedure<'db>> {
+    File::of(db, procedure).procedure(graphs::bare(db, procedure)?.call_site(node)?.callee)
+}
+
+fn in_every_run(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option<Expectation> {
+    let Verdict::Bounded(bound) = verdict(db, callee(db, procedure, node)?) else { return None };
+    at_call(db, procedure, node, Callee { bound, domain: &Context::default() })
+}
+
+fn at_call(
+    db: &dyn Db,
+    procedure: Procedure<'_>,
+    node: NodeId,
+    callee: Callee,
+) -> Option<Expectation> {
     let bare = graphs::bare(db, procedure)?;
     let site = bare.call_site(node)?;
-    let Verdict::Bounded(bound) = verdict(db, File::of(db, procedure).procedure(site.callee)?)
-    else {
-        return None;
-    };
     let start = abstraction::expression_start(db, procedure, node);
     let own_nodes = abstraction::body(db, procedure).as_ref().ok()?.nodes.len();
     let changes = changes(bare, start, node, NodeId::new(own_nodes))?;
-    let at_call = instance(db, procedure, node, bound, &|var| site.input(var));
-    if at_call.as_ref().is_some_and(|it| it.vars().all(|var| !changes.contains_key(&var))) {
-        return at_call;
+    let here = instance(db, procedure, node, callee, &|var| site.input(var));
+    if here.as_ref().is_some_and(|it| it.vars().all(|var| !changes.contains_key(&var))) {
+        return here;
     }
     // That a run reaches the start says nothing of whether it goes on to the call.
     if known_at(db, procedure, node)?.1.is_absurd() {
         return None;
     }
-    instance(db, procedure, start, bound, &|var| earlier(&site.input(var)?, &changes))
+    instance(db, procedure, start, callee, &|var| earlier(&site.input(var)?, &changes))
 }
 
 /// A callee's bound with these values for its inputs, as it reads before a node.
@@ -45,9 +84,12 @@ fn instance(
     db: &dyn Db,
     procedure: Procedure<'_>,
     node: NodeId,
-    bound: &Formula,
+    Callee { bound, domain }: Callee,
     input: &Substitution<'_>,
-) -> Option<Formula> {
+) -> Option<Expectation> {
+    if domain.iter().flat_map(Linear::vars).any(|var| input(var).is_none()) {
+        return None;
+    }
     let (graph, facts) = known_at(db, procedure, node)?;
     let mut alternatives = Vec::new();
     for cases in &bound.alternatives {
@@ -57,8 +99,9 @@ fn instance(
         }
     }
     searching(db, |search| {
-        let callee = bound.reading(&Context::default(), &Judge(search))?;
-        shown(graph, node, alternatives, &Evidence::of_call(&callee, input), facts, search)
+        let evidence = Evidence::of_call(&bound.reading(domain, &Judge(search))?, domain, input);
+        let setting = Setting { graph, at: node, facts, search };
+        Expectation::new(setting, &domain.substitute(input), &alternatives, &evidence)
     })
 }
 

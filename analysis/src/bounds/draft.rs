@@ -1,12 +1,11 @@
-//! Chooses the potentials that a formula is laid out from: rounds them, and simplifies them by
-//! what is known where they are shown.
+//! Chooses the potentials that a formula is laid out from, and rounds them.
 //!
 //! Nothing here is trusted: the checker judges the formula that results.
 
 use std::sync::Arc;
 
-use super::formula::log2_above;
-use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational};
+use super::value;
+use crate::algebra::{Atom, Context, Linear, Poly};
 use crate::check::{Envelope, Theorem};
 use crate::infer::{Checked, Indicators, Samples, is_readable};
 use crate::ir::Graph;
@@ -66,10 +65,15 @@ pub(super) fn rounded_up(potential: &Poly) -> Poly {
     let potential = potential.rewrite(|atom| Some(atom.normalized()));
     potential.without_indicators().rewrite(|atom| match atom {
         Atom::Log(log) if atom.vars().next().is_none() => {
-            Some(log2_above(log.above.offset()).ceil().into())
+            Some(value::log2(log.above.offset())?.high.ceil().into())
         }
         _ => None,
     })
+}
+
+/// A potential at least as large, whose indicators can be written in every notation.
+pub(super) fn without_real_indicators(potential: &Poly) -> Poly {
+    potential.rewrite(|atom| matches!(atom, Atom::Step(form) if form.is_real()).then(Poly::one))
 }
 
 /// The forms whose signs would simplify the potentials, were they known.
@@ -83,55 +87,9 @@ pub(super) fn questions(alternatives: &Envelope) -> Vec<Linear> {
                 let (above, below) = (&log.above, &log.below);
                 questions.extend([above - below, above.shifted(-1), below.shifted(-1)]);
             }
-            Atom::Unknown(_) | Atom::Var(_) | Atom::Frac(_) | Atom::Special(_) => {}
+            Atom::Special(_) => questions.extend(atom.forms().cloned()),
+            Atom::Unknown(_) | Atom::Var(_) | Atom::Frac(_) => {}
         }
     }
     questions
-}
-
-/// Drops the terms that the signs make zero, and adds up those that differ only in a factor of
-/// known sign: `2·(x − 1) + 2` is `2·x`.
-pub(super) fn collected(potential: &Poly, signs: &Context) -> Poly {
-    let mut potential = potential.decided(signs);
-    while let Some(change) = next_merge(&potential, signs) {
-        potential = potential + change;
-    }
-    potential
-}
-
-/// What to add to the potential to make two of its terms into one.
-fn next_merge(potential: &Poly, signs: &Context) -> Option<Poly> {
-    for (monomial, by) in potential.terms() {
-        for (index, atom) in monomial.iter().enumerate() {
-            let Atom::Max(form) = atom else { continue };
-            if !signs.knows(form) {
-                continue;
-            }
-            let rest: Monomial = [&monomial[..index], &monomial[index + 1..]].concat().into();
-            for (other, other_by) in potential.terms().iter().filter(|it| it.0 != *monomial) {
-                let Some(factor) = like_factor(other, &rest, form, signs) else { continue };
-                let sum = form.scaled(by).add_scaled(other_by, &factor);
-                if (sum.offset() / sum.content()).is_integer() {
-                    let old = Poly::term(monomial.clone(), by.clone())
-                        + Poly::term(other.clone(), other_by.clone());
-                    return Some(Poly::max(&sum) * Poly::from(rest) - old);
-                }
-            }
-        }
-    }
-    None
-}
-
-/// The monomial divided by `rest`, if that is 1, or a shift of `form` that is not negative.
-fn like_factor(
-    monomial: &Monomial,
-    rest: &Monomial,
-    form: &Linear,
-    signs: &Context,
-) -> Option<Linear> {
-    match &monomial.without(rest)?[..] {
-        [] => Some(Linear::constant(Rational::ONE)),
-        [Atom::Max(it)] if it.is_parallel(form) && signs.knows(it) => Some(Linear::clone(it)),
-        _ => None,
-    }
 }

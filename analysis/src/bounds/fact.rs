@@ -1,6 +1,8 @@
 //! Facts as users see them: over names, and detached from any procedure.
 
+use super::formula::MissingInput;
 use super::names::Names;
+use super::value::Point;
 use crate::algebra::{Context, Linear};
 use crate::ir::{Graph, NodeId};
 
@@ -29,6 +31,16 @@ impl Fact {
             (it.form.vars().collect::<Vec<_>>(), is_upper_bound(&it.form))
         });
         facts
+    }
+
+    /// Whether the fact holds at some inputs.
+    pub(super) fn holds(&self, input: &Point) -> Result<bool, MissingInput> {
+        let mut value = self.form.offset().clone();
+        for (var, by) in self.form.terms() {
+            let name = self.names.of(*var);
+            value += &(by * input(name).ok_or_else(|| MissingInput(name.to_owned()))?);
+        }
+        Ok(if self.is_equation { value.is_zero() } else { self.form.admits(&value) })
     }
 
     /// Whether the fact speaks of a variable of this name.

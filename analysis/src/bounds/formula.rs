@@ -5,12 +5,10 @@ use std::fmt;
 
 use super::layout::{self, Growth, Layout};
 use super::names::Names;
+use super::value::{Point, Value};
 use crate::algebra::{Context, Poly, Rational, Var};
 use crate::check::{Envelope, Evidence, Judge, Reader};
 use crate::ir::{Expression, Graph, NodeId};
-
-/// A logarithm that is not a whole number is rounded to a multiple of one over this.
-const LOG_PRECISION: i64 = 1_000_000;
 
 /// An upper bound on an expected cost.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,15 +30,22 @@ impl Formula {
     pub(super) fn new(graph: &Graph, at: NodeId, alternatives: Envelope, signs: Context) -> Self {
         let alternatives = without_higher(alternatives);
         let names = Names::new(graph, at, alternatives.iter().flatten().flat_map(Poly::vars));
-        let tree = Layout { names: &names, signs: &signs }.envelope(&alternatives);
+        let layout = Layout { names: &names, signs: &signs };
+        let tree = layout::envelope(&alternatives, &|poly| layout.poly(poly));
         Self { tree, names, alternatives }
     }
 
-    /// A bound that is claimed for a procedure. `None` if the checker cannot read it.
-    pub(crate) fn stated(graph: &Graph, tree: Expression, judge: &Judge) -> Option<Self> {
+    /// A bound that is claimed for a procedure, where the facts hold. `None` if the checker cannot
+    /// read it.
+    pub(crate) fn stated(
+        graph: &Graph,
+        tree: Expression,
+        facts: &Context,
+        judge: &Judge,
+    ) -> Option<Self> {
         let names = Names::of_bound(graph, &tree)?;
         let mut formula = Self { tree, names, alternatives: Vec::new() };
-        formula.alternatives = formula.reading(&Context::default(), judge)?;
+        formula.alternatives = formula.reading(facts, judge)?;
         Some(formula)
     }
 
@@ -102,18 +107,21 @@ impl Formula {
         &self,
         input: &dyn Fn(&str) -> Option<Rational>,
     ) -> Result<Rational, MissingInput> {
+        // A formula for a point inside a procedure says nothing of values that never occur there.
+        Ok(self.value(input)?.map_or(Rational::ZERO, |value| value.high.max(Rational::ZERO)))
+    }
+
+    pub(super) fn value(&self, input: &Point) -> Result<Option<Value>, MissingInput> {
         let mut point = BTreeMap::new();
         for (_, name) in self.names.iter() {
             point.insert(&**name, input(name).ok_or_else(|| MissingInput(name.to_string()))?);
         }
-        // A formula for a point inside a procedure says nothing of values that never occur there.
-        let value = self.tree.evaluate(&|name| point.get(name).cloned(), log2_above);
-        Ok(value.unwrap_or_default().max(Rational::ZERO))
+        Ok(Value::of(&self.tree, &|name| point.get(name).cloned()))
     }
 }
 
 /// The alternatives, sorted, without those that are evidently above another.
-fn without_higher(mut alternatives: Envelope) -> Envelope {
+pub(super) fn without_higher(mut alternatives: Envelope) -> Envelope {
     alternatives.sort();
     alternatives.dedup();
     let all = alternatives.clone();
@@ -123,25 +131,6 @@ fn without_higher(mut alternatives: Envelope) -> Envelope {
 
 fn is_below(low: &[Poly], high: &[Poly]) -> bool {
     low != high && low.iter().all(|a| high.iter().any(|b| (b - a).is_potential()))
-}
-
-/// The logarithm of a positive number: exact for a power of two, otherwise rounded up.
-pub(super) fn log2_above(value: &Rational) -> Rational {
-    let (mut rest, mut whole) = (value.clone(), 0);
-    for bits in [1024, 32, 1] {
-        let power = Rational::from(2).pow(bits);
-        while rest >= power {
-            (rest, whole) = (rest / &power, whole + i64::from(bits));
-        }
-    }
-    let margin = if rest.is_one() { 0.0 } else { 1e-3 };
-    let fraction = (rest.to_f64().log2() * LOG_PRECISION as f64 + margin).ceil();
-    Rational::from(whole) + Rational::new(fraction as i64, LOG_PRECISION)
-}
-
-/// A number a little below the logarithm of a positive number, or equal to it.
-pub(super) fn log2_below(value: &Rational) -> Rational {
-    log2_above(value) - Rational::new(2, LOG_PRECISION)
 }
 
 impl fmt::Display for MissingInput {

@@ -5,12 +5,15 @@
 use std::cmp::Reverse;
 
 use super::names::Names;
-use crate::algebra::{Atom, Context, Linear, Logarithm, Monomial, Poly, Rational};
+use crate::algebra::{Atom, Context, Linear, Logarithm, Monomial, Poly, Rational, Special};
 use crate::check::Envelope;
 use crate::ir::Expression;
 
 /// The degree, and the number of logarithms that multiply it.
 pub(super) type Growth = (usize, usize);
+
+/// Writes one polynomial.
+pub(super) type Writer<'a> = dyn Fn(&Poly) -> Expression + 'a;
 
 pub(super) fn growth(envelope: &Envelope) -> Growth {
     let greatest = |cases: &Vec<Poly>| cases.iter().map(growth_of).max().unwrap_or_default();
@@ -27,45 +30,46 @@ pub(super) struct Layout<'a> {
     pub signs: &'a Context,
 }
 
+/// What all the potentials share stands outside: `a + min(b, c)`.
+pub(super) fn envelope(envelope: &Envelope, write: &Writer) -> Expression {
+    let shared = shared_terms(envelope);
+    let mut alternatives = Vec::new();
+    for cases in envelope {
+        let cases = cases.iter().map(|case| write(&(case - &shared))).collect();
+        alternatives.push(Expression::joined(cases, Expression::Max));
+    }
+    let rest = Expression::joined(alternatives, Expression::Min);
+    if shared.is_zero() {
+        return rest;
+    }
+    let leads = growth_of(&shared) >= growth(envelope) && growth_of(&shared) > (0, 0);
+    let before = shared.filtered(|it| leads && !it.is_empty());
+    let after = &shared - &before;
+    Expression::Sum([summands(write(&before)), vec![rest], summands(write(&after))].concat())
+}
+
+fn summands(formula: Expression) -> Vec<Expression> {
+    match formula {
+        Expression::Sum(terms) => terms,
+        term => vec![term],
+    }
+}
+
 impl Layout<'_> {
-    /// What all the potentials share stands outside: `a + min(b, c)`.
-    pub(super) fn envelope(&self, envelope: &Envelope) -> Expression {
-        let shared = shared_terms(envelope);
-        let mut alternatives = Vec::new();
-        for cases in envelope {
-            let cases = cases.iter().map(|case| self.poly(&(case - &shared))).collect();
-            alternatives.push(joined(cases, Expression::Max));
-        }
-        let rest = joined(alternatives, Expression::Min);
-        if shared.is_zero() {
-            return rest;
-        }
-        let leads = growth_of(&shared) >= growth(envelope) && growth_of(&shared) > (0, 0);
-        let before = shared.filtered(|it| leads && !it.is_empty());
-        let after = &shared - &before;
-        Expression::Sum([self.summands(&before), vec![rest], self.summands(&after)].concat())
-    }
-
-    fn summands(&self, poly: &Poly) -> Vec<Expression> {
-        match self.poly(poly) {
-            Expression::Sum(terms) => terms,
-            term => vec![term],
-        }
-    }
-
-    fn poly(&self, poly: &Poly) -> Expression {
+    /// Term by term, each with its coefficient in front.
+    pub(super) fn poly(&self, poly: &Poly) -> Expression {
         let mut terms: Vec<_> = poly.terms().iter().collect();
         terms.sort_by_key(|(monomial, _)| {
             Reverse((monomial.degree(), monomial.logs(), !monomial.is_empty()))
         });
         let terms = terms.iter().map(|(monomial, by)| term(by, self.factors(monomial)));
-        joined(terms.collect(), Expression::Sum)
+        Expression::sum(terms.collect())
     }
 
     fn factors(&self, monomial: &Monomial) -> Vec<Expression> {
         let mut factors = Vec::new();
         for run in monomial.chunk_by(|a, b| a == b) {
-            let base = self.atom(&run[0]);
+            let base = self.atom(&run[0], &|inner| self.poly(inner));
             factors.push(match run.len() {
                 1 => base,
                 exponent => Expression::Power(Box::new(base), exponent as u32),
@@ -74,16 +78,45 @@ impl Layout<'_> {
         factors
     }
 
-    fn atom(&self, atom: &Atom) -> Expression {
+    /// `write` is for the polynomials inside the atom.
+    pub(super) fn atom(&self, atom: &Atom, write: &Writer) -> Expression {
         match atom {
-            Atom::Max(form) if self.signs.knows(form) => self.linear(form),
-            Atom::Max(form) => at_least(Rational::ZERO, self.linear(form)),
+            Atom::Var(var) => self.linear(&(*var).into()),
+            Atom::Max(form) => self.positive_part(form),
             Atom::Step(form) => Expression::Indicator(Box::new(self.linear(form))),
             Atom::Log(log) => Expression::Log2(Box::new(self.ratio(log))),
-            Atom::Unknown(_) | Atom::Var(_) | Atom::Frac(_) | Atom::Special(_) => {
-                unreachable!("a formula is readable")
-            }
+            Atom::Special(special) => self.special(special, write),
+            Atom::Unknown(_) | Atom::Frac(_) => unreachable!("a formula is readable"),
         }
+    }
+
+    fn special(&self, special: &Special, write: &Writer) -> Expression {
+        let harmonic = |count| Expression::Harmonic(Box::new(self.linear(count)));
+        match special {
+            Special::Positive(inner) => Expression::Positive(Box::new(write(inner))),
+            Special::Inverse(divisor) => quotient(write(&Poly::one()), write(divisor)),
+            Special::Harmonic { above, below } if *below == Linear::default() => harmonic(above),
+            Special::Harmonic { above, below } => {
+                let difference = Expression::Sum(vec![harmonic(above), harmonic(below).negated()]);
+                Expression::Positive(Box::new(difference))
+            }
+            Special::Power { base, exponent } => Expression::Exponential(
+                Box::new(write(base)),
+                Box::new(self.positive_part(exponent)),
+            ),
+            Special::Series { base, count } => {
+                let power = Poly::power(base.clone(), count.clone());
+                quotient(write(&(Poly::one() - power)), write(&(Poly::one() - base)))
+            }
+            Special::Root(form) => Expression::Sqrt(Box::new(self.positive_part(form))),
+        }
+    }
+
+    fn positive_part(&self, form: &Linear) -> Expression {
+        if self.signs.knows(form) {
+            return self.linear(form);
+        }
+        at_least(Rational::ZERO, self.linear(form))
     }
 
     fn ratio(&self, Logarithm { above, below }: &Logarithm) -> Expression {
@@ -93,7 +126,7 @@ impl Layout<'_> {
             if !self.signs.knows(&below.shifted(-1)) {
                 divisor = at_least(Rational::ONE, divisor);
             }
-            ratio = Expression::Quotient(Box::new(ratio), Box::new(divisor));
+            ratio = quotient(ratio, divisor);
         }
         if self.signs.knows(&(above - below)) && self.signs.knows(&above.shifted(-1)) {
             return ratio;
@@ -136,18 +169,13 @@ fn term(coefficient: &Rational, mut factors: Vec<Expression>) -> Expression {
     if !coefficient.is_one() || factors.is_empty() {
         factors.insert(0, Expression::Number(coefficient.clone()));
     }
-    joined(factors, Expression::Product)
-}
-
-/// One part stands alone, and none is an empty sum.
-fn joined(mut parts: Vec<Expression>, join: fn(Vec<Expression>) -> Expression) -> Expression {
-    match parts.len() {
-        0 => Expression::Sum(parts),
-        1 => parts.remove(0),
-        _ => join(parts),
-    }
+    Expression::product(factors)
 }
 
 fn at_least(floor: Rational, formula: Expression) -> Expression {
     Expression::Max(vec![Expression::Number(floor), formula])
+}
+
+fn quotient(above: Expression, below: Expression) -> Expression {
+    Expression::Quotient(Box::new(above), Box::new(below))
 }

@@ -4,12 +4,21 @@
 //! has the search find a checked derivation, with the potential `2·max(0, n)`. `draft` rounds and
 //! simplifies that, `layout` makes it a tree, and the checker judges the tree against the
 //! derivation. The [`verdict`] holds the tree, which `render` prints as `2·n⁺`.
+//!
+//! A verdict's bound holds for every input. What people read is the [`expectation`]: it takes the
+//! opening `assume`s as given, may rest on a derivation of the full repertoire and on that one's
+//! conditions, and is laid out by `textbook`. The checker judges its tree too.
 
 mod audit;
 mod budget;
 mod calls;
+mod choice;
+mod complexity;
+mod conditional;
+mod decimal;
 mod derive;
 mod draft;
+mod entry;
 mod excerpt;
 mod fact;
 mod fault;
@@ -22,18 +31,24 @@ mod points;
 mod render;
 #[cfg(test)]
 mod tests;
+mod textbook;
+mod value;
 mod witness;
 
 pub(crate) use self::audit::Audit;
 pub use self::budget::{BudgetOutcome, budget_outcomes};
-pub use self::calls::call_bound;
+pub use self::calls::{call_bound, call_expectation};
+pub use self::conditional::Expectation;
 pub(crate) use self::derive::{Request, answer, group_graphs};
+pub use self::entry::expectation;
 pub use self::fact::Fact;
 pub use self::fault::{Fault, Site};
 pub use self::formula::{Formula, MissingInput};
 pub(crate) use self::graphs::{File, Inlining, bare};
-pub use self::points::{facts_at, loop_bound, potential_at};
+pub use self::points::{expectation_at, facts_at, loop_bound, loop_expectation, potential_at};
 pub use self::render::Notation;
+#[cfg(test)]
+pub(crate) use self::value::Value;
 pub use self::witness::Witness;
 use crate::algebra::Context;
 use crate::check::Judge;

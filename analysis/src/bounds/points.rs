@@ -7,9 +7,12 @@ use std::sync::Arc;
 use super::derive::{self, Proved, Request, Task};
 use super::excerpt::excerpt;
 use super::graphs::{self, File, Inlining};
-use super::{Fact, Formula, Verdict, draft, opening, searching, verdict};
+use super::textbook::Setting;
+use super::{
+    Expectation, Fact, Formula, Verdict, choice, draft, entry, opening, searching, verdict,
+};
 use crate::algebra::{Context, Poly, Var};
-use crate::check::{self, Envelope, Evidence, Judge, Pieces};
+use crate::check::{self, Envelope, Evidence, Judge, Pieces, Repertoire};
 use crate::db::Db;
 use crate::facts::{self, Liveness, Order};
 use crate::front::Procedure;
@@ -23,19 +26,36 @@ pub fn facts_at(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option<V
     (!facts.is_absurd()).then(|| Fact::all(graph, node, facts))
 }
 
-/// The expected cost still to come in the procedure, from just before a node.
+/// The expected cost still to come in the procedure, from just before a node, in every run.
 pub fn potential_at(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option<Formula> {
-    bound_of(db, procedure, Part::Point(node)).ok()?
+    Some(bound_of(db, procedure, Part::Point(node), Repertoire::Basic).ok()??.upper)
 }
 
-/// What a loop alone costs, from its entry.
+/// As [`potential_at`], by the derivation behind the procedure's [`expectation`](entry::expectation).
+/// It speaks of the runs whose inputs met that one's requirements, and has the same conditions.
+pub fn expectation_at(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option<Expectation> {
+    let repertoire = entry::expectation(db, procedure)?.repertoire;
+    bound_of(db, procedure, Part::Point(node), repertoire).ok()?
+}
+
+/// What a loop alone costs, from its entry, in every run.
 pub fn loop_bound(db: &dyn Db, procedure: Procedure<'_>, id: LoopId) -> Option<Formula> {
-    loop_derivation(db, procedure, id).ok()?
+    Some(loop_derivation(db, procedure, id).ok()??.upper)
 }
 
-/// As [`loop_bound`], with the reason for a failure.
+/// As [`loop_bound`], or better: under conditions on the values at the loop's entry, if need be.
+pub fn loop_expectation(db: &dyn Db, procedure: Procedure<'_>, id: LoopId) -> Option<Expectation> {
+    let basic = loop_derivation(db, procedure, id).ok().flatten();
+    let is_enough = entry::expectation(db, procedure).is_some_and(|it| it.repertoire.is_basic());
+    if basic.is_some() && is_enough {
+        return basic;
+    }
+    choice::better(basic, bound_of(db, procedure, Part::Loop(id), Repertoire::Full).ok().flatten())
+}
+
+/// The bound of [`loop_bound`], or the reason for a failure.
 pub(super) fn loop_derivation(db: &dyn Db, procedure: Procedure<'_>, id: LoopId) -> Outcome {
-    bound_of(db, procedure, Part::Loop(id))
+    bound_of(db, procedure, Part::Loop(id), Repertoire::Basic)
 }
 
 /// A part of a procedure with a bound of its own.
@@ -46,7 +66,7 @@ enum Part {
     Point(NodeId),
 }
 
-type Outcome = Result<Option<Formula>, Failure>;
+type Outcome = Result<Option<Expectation>, Failure>;
 
 /// All the loops of a procedure share this much work, and so do all its points. With an allowance
 /// for each, a thousand loops would take a thousand times as long as a procedure may.
@@ -54,14 +74,16 @@ const SHARED_WORK: usize = 4_000_000;
 
 /// Each part gets an equal share of work. Those that use it up share the same amount again, if
 /// they are few enough for that to double it.
-fn bound_of(db: &dyn Db, procedure: Procedure<'_>, part: Part) -> Outcome {
+fn bound_of(db: &dyn Db, procedure: Procedure<'_>, part: Part, repertoire: Repertoire) -> Outcome {
     let (first, count) = siblings(db, procedure, part).ok_or(Failure::OutOfWork)?;
-    let (outcome, ran_out) = bound_within(db, procedure, part, SHARED_WORK / count);
+    let (outcome, ran_out) = bound_within(db, procedure, part, repertoire, SHARED_WORK / count);
     if *ran_out
-        && let costly = costly_parts(db, procedure, first)
+        && let costly = costly_parts(db, procedure, first, repertoire)
         && 2 * costly <= count
     {
-        return bound_within(db, procedure, part, SHARED_WORK / costly.max(1)).0.clone();
+        return bound_within(db, procedure, part, repertoire, SHARED_WORK / costly.max(1))
+            .0
+            .clone();
     }
     outcome.clone()
 }
@@ -78,13 +100,20 @@ fn siblings(db: &dyn Db, procedure: Procedure<'_>, part: Part) -> Option<(Part, 
 
 /// How many parts of the same kind use up their equal share.
 #[salsa::tracked(returns(copy))]
-fn costly_parts<'db>(db: &'db dyn Db, procedure: Procedure<'db>, first: Part) -> usize {
+fn costly_parts<'db>(
+    db: &'db dyn Db,
+    procedure: Procedure<'db>,
+    first: Part,
+    repertoire: Repertoire,
+) -> usize {
     let count = siblings(db, procedure, first).map_or(0, |(_, count)| count);
     let parts = (0..count as u32).map(|index| match first {
         Part::Loop(_) => Part::Loop(LoopId(index)),
         Part::Point(_) => Part::Point(NodeId(index)),
     });
-    parts.filter(|part| bound_within(db, procedure, *part, SHARED_WORK / count).1).count()
+    parts
+        .filter(|part| bound_within(db, procedure, *part, repertoire, SHARED_WORK / count).1)
+        .count()
 }
 
 /// What so much work finds, and whether it ran out.
@@ -93,12 +122,16 @@ fn bound_within<'db>(
     db: &'db dyn Db,
     procedure: Procedure<'db>,
     part: Part,
+    repertoire: Repertoire,
     work: usize,
 ) -> (Outcome, bool) {
     searching(db, |search| {
         search.allowance.within(work, || match part {
-            Part::Loop(id) => loop_alone(db, procedure, id, search),
-            Part::Point(node) => Ok(potential(db, procedure, node, search)),
+            Part::Loop(id) => loop_alone(db, procedure, id, repertoire, search),
+            Part::Point(node) if repertoire.is_basic() => {
+                Ok(potential(db, procedure, node, search))
+            }
+            Part::Point(node) => Ok(full_potential(db, procedure, node, search)),
         })
     })
 }
@@ -108,26 +141,51 @@ fn potential(
     procedure: Procedure<'_>,
     node: NodeId,
     search: &Search,
-) -> Option<Formula> {
+) -> Option<Expectation> {
     let (_, facts) = known_at(db, procedure, node)?;
     let proved = derive::cost(db, procedure).ok()?;
-    let graph = &proved.graph;
-    let (mut alternatives, mut evidence) = (Vec::new(), Vec::new());
-    for (potential, its_evidence) in
-        proved.alternatives.iter().filter_map(|it| summary(it, node, search))
-    {
-        alternatives.push(vec![potential]);
-        evidence.push(its_evidence);
-    }
+    let setting = Setting { graph: &proved.graph, at: node, facts, search };
+    let (alternatives, evidence) = summaries(&proved, node, search);
     // Before a run has done anything, a potential above the procedure's bound would be a riddle.
     if opening_points(db, procedure).contains(&node)
         && let Verdict::Bounded(bound) = verdict(db, procedure)
         && !bound.is_accepted(&evidence, facts, &Judge(search))
-        && let Some(bound) = bound_as_potential(bound, &proved, node, facts, search)
+        && let Some(bound) = bound_as_potential(bound, &proved, setting)
     {
         return Some(bound);
     }
-    shown(graph, node, alternatives, &evidence, facts, search)
+    Expectation::new(setting, &Context::default(), &alternatives, &evidence)
+}
+
+/// The potential in the runs that start as the procedure's expectation requires.
+fn full_potential(
+    db: &dyn Db,
+    procedure: Procedure<'_>,
+    node: NodeId,
+    search: &Search,
+) -> Option<Expectation> {
+    let (whole, proved) = (entry::expectation(db, procedure)?, derive::full(db, procedure)?);
+    let (graph, (known_graph, known)) = (&*proved.graph, known_at(db, procedure, node)?);
+    let written: BTreeSet<_> = graph.ids().flat_map(|id| graph.writes(id)).collect();
+    // The two graphs may differ in their temporaries.
+    let mut facts = known.filtered(|it| it.vars().all(|var| known_graph.is_named(var)));
+    facts = facts.and(&whole.domain.filtered(|it| it.vars().all(|var| !written.contains(&var))));
+    for checked in &proved.alternatives {
+        let requires = &checked.theorem.specification.requires;
+        if requires.iter().all(|it| Judge(search).entails(&whole.domain, it)) {
+            facts = facts.and(&checked.derivation.facts[node.index()]);
+        }
+    }
+    let (alternatives, evidence) = summaries(&proved, node, search);
+    let upper =
+        Setting { graph, at: node, facts: &facts, search }.formula(&alternatives, &evidence)?;
+    Some(Expectation { upper, ..whole.clone() })
+}
+
+/// A potential from each derivation that has a readable one, and the evidence for them.
+fn summaries(proved: &Proved, node: NodeId, search: &Search) -> (Envelope, Vec<Evidence>) {
+    let found = proved.alternatives.iter().filter_map(|it| summary(it, node, search));
+    found.map(|(it, evidence)| (vec![draft::without_real_indicators(&it)], evidence)).unzip()
 }
 
 /// One readable potential for a node, and the evidence that it is one.
@@ -142,13 +200,8 @@ fn summary(checked: &Checked, node: NodeId, search: &Search) -> Option<(Poly, Ev
 }
 
 /// The procedure's bound, if it also bounds what is still to come at a node.
-fn bound_as_potential(
-    bound: &Formula,
-    proved: &Proved,
-    node: NodeId,
-    facts: &Context,
-    search: &Search,
-) -> Option<Formula> {
+fn bound_as_potential(bound: &Formula, proved: &Proved, setting: Setting) -> Option<Expectation> {
+    let Setting { at: node, search, .. } = setting;
     let mut evidence = Vec::new();
     for checked in &proved.alternatives {
         let Checked { derivation, theorem, splits } = &**checked;
@@ -160,7 +213,7 @@ fn bound_as_potential(
     if node == proved.graph.body.entry {
         evidence.extend(proved.evidence());
     }
-    shown(&proved.graph, node, bound.alternatives.clone(), &evidence, facts, search)
+    Expectation::new(setting, &Context::default(), &bound.alternatives, &evidence)
 }
 
 #[salsa::tracked(returns(ref))]
@@ -170,7 +223,13 @@ fn opening_points<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> BTreeSet<N
     graphs::bare(db, procedure).and_then(points).unwrap_or_default()
 }
 
-fn loop_alone(db: &dyn Db, procedure: Procedure<'_>, id: LoopId, search: &Search) -> Outcome {
+fn loop_alone(
+    db: &dyn Db,
+    procedure: Procedure<'_>,
+    id: LoopId,
+    repertoire: Repertoire,
+    search: &Search,
+) -> Outcome {
     let bare = graphs::bare(db, procedure).ok_or(Failure::OutOfWork)?;
     let region = bare.body.loops.get(id.0 as usize).ok_or(Failure::OutOfWork)?;
     let (graph, facts) = known_at(db, procedure, region.entry).ok_or(Failure::OutOfWork)?;
@@ -180,7 +239,7 @@ fn loop_alone(db: &dyn Db, procedure: Procedure<'_>, id: LoopId, search: &Search
     if !meets_obligations(db, procedure) {
         return Err(Failure::Refused);
     }
-    let request = Request { offers: facts.clone(), ..Request::default() };
+    let request = Request { offers: facts.clone(), repertoire, ..Request::default() };
     let task = Task {
         graphs: vec![Arc::new(excerpt(graph, region, own_nodes))],
         is_recursive: false,
@@ -189,8 +248,7 @@ fn loop_alone(db: &dyn Db, procedure: Procedure<'_>, id: LoopId, search: &Search
         given: &[],
     };
     let proved = task.run(&File::of(db, procedure), search)?.share(&bare.name);
-    let alternatives = draft::at_entry(&proved.graph, &proved.alternatives);
-    Ok(shown(graph, region.entry, alternatives, &proved.evidence(), facts, search))
+    Ok(Expectation::derived(Setting { graph, at: region.entry, facts, search }, &proved))
 }
 
 #[salsa::tracked(returns(copy))]
@@ -234,25 +292,3 @@ fn inferred_facts(db: &dyn Db, graph: &Graph) -> Option<Arc<[Context]>> {
 }
 
 const READERS_WORK: usize = 1_000_000;
-
-/// A formula for a point where the facts hold, simplified by them, if the checker accepts it.
-pub(super) fn shown(
-    graph: &Graph,
-    at: NodeId,
-    mut alternatives: Envelope,
-    evidence: &[Evidence],
-    facts: &Context,
-    search: &Search,
-) -> Option<Formula> {
-    let judge = &Judge(search);
-    let signs = judge.with_consequences(facts, &draft::questions(&alternatives));
-    for potential in alternatives.iter_mut().flatten() {
-        *potential = draft::collected(potential, &signs);
-    }
-    alternatives.retain(|cases| cases.iter().flat_map(Poly::vars).all(|var| graph.is_named(var)));
-    if alternatives.is_empty() || facts.is_absurd() {
-        return None;
-    }
-    let formula = Formula::new(graph, at, alternatives, signs.clone());
-    formula.is_accepted(evidence, &signs, judge).then_some(formula)
-}

@@ -1,6 +1,7 @@
 //! Prints formulas and facts. It changes no value: the tree that it prints is the one that the
 //! checker has judged.
 
+use super::decimal;
 use super::fact::Fact;
 use super::formula::Formula;
 use super::layout::Layout;
@@ -36,6 +37,18 @@ impl Fact {
     }
 }
 
+/// Facts that all hold. Two that fence one quantity in read as a chain: `0 < p ≤ 1`.
+pub(super) fn conjunction(facts: &[Fact], notation: Notation) -> String {
+    let (mut texts, mut rest) = (Vec::new(), facts);
+    while let [first, others @ ..] = rest {
+        let printer = Printer { notation, names: &first.names };
+        let chain = others.first().and_then(|second| printer.chain(&first.form, &second.form));
+        rest = if chain.is_some() { &others[1..] } else { others };
+        texts.push(chain.unwrap_or_else(|| first.render(notation)));
+    }
+    texts.join(" and ")
+}
+
 /// The text of a linear form, for messages.
 pub(super) fn linear(form: &Linear, names: &Names) -> String {
     Printer { notation: Notation::Compact, names }.linear(form)
@@ -62,13 +75,11 @@ impl Printer<'_> {
             Expression::Number(_) | Expression::Product(_) => {
                 self.sum(std::slice::from_ref(formula))
             }
-            Expression::Quotient(above, below) => {
-                let above = match &**above {
-                    Expression::Number(_) => self.factor(above),
-                    _ => self.operand(above),
-                };
-                format!("{above}/{}", self.operand(below))
-            }
+            Expression::Decimal(number) => match decimal::text(number) {
+                Some(digits) => digits.replace('-', self.sign("−", "-")),
+                None => self.formula(&Expression::Number(number.clone())),
+            },
+            Expression::Quotient(above, below) => self.quotient(above, below),
             Expression::Power(base, exponent) => self.power(base, *exponent),
             Expression::Max(parts) => {
                 self.positive_part(parts).unwrap_or_else(|| self.call("max", parts))
@@ -76,7 +87,32 @@ impl Printer<'_> {
             Expression::Min(parts) => self.call("min", parts),
             Expression::Log2(argument) => self.logarithm(argument),
             Expression::Indicator(inner) => self.indicator(inner),
+            Expression::Positive(inner) if self.is_plain() => {
+                format!("max(0, {})", self.formula(inner))
+            }
+            Expression::Positive(inner) => format!("({})⁺", self.formula(inner)),
+            Expression::Exponential(base, exponent) => {
+                format!("{}^{}", self.base(base), self.operand(exponent))
+            }
+            Expression::Harmonic(count) => format!("H({})", self.formula(count)),
+            Expression::Sqrt(inner) if self.is_plain() => format!("sqrt({})", self.formula(inner)),
+            Expression::Sqrt(inner) => format!("√{}", self.operand(inner)),
+            Expression::Ln(inner) => format!("ln({})", self.formula(inner)),
         }
+    }
+
+    fn quotient(&self, above: &Expression, below: &Expression) -> String {
+        let above = match above {
+            Expression::Quotient(..) => self.operand(above),
+            _ => self.factor(above),
+        };
+        let below = match below {
+            Expression::Power(..) | Expression::Exponential(..) | Expression::Sqrt(_) => {
+                self.formula(below)
+            }
+            _ => self.operand(below),
+        };
+        format!("{above}/{below}")
     }
 
     fn sum(&self, terms: &[Expression]) -> String {
@@ -136,7 +172,11 @@ impl Printer<'_> {
     fn operand(&self, formula: &Expression) -> String {
         let is_whole = match formula {
             Expression::Number(value) => value.is_integer() && !value.is_negative(),
+            Expression::Decimal(value) => decimal::text(value).is_some() && !value.is_negative(),
             Expression::Input(_)
+            | Expression::Positive(_)
+            | Expression::Harmonic(_)
+            | Expression::Ln(_)
             | Expression::Max(_)
             | Expression::Min(_)
             | Expression::Log2(_)
@@ -144,7 +184,9 @@ impl Printer<'_> {
             Expression::Sum(_)
             | Expression::Product(_)
             | Expression::Quotient(..)
-            | Expression::Power(..) => false,
+            | Expression::Power(..)
+            | Expression::Exponential(..)
+            | Expression::Sqrt(_) => false,
         };
         if is_whole { self.formula(formula) } else { format!("({})", self.formula(formula)) }
     }
@@ -155,16 +197,13 @@ impl Printer<'_> {
     }
 
     fn power(&self, base: &Expression, exponent: u32) -> String {
-        const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
-        let mut text = self.operand(base);
-        if self.is_plain() {
-            return format!("{text}^{exponent}");
-        }
-        if text.ends_with('⁺') {
-            text = format!("({text})");
-        }
-        text.extend(exponent.to_string().bytes().map(|it| SUPERSCRIPTS[usize::from(it - b'0')]));
-        text
+        let sign = if self.is_plain() { format!("^{exponent}") } else { superscript(exponent) };
+        self.base(base) + &sign
+    }
+
+    fn base(&self, base: &Expression) -> String {
+        let text = self.operand(base);
+        if text.ends_with('⁺') { format!("({text})") } else { text }
     }
 
     /// `max(0, form)`, in the notations that have a sign for it.
@@ -211,27 +250,77 @@ impl Printer<'_> {
 
     /// `form = 0`, with variables on the left.
     fn equation(&self, form: &Linear) -> String {
+        let form = &in_decimals(form);
         let plus = added_terms(form);
         self.relation(&plus, self.sign("=", "=="), &(&plus - form))
     }
 
-    /// `form >= 0`, with variables on the left.
-    fn inequality(&self, form: &Linear) -> String {
+    /// The form as a fact, with variables on the left.
+    fn inequality(&self, fact: &Linear) -> String {
+        let form = &in_decimals(fact);
         let plus = added_terms(form);
         let minus = &plus - form;
         if !plus.is_constant() && minus.is_constant() {
-            self.relation(&plus, self.sign("≥", ">="), &minus)
-        } else if !plus.is_constant() && minus.offset().is_one() {
+            let above = if fact.is_strict() { ">" } else { self.sign("≥", ">=") };
+            self.relation(&plus, above, &minus)
+        } else if !plus.is_constant() && minus.offset().is_one() && !fact.is_real() {
             self.relation(&minus.shifted(-1), "<", &plus)
         } else {
             let right = plus.with_offset(form.offset().clone());
-            self.relation(&minus.with_offset(Rational::ZERO), self.sign("≤", "<="), &right)
+            self.relation(&minus.with_offset(Rational::ZERO), self.below(fact), &right)
         }
     }
 
-    fn relation(&self, left: &Linear, sign: &str, right: &Linear) -> String {
-        format!("{} {sign} {}", self.linear(left), self.linear(right))
+    /// `low < x ≤ high`, if the facts bound one variable from below and from above.
+    fn chain(&self, lower: &Linear, upper: &Linear) -> Option<String> {
+        let [(var, by)] = lower.terms() else { return None };
+        if !by.is_one() || !lower.is_opposite(upper) {
+            return None;
+        }
+        let [low, high] =
+            [-lower.offset(), upper.offset().clone()].map(|it| self.side(&Linear::constant(it)));
+        let name = self.names.of(*var);
+        Some(format!("{low} {} {name} {} {high}", self.below(lower), self.below(upper)))
     }
+
+    fn below(&self, fact: &Linear) -> &'static str {
+        if fact.is_strict() { "<" } else { self.sign("≤", "<=") }
+    }
+
+    fn relation(&self, left: &Linear, sign: &str, right: &Linear) -> String {
+        format!("{} {sign} {}", self.side(left), self.side(right))
+    }
+
+    /// One side of a comparison, whose constant is a decimal if it can be.
+    fn side(&self, form: &Linear) -> String {
+        let mut side = Layout { names: self.names, signs: &Context::default() }.linear(form);
+        let terms = match &mut side {
+            Expression::Sum(terms) => &mut terms[..],
+            term => std::slice::from_mut(term),
+        };
+        for term in terms {
+            if let Expression::Number(number) = term
+                && !number.is_integer()
+            {
+                let size = Expression::Decimal(number.abs());
+                *term = if number.is_negative() { size.negated() } else { size };
+            }
+        }
+        self.formula(&side)
+    }
+}
+
+/// A multiple of the form whose constant has a decimal. In a program, `2/3` would be 0.
+fn in_decimals(form: &Linear) -> Linear {
+    match decimal::text(form.offset()) {
+        Some(_) => form.clone(),
+        None => form.scaled(&form.offset().denominator()),
+    }
+}
+
+pub(super) fn superscript(number: u32) -> String {
+    const DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    number.to_string().bytes().map(|digit| DIGITS[usize::from(digit - b'0')]).collect()
 }
 
 /// A term as a number times its other factors.

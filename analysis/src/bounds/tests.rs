@@ -3,7 +3,7 @@
 use tickbound_syntax::Dialect;
 
 use super::*;
-use crate::algebra::Rational;
+use crate::algebra::{Linear, Rational, Var};
 use crate::db::{Database, Options, SourceFile};
 use crate::ir::Expression;
 
@@ -31,7 +31,13 @@ fn coefficients<'a>(tree: &'a mut Expression, found: &mut Vec<&'a mut Rational>)
         | Expression::Quotient(..)
         | Expression::Power(..)
         | Expression::Log2(_)
-        | Expression::Indicator(_) => {}
+        | Expression::Indicator(_)
+        | Expression::Decimal(_)
+        | Expression::Positive(_)
+        | Expression::Exponential(..)
+        | Expression::Harmonic(_)
+        | Expression::Sqrt(_)
+        | Expression::Ln(_) => {}
     }
 }
 
@@ -70,7 +76,7 @@ fn a_tree_may_drop_only_the_guards_that_the_facts_settle() {
     with_last("void f(int n) { while (n > 1) { n /= 2; tick(1); } tick(n); }", |db, procedure| {
         let good = bound(db, procedure).unwrap();
         let graph = graphs::bare(db, procedure).unwrap();
-        let signs = Context::from_iter([crate::algebra::Linear::from(Var::new(0)).shifted(-1)]);
+        let signs = Context::from_iter([Linear::from(Var::new(0)).shifted(-1)]);
         let bare = Formula::new(graph, graph.body.entry, good.alternatives.clone(), signs.clone());
         assert!(!bare.render(Notation::Plain).contains("max"));
         assert!(!is_accepted(db, procedure, &bare));

@@ -1,6 +1,7 @@
 //! The search for an input at which a bound exceeds a budget.
 
-use super::formula::{Formula, log2_above, log2_below};
+use super::formula::Formula;
+use super::value::{Point, Value};
 use crate::algebra::{Linear, Rational, Var};
 use crate::check::Pieces;
 use crate::ir::{Expression, Scope};
@@ -78,16 +79,8 @@ fn choices(base: usize, length: usize) -> Vec<Vec<usize>> {
     choices
 }
 
-/// The two values, if the first is the greater whichever way their logarithms are rounded.
-fn excess(
-    bound: &Expression,
-    budget: &Expression,
-    input: &dyn Fn(&str) -> Option<Rational>,
-) -> Option<(Rational, Rational)> {
-    let (high, low) = (bound.evaluate(input, log2_above)?, budget.evaluate(input, log2_above)?);
-    if high <= low {
-        return None;
-    }
-    let least = bound.evaluate(input, log2_below)?;
-    (least > low && least > budget.evaluate(input, log2_below)?).then_some((high, low))
+/// The two values, if the first is the greater whichever way they are rounded.
+fn excess(bound: &Expression, budget: &Expression, point: &Point) -> Option<(Rational, Rational)> {
+    let (bound, budget) = (Value::of(bound, point)?, Value::of(budget, point)?);
+    (bound.low > budget.high).then_some((bound.high, budget.high))
 }

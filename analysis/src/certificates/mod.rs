@@ -23,6 +23,7 @@ pub use self::format::{Certificate, Refusal};
 use self::migrate::Migration;
 use self::replay::{Lemmas, Replayed};
 pub use self::write::certify;
+use crate::algebra::Context;
 use crate::bounds::{self, File, Formula};
 use crate::check::Judge;
 use crate::db::{Db, SourceFile};
@@ -133,8 +134,12 @@ fn stated_bounds<'a>(
         let Some(graph) = file.procedure(name).and_then(|it| bounds::bare(file.0, it)) else {
             return Err(Refusal(format!("in `{name}`, the source is missing or has an error")));
         };
-        let Some(bound) = Formula::stated(graph, tree, &Judge(&Lemmas::new(&statement.lemmas)))
-        else {
+        let Some(bound) = Formula::stated(
+            graph,
+            tree,
+            &Context::default(),
+            &Judge(&Lemmas::new(&statement.lemmas)),
+        ) else {
             return Err(Refusal(format!(
                 "the bound given for `{name}` is not a formula in its inputs that this release can check"
             )));

@@ -4,7 +4,6 @@
 //! The language's own parser will not do. Its grammar grows, and a variable of C or `.imp` may be
 //! named like one of its keywords.
 
-use crate::algebra::Rational;
 use crate::ir::Expression;
 
 /// No bound is nested so deeply, and a malformed one must not overflow the stack.
@@ -41,11 +40,11 @@ impl<'a> Parser<'a> {
         let mut terms = Vec::new();
         loop {
             if self.eat('-') {
-                terms.push(negated(self.product()?));
+                terms.push(self.product()?.negated());
             } else if terms.is_empty() || self.eat('+') {
                 terms.push(self.product()?);
             } else {
-                return Some(joined(terms, Expression::Sum));
+                return Some(Expression::sum(terms));
             }
         }
     }
@@ -66,11 +65,11 @@ impl<'a> Parser<'a> {
                 break;
             }
         }
-        let above = joined(factors, Expression::Product);
+        let above = Expression::product(factors);
         if divisors.is_empty() {
             return Some(above);
         }
-        Some(Expression::Quotient(Box::new(above), Box::new(joined(divisors, Expression::Product))))
+        Some(Expression::Quotient(Box::new(above), Box::new(Expression::product(divisors))))
     }
 
     fn power(&mut self) -> Option<Expression> {
@@ -112,20 +111,4 @@ impl<'a> Parser<'a> {
         self.depth -= 1;
         self.eat(')').then_some(arguments)
     }
-}
-
-fn joined(mut parts: Vec<Expression>, join: fn(Vec<Expression>) -> Expression) -> Expression {
-    if parts.len() == 1 { parts.remove(0) } else { join(parts) }
-}
-
-fn negated(term: Expression) -> Expression {
-    let mut factors = match term {
-        Expression::Product(factors) => factors,
-        factor => vec![factor],
-    };
-    match &mut factors[0] {
-        Expression::Number(coefficient) => *coefficient = -&*coefficient,
-        _ => factors.insert(0, Expression::Number(-Rational::ONE)),
-    }
-    joined(factors, Expression::Product)
 }

@@ -4,9 +4,8 @@ use proptest::prelude::*;
 use tickbound_syntax::Dialect;
 
 use super::plain;
-use super::replay::Lemmas;
-use crate::algebra::{Atom, Context, Linear, Poly, Rational};
-use crate::bounds::{self, Formula, Notation};
+use crate::algebra::{Atom, Context, Linear, Poly, Rational, Special};
+use crate::bounds::{self, Formula, Notation, Value};
 use crate::check::Judge;
 use crate::db::{Database, Options, SourceFile};
 use crate::ir::Expression;
@@ -31,6 +30,14 @@ fn formula() -> impl Strategy<Value = Expression> {
             (boxed.clone(), 0..3u32).prop_map(|(base, power)| Expression::Power(base, power)),
             boxed.clone().prop_map(Expression::Indicator),
             boxed.clone().prop_map(Expression::Log2),
+            boxed.clone().prop_map(Expression::Positive),
+            boxed.clone().prop_map(Expression::Harmonic),
+            boxed.clone().prop_map(Expression::Sqrt),
+            (boxed.clone(), boxed.clone()).prop_map(|(a, b)| Expression::Exponential(a, b)),
+            (boxed.clone(), boxed.clone()).prop_map(|(a, b)| {
+                let terms = vec![Expression::Harmonic(a), Expression::Harmonic(b).negated()];
+                Expression::Positive(Box::new(Expression::Sum(terms)))
+            }),
             (boxed.clone(), boxed).prop_map(move |(a, b)| {
                 Expression::Log2(Box::new(cut_off(Expression::Quotient(a, Box::new(cut_off(*b))))))
             }),
@@ -38,18 +45,29 @@ fn formula() -> impl Strategy<Value = Expression> {
     })
 }
 
-/// Stands for the logarithm, and is exact: it rises, and is 0 at 1.
-fn like_log2(value: &Rational) -> Rational {
-    value - Rational::ONE
+/// For a polynomial without variables.
+fn estimate(poly: &Poly) -> f64 {
+    let number = |form: &Linear| form.offset().to_f64();
+    let atom = |atom: &Atom| match (atom, atom.as_special()) {
+        (Atom::Log(log), _) => number(&log.above).log2(),
+        (_, Some(Special::Positive(inner))) => estimate(inner).max(0.0),
+        (_, Some(Special::Inverse(inner))) => estimate(inner).recip(),
+        (_, Some(Special::Root(form))) => number(form).sqrt(),
+        (_, Some(Special::Power { base, exponent })) => estimate(base).powf(number(exponent)),
+        (_, Some(Special::Harmonic { above, below })) => {
+            (number(below) as i64 + 1..=number(above) as i64).map(|j| 1.0 / j as f64).sum()
+        }
+        _ => panic!("{atom:?} was not worked out"),
+    };
+    poly.terms()
+        .iter()
+        .map(|(atoms, by)| by.to_f64() * atoms.iter().map(atom).product::<f64>())
+        .sum()
 }
 
-fn value_of(poly: &Poly, point: [i64; 2]) -> Rational {
-    let constants = poly.substitute(&|var| Some(Linear::constant(point[var.index()])));
-    let value = constants.rewrite(|atom| match atom {
-        Atom::Log(log) => Some(like_log2(log.above.offset()).into()),
-        _ => None,
-    });
-    value.as_constant().unwrap()
+fn is_near(value: &Value, estimate: f64) -> bool {
+    let error = 1e-7 * (1.0 + estimate.abs());
+    value.low.to_f64() <= estimate + error && estimate - error <= value.high.to_f64()
 }
 
 #[test]
@@ -58,21 +76,30 @@ fn a_formula_that_is_read_keeps_its_value() {
     let text = "void f(int x, int y) {}".into();
     let file = SourceFile::new(&db, text, Dialect::Tkb, Options::default());
     let graph = bounds::bare(&db, crate::procedures(&db, file)[0]).unwrap();
-    let judge = Judge(&Lemmas::new(&[]));
+    let facts = &Context::from_iter([Linear::from(graph.body.var(1)).shifted(-1)]);
     let read = std::cell::Cell::new(0);
-    proptest!(ProptestConfig::with_cases(3000), |(tree in formula(), x in -6..7i64, y in -6..7i64)| {
-        let Some(stated) = Formula::stated(graph, tree.clone(), &judge) else { return Ok(()) };
+    proptest!(ProptestConfig::with_cases(3000), |(tree in formula(), x in -6..7i64, y in 1..7i64)| {
+        let stated = bounds::searching(&db, |search| {
+            let state = || Formula::stated(graph, tree.clone(), facts, &Judge(search));
+            search.allowance.within(5000, state).0
+        });
+        let Some(stated) = stated else { return Ok(()) };
         read.set(read.get() + 1);
         let input = |name: &str| Some(Rational::from(if name == "x" { x } else { y }));
-        let value = tree.evaluate(&input, like_log2);
-        prop_assert!(value.is_some());
+        let value = Value::of(&tree, &input).unwrap();
 
-        let envelope = stated.reading(&Context::default(), &judge).unwrap();
-        let greatest = |cases: &Vec<Poly>| cases.iter().map(|it| value_of(it, [x, y])).max();
-        prop_assert_eq!(&envelope.iter().filter_map(greatest).min(), &value);
+        let envelope = bounds::searching(&db, |search| stated.reading(facts, &Judge(search)));
+        let at_point = |it: &Poly| it.substitute(&|var| Some(Linear::constant([x, y][var.index()])));
+        let greatest = |cases: &Vec<Poly>| cases.iter().map(|it| estimate(&at_point(it))).reduce(f64::max);
+        let least = envelope.unwrap().iter().filter_map(greatest).reduce(f64::min).unwrap();
+        prop_assert!(is_near(&value, least), "{value:?} is not {least}");
 
+        // Version 1 has only some of the functions.
         let text = stated.render(Notation::Plain);
-        prop_assert_eq!(&plain::parse(&text).unwrap().evaluate(&input, like_log2), &value, "{}", text);
+        if let Some(parsed) = plain::parse(&text) {
+            let middle = (value.low + value.high).to_f64() / 2.0;
+            prop_assert!(is_near(&Value::of(&parsed, &input).unwrap(), middle), "{}", text);
+        }
     });
     assert!(read.get() > 600, "only {} formulas were read", read.get());
 }

@@ -6,7 +6,7 @@
 use super::pieces::{Piece, Pieces};
 use super::reading::{Envelope, Reader};
 use super::{Derivation, Judge, Theorem};
-use crate::algebra::{Atom, Context, Poly, Rational, Substitution};
+use crate::algebra::{Atom, Context, Linear, Poly, Rational, Substitution};
 use crate::ir::{Graph, NodeId};
 
 /// Pieces that are proved to bound the expected cost from some point on.
@@ -30,9 +30,10 @@ impl Evidence {
         lists.into_iter().map(|pieces| Self { requires: requires.clone(), pieces }).collect()
     }
 
-    /// What a derivation shows of every run that reaches a node.
+    /// What a derivation shows of the runs that reach a node. If it has a precondition, not all of
+    /// them need meet its facts there.
     pub(crate) fn before(id: NodeId, derivation: &Derivation, theorem: &Theorem) -> Option<Self> {
-        if derivation.post.is_some() || !theorem.specification.requires.is_empty() {
+        if derivation.post.is_some() {
             return None;
         }
         let pieces = match derivation.potentials.get(&id) {
@@ -41,16 +42,26 @@ impl Evidence {
         };
         let facts = &derivation.facts[id.index()];
         let pieces = pieces.iter().map(|it| Piece { guard: it.guard.and(facts), ..it.clone() });
-        Some(Self { requires: Context::default(), pieces: pieces.collect() })
+        let is_conditional = !theorem.specification.requires.is_empty();
+        let requires = if is_conditional { facts.clone() } else { Context::default() };
+        Some(Self { requires, pieces: pieces.collect() })
     }
 
-    /// What a callee's accepted bound shows of a call with these values for its inputs.
-    pub(crate) fn of_call(bound: &Envelope, input: &Substitution<'_>) -> Vec<Self> {
+    /// What a callee's bound, accepted on a domain, shows of a call with these values for its
+    /// inputs.
+    pub(crate) fn of_call(
+        bound: &Envelope,
+        domain: &Context,
+        input: &Substitution<'_>,
+    ) -> Vec<Self> {
         let mut evidence = Vec::new();
         for cases in bound {
-            if cases.iter().flat_map(Poly::vars).all(|var| input(var).is_some()) {
+            let vars =
+                cases.iter().flat_map(Poly::vars).chain(domain.iter().flat_map(Linear::vars));
+            if vars.into_iter().all(|var| input(var).is_some()) {
                 let pieces = cases.iter().map(|case| Piece::everywhere(case.substitute(input)));
-                evidence.push(Self { requires: Context::default(), pieces: pieces.collect() });
+                evidence
+                    .push(Self { requires: domain.substitute(input), pieces: pieces.collect() });
             }
         }
         evidence

@@ -1,6 +1,6 @@
 //! What a formula means, in the polynomials that proofs speak of.
 
-use super::Judge;
+use super::{Claim, Judge};
 use crate::algebra::{Atom, Context, Linear, Logarithm, Poly, Rational};
 use crate::ir::{Expression, Scope};
 
@@ -27,7 +27,9 @@ impl Reader<'_> {
     /// have no value there, or the atoms cannot express it.
     pub(crate) fn read(&self, formula: &Expression) -> Option<Envelope> {
         match formula {
-            Expression::Number(value) => Some(lone(value.clone().into())),
+            Expression::Number(value) | Expression::Decimal(value) => {
+                Some(lone(value.clone().into()))
+            }
             Expression::Input(name) => Some(lone(Atom::Var((self.scope)(name)?).into())),
             Expression::Sum(parts) if parts.is_empty() => Some(lone(Poly::default())),
             Expression::Sum(parts) => self.combine(parts, |a, b| pair_up(&a, &b, sums)),
@@ -35,16 +37,23 @@ impl Reader<'_> {
             Expression::Max(parts) => self.combine(parts, |a, b| pair_up(&a, &b, union)),
             Expression::Min(parts) => self.combine(parts, |a, b| Some([a, b].concat())),
             Expression::Quotient(above, below) => {
-                let below = self.poly(below)?.as_constant().filter(|it| !it.is_zero())?;
-                product(self.read(above)?, lone(below.recip().into()))
+                product(self.read(above)?, lone(self.reciprocal(below)?))
             }
-            Expression::Power(_, exponent) if *exponent as usize > MAX_DEGREE => None,
-            Expression::Power(base, exponent) => {
-                let base = self.poly(base)?;
-                (0..*exponent).try_fold(Poly::one(), |power, _| times(&power, &base)).map(lone)
-            }
+            Expression::Power(base, exponent) => power(&self.poly(base)?, *exponent).map(lone),
             Expression::Log2(argument) => Some(lone(Poly::log(self.logarithm(argument)?))),
-            Expression::Indicator(form) => Some(lone(Poly::step(&form.as_linear(self.scope)?))),
+            Expression::Indicator(form) => {
+                // The plain notation has no way to write the indicator of a real.
+                let form = form.as_linear(self.scope).filter(|it| !it.is_real())?;
+                Some(lone(Poly::step(&form)))
+            }
+            Expression::Positive(inner) => self.positive(inner).map(lone),
+            Expression::Exponential(base, exponent) => self.exponential(base, exponent).map(lone),
+            Expression::Harmonic(count) => {
+                Some(lone(Poly::harmonic(self.count(count)?, Linear::default())))
+            }
+            Expression::Sqrt(inner) => Some(lone(Poly::root(self.at_least(0, inner)?))),
+            // No atom is a natural logarithm.
+            Expression::Ln(_) => None,
         }
     }
 
@@ -68,6 +77,48 @@ impl Reader<'_> {
         flattened(self.read(formula)?)
     }
 
+    /// One over the formula, if each of its factors is proved to keep clear of 0.
+    fn reciprocal(&self, formula: &Expression) -> Option<Poly> {
+        if let Expression::Product(factors) = formula
+            && let Some(reciprocals) =
+                factors.iter().map(|it| self.reciprocal(it)).collect::<Option<Vec<_>>>()
+        {
+            return reciprocals.iter().try_fold(Poly::one(), |product, it| times(&product, it));
+        }
+        if let Expression::Power(base, exponent) = formula {
+            return power(&self.reciprocal(base)?, *exponent);
+        }
+        let divisor = self.poly(formula)?;
+        if self.judge.is_positive(self.facts, &divisor) {
+            return Some(Poly::inverse(&divisor));
+        }
+        self.judge.is_positive(self.facts, &-&divisor).then(|| -Poly::inverse(&-divisor))
+    }
+
+    /// `max(0, H(a) − H(b))` has an atom of its own.
+    fn positive(&self, formula: &Expression) -> Option<Poly> {
+        if let Expression::Sum(terms) = formula
+            && let [Expression::Harmonic(above), Expression::Product(subtracted)] = &terms[..]
+            && let [Expression::Number(sign), Expression::Harmonic(below)] = &subtracted[..]
+            && (-sign).is_one()
+        {
+            return Some(Poly::harmonic(self.count(above)?, self.count(below)?));
+        }
+        Some(Poly::positive(&self.poly(formula)?))
+    }
+
+    fn exponential(&self, base: &Expression, exponent: &Expression) -> Option<Poly> {
+        let (base, exponent) = (self.poly(base)?, self.at_least(0, exponent)?);
+        let claim = Claim { facts: self.facts.clone(), laws: Vec::new(), goal: base.clone() };
+        let is_exact = exponent.is_whole() && self.judge.accepts(&claim);
+        is_exact.then(|| Poly::power(base, exponent))
+    }
+
+    /// A form that equals the formula wherever either is positive.
+    fn count(&self, formula: &Expression) -> Option<Linear> {
+        self.poly(formula)?.as_linear().or_else(|| self.at_least(0, formula))
+    }
+
     fn logarithm(&self, argument: &Expression) -> Option<Logarithm> {
         let (ratio, is_cut_off) = match argument {
             Expression::Max(parts)
@@ -81,23 +132,23 @@ impl Reader<'_> {
         if let Expression::Quotient(above, below) = ratio
             && !below.inputs().is_empty()
         {
-            let (above, below) = (self.poly(above)?.as_linear()?, self.at_least_one(below)?);
+            let (above, below) = (self.poly(above)?.as_linear()?, self.at_least(1, below)?);
             let is_exact =
                 is_cut_off || self.holds(&(&above - &below)) && self.holds(&above.shifted(-1));
             return is_exact.then_some(Logarithm { above, below });
         }
-        self.at_least_one(argument).map(Logarithm::of)
+        self.at_least(1, argument).map(Logarithm::of)
     }
 
-    /// A form such that the formula is `max(1, form)`.
-    fn at_least_one(&self, formula: &Expression) -> Option<Linear> {
-        let excess = self.poly(formula)? - Poly::one();
+    /// A form such that the formula is `max(floor, form)`.
+    fn at_least(&self, floor: i64, formula: &Expression) -> Option<Linear> {
+        let excess = self.poly(formula)? - Poly::from(Rational::from(floor));
         if let Some(excess) = excess.as_linear() {
-            return self.holds(&excess).then(|| excess.shifted(1));
+            return self.holds(&excess).then(|| excess.shifted(floor));
         }
         let [(monomial, by)] = excess.terms() else { return None };
         match &monomial[..] {
-            [Atom::Max(form)] if by.is_positive() => Some(form.scaled(by).shifted(1)),
+            [Atom::Max(form)] if by.is_positive() => Some(form.scaled(by).shifted(floor)),
             _ => None,
         }
     }
@@ -180,6 +231,13 @@ fn product(left: Envelope, right: Envelope) -> Option<Envelope> {
         }
     }
     times(&flattened(left)?, &flattened(right)?).map(lone)
+}
+
+fn power(base: &Poly, exponent: u32) -> Option<Poly> {
+    if exponent as usize > MAX_DEGREE {
+        return None;
+    }
+    (0..exponent).try_fold(Poly::one(), |power, _| times(&power, base))
 }
 
 fn times(a: &Poly, b: &Poly) -> Option<Poly> {

@@ -21,27 +21,77 @@ pub(crate) enum Expression {
     Log2(Box<Expression>),
     /// 1 where a linear formula is at least 0, and 0 elsewhere.
     Indicator(Box<Expression>),
+    /// A number that is written with a point.
+    Decimal(Rational),
+    /// `max(0, ·)` of a formula that is not linear.
+    Positive(Box<Expression>),
+    /// A base to an exponent that varies, where `0^0` is 1.
+    Exponential(Box<Expression>, Box<Expression>),
+    /// `1 + 1/2 + 1/3 + …`, as far as the denominators are at most the argument.
+    Harmonic(Box<Expression>),
+    Sqrt(Box<Expression>),
+    Ln(Box<Expression>),
 }
 
 /// The variable that a name stands for.
 pub(crate) type Scope<'a> = dyn Fn(&str) -> Option<Var> + 'a;
 
 impl Expression {
+    /// One term stands alone.
+    pub(crate) fn sum(terms: Vec<Self>) -> Self {
+        Self::joined(terms, Self::Sum)
+    }
+
+    /// One factor stands alone.
+    pub(crate) fn product(factors: Vec<Self>) -> Self {
+        Self::joined(factors, Self::Product)
+    }
+
+    pub(crate) fn joined(mut parts: Vec<Self>, join: fn(Vec<Self>) -> Self) -> Self {
+        if parts.len() == 1 { parts.remove(0) } else { join(parts) }
+    }
+
+    /// The formula with the sign of its coefficient changed.
+    pub(crate) fn negated(self) -> Self {
+        let mut factors = match self {
+            Self::Product(factors) => factors,
+            factor => vec![factor],
+        };
+        match factors.first_mut() {
+            Some(Self::Number(coefficient)) => *coefficient = -&*coefficient,
+            _ => factors.insert(0, Self::Number(-Rational::ONE)),
+        }
+        Self::product(factors)
+    }
+
+    /// The formulas directly inside.
+    pub(crate) fn parts(&self) -> Vec<&Self> {
+        match self {
+            Self::Number(_) | Self::Decimal(_) | Self::Input(_) => Vec::new(),
+            Self::Sum(parts) | Self::Product(parts) | Self::Max(parts) | Self::Min(parts) => {
+                parts.iter().collect()
+            }
+            Self::Quotient(left, right) | Self::Exponential(left, right) => vec![left, right],
+            Self::Power(inner, _)
+            | Self::Log2(inner)
+            | Self::Indicator(inner)
+            | Self::Positive(inner)
+            | Self::Harmonic(inner)
+            | Self::Sqrt(inner)
+            | Self::Ln(inner) => vec![inner],
+        }
+    }
+
     /// The names in the formula, each once, in the order in which they appear.
     pub(crate) fn inputs(&self) -> Vec<&Name> {
         let (mut names, mut pending) = (Vec::new(), vec![self]);
         while let Some(expression) = pending.pop() {
-            match expression {
-                Self::Input(name) if !names.contains(&name) => names.push(name),
-                Self::Number(_) | Self::Input(_) => {}
-                Self::Sum(parts) | Self::Product(parts) | Self::Max(parts) | Self::Min(parts) => {
-                    pending.extend(parts.iter().rev());
-                }
-                Self::Quotient(above, below) => pending.extend([&**below, &**above]),
-                Self::Power(inner, _) | Self::Log2(inner) | Self::Indicator(inner) => {
-                    pending.push(inner);
-                }
+            if let Self::Input(name) = expression
+                && !names.contains(&name)
+            {
+                names.push(name);
             }
+            pending.extend(expression.parts().into_iter().rev());
         }
         names
     }
@@ -49,7 +99,7 @@ impl Expression {
     /// The formula as a linear form, if it is written as one.
     pub(crate) fn as_linear(&self, scope: &Scope) -> Option<Linear> {
         match self {
-            Self::Number(value) => Some(Linear::constant(value.clone())),
+            Self::Number(value) | Self::Decimal(value) => Some(Linear::constant(value.clone())),
             Self::Input(name) => scope(name).map(Linear::from),
             Self::Sum(parts) => {
                 parts.iter().try_fold(Linear::default(), |sum, it| Some(sum + it.as_linear(scope)?))
@@ -63,32 +113,12 @@ impl Expression {
             | Self::Max(_)
             | Self::Min(_)
             | Self::Log2(_)
-            | Self::Indicator(_) => None,
-        }
-    }
-
-    /// The value at some inputs, if it has one there. It is exact but for `log2`, which the caller
-    /// rounds as it needs.
-    pub(crate) fn evaluate(
-        &self,
-        input: &dyn Fn(&str) -> Option<Rational>,
-        log2: fn(&Rational) -> Rational,
-    ) -> Option<Rational> {
-        let value = |part: &Self| part.evaluate(input, log2);
-        let values = |parts: &[Self]| parts.iter().map(value).collect::<Option<Vec<_>>>();
-        match self {
-            Self::Number(number) => Some(number.clone()),
-            Self::Input(name) => input(name),
-            Self::Sum(parts) => Some(values(parts)?.iter().fold(Rational::ZERO, |a, b| a + b)),
-            Self::Product(parts) => Some(values(parts)?.iter().fold(Rational::ONE, |a, b| a * b)),
-            Self::Quotient(above, below) => {
-                Some(value(above)? / value(below).filter(|it| !it.is_zero())?)
-            }
-            Self::Power(base, exponent) => Some(value(base)?.pow(*exponent)),
-            Self::Max(parts) => values(parts)?.into_iter().max(),
-            Self::Min(parts) => values(parts)?.into_iter().min(),
-            Self::Log2(inner) => value(inner).filter(Rational::is_positive).as_ref().map(log2),
-            Self::Indicator(inner) => Some(i64::from(!value(inner)?.is_negative()).into()),
+            | Self::Indicator(_)
+            | Self::Positive(_)
+            | Self::Exponential(..)
+            | Self::Harmonic(_)
+            | Self::Sqrt(_)
+            | Self::Ln(_) => None,
         }
     }
 }

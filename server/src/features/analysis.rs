@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use salsa::{Database as _, Setter};
 use tickbound_analysis::{
-    self as analysis, CostModel, Database, Dialect, Occurrence, Options, Procedure, Site,
-    SourceFile, Verdict,
+    self as analysis, CostModel, Database, Dialect, Expectation, Occurrence, Options, Procedure,
+    Site, SourceFile, Verdict,
 };
 use tickbound_syntax::{SyntaxNode, TextRange, TextSize};
 
@@ -120,6 +120,12 @@ impl Analysis {
             Ok(verdict) => Cow::Borrowed(verdict),
             Err(crash) => Cow::Owned(Verdict::Error(crash)),
         }
+    }
+
+    /// What people read of a procedure's cost, if anything is proved.
+    pub(crate) fn expectation<'a>(&'a self, procedure: Procedure<'a>) -> Option<&'a Expectation> {
+        self.try_verdict(procedure).ok()?;
+        guarded(|| analysis::expectation(&self.db, procedure)).ok()?
     }
 
     /// The header of a loop, or a call.

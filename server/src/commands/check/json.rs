@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use serde::Serialize;
-use tickbound_analysis::{Notation, Rational, Severity, Verdict};
+use tickbound_analysis::{Expectation, Notation, Rational, Severity, Verdict};
 use tickbound_syntax::TextSize;
 
 use super::{Checked, Row};
@@ -47,11 +47,37 @@ struct Procedure {
     bound: Option<String>,
     complexity: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    expected: Option<Expected>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     external: Vec<String>,
     #[serde(flatten)]
     value: Option<Value>,
+}
+
+/// What is proved where some comparisons hold. No lower bound or infinite cost is proved yet.
+#[derive(Serialize)]
+pub(crate) struct Expected {
+    upper: String,
+    lower: Option<String>,
+    #[serde(rename = "where")]
+    requirements: Vec<String>,
+    infinite: Option<Vec<String>>,
+    text: String,
+}
+
+impl From<&Expectation> for Expected {
+    fn from(expectation: &Expectation) -> Self {
+        let requirements = expectation.requirements().iter();
+        Self {
+            upper: expectation.upper(Notation::Plain),
+            lower: None,
+            requirements: requirements.map(|fact| fact.render(Notation::Plain)).collect(),
+            infinite: None,
+            text: format!("≤ {}", expectation.upper(Notation::Compact)),
+        }
+    }
 }
 
 /// Both are null where `--at` lacks an input.
@@ -110,6 +136,7 @@ fn procedure(Checked { source, .. }: &Checked, row: &Row) -> Procedure {
         },
         bound: bound.ok().map(|bound| bound.render(Notation::Plain)),
         complexity: bound.ok().map(|bound| bound.complexity()),
+        expected: row.expectation.as_ref().map(Expected::from),
         reason: bound.err().map(str::to_owned),
         external: row.external.clone(),
         value: row.value.as_ref().map(|value| Value {

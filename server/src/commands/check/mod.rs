@@ -9,7 +9,7 @@ use std::sync::{Arc, Once, mpsc};
 
 use clap::Args;
 use rayon::prelude::*;
-use tickbound_analysis::{MissingInput, Notation, Rational, Severity, Verdict};
+use tickbound_analysis::{Expectation, MissingInput, Notation, Rational, Severity, Verdict};
 use tickbound_syntax::TextSize;
 
 use super::source::{self, Source};
@@ -52,6 +52,7 @@ struct Row {
     inputs: Vec<String>,
     external: Vec<String>,
     verdict: Verdict,
+    expectation: Option<Expectation>,
     /// Given `--at` and a bound.
     value: Option<Result<Rational, MissingInput>>,
 }
@@ -156,6 +157,7 @@ impl Check {
             inputs: analysis.inputs(procedure),
             external: analysis.externals(procedure),
             verdict,
+            expectation: analysis.expectation(procedure).cloned(),
             value,
         };
         let notation = if self.output.json { Notation::Plain } else { self.output.notation };

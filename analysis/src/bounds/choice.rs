@@ -1,0 +1,104 @@
+//! Chooses between two sound bounds, by their values at some typical inputs.
+
+use std::collections::BTreeMap;
+
+use super::conditional::Expectation;
+use super::textbook::size;
+use super::value::Value;
+use crate::algebra::{Context, Rational, Var};
+
+/// Typical values of whole inputs, and of real ones in hundredths.
+const WHOLE: [i64; 8] = [1, 2, 5, 10, 30, 100, 400, 1000];
+const HUNDREDTHS: [i64; 9] = [5, 10, 25, 40, 50, 60, 75, 90, 1000];
+/// How many points are compared, and how many may be tried to find them.
+const POINTS: usize = 24;
+const TRIES: usize = 400;
+/// To be worth a condition, a bound must be lower by this share on average.
+const WORTH_A_CONDITION: f64 = 0.05;
+/// A smaller difference may be one of rounding, and the shorter formula wins.
+const NOTICEABLE: f64 = 1e-4;
+
+type Inputs = BTreeMap<Var, Rational>;
+
+/// The bound of the full repertoire, unless the basic one is as good.
+pub(super) fn better(basic: Option<Expectation>, full: Option<Expectation>) -> Option<Expectation> {
+    let (Some(old), Some(new)) = (&basic, &full) else { return basic.or(full) };
+    if old.upper.tree() == new.upper.tree() {
+        return basic;
+    }
+    let gain = gain(old, new);
+    let is_better = if !new.conditions.is_empty() {
+        gain > WORTH_A_CONDITION
+    } else if gain.abs() > NOTICEABLE {
+        gain > 0.0
+    } else {
+        size(new.upper.tree()) < size(old.upper.tree())
+    };
+    if is_better { full } else { basic }
+}
+
+/// By what share the new bound is lower where it holds, on average: from −1 to 1.
+fn gain(old: &Expectation, new: &Expectation) -> f64 {
+    let mut vars: Vec<_> = old.vars().chain(new.vars()).collect();
+    vars.sort();
+    vars.dedup();
+    let mut shares = Vec::new();
+    for inputs in points(&vars, &new.domain) {
+        let Some((old, new)) = value(old, &inputs).zip(value(new, &inputs)) else { continue };
+        let highest = (&old).max(&new);
+        shares.push(if highest.is_positive() { ((&old - &new) / highest).to_f64() } else { 0.0 });
+    }
+    shares.iter().sum::<f64>() / shares.len().max(1) as f64
+}
+
+fn value(bound: &Expectation, inputs: &Inputs) -> Option<Rational> {
+    let input = |name: &str| inputs.get(&bound.upper.names().var(name)?).cloned();
+    Some(Value::of(bound.upper.tree(), &input)?.high)
+}
+
+/// Some points that meet those facts which speak of these variables alone.
+fn points(vars: &[Var], facts: &Context) -> Vec<Inputs> {
+    let facts = facts.filtered(|fact| fact.vars().all(|var| vars.contains(&var)));
+    let values: Vec<_> = vars.iter().map(|var| candidates(*var, &facts)).collect();
+    // A linear congruential generator: the same program must always give the same choice.
+    let mut state = 1u64;
+    let mut points = Vec::new();
+    for _ in 0..TRIES {
+        let mut inputs = Inputs::new();
+        for (var, values) in vars.iter().zip(&values) {
+            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            inputs.insert(*var, values[(state >> 33) as usize % values.len()].clone());
+        }
+        let is_inside = facts.iter().all(|it| it.admits(&it.evaluate(|var| inputs[&var].clone())));
+        if is_inside && !points.contains(&inputs) {
+            points.push(inputs);
+        }
+        if points.len() == POINTS {
+            break;
+        }
+    }
+    points
+}
+
+/// The typical values that the variable's own bounds allow, or else some next to those bounds.
+fn candidates(var: Var, facts: &Context) -> Vec<Rational> {
+    let mut values: Vec<_> = match var.is_real() {
+        true => HUNDREDTHS.map(|it| Rational::new(it, 100)).into(),
+        false => WHOLE.map(Rational::from).into(),
+    };
+    let own = facts.filtered(|fact| fact.vars().eq([var]));
+    let is_allowed =
+        |value: &Rational| own.iter().all(|it| it.admits(&it.evaluate(|_| value.clone())));
+    if !values.iter().any(is_allowed) {
+        for edge in own.iter().filter_map(|fact| fact.solved_for(var)) {
+            let edge = edge.offset();
+            let half = edge * Rational::new(1, 2);
+            let half = if var.is_real() { half } else { half.floor() };
+            values.extend([edge.clone(), edge + &half, edge * Rational::from(10), half]);
+        }
+    }
+    if values.iter().any(is_allowed) {
+        values.retain(is_allowed);
+    }
+    values
+}
