@@ -119,6 +119,6 @@ pub(crate) fn derivation_of_last(
     db: &dyn Db,
     file: crate::db::SourceFile,
 ) -> (std::sync::Arc<crate::ir::Graph>, crate::check::Derivation) {
-    let proved = derive::cost(db, *crate::procedures(db, file).last().unwrap()).unwrap();
+    let proved = derive::cost(db, *crate::front::procedures(db, file).last().unwrap()).unwrap();
     (proved.graph, proved.alternatives[0].derivation.clone())
 }

@@ -23,7 +23,8 @@ fn check(body: &str, expected: Expect) {
             text += "unreachable\n";
             continue;
         };
-        text += &facts.iter().map(|it| it.render(Notation::Plain)).collect::<Vec<_>>().join(", ");
+        let facts: Vec<_> = facts.iter().map(|it| it.render(Notation::Plain)).collect();
+        text += &if facts.is_empty() { "true".into() } else { facts.join(", ") };
         text += "\n";
     }
     expected.assert_eq(&text);
@@ -87,7 +88,7 @@ fn a_huge_number_is_forgotten() {
     check(
         &body,
         expect![[r#"
-
+        true
     "#]],
     );
 }
