@@ -56,6 +56,14 @@ impl Declaration {
     }
 }
 
+impl Enum {
+    /// The `color` of `enum color`.
+    pub fn tag(&self) -> Option<crate::SyntaxToken> {
+        let mut tokens = self.0.children_with_tokens().filter_map(|it| it.into_token());
+        tokens.find(|it| it.kind() == SyntaxKind::Ident)
+    }
+}
+
 impl Declarator {
     pub fn params(&self) -> Option<ParamList> {
         child(&self.0)

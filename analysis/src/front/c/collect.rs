@@ -9,7 +9,7 @@ use super::hidden::Hidden;
 use super::layout::Layout;
 use super::macros::{Macros, Preprocessor};
 use super::symbols::{Symbol, Symbols};
-use super::tokens::{called, names};
+use super::tokens::{called, defined_enums, names};
 use crate::db::{Db, SourceFile, parse};
 use crate::front::file::error_in;
 use crate::ir::Name;
@@ -64,6 +64,7 @@ fn collect(text: &str, parse: &Parse, reader: &mut Reader<'_>) {
     let (layout, macros) = (Layout::new(text), Macros::new(text));
     let (mut preprocessor, mut hidden) = (Preprocessor::new(&macros), Hidden::new(text, &macros));
     let mut functions = FxHashMap::<Name, TextRange>::default();
+    defined_enums(text).for_each(|tag| reader.symbols().expect_enum(tag));
     for item in parse.syntax().children_with_tokens() {
         let range = item.text_range();
         preprocessor.read(&text[range], reader);

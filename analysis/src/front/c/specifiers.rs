@@ -7,6 +7,8 @@ use super::types::{CType, Datum, IntType};
 use super::{Entity, Reader, library};
 use crate::algebra::Rational;
 use crate::front::file::procedure_named;
+use crate::front::notes::NameKind;
+use crate::front::reader::{Binding, range_of};
 
 #[derive(Clone, Copy)]
 pub(super) struct Specifiers {
@@ -51,9 +53,7 @@ impl Reader<'_> {
         let has = |word: &str| words.iter().any(|it| it.text() == word);
         let names: Vec<_> = syntax.iter().flat_map(ast::Type::names).collect();
         let enumeration = syntax.as_ref().and_then(ast::Type::enumeration);
-        if let Some(enumeration) = &enumeration {
-            self.enumerators(enumeration);
-        }
+        let enum_type = enumeration.as_ref().map(|it| self.enumeration(it));
         let has_base = words.iter().any(|it| it.kind() == tickbound_syntax::SyntaxKind::TypeKw);
         let untracked =
             ["float", "double", "_Complex", "__int128", "volatile", "__volatile__", "_Atomic"];
@@ -64,7 +64,7 @@ impl Reader<'_> {
             // A macro of a header stands among the words.
             [_, ..] => CType::Opaque,
             [] if has("auto") && !has_base => CType::Opaque,
-            [] if enumeration.is_some() => CType::Int(IntType::Enum),
+            [] if let Some(ty) = enum_type => ty,
             [] if has("void") => CType::Void,
             [] if has("bool") || has("_Bool") => CType::Int(IntType::Bool),
             [] if has("char") && !has("signed") && !has("unsigned") => CType::Int(IntType::Char),
@@ -118,8 +118,31 @@ impl Reader<'_> {
         }
     }
 
-    fn enumerators(&mut self, enumeration: &ast::Enum) {
-        let mut next = Some(Rational::ZERO);
+    /// One that may be wider than `int` is not tracked. A header's is taken not to be.
+    fn enumeration(&mut self, syntax: &ast::Enum) -> CType {
+        let tag = syntax.tag().map(|it| Symbol::enum_name(it.text()));
+        if syntax.enumerators().next().is_none() {
+            return match tag.and_then(|tag| self.lookup(&tag)) {
+                Some(Entity::Other(Symbol::Type(ty))) => ty,
+                _ => CType::Int(IntType::Enum),
+            };
+        }
+        let ty = if self.enumerators(syntax) { CType::Int(IntType::Enum) } else { CType::Opaque };
+        let Some(name) = tag else { return ty };
+        if self.scopes.end().is_some() {
+            let (entity, definition) = (Entity::Other(Symbol::Type(ty)), range_of(syntax));
+            self.scopes.bind(Binding { name, entity, kind: NameKind::Local, definition });
+        } else if let Some(symbols) = &mut self.notation.collected
+            && !symbols.settled.contains(&name)
+        {
+            symbols.table.insert(name, Symbol::Type(ty));
+        }
+        ty
+    }
+
+    /// Returns whether `int` is known to hold them all.
+    fn enumerators(&mut self, enumeration: &ast::Enum) -> bool {
+        let (mut next, mut all_fit) = (Some(Rational::ZERO), true);
         for enumerator in enumeration.enumerators() {
             if let Some(initializer) = enumerator.initializer() {
                 let value = self.value_of(initializer.value());
@@ -127,11 +150,13 @@ impl Reader<'_> {
             }
             // The type of a constant that `int` cannot hold is the compiler's choice.
             let fits = next.clone().filter(|it| IntType::INT.wrap(it).as_ref() == Some(it));
+            all_fit &= fits.is_some();
             let value = fits.map_or(Datum::OPAQUE, |it| Datum::int(it, IntType::INT));
             if let Some(name) = enumerator.name() {
                 self.declare(&name, Symbol::Constant(value), true);
             }
             next = next.map(|it| it + Rational::ONE);
         }
+        all_fit
     }
 }

@@ -54,6 +54,11 @@ pub(crate) struct Symbols {
 }
 
 impl Symbol {
+    /// The name that the type of an enumeration is filed under.
+    pub(super) fn enum_name(tag: &str) -> Name {
+        format!("enum {tag}").into()
+    }
+
     /// `variable` is the kind that a variable has here.
     pub(super) fn kind(&self, variable: NameKind) -> NameKind {
         match self {
@@ -65,6 +70,14 @@ impl Symbol {
 }
 
 impl Symbols {
+    /// An enumeration may be of any width until its definition is read, and for good if it has two.
+    pub(super) fn expect_enum(&mut self, tag: &str) {
+        let name = Symbol::enum_name(tag);
+        if self.table.insert(name.clone(), Symbol::Type(CType::Opaque)).is_some() {
+            self.settled.insert(name);
+        }
+    }
+
     /// C may declare a name again, and each branch of an `#if` may define it in its own way.
     pub(crate) fn declare(&mut self, name: &str, symbol: Symbol, has_value: bool) {
         let settles = has_value || !matches!(symbol, Symbol::Variable { .. });

@@ -41,6 +41,16 @@ pub(super) fn called(text: &str) -> impl Iterator<Item = &str> {
     })
 }
 
+/// The tags of the enumerations that are defined, or given a type as in `enum E : long`.
+pub(super) fn defined_enums(text: &str) -> impl Iterator<Item = &str> {
+    let mut before = [(End, ""); 2];
+    significant(text).filter_map(move |token| {
+        let [keyword, tag] = before;
+        before = [tag, token];
+        matches!((keyword.0, tag.0, token.0), (EnumKw, Ident, LBrace | Colon)).then_some(tag.1)
+    })
+}
+
 /// The names after an `&` that may be the address operator.
 pub(super) fn addressed(text: &str, symbol: impl Fn(&str) -> Option<Symbol>) -> FxHashSet<&str> {
     // A macro may stand for a cast, and a `)` may end one.
