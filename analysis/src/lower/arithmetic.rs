@@ -234,11 +234,13 @@ impl Lowerer<'_> {
     }
 }
 
-/// Who chooses the result, if this operand makes it any value at all.
+/// Who chooses the result, if this operand makes it any value at all. A sum with the adversary's
+/// integer is computed, since the simulator draws that integer and not the sum.
 fn absorbs<'a>(operand: &'a Value, operator: &Operator, ty: Type) -> Option<&'a Chooser> {
     let is_sum = matches!(operator, Operator::Add | Operator::Subtract) && ty != Type::Real;
     match operand {
         Value::Any(Type::Real, by) => Some(by),
+        Value::Any(_, Chooser::Adversary) => None,
         Value::Any(own, by) if is_sum && own.interval().is_none_or(|it| !it.is_small()) => Some(by),
         _ => None,
     }

@@ -227,7 +227,7 @@ impl Lowerer<'_> {
 
     fn assign(&mut self, target: VariableId, source: ExprId) -> Value {
         // What brings the value into the variable's type can put it there at once.
-        let (source, fit) = match &self.tree[source].kind {
+        let (source, mut fit) = match &self.tree[source].kind {
             ExprKind::Fit { value, kept, phrase }
                 if self.tree[source].ty == self.tree[target].ty =>
             {
@@ -237,7 +237,11 @@ impl Lowerer<'_> {
         };
         let mut value = self.value(source);
         if self.tree[target].role != Role::Plain {
-            let total = self.form(value);
+            let mut total = self.form(value);
+            // Only the wrap-around of a sum with the counter itself is no part of the cost.
+            if let Some((kept, phrase)) = fit.take_if(|_| self.added(&total) == total) {
+                total = self.fit(total, kept, phrase, self.tree[target].ty, None);
+            }
             self.charge(Value::Whole(self.added(&total)));
             value = Value::Whole(total);
         }

@@ -8,8 +8,8 @@ pub(super) enum Value {
     Whole(Linear),
     /// A variable denominator may still have either sign, or be zero.
     Quotient(Ratio),
-    /// Any value of the type. It gets a variable only if it needs one: a sum with it is any value
-    /// too, and a comparison with it is a choice.
+    /// Any value of the type. It gets a variable only if it needs one: a sum with a stand-in is
+    /// any value too, and a comparison with it is a choice.
     Any(Type, Chooser),
 }
 

@@ -121,7 +121,11 @@ impl Reader<'_> {
         }
         let is_exact = is_widened(from, ty) || !from.wraps();
         let is_kept = from == ty && !ty.wraps() || ty.never_overflows() && is_exact;
-        if is_kept && self.tree.number(value).is_none() { value } else { self.fit(value, ty) }
+        if !is_kept || self.tree.number(value).is_some() {
+            return self.fit(value, ty);
+        }
+        self.notation.narrows_longs |= from.bits() > ty.bits();
+        value
     }
 
     fn fit(&mut self, value: ExprId, ty: IntType) -> ExprId {

@@ -53,6 +53,9 @@ pub(crate) struct C {
     /// The names whose address this function takes.
     addressed: FxHashSet<Name>,
     externals: BTreeSet<Name>,
+    narrows_longs: bool,
+    /// The expressions that add to the cost variable, by number.
+    counter_sums: FxHashSet<u32>,
     /// Whether `/` on integers is exact, as in `[p]`.
     is_exact: bool,
     /// Whether C leaves open the order of calls that change globals here.
@@ -71,7 +74,8 @@ pub(super) fn read<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Reading {
     reader.screen(procedure);
     reader.read_body(procedure);
     reader.tree.doubt = seeding::doubt(db, procedure).clone();
-    Reading { externals: mem::take(&mut reader.notation.externals), ..reader.finish(procedure) }
+    let externals = mem::take(&mut reader.notation.externals);
+    Reading { externals, narrows_longs: reader.notation.narrows_longs, ..reader.finish(procedure) }
 }
 
 impl<'db> Reader<'db> {

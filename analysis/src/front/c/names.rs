@@ -87,7 +87,10 @@ impl Reader<'_> {
             Entity::Variable { id, .. } => *id,
             Entity::Other(symbol) => return self.operand(self.datum(symbol)),
         };
-        let Some(ty) = self.tracked_type(id) else { return self.int_constant(0, IntType::INT) };
+        // A sum with a meter is exact, so that what is added keeps its own value.
+        let Some(ty) = self.tracked_type(id) else {
+            return self.operand(Datum { class: Class::Floating, value: Some(0.into()) });
+        };
         if self.notation.is_unordered && self.tree[id].kind == VariableKind::Global {
             return self.unknown_after(&[], open_order(), Class::Int(ty));
         }

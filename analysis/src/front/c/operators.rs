@@ -6,7 +6,7 @@ use tickbound_syntax::TextRange;
 use super::Reader;
 use super::types::{Class, IntType, Operand};
 use crate::ir::{self, Chooser};
-use crate::tree::{Comparison, ExprId, Operator};
+use crate::tree::{Comparison, ExprId, ExprKind, Operator, Role};
 
 impl Reader<'_> {
     pub(super) fn arithmetic(
@@ -43,6 +43,9 @@ impl Reader<'_> {
             (Plus | Minus, _) if let Some(by) = self.anything(&operands) => {
                 return self.unknown_after(&operands, by, class);
             }
+            (Plus | Minus, _) if operands.iter().any(|it| self.has_counter(*it)) => {
+                return self.counting(token, operands, ty, range);
+            }
             (Plus | Minus | Star, _) => {
                 (token, operands.map(|it| self.congruent(it, ty)), ir::Type::Integer)
             }
@@ -57,12 +60,40 @@ impl Reader<'_> {
         Operand { expr: self.binary(self.operator(token), parts, result, range), class }
     }
 
-    /// Who chooses an operand that may be any value of a wide type, and so makes a sum any.
+    /// Whether this is the cost variable, or a sum with it.
+    fn has_counter(&self, operand: Operand) -> bool {
+        match self.tree[operand.expr].kind {
+            ExprKind::Variable(id) => self.tree[id].role == Role::Counter,
+            _ => self.notation.counter_sums.contains(&operand.expr.0),
+        }
+    }
+
+    /// A sum with the cost variable. What is added is the cost, so a congruent value will not do.
+    fn counting(
+        &mut self,
+        token: SyntaxKind,
+        operands: [Operand; 2],
+        ty: IntType,
+        range: TextRange,
+    ) -> Operand {
+        let parts = operands.map(|it| {
+            if self.has_counter(it) || !ty.wraps() {
+                self.congruent(it, ty)
+            } else {
+                self.amount(it)
+            }
+        });
+        let expr = self.binary(self.operator(token), parts, ir::Type::Integer, range);
+        self.notation.counter_sums.insert(expr.0);
+        Operand { expr, class: Class::Int(ty) }
+    }
+
+    /// The stand-in for an operand that may be any value of a wide type, and so makes a sum any.
     fn anything(&self, operands: &[Operand]) -> Option<Chooser> {
         let is_wide =
             |it: &&Operand| self.tree[it.expr].ty.interval().is_none_or(|it| !it.is_small());
         let mut choosers = operands.iter().filter(is_wide).filter_map(|it| self.chooser(*it));
-        choosers.next().cloned()
+        choosers.find(|by| **by != Chooser::Adversary).cloned()
     }
 
     fn floating_operation(

@@ -54,6 +54,8 @@ pub(crate) struct Reading {
     pub budgets: Vec<(usize, Expression)>,
     /// The functions without a body that it calls.
     pub externals: BTreeSet<Name>,
+    /// Whether it takes a 64-bit value to fit an `int`.
+    pub narrows_longs: bool,
     pub has_slips: bool,
 }
 
