@@ -8,7 +8,7 @@ use crate::algebra::{Context, Var};
 use crate::check::{self, Judge, Pieces, Reader};
 use crate::db::Db;
 use crate::front::{self, Procedure};
-use crate::ir::{Expression, Graph, VariableKind};
+use crate::ir::{Expression, Graph};
 
 /// Inputs that the procedure never mentions are ghosts from here on, above those of any piece.
 const FIRST_UNUSED: u32 = 1 << 20;
@@ -44,7 +44,7 @@ fn outcome(db: &dyn Db, procedure: Procedure<'_>, budget: &Expression) -> Budget
         return BudgetOutcome::Proved;
     }
     let Some(bound) = bound else { return unproved };
-    let scope = |name: &str| bound.names().var(name).or_else(|| input(bare, name));
+    let scope = |name: &str| bound.names().var(name).or_else(|| bare.input_named(name));
     BudgetOutcome::NotProved { witness: witness::find(bound, budget, &regions, &scope) }
 }
 
@@ -59,7 +59,7 @@ fn is_proved(
     let names = budget.inputs();
     let scope = &|name: &str| {
         let position = names.iter().position(|it| ***it == *name)?;
-        Some(input(bare, name).unwrap_or(Var::ghost(FIRST_UNUSED + position as u32)))
+        Some(bare.input_named(name).unwrap_or(Var::ghost(FIRST_UNUSED + position as u32)))
     };
     searching(db, |search| {
         let audit = Audit { db, procedure, graphs, given: &[], regions, scope, search };
@@ -83,12 +83,4 @@ fn readable_part(budget: &Expression, reader: &Reader) -> Option<Expression> {
         _ => return None,
     };
     (part != *budget).then_some(part)
-}
-
-/// A parameter or an open local hides a global of its name.
-fn input(graph: &Graph, name: &str) -> Option<Var> {
-    let variables = &graph.body.variables;
-    let find = |kind| variables.iter().position(|it| it.kind == kind && *it.name == *name);
-    let kinds = [VariableKind::Parameter, VariableKind::Open, VariableKind::Global];
-    kinds.into_iter().find_map(find).map(Var::new)
 }

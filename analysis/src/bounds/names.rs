@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::algebra::Var;
-use crate::ir::{Expression, Graph, Name, NodeId, VariableKind};
+use crate::ir::{Expression, Graph, Name, NodeId};
 
 /// Some variables of a procedure, with their names as they read at one of its points.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,17 +22,7 @@ impl Names {
     pub(crate) fn of_bound(graph: &Graph, bound: &Expression) -> Option<Self> {
         let mut names = BTreeMap::new();
         for name in bound.inputs() {
-            let is_meant = |var: &Var| {
-                let variable = &graph.body.variables[var.index()];
-                variable.kind != VariableKind::Temporary
-                    && name.ends_with(&*variable.name)
-                    && graph.name_at(graph.body.entry, *var) == *name
-            };
-            let vars = (0..graph.body.variables.len()).map(Var::new).filter(is_meant);
-            // A local of an inner block may have the name of an input, and come before it.
-            let is_local =
-                |var: &Var| graph.body.variables[var.index()].kind == VariableKind::Local;
-            names.insert(vars.min_by_key(is_local)?, name.clone());
+            names.insert(graph.input_named(name)?, name.clone());
         }
         Some(Self(names))
     }

@@ -1,6 +1,6 @@
 //! A procedure linked with its callees: what the checker and the search work on.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -137,11 +137,26 @@ impl Graph {
             return own.name.clone();
         }
         let prefix = if own.kind == VariableKind::Global { Self::HIDDEN_GLOBAL } else { "outer_" };
-        let mut name = format!("{prefix}{}", own.name);
-        while variables.iter().any(|other| *other.name == name) {
-            name.insert_str(0, prefix);
+        // `n` and `global_n` get the same prefix, so that their names stay apart too.
+        let stem = own.name.trim_start_matches(prefix);
+        let names = variables.iter().map(|it| &*it.name);
+        let kin: BTreeSet<_> = names.filter(|it| it.trim_start_matches(prefix) == stem).collect();
+        let mut start = prefix.to_owned();
+        while kin.iter().any(|name| kin.contains(&*format!("{start}{name}"))) {
+            start += prefix;
         }
-        name.into()
+        (start + &own.name).into()
+    }
+
+    /// The parameter, open local or global that has this name in the procedure's bound.
+    pub(crate) fn input_named(&self, name: &str) -> Option<Var> {
+        let is_meant = |var: &Var| {
+            let variable = &self.body.variables[var.index()];
+            !matches!(variable.kind, VariableKind::Local | VariableKind::Temporary)
+                && name.ends_with(&*variable.name)
+                && *self.name_at(self.body.entry, *var) == *name
+        };
+        (0..self.body.variables.len()).map(Var::new).find(is_meant)
     }
 
     /// The variables that the node may change.

@@ -80,6 +80,7 @@ pub struct Simulator {
     /// By input: the values of its type, if that has limits.
     ranges: Vec<Option<Interval>>,
     adversary: Vec<String>,
+    assumptions: Vec<String>,
     inventions: Inventions,
     /// Runs on machine words, where the constants fit them.
     narrow: Option<Code<i64>>,
@@ -100,6 +101,7 @@ impl Simulator {
             inputs: program.routines[0].inputs.clone(),
             ranges: program.input_types().map(|ty| ty.interval()).collect(),
             adversary: adversary::describe(&program),
+            assumptions: program.assumptions(),
             narrow: compile(&program, &inventions).ok(),
             wide: compile(&program, &inventions).map_err(too_large)?,
             inventions,
@@ -120,6 +122,11 @@ impl Simulator {
     /// How the adversary's choices are made, in sentences; none if the program has no such choice.
     pub fn adversary(&self) -> &[String] {
         &self.adversary
+    }
+
+    /// What the runs take for granted, in sentences: that a function without a body returns, say.
+    pub fn assumptions(&self) -> &[String] {
+        &self.assumptions
     }
 
     /// Whether a run can start from this value: a whole number within [`Self::MAX_BITS`].

@@ -1,6 +1,7 @@
 //! The procedures that a run may enter.
 
-use std::iter;
+use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
@@ -15,6 +16,11 @@ pub(super) struct Program {
     /// The run starts in the first.
     pub routines: Vec<Routine>,
     pub is_worst_case: bool,
+    /// That of the first routine, which gives the inputs their names.
+    graph: Option<Arc<Graph>>,
+    /// The functions without a body that the routines call.
+    externals: BTreeSet<Name>,
+    narrows_longs: bool,
 }
 
 /// A procedure, as far as running it goes.
@@ -30,6 +36,7 @@ impl Program {
         let file = root.file(db);
         let (mut procedures, mut listed) = (vec![root], FxHashSet::from_iter([root]));
         let mut routines = Vec::new();
+        let (mut externals, mut narrows_longs) = (BTreeSet::new(), false);
         while let Some(&procedure) = procedures.get(routines.len()) {
             let (name, reading) = (Name::from(procedure.name(db)), front::reading(db, procedure));
             if let Some(Defect::Error(reason) | Defect::Unsupported(reason)) = &reading.defect {
@@ -37,23 +44,41 @@ impl Program {
                     if procedure == root { String::new() } else { format!("in `{name}`: ") };
                 return Err(format!("{place}{reason}"));
             }
+            externals.extend(reading.externals.iter().cloned());
+            narrows_longs |= reading.narrows_longs;
             let (written, _) = lower(&reading.tree, front::cost_model(db, file));
             let names = written.body.nodes.iter().filter_map(|op| op.as_node()?.callee());
             let callees = names.filter_map(|name| front::procedure_named(db, file, name));
             procedures.extend(callees.filter(|callee| listed.insert(*callee)));
             routines.push(Routine { name, written, inputs: bounds::inputs(db, procedure) });
         }
-        Ok(Self { routines, is_worst_case: front::worst_case(db, file) })
+        let (is_worst_case, graph) = (front::worst_case(db, file), bounds::bare(db, root).cloned());
+        Ok(Self { routines, is_worst_case, graph, externals, narrows_longs })
+    }
+
+    /// One sentence for each thing that a run takes for granted, and a compiled one need not do.
+    pub(super) fn assumptions(&self) -> Vec<String> {
+        let mut sentences = Vec::new();
+        if !self.externals.is_empty() {
+            let names: Vec<_> = self.externals.iter().map(|name| format!("`{name}`")).collect();
+            let names = names.join(", ");
+            sentences.push(format!("Calls of {names} were taken to return, and to cost nothing."));
+        }
+        if self.narrows_longs {
+            sentences.push("A 64-bit value that is converted to `int` was taken to fit.".into());
+        }
+        sentences
     }
 
     /// The global that an input of the first routine stands for, if it is none of its own variables.
     pub(super) fn global(&self, input: &str) -> (&Variable, Type) {
-        for name in iter::successors(Some(input), |it| it.strip_prefix(Graph::HIDDEN_GLOBAL)) {
-            for Written { body, types, .. } in self.routines.iter().map(|it| &it.written) {
-                let is_meant = |it: &Variable| it.kind == VariableKind::Global && *it.name == *name;
-                if let Some(index) = body.variables.iter().position(is_meant) {
-                    return (&body.variables[index], types[index]);
-                }
+        let graph = self.graph.as_ref().expect("a procedure without a graph has no inputs");
+        let name = graph.input_named(input).map(|var| &graph.body.variables[var.index()].name);
+        for Written { body, types, .. } in self.routines.iter().map(|it| &it.written) {
+            let is_meant =
+                |it: &Variable| it.kind == VariableKind::Global && Some(&it.name) == name;
+            if let Some(index) = body.variables.iter().position(is_meant) {
+                return (&body.variables[index], types[index]);
             }
         }
         unreachable!("an input is a parameter, an open local or a global")

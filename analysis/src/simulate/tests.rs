@@ -259,3 +259,45 @@ fn an_invented_value_is_named_if_a_run_needs_it() {
         );
     }
 }
+
+#[test]
+fn what_is_added_to_the_adversarys_integer_counts() {
+    for start in ["", IN_C] {
+        for body in ["int x = n + nondet(); tick(x);", "tick(1000 - nondet());"] {
+            check_mean(&format!("{start} void f(int n) {{ {body} }}"), &[1000], 1000.0);
+        }
+    }
+}
+
+#[test]
+fn what_is_added_to_the_cost_variable_has_its_value_in_c() {
+    for end in ["", "return cost;"] {
+        let function =
+            format!("unsigned f(unsigned n) {{ unsigned cost = 0; cost += n - 5; {end} }}");
+        check_cost(&format!("{IN_C}\n// tickbound: cost cost\n\n{function}"), &[0], 4294967291.0);
+    }
+}
+
+#[test]
+fn a_hidden_global_is_not_taken_for_one_with_a_like_name() {
+    let text = "int n, global_n; void g() { tick(n); tick(2 * global_n); }
+        void f(int n) { tick(3 * n); g(); }";
+    assert_eq!(simulator(text).unwrap().inputs(), ["n", "global_n", "global_global_n"]);
+    check_cost(text, &[1, 10, 100], 123.0);
+}
+
+#[test]
+fn what_a_run_takes_for_granted_is_said() {
+    let assumptions = |body: &str| {
+        simulator(&format!("{IN_C} void f(long n) {{ {body} }}")).unwrap().assumptions().join(" ")
+    };
+    assert_eq!(assumptions("tick(n);"), "");
+    assert_eq!(
+        assumptions("pthread_exit(0); tick(1);"),
+        "Calls of `pthread_exit` were taken to return, and to cost nothing."
+    );
+    assert_eq!(
+        assumptions("int k = n; tick(k);"),
+        "A 64-bit value that is converted to `int` was taken to fit."
+    );
+}

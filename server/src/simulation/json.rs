@@ -40,6 +40,7 @@ impl Report<'_> {
             "cut_off_by": {"steps": steps, "depth": depth, "overflow": size},
             "aborted": measurement.count(Ending::Aborted),
             "adversary": job.simulator.adversary(),
+            "assumptions": job.simulator.assumptions(),
             "invented": measurement.invented(),
             "bound": point.bound,
             "formula": job.bound.as_ref().map(|bound| bound.render(Notation::Plain)),

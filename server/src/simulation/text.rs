@@ -115,6 +115,7 @@ impl Report<'_> {
             .into_iter()
             .chain(notes)
             .chain(self.job.simulator.adversary().iter().cloned())
+            .chain(self.job.simulator.assumptions().iter().cloned())
             .collect()
     }
 

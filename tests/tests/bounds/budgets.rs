@@ -91,3 +91,16 @@ fn an_unsigned_input_is_not_negative() {
     assert_eq!(with_budget("n"), "proved");
     assert_eq!(with_budget("n - 1"), "n=10: 10 > 9");
 }
+
+#[test]
+fn a_hidden_global_has_the_name_that_the_bound_gives_it() {
+    for dialect in [Dialect::Tkb, Dialect::C] {
+        let outcome = |budget: &str, procedure: &str| {
+            let callee = "int n; void g() { tick(n); }";
+            outcome_in(dialect, &format!("{callee}\n// tickbound: budget {budget}\n{procedure}"))
+        };
+        assert_eq!(outcome("max(0, n)", "void f() { int n = 0; g(); }"), "proved");
+        assert_eq!(outcome("max(0, global_n)", "void f(int n) { g(); }"), "proved");
+        assert_eq!(outcome("max(0, n)", "void f(int n) { g(); }"), "global_n=10: n=0: 10 > 0");
+    }
+}

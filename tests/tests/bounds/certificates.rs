@@ -285,3 +285,11 @@ fn a_bound_counts_once() {
     case.certificate["bounds"][1] = case.certificate["bounds"][0].clone();
     assert_eq!(case.outcome(), "it gives `f` two bounds");
 }
+
+#[test]
+fn a_bound_over_a_local_is_refused() {
+    let upper = json!({"max": [{"number": "0"}, {"input": "k"}]});
+    let outcome =
+        Case::of("void f(int n) { int k = 0; tick(0); }").stating("upper", upper).outcome();
+    assert!(outcome.contains("is not a formula in its inputs"), "{outcome}");
+}

@@ -39,3 +39,10 @@ fn a_product_of_a_hidden_parameter() {
         "void f(int n, int m) { for (int i = 0; i < n * m; i++) { int n = 0; tick(1 + n); } }";
     assert_eq!(before(text, "tick(1 + n);").0, ["i ≥ 0", "n = 0"]);
 }
+
+#[test]
+fn two_hidden_globals_get_two_names() {
+    let text = "int n, global_n; void g() { tick(n); tick(2 * global_n); }
+        void f(int n, int global_n) { g(); }";
+    assert_eq!(bound(text), "2·global_global_global_n⁺ + global_global_n⁺");
+}

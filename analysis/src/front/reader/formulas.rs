@@ -10,7 +10,7 @@ use crate::algebra::{Linear, Rational, Var};
 use crate::front::conventions::Undeclared;
 use crate::front::file::is_read;
 use crate::front::notes::{Access, NameKind, Severity, Wanted};
-use crate::ir::{Expression, Type, VariableKind};
+use crate::ir::{Expression, Graph, Type, VariableKind};
 use crate::tree::Operator;
 
 /// A longer sum is of no use as a hint.
@@ -204,8 +204,43 @@ impl<N: Notation> Reader<'_, N> {
         self.globals.contains_key(name) || N::declared(self, name).is_some()
     }
 
+    fn is_global_variable(&mut self, name: &str) -> bool {
+        matches!(N::declared(self, name), Some((Entity::Variable { .. }, _)))
+    }
+
+    /// The kind of the procedure's first variable of this name.
+    fn own_kind(&self, name: &str) -> Option<VariableKind> {
+        match self.scopes.first(name)?.entity {
+            Entity::Variable { id, .. } => Some(self.tree[id].kind),
+            Entity::Other(_) => None,
+        }
+    }
+
+    /// A bound writes a global as `n` behind a local `n`, and as `global_n` behind an input.
+    fn names_hidden_global(&mut self, name: &ast::NameRef) -> bool {
+        let mut text = name.text();
+        if self.own_kind(text) == Some(VariableKind::Local) && self.is_global_variable(text) {
+            self.occur(text, range_of(name), NameKind::Global, Access::Read, None);
+            return true;
+        } else if self.scopes.first(text).is_some() || self.is_global(text) {
+            return false;
+        }
+        while let Some(rest) = text.strip_prefix(Graph::HIDDEN_GLOBAL) {
+            text = rest;
+            let is_hidden = self.scopes.first(text).is_some()
+                && self.own_kind(text) != Some(VariableKind::Local);
+            if is_hidden && (self.is_global_variable(text) || self.used_global(text).is_some()) {
+                return true;
+            }
+        }
+        false
+    }
+
     fn input(&mut self, name: &ast::NameRef) -> Option<Expression> {
         let text = name.text();
+        if self.names_hidden_global(name) {
+            return Some(Expression::Input(text.into()));
+        }
         let is_input = match self.formula_name(name) {
             Some(Entity::Variable { id, .. }) => self.tree[id].kind != VariableKind::Local,
             Some(Entity::Other(other)) if let Some(constant) = N::constant(self, &other) => {
@@ -218,7 +253,8 @@ impl<N: Notation> Reader<'_, N> {
             _ => false,
         };
         if !is_input {
-            let message = format!("`{text}` is not an input of this procedure");
+            let what = if self.scopes.first(text).is_some() { "the local " } else { "" };
+            let message = format!("{what}`{text}` is not an input of this procedure");
             self.report(Severity::Error, range_of(name), &message, Some(Wanted::Variable));
         }
         is_input.then(|| Expression::Input(text.into()))
