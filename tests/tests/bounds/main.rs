@@ -1,6 +1,8 @@
 //! The analysis through its public functions, on whole programs.
 
 mod budgets;
+mod c_types;
+mod causes;
 mod certificates;
 mod corpus;
 mod manual;
@@ -11,7 +13,7 @@ use tickbound_analysis::{
     Database, Dialect, Notation, Options, SourceFile, Verdict, procedures, verdict,
 };
 
-/// A `.tkb` program, of which the last procedure counts.
+/// A program, of which the last procedure counts.
 struct Analysed {
     db: Database,
     file: SourceFile,
@@ -19,8 +21,12 @@ struct Analysed {
 
 impl Analysed {
     fn new(text: &str) -> Self {
+        Self::in_dialect(Dialect::Tkb, text)
+    }
+
+    fn in_dialect(dialect: Dialect, text: &str) -> Self {
         let db = Database::default();
-        let file = SourceFile::new(&db, text.into(), Dialect::Tkb, Options::default());
+        let file = SourceFile::new(&db, text.into(), dialect, Options::default());
         Self { db, file }
     }
 
@@ -31,7 +37,11 @@ impl Analysed {
 
 /// The bound of the last procedure, or why it has none.
 fn bound(text: &str) -> String {
-    match Analysed::new(text).verdict() {
+    bound_in(Dialect::Tkb, text)
+}
+
+fn bound_in(dialect: Dialect, text: &str) -> String {
+    match Analysed::in_dialect(dialect, text).verdict() {
         Verdict::Bounded(bound) => bound.render(Notation::Compact),
         Verdict::NoBound(fault) => fault.cause.clone(),
         other => format!("{other:?}"),

@@ -110,7 +110,7 @@ impl Cause {
             }
             Self::OpenLocal { callee, local } => (
                 format!(
-                    "the bound of `{callee}` grows with its local `{local}`, which has no value"
+                    "the bound of `{callee}` depends on its local `{local}`, which has no value"
                 ),
                 "Make it a parameter, or give it a value.",
             ),

@@ -178,15 +178,12 @@ impl Round<'_> {
 
     /// Upper bounds on the mean change of `form` over an iteration. `None` if that cannot be told.
     fn drift(&self, form: &Linear) -> Option<Drift> {
-        // An inner loop that leaves the form alone is as good as its exit.
-        let mut inner = self.unit.order.cycles(self.cycle.body());
-        if inner.any(|it| self.unit.changed(it.span).iter().any(|var| form.mentions(*var))) {
-            return None;
-        }
+        let inner: Vec<_> = self.unit.order.cycles(self.cycle.body()).collect();
         let ends = [self.cycle.head].into_iter().chain(self.exits_after_chance());
         let value = Arc::new(Pieces::from(Poly::from(form)));
         let mut walk = Walk(ends.map(|id| (id, value.clone())).collect());
-        let pieces = walk.back(self.unit, self.cycle.span.clone(), &|_| None, self.search)?;
+        let pieces =
+            walk.back(self.unit, self.cycle.span.clone(), &inner, &|_| None, self.search)?;
         let mut changes = Vec::new();
         for piece in pieces.iter() {
             let facts = self.unit.facts(self.cycle.head).and(&piece.guard);
@@ -241,6 +238,10 @@ pub(super) fn offspring(unit: &Unit, search: &Search) -> Option<Rational> {
         Node::Test { .. } | Node::Choice { .. } | Node::Abort => true,
         node => node.callee().is_some_and(|callee| *callee != graph.name),
     };
+    // A function without a body may never return.
+    if graph.interface.clobbers {
+        return None;
+    }
     if unit.reached(order.all()).any(interferes) || order.cycles(order.all()).next().is_some() {
         return None;
     }
@@ -252,7 +253,7 @@ pub(super) fn offspring(unit: &Unit, search: &Search) -> Option<Rational> {
     };
     let ends = graph.ids().filter(|id| graph[*id].edges().is_empty());
     let mut walk = Walk(ends.map(|id| (id, Arc::new(Poly::default().into()))).collect());
-    let pieces = walk.back(unit, order.all(), &|id| graph[id].callee().map(count), search)?;
+    let pieces = walk.back(unit, order.all(), &[], &|id| graph[id].callee().map(count), search)?;
     let [piece] = &pieces[..] else { return None };
     piece.value.as_poly()?.as_constant()
 }
@@ -267,12 +268,19 @@ impl Walk {
         &mut self,
         unit: &Unit,
         span: Range<usize>,
+        inner: &[Cycle],
         specification: &dyn Fn(NodeId) -> Option<Specification>,
         search: &Search,
     ) -> Option<Arc<Pieces>> {
         let (judge, free) = (Judge(search), Monomial::default());
         let mut last = None;
         for id in unit.reached(span).rev().filter(|id| !unit.graph[*id].edges().is_empty()) {
+            if let Some(cycle) = inner.iter().find(|it| unit.order.contains(&it.span, id)) {
+                if !self.0.contains_key(&id) {
+                    self.skip(unit, cycle)?;
+                }
+                continue;
+            }
             let specification = specification(id);
             let post = specification.is_none().then_some(&free);
             let rules = Rules { graph: &unit.graph, facts: &unit.facts, post, judge: &judge };
@@ -282,6 +290,19 @@ impl Walk {
             last = Some(pieces);
         }
         last
+    }
+
+    /// An inner loop is as good as its exits, if they agree and it changes nothing that they speak of.
+    fn skip(&mut self, unit: &Unit, cycle: &Cycle) -> Option<()> {
+        let mut exits = unit.exits(cycle).map(|id| self.pieces(id)).filter(|it| !it.is_empty());
+        let (after, changed) = (exits.next()?, unit.changed(cycle.span.clone()));
+        let mut vars = after.iter().flat_map(|piece| piece.vars());
+        if exits.any(|other| other != after) || vars.any(|var| changed.contains(&var)) {
+            return None;
+        }
+        drop(exits);
+        self.0.extend(unit.reached(cycle.span.clone()).map(|id| (id, after.clone())));
+        Some(())
     }
 }
 

@@ -137,14 +137,22 @@ impl Inquiry<'_> {
     /// An iteration of the loop, unless jumps make it something else than a cycle of its own.
     fn round(&self, region: &Loop) -> Option<Round<'_>> {
         let (unit, cycle) = (self.unit, self.unit.order.cycle(region.head)?);
-        let own_nodes = abstraction::body(self.db, self.procedure).as_ref().ok()?.nodes.len();
+        let own = abstraction::body(self.db, self.procedure).as_ref().ok()?;
+        let own_nodes = own.nodes.len();
         let nodes = unit.order.nodes(cycle.span.clone());
         if nodes.iter().any(|id| id.index() < own_nodes && !region.nodes.contains(id)) {
             return None;
         }
         let callees = nodes.iter().filter_map(|id| unit.graph[*id].callee().cloned());
-        let may_abort_in_call = self.may_abort(callees.collect());
+        let may_abort_in_call = self.may_abort(callees.collect())
+            || ids(&region.nodes).any(|id| self.calls_outside(&own[id]));
         Some(Round { unit, cycle, may_abort_in_call, search: self.search })
+    }
+
+    /// Whether a node may come to call a function without a body, which need not return.
+    fn calls_outside(&self, node: &Node) -> bool {
+        matches!(node, Node::HavocGlobals { .. })
+            || node.callee().is_some_and(|callee| self.bare.callees[callee].clobbers)
     }
 
     /// Whether one of these procedures, or one that they call, has a way to end the run.
