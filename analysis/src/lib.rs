@@ -33,4 +33,4 @@ pub use front::{
     diagnostics, occurrences, procedures, worst_case,
 };
 pub use ir::{LoopId, NodeId};
-pub use simulate::{Ending, Measurement, SimulationSettings, Simulator};
+pub use simulate::{ArrayInput, Ending, Measurement, SimulationSettings, Simulator};

@@ -76,6 +76,8 @@ impl Writer<'_> {
                         self.previous.as_ref().is_some_and(|it| it.kind() == RBrace);
                     let place = match (token.kind(), node.kind()) {
                         (RBrace, Block) => (in_list, level),
+                        (RBrace, Enum | ListExpr) => (Break::AsWritten, level),
+                        (LBrace, Enum) => (Break::Never, level),
                         (IfKw, _) => (Break::Never, level),
                         (WhileKw, DoStmt) if follows_block => (Break::Never, level),
                         (ElseKw | WhileKw, _) | (_, ChoiceStmt | Label) => {
@@ -117,6 +119,7 @@ impl Writer<'_> {
                 let is_in_switch = parent.parent().is_some_and(|it| it.kind() == SwitchStmt);
                 (Some(in_list), level + usize::from(is_in_switch) + usize::from(!is_labeled))
             }
+            (Enum | ListExpr, _) => (Some(Break::AsWritten), level + 1),
             (ChoiceStmt, Block) => (Some(Break::AsWritten), level),
             (_, Block) => (Some(Break::Never), level),
             (_, kind) if ast::Stmt::can_cast(kind) => {
@@ -186,7 +189,7 @@ fn has_space(left: &SyntaxToken, right: &SyntaxToken) -> bool {
         (_, (RParen | RBracket | Semicolon | Comma | Dot | Arrow, _) | (_, PostfixExpr)) => true,
         (_, (LParen, ArgList | ParamList | AbortStmt) | (Colon, Label)) => true,
         (_, (LBracket, parent)) => parent != ChoiceStmt,
-        ((LBrace, _), (RBrace, _)) => true,
+        ((LBrace, _), (RBrace, _)) | ((LBrace, ListExpr), _) | (_, (RBrace, ListExpr)) => true,
         _ => is_fraction_bar(left) || is_fraction_bar(right),
     };
     let joined = format!("{}{}", left.text(), right.text());

@@ -1,7 +1,7 @@
 //! Writes the nodes that stand for each operation, one after another.
 
 use crate::algebra::{Linear, Var};
-use crate::ir::{Chooser, Node, NodeId, Type, Variable, VariableKind, Written};
+use crate::ir::{Chooser, Name, Node, NodeId, Type, Variable, VariableKind, Written};
 
 /// Marks an edge to an operation, whose place among the nodes may not be known yet.
 const TO_OP: u32 = 1 << 31;
@@ -15,7 +15,8 @@ pub(super) struct Expansion<'a> {
     places: Vec<NodeId>,
     /// The nodes with an edge to the one that is written next.
     waiting: Vec<NodeId>,
-    scratch: Option<Var>,
+    /// A whole one and a real one.
+    scratch: [Option<Var>; 2],
 }
 
 impl<'a> Expansion<'a> {
@@ -26,12 +27,13 @@ impl<'a> Expansion<'a> {
             nodes: Vec::with_capacity(written.body.nodes.len()),
             places: Vec::new(),
             waiting: Vec::new(),
-            scratch: None,
+            scratch: [None; 2],
         }
     }
 
     pub(super) fn ty(&self, var: Var) -> Type {
-        self.written.types[var.index()]
+        let added = if var.is_real() { Type::Real } else { Type::Integer };
+        self.written.types.get(var.index()).copied().unwrap_or(added)
     }
 
     pub(super) fn kind(&self, var: Var) -> VariableKind {
@@ -39,17 +41,24 @@ impl<'a> Expansion<'a> {
     }
 
     /// The variables of the program as written.
-    pub(super) fn vars(&self) -> impl Iterator<Item = Var> + use<> {
-        (0..self.written.types.len()).map(Var::new)
+    pub(super) fn vars(&self) -> impl Iterator<Item = Var> + use<'a> {
+        self.written.body.vars()
     }
 
-    /// A temporary for use within one operation.
-    pub(super) fn scratch(&mut self) -> Var {
-        *self.scratch.get_or_insert_with(|| {
-            let name = format!("%{}", self.variables.len()).into();
-            self.variables.push(Variable { name, kind: VariableKind::Temporary, is_real: false });
-            Var::new(self.variables.len() - 1)
-        })
+    pub(super) fn add_variable(&mut self, name: Name, kind: VariableKind, is_real: bool) -> Var {
+        self.variables.push(Variable { name, kind, is_real });
+        Var::new(self.variables.len() - 1).real_if(is_real)
+    }
+
+    /// A temporary that can hold this form, for use within one operation.
+    pub(super) fn scratch(&mut self, form: &Linear) -> Var {
+        let is_real = !form.is_whole();
+        if let Some(var) = self.scratch[usize::from(is_real)] {
+            return var;
+        }
+        let name = format!("%{}", self.variables.len()).into();
+        let var = self.add_variable(name, VariableKind::Temporary, is_real);
+        *self.scratch[usize::from(is_real)].insert(var)
     }
 
     pub(super) fn here(&self) -> NodeId {
@@ -62,6 +71,7 @@ impl<'a> Expansion<'a> {
 
     /// Writes a node whose edges lead to operations.
     pub(super) fn copy(&mut self, mut node: Node) {
+        self.waiting.clear();
         node.edges_mut().into_iter().for_each(|id| id.0 |= TO_OP);
         self.nodes.push(node);
     }
@@ -103,7 +113,42 @@ impl<'a> Expansion<'a> {
         self.push(Node::Assign { target, value, next: self.following() });
     }
 
-    /// Says that `form >= 0`. No run of the program is lost, since it holds there.
+    pub(super) fn skip(&mut self) {
+        self.push(Node::Skip { next: self.following() });
+    }
+
+    /// Writes a node with two edges, given their targets, and something on each side.
+    pub(super) fn fork(
+        &mut self,
+        node: impl FnOnce(NodeId, NodeId) -> Node,
+        mut write: impl FnMut(&mut Self, bool),
+    ) {
+        let (fork, first) = (self.here(), self.following());
+        self.push(Node::Abort);
+        write(self, true);
+        // This node leads past the second side, once it is known where that ends.
+        let bridge = self.here();
+        self.push(Node::Abort);
+        self.nodes[fork.index()] = node(first, self.here());
+        self.waiting = vec![fork];
+        self.skip();
+        write(self, false);
+        self.nodes[bridge.index()] = Node::Skip { next: self.here() };
+        self.waiting.push(bridge);
+    }
+
+    /// Ends the run unless a form holds as a fact, as the program does.
+    pub(super) fn require(&mut self, form: Linear) {
+        if Type::settles(&form, |var| self.ty(var)) {
+            return;
+        } else if !form.is_constant() {
+            return self.assume(form);
+        }
+        self.push(Node::Abort);
+        self.skip();
+    }
+
+    /// Says that a form holds as a fact. No run of the program is lost, since it holds there.
     pub(super) fn assume(&mut self, form: Linear) {
         let (test, abort) = (self.here(), self.following());
         self.nodes.push(Node::Test { form, then: NodeId(abort.0 + 1), otherwise: abort });
@@ -115,7 +160,7 @@ impl<'a> Expansion<'a> {
         ty.telling_limits(&var.into()).into_iter().for_each(|limit| self.assume(limit));
     }
 
-    /// Writes something for the states in which `form >= 0`, unless types rule them out.
+    /// Writes something for the states in which a fact holds, unless types rule them out.
     pub(super) fn when(&mut self, form: &Linear, write: impl FnOnce(&mut Self)) {
         let fails = form.complement();
         if Type::settles(&fails, |var| self.ty(var)) {

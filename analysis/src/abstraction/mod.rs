@@ -10,9 +10,12 @@
 //!                             else { i = any, for "the wrap-around in `i++`"; assume i >= 0; … }
 //! ```
 //!
+//! A cell of an array is such a choice too, unless the array is one of [flags].
+//!
 //! Worst-case mode is applied here too: there the adversary gets the coins and the samples.
 
 mod expansion;
+mod flags;
 mod source_map;
 #[cfg(test)]
 mod tests;
@@ -21,6 +24,7 @@ mod wraps;
 use std::sync::Arc;
 
 use self::expansion::Expansion;
+use self::flags::Flags;
 pub(crate) use self::source_map::expression_start;
 pub use self::source_map::{CallSite, LoopSite, SourceMap, StatementSite, source_map};
 use self::wraps::{Wrap, Wraps};
@@ -28,8 +32,8 @@ use crate::algebra::{Linear, Var};
 use crate::db::Db;
 use crate::front::{self, Defect, Procedure};
 use crate::ir::{
-    Body, Chooser, Computation, Distribution, Function, Loop, Node, NodeId, Op, VariableKind,
-    Written,
+    Access, Action, Body, Chooser, Computation, Distribution, Function, Loop, Node, NodeId, Op,
+    Ratio, VariableKind, Written,
 };
 use crate::lower::{Sites, lower};
 
@@ -71,10 +75,19 @@ fn approximate(written: &Written, dealer: Option<&Chooser>) -> (Body, Vec<NodeId
     let Body { entry, loops, hints, degree, .. } = &written.body;
     let wraps = Wraps::new(written);
     let mut expansion = Expansion::new(written);
+    let flags = Flags::find(written, &mut expansion);
     for (id, op) in (0..).map(NodeId).zip(&written.body.nodes) {
         expansion.start_op();
         match op {
             Op::Compute(computation) => expansion.computation(computation, wraps.at(id)),
+            Op::Access(access) => {
+                expansion.skip();
+                match flags.iter().find(|it| it.array == access.array) {
+                    Some(flags) => expansion.counted_access(access, flags.at(id), dealer),
+                    None => expansion.access(access),
+                }
+                expansion.go_on(access.next);
+            }
             Op::Node(node) => expansion.node(node, dealer),
         }
     }
@@ -106,7 +119,8 @@ impl Expansion<'_> {
                 self.pick_in_range(*target, by.clone());
                 self.go_on(*next);
             }
-            &Node::Coin { left, right, .. } if let Some(by) = dealer => {
+            &Node::Coin { ref chance, left, right } if let Some(by) = dealer => {
+                self.certain_sides(chance, [left, right]);
                 self.copy(Node::Choice { by: by.clone(), left, right });
             }
             Node::Sample { target, distribution, next } if let Some(by) = dealer => {
@@ -114,6 +128,29 @@ impl Expansion<'_> {
                 self.go_on(*next);
             }
             _ => self.copy(node.clone()),
+        }
+    }
+
+    /// A real chance may be 0 or 1, and then only one side can be taken.
+    fn certain_sides(&mut self, chance: &Ratio, [left, right]: [NodeId; 2]) {
+        if !chance.is_real() {
+            return;
+        }
+        let failure = &chance.denominator - &chance.numerator;
+        for (weight, other) in [(&chance.numerator, right), (&failure, left)] {
+            self.when(&-weight, |this| {
+                this.skip();
+                this.go_on(other);
+            });
+        }
+    }
+
+    /// What a cell holds is not followed.
+    fn access(&mut self, access: &Access) {
+        self.mention_inputs(&access.operands());
+        access.limits().for_each(|limit| self.require(limit));
+        if let Action::Load { target, phrase } = &access.action {
+            self.pick_in_range(*target, Chooser::StandIn(phrase.clone()));
         }
     }
 
@@ -161,6 +198,11 @@ impl Expansion<'_> {
                     });
                 }
             }
+            Function::Floor(value) => {
+                self.pick(*target, by);
+                self.assume(value - &result);
+                self.assume((&result - value).shifted(1).strict());
+            }
             Function::Or(..)
             | Function::Xor(..)
             | Function::ShiftLeft(..)
@@ -176,7 +218,7 @@ impl Expansion<'_> {
         for &operand in operands {
             let mut kinds = operand.vars().map(|var| self.kind(var));
             if kinds.any(|kind| matches!(kind, VariableKind::Global | VariableKind::Open)) {
-                let scratch = self.scratch();
+                let scratch = self.scratch(operand);
                 self.assign(scratch, operand.clone());
             }
         }
@@ -187,7 +229,7 @@ impl Expansion<'_> {
         if self.ty(target).interval().is_some_and(|it| it.is_small()) {
             return self.pick_in_range(target, by);
         }
-        let wrapped = self.scratch();
+        let wrapped = self.scratch(value);
         self.pick(wrapped, by);
         self.assume_within(self.ty(target), wrapped);
         self.assume(value - Linear::from(wrapped));

@@ -105,7 +105,11 @@ impl<'a> Wraps<'a> {
             // The analysis makes nothing of the operands of `|`, `^` and the shifts.
             let is_followed = match op {
                 Op::Node(_) => true,
-                Op::Compute(it) => matches!(it.function, Function::Fit(..) | Function::And(..)),
+                Op::Compute(it) => matches!(
+                    it.function,
+                    Function::Fit(..) | Function::And(..) | Function::Floor(_)
+                ),
+                Op::Access(_) => false,
             };
             for target in op.targets().into_iter().filter(|_| is_followed) {
                 sources[target.index()].extend(op.reads());

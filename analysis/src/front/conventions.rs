@@ -19,6 +19,9 @@ pub(crate) struct Conventions {
     pub has_octal: bool,
     /// Whether `a < b < c` compares a truth value with `c`. Otherwise it is an error.
     pub nests_comparisons: bool,
+    /// Whether it has exact reals, arrays that know their lengths, and the
+    /// [functions](super::builtins::Function) that go with them.
+    pub has_library: bool,
 }
 
 /// What a name is that nothing declares.
@@ -40,6 +43,7 @@ const TKB: Conventions = Conventions {
     indents_blocks: false,
     has_octal: true,
     nests_comparisons: true,
+    has_library: true,
 };
 
 const IMP: Conventions = Conventions {
@@ -49,6 +53,7 @@ const IMP: Conventions = Conventions {
     indents_blocks: true,
     has_octal: false,
     nests_comparisons: false,
+    has_library: false,
     ..TKB
 };
 
@@ -58,6 +63,7 @@ const C: Conventions = Conventions {
     undeclared: Undeclared::Foreign,
     overloads_builtins: false,
     counters: &[],
+    has_library: false,
     ..TKB
 };
 

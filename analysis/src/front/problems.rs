@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use tickbound_syntax::TextRange;
 
-use super::builtins::Builtin;
+use super::builtins::{Builtin, Function};
 use super::conventions::Conventions;
 use super::file::{
     Directive, Procedure, directives, error_in, procedures, unreadable_directives,
@@ -20,7 +20,8 @@ const MAX_SUGGESTIONS: usize = 100;
 /// C, so there only directives and the limit on size are reported.
 #[salsa::tracked(returns(deref))]
 pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
-    let reports_errors = Conventions::of(file.dialect(db)).reports_errors;
+    let conventions = Conventions::of(file.dialect(db));
+    let reports_errors = conventions.reports_errors;
     let mut all: Vec<_> = unreadable_directives(db, file).cloned().collect();
     all.extend(stray_directives(db, file));
     all.extend(unused_cost_variable(db, file));
@@ -47,6 +48,8 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
                 let range = diagnostic.range;
                 let seen_from = owner.map_or(range, |place| TextRange::empty(place.range.end()));
                 let candidates = candidates(occurrences(db, file), wanted, seen_from);
+                let has_functions = conventions.has_library && wanted == Wanted::Procedure;
+                let candidates = candidates.chain(Function::names().filter(|_| has_functions));
                 diagnostic.suggest(&file.text(db)[range], candidates);
             }
             all.push(diagnostic);

@@ -7,6 +7,7 @@
 //! A procedure has three graphs. [`Written`] is the program as it runs, [`Body`] is the abstraction
 //! of it that the analysis can reason about, and [`Graph`] is a body linked with its callees.
 
+mod arrays;
 mod expression;
 mod graph;
 mod parts;
@@ -19,6 +20,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::arrays::{Access, Action, Array, ArrayId, Home};
 pub(crate) use self::expression::{Expression, Scope};
 pub(crate) use self::graph::{CallSite, Graph, Interface, Obligation};
 pub(crate) use self::step::{Law, Step};
@@ -269,6 +271,11 @@ impl<N> std::ops::Index<NodeId> for Body<N> {
 }
 
 impl Ratio {
+    /// Whether it mentions a real variable.
+    pub(crate) fn is_real(&self) -> bool {
+        self.numerator.is_real() || self.denominator.is_real()
+    }
+
     pub(crate) fn whole(numerator: Linear) -> Self {
         Self { numerator, denominator: Linear::constant(1) }
     }

@@ -10,7 +10,7 @@ pub(crate) enum Type {
     /// Any integer.
     Integer,
     Within(Interval),
-    /// An exact quotient. No variable has this type.
+    /// Any real number, held exactly.
     Real,
 }
 

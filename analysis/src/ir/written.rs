@@ -1,8 +1,10 @@
 //! A procedure as it runs: the nodes that the analysis knows, and operations that it does not.
 
+use std::collections::BTreeMap;
+
 use smallvec::{SmallVec, smallvec};
 
-use super::{Body, Interval, Name, Node, NodeId, Type};
+use super::{Access, Array, ArrayId, Body, Interval, Name, Node, NodeId, Type};
 use crate::algebra::{Linear, Var};
 
 /// What the simulator runs. Its coins and samples are those of the source, in worst-case mode too,
@@ -12,6 +14,10 @@ pub(crate) struct Written {
     pub body: Body<Op>,
     /// Indexed by [`Var`].
     pub types: Vec<Type>,
+    /// Indexed by [`ArrayId`]. The parameters come first, in order.
+    pub arrays: Vec<Array>,
+    /// For each call that passes arrays, those arrays.
+    pub loans: BTreeMap<NodeId, Vec<ArrayId>>,
     /// Names the coins and samples, if they cannot be taken for independent draws.
     pub doubt: Option<Name>,
 }
@@ -20,6 +26,7 @@ pub(crate) struct Written {
 pub(crate) enum Op {
     Node(Node),
     Compute(Computation),
+    Access(Access),
 }
 
 /// An assignment that a run carries out exactly, and that the analysis can only approximate.
@@ -47,6 +54,8 @@ pub(crate) enum Function<T> {
     /// Keeps a value inside the interval. Any other wraps around if the interval is the target's
     /// whole type, and is undefined if not.
     Fit(T, Interval),
+    /// The greatest whole number that is at most this real.
+    Floor(T),
     /// Each value of the target's type alike.
     Draw,
 }
@@ -59,7 +68,7 @@ impl<T> Function<T> {
             | Self::Xor(left, right)
             | Self::ShiftLeft(left, right)
             | Self::ShiftRight(left, right) => smallvec![left, right],
-            Self::Fit(value, _) => smallvec![value],
+            Self::Fit(value, _) | Self::Floor(value) => smallvec![value],
             Self::Draw => SmallVec::new(),
         }
     }
@@ -72,6 +81,7 @@ impl<T> Function<T> {
             Self::ShiftLeft(left, right) => Function::ShiftLeft(map(left)?, map(right)?),
             Self::ShiftRight(left, right) => Function::ShiftRight(map(left)?, map(right)?),
             Self::Fit(value, kept) => Function::Fit(map(value)?, *kept),
+            Self::Floor(value) => Function::Floor(map(value)?),
             Self::Draw => Function::Draw,
         })
     }
@@ -81,7 +91,7 @@ impl Op {
     pub(crate) fn as_node(&self) -> Option<&Node> {
         match self {
             Self::Node(node) => Some(node),
-            Self::Compute(_) => None,
+            Self::Compute(_) | Self::Access(_) => None,
         }
     }
 
@@ -89,6 +99,7 @@ impl Op {
         match self {
             Self::Node(node) => node.edges(),
             Self::Compute(computation) => smallvec![&computation.next],
+            Self::Access(access) => smallvec![&access.next],
         }
     }
 
@@ -96,6 +107,7 @@ impl Op {
         match self {
             Self::Node(node) => node.edges_mut(),
             Self::Compute(computation) => smallvec![&mut computation.next],
+            Self::Access(access) => smallvec![&mut access.next],
         }
     }
 
@@ -104,6 +116,7 @@ impl Op {
         match self {
             Self::Node(node) => node.targets().collect(),
             Self::Compute(computation) => smallvec![computation.target],
+            Self::Access(access) => access.target().into_iter().collect(),
         }
     }
 
@@ -112,6 +125,7 @@ impl Op {
         let operands = match self {
             Self::Node(node) => node.operands(),
             Self::Compute(computation) => computation.function.operands(),
+            Self::Access(access) => access.operands(),
         };
         operands.into_iter().flat_map(Linear::vars)
     }

@@ -1,10 +1,11 @@
-//! The binary operators, on integers and on exact quotients.
+//! The binary operators, and what they do with integers.
 
 use super::Lowerer;
 use super::graph::OPEN;
-use super::value::{Value, common_denominator, quotient};
+use super::powers::Direction;
+use super::value::{Value, common_denominator, positive, type_for, whole};
 use crate::algebra::{Linear, Rational, Var};
-use crate::ir::{Chooser, Function, Interval, Name, Node, Ratio, Type};
+use crate::ir::{Chooser, Function, Interval, Name, Node, Type};
 use crate::tree::{ExprId, Operator};
 
 /// A longer sum is named by a temporary, which keeps lowering linear.
@@ -21,15 +22,22 @@ impl Lowerer<'_> {
         if let Some(by) = [&left, &right].into_iter().find_map(|it| absorbs(it, operator, ty)) {
             return Value::Any(ty, by.clone());
         }
-        let mut result = if ty == Type::Real {
+        let mut result = if ty == Type::Real
+            && matches!(
+                operator,
+                Operator::Add | Operator::Subtract | Operator::Multiply | Operator::Divide
+            ) {
             Value::Quotient(self.real_operation(operator, left, right))
+        } else if *operator == Operator::Power {
+            let exponent = self.form(right);
+            self.power(left, &exponent, ty)
         } else {
             let [left, right] = [left, right].map(|it| self.form(it));
-            self.integer_operation(operator, left, right, ty)
+            self.linear_operation(operator, left, right, ty)
         };
         for form in result.forms_mut() {
             if Operator::is_huge(form) {
-                return Value::Any(ty, Chooser::stand_in("a number of over 10,000 digits"));
+                return Value::huge(ty);
             }
             if form.terms().len() > MAX_TERMS {
                 *form = self.abbreviate(form);
@@ -43,12 +51,14 @@ impl Lowerer<'_> {
         let terms = form.terms().iter().cloned();
         let (kept, named) = terms.partition(|term| self.variables.is_counter(term.0));
         let named = Linear::new(named, Rational::ZERO);
-        let (sum, scale) = (self.variables.temporary(Type::Integer), common_denominator(&named));
+        let scale = common_denominator(&named);
+        let sum = self.variables.temporary(type_for(&named.scaled(&scale)));
         self.graph.assign(sum, named.scaled(&scale));
         Linear::new(kept, form.offset().clone()).add_scaled(&scale.recip(), &sum.into())
     }
 
-    fn integer_operation(
+    /// Only `min` and `max` may have real operands here.
+    fn linear_operation(
         &mut self,
         operator: &Operator,
         left: Linear,
@@ -63,7 +73,7 @@ impl Lowerer<'_> {
             Operator::ShiftLeft(_) | Operator::ShiftRight(_) => Operator::shift_factor(count, ty),
             _ => None,
         });
-        Value::Whole(match (operator, factor) {
+        Value::Form(match (operator, factor) {
             (Operator::Add, _) => left + right,
             (Operator::Subtract, _) => left - right,
             (Operator::Multiply, _) => self.product(&left, &right),
@@ -71,8 +81,17 @@ impl Lowerer<'_> {
             (Operator::Remainder, _) => self.divide(left, right, ty).1,
             (Operator::Min, _) => self.select(&right - &left, [left, right], ty),
             (Operator::Max, _) => self.select(&left - &right, [left, right], ty),
+            (Operator::Power, _) => return self.power(Value::Form(left), &right, ty),
             (Operator::ShiftLeft(_), Some(factor)) if ty == Type::Integer => left.scaled(&factor),
-            (Operator::ShiftRight(_), Some(factor)) => self.floor_divide(&left, &factor, ty),
+            (Operator::ShiftRight(_), Some(factor)) => {
+                self.floor_divide(&left, &Linear::constant(factor), ty)
+            }
+            (Operator::ShiftLeft(phrase), None) if ty == Type::Integer && !right.is_constant() => {
+                self.shift(Direction::Left, &left, &right, phrase)
+            }
+            (Operator::ShiftRight(phrase), None) if ty == Type::Integer && !right.is_constant() => {
+                self.shift(Direction::Right, &left, &right, phrase)
+            }
             (Operator::And(phrase), _) => return self.mask(left, right, phrase, ty),
             (Operator::Or(phrase), _) => {
                 return self.compute(Function::Or(left, right), phrase, ty);
@@ -90,7 +109,7 @@ impl Lowerer<'_> {
     }
 
     /// The factors may have fractions as coefficients.
-    fn product(&mut self, left: &Linear, right: &Linear) -> Linear {
+    pub(super) fn product(&mut self, left: &Linear, right: &Linear) -> Linear {
         if let Some(factor) = left.as_constant() {
             return right.scaled(factor);
         }
@@ -98,14 +117,20 @@ impl Lowerer<'_> {
             return left.scaled(factor);
         }
         let (a, b) = (common_denominator(left), common_denominator(right));
-        let target = self.variables.temporary(Type::Integer);
+        let is_real = left.is_real() || right.is_real();
+        let target = self.variables.temporary(if is_real { Type::Real } else { Type::Integer });
         let (left, right) = (left.scaled(&a), right.scaled(&b));
         self.graph.step(Node::Multiply { target, left, right, next: OPEN });
         Linear::from(target).scaled(&(a * b).recip())
     }
 
     /// The quotient, rounded toward zero, and the remainder.
-    fn divide(&mut self, dividend: Linear, divisor: Linear, ty: Type) -> (Linear, Linear) {
+    pub(super) fn divide(
+        &mut self,
+        dividend: Linear,
+        divisor: Linear,
+        ty: Type,
+    ) -> (Linear, Linear) {
         if let Some(unit) = divisor.as_constant().filter(|it| it.abs().is_one()) {
             return (dividend.scaled(unit), Linear::default());
         }
@@ -121,13 +146,13 @@ impl Lowerer<'_> {
         (quotient.into(), remainder.into())
     }
 
-    /// Division by a positive constant that rounds down.
-    fn floor_divide(&mut self, dividend: &Linear, divisor: &Rational, ty: Type) -> Linear {
+    /// Division that rounds down, by a divisor that is at least 1.
+    pub(super) fn floor_divide(&mut self, dividend: &Linear, divisor: &Linear, ty: Type) -> Linear {
         let (result, fork) = (self.variables.temporary(ty), self.test(dividend.clone()));
         self.either(fork, |this, is_natural| {
-            let shift = if is_natural { Rational::ZERO } else { Rational::ONE - divisor };
-            let divisor = Linear::constant(divisor.clone());
-            let (quotient, _) = this.divide(dividend.shifted(shift), divisor, ty);
+            let dividend =
+                if is_natural { dividend.clone() } else { (dividend - divisor).shifted(1) };
+            let (quotient, _) = this.divide(dividend, divisor.clone(), ty);
             this.graph.assign(result, quotient);
         });
         result.into()
@@ -140,19 +165,19 @@ impl Lowerer<'_> {
         let Some(modulus) = modulus else {
             return self.compute(Function::And(value, mask), phrase, ty);
         };
-        let quotient = self.floor_divide(&value, &modulus, ty);
-        Value::Whole(value - quotient.scaled(&modulus))
+        let quotient = self.floor_divide(&value, &Linear::constant(modulus.clone()), ty);
+        Value::Form(value - quotient.scaled(&modulus))
     }
 
     pub(super) fn absolute(&mut self, operand: ExprId, ty: Type) -> Value {
-        let form = self.integer(operand);
-        Value::Whole(self.select(form.clone(), [form.clone(), -form], ty))
+        let form = self.linear(operand);
+        Value::Form(self.select(form.clone(), [form.clone(), -form], ty))
     }
 
     /// The first value where `form >= 0`, and the second elsewhere.
     fn select(&mut self, form: Linear, values: [Linear; 2], ty: Type) -> Linear {
-        let fork = self.test(form);
-        let value = self.joined(fork, values.map(Value::Whole), ty);
+        let fork = self.test(whole(&form));
+        let value = self.joined(fork, values.map(Value::Form), ty);
         self.form(value)
     }
 
@@ -176,45 +201,13 @@ impl Lowerer<'_> {
         target.into()
     }
 
-    pub(super) fn real_operation(
-        &mut self,
-        operator: &Operator,
-        left: Value,
-        right: Value,
-    ) -> Ratio {
-        let (left, mut right) = (self.ratio(left), self.ratio(right));
-        if *operator == Operator::Divide {
-            // This denominator is about to become a numerator, where nothing would check it.
-            self.each_sign(&right.denominator, |_, _| {});
-            if right.numerator == Linear::default() {
-                self.assume(Linear::constant(-1));
-                return left;
-            }
-            right = Ratio { numerator: right.denominator, denominator: right.numerator };
-        }
-        if *operator == Operator::Subtract {
-            right.numerator = -right.numerator;
-        }
-        let is_sum = matches!(operator, Operator::Add | Operator::Subtract);
-        if is_sum && left.denominator == right.denominator {
-            return Ratio { numerator: left.numerator + right.numerator, ..left };
-        }
-        let numerator = if is_sum {
-            self.product(&left.numerator, &right.denominator)
-                + self.product(&right.numerator, &left.denominator)
-        } else {
-            self.product(&left.numerator, &right.numerator)
-        };
-        quotient(&numerator, &self.product(&left.denominator, &right.denominator))
-    }
-
-    /// Lowers something where a whole form is positive, and again where it is negative. Where it
-    /// is zero, the run ends.
-    fn each_sign(&mut self, form: &Linear, mut lower: impl FnMut(&mut Self, bool)) {
-        let fork = self.test(form.shifted(-1));
+    /// Lowers something where a form with whole numbers is positive, and again where it is
+    /// negative. Where it is zero, the run ends.
+    pub(super) fn each_sign(&mut self, form: &Linear, mut lower: impl FnMut(&mut Self, bool)) {
+        let fork = self.test(positive(form));
         self.either(fork, |this, is_positive| {
             if !is_positive {
-                let negative = this.test((-form).shifted(-1));
+                let negative = this.test(positive(&-form));
                 let is_possible = !negative.yes.is_empty();
                 this.graph.require(negative);
                 if !is_possible {
@@ -222,14 +215,6 @@ impl Lowerer<'_> {
                 }
             }
             lower(this, is_positive);
-        });
-    }
-
-    /// Lowers something with the quotient over a positive denominator. A zero ends the run.
-    pub(super) fn by_sign(&mut self, ratio: Ratio, mut lower: impl FnMut(&mut Self, Ratio)) {
-        let flipped = Ratio { numerator: -&ratio.numerator, denominator: -&ratio.denominator };
-        self.each_sign(&ratio.denominator, |this, is_positive| {
-            lower(this, if is_positive { ratio.clone() } else { flipped.clone() });
         });
     }
 }

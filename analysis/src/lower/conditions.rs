@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use super::graph::{Fork, OPEN};
-use super::value::{Value, whole};
+use super::value::{Value, positive, whole};
 use crate::algebra::Linear;
 use crate::ir::{Chooser, Node, Type};
 use crate::tree::{Comparison, ExprId, ExprKind, Operator, Sampler};
@@ -11,8 +11,12 @@ impl Lowerer<'_> {
     pub(super) fn condition(&mut self, expr: ExprId) -> Fork {
         match &self.tree[expr].kind {
             ExprKind::Not(operand) => self.condition(*operand).negated(),
-            ExprKind::And(operands) => self.short_circuit(operands, |fork| fork),
-            ExprKind::Or(operands) => self.short_circuit(operands, Fork::negated),
+            ExprKind::And(operands) => {
+                self.short_circuit(operands, |fork| fork, &mut |this, it| this.condition(*it))
+            }
+            ExprKind::Or(operands) => {
+                self.short_circuit(operands, Fork::negated, &mut |this, it| this.condition(*it))
+            }
             ExprKind::Then(first, second) => {
                 self.effect(*first);
                 self.condition(*second)
@@ -31,6 +35,11 @@ impl Lowerer<'_> {
                 sampler: sampler @ (Sampler::Bernoulli | Sampler::Odds),
                 arguments,
             } => self.toss(*sampler, arguments),
+            &ExprKind::Compare { comparison, left, right }
+                if let Some(fork) = self.compare_extremes(comparison, [left, right]) =>
+            {
+                fork
+            }
             &ExprKind::Compare { comparison, left, right } if self.tree.number(right).is_some() => {
                 let right = self.value(right);
                 self.compare_to_constant(comparison, left, right)
@@ -45,10 +54,15 @@ impl Lowerer<'_> {
     }
 
     /// `a && b`, or, seen through negation, `a || b`.
-    fn short_circuit(&mut self, operands: &[ExprId], view: fn(Fork) -> Fork) -> Fork {
+    pub(super) fn short_circuit<T>(
+        &mut self,
+        operands: &[T],
+        view: fn(Fork) -> Fork,
+        test: &mut dyn FnMut(&mut Self, &T) -> Fork,
+    ) -> Fork {
         let mut all = Fork::default();
         for operand in operands {
-            let fork = view(self.condition(*operand));
+            let fork = view(test(self, operand));
             all.no.merge(fork.no);
             self.graph.resume(fork.yes);
         }
@@ -78,7 +92,7 @@ impl Lowerer<'_> {
 
     /// 1 or 0.
     pub(super) fn truth_value(&mut self, fork: Fork) -> Value {
-        self.joined(fork, [1, 0].map(|it| Value::Whole(Linear::constant(it))), Type::BOOL)
+        self.joined(fork, [1, 0].map(|it| Value::Form(Linear::constant(it))), Type::BOOL)
     }
 
     /// Lowers something on each side of a fork that can be reached, and joins the sides.
@@ -95,7 +109,9 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn compare(&mut self, comparison: Comparison, left: Value, right: Value) -> Fork {
-        if let Some(by) = decides(&left).or(decides(&right)) {
+        // The adversary picks integers, which cannot equal every real.
+        let may_miss = comparison.is_below().is_none() && left.is_real() != right.is_real();
+        if let Some(by) = decides(&left).or(decides(&right)).filter(|_| !may_miss) {
             return self.graph.choice(by.clone());
         }
         let difference = self.real_operation(&Operator::Subtract, left, right);
@@ -112,9 +128,9 @@ impl Lowerer<'_> {
         let form = whole(form);
         match comparison {
             Comparison::AtLeast => self.test(form),
-            Comparison::Greater => self.test(form.shifted(-1)),
+            Comparison::Greater => self.test(positive(&form)),
             Comparison::AtMost => self.test(-form),
-            Comparison::Less => self.test((-form).shifted(-1)),
+            Comparison::Less => self.test(positive(&-form)),
             Comparison::Equal => self.is_zero(&form),
             Comparison::NotEqual => self.is_zero(&form).negated(),
         }
@@ -128,7 +144,7 @@ impl Lowerer<'_> {
         fork
     }
 
-    /// Whether `form >= 0`. The variables' types may settle it.
+    /// Whether a form holds as a fact. The variables' types may settle it.
     pub(super) fn test(&mut self, form: Linear) -> Fork {
         if self.variables.is_never_negative(&form) {
             self.graph.decided(true)
@@ -158,6 +174,6 @@ fn decides(operand: &Value) -> Option<&Chooser> {
             None
         }
         Value::Any(_, by) => Some(by),
-        Value::Whole(_) | Value::Quotient(_) => None,
+        Value::Form(_) | Value::Quotient(_) => None,
     }
 }

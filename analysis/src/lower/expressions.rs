@@ -1,7 +1,8 @@
 //! Expressions, for their value or only for their effects.
 
 use super::graph::{Exits, Fork, OPEN};
-use super::value::{Value, common_denominator};
+use super::reals::Quotients;
+use super::value::Value;
 use super::{CallNodes, Lowerer};
 use crate::algebra::{Linear, Rational, Var};
 use crate::db::CostModel;
@@ -21,10 +22,12 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn effect(&mut self, expr: ExprId) {
-        self.evaluate(expr, Use::Effect);
+        if let Value::Quotient(unused) = self.evaluate(expr, Use::Effect) {
+            self.by_sign(unused, |_, _| {});
+        }
     }
 
-    pub(super) fn integer(&mut self, expr: ExprId) -> Linear {
+    pub(super) fn linear(&mut self, expr: ExprId) -> Linear {
         let value = self.value(expr);
         self.form(value)
     }
@@ -61,7 +64,7 @@ impl Lowerer<'_> {
         let ty = self.tree[expr].ty;
         match &self.tree[expr].kind {
             ExprKind::Number(value) => Value::number(value.clone(), ty),
-            ExprKind::Variable(id) => Value::Whole(self.variables.load(*id)),
+            ExprKind::Variable(id) => Value::Form(self.variables.load(*id)),
             ExprKind::Unknown(by) => Value::Any(ty, by.clone()),
             ExprKind::Draw { .. } if usage == Use::Effect => Value::nothing(),
             ExprKind::Draw { phrase } => self.compute(Function::Draw, phrase, ty),
@@ -75,9 +78,11 @@ impl Lowerer<'_> {
             }
             ExprKind::Fit { kept, phrase, .. } => {
                 let form = self.form(first);
-                Value::Whole(self.fit(form, *kept, phrase, ty, None))
+                Value::Form(self.fit(form, *kept, phrase, ty, None))
             }
             ExprKind::Abs(value) => self.absolute(*value, ty),
+            ExprKind::Real(value) => self.evaluate(*value, usage),
+            ExprKind::Round { rounding, value, phrase } => self.round(*rounding, *value, phrase),
             ExprKind::Compare { comparison, right, .. } => {
                 let (left, right) = self.pair(first, *right);
                 let fork = self.compare(*comparison, left, right);
@@ -97,10 +102,13 @@ impl Lowerer<'_> {
                 self.forget(&[*id]);
                 Value::nothing()
             }
+            ExprKind::Allocate { array, lengths } => self.allocate(*array, lengths),
+            ExprKind::Load { array, indices, phrase } => self.load_cell(*array, indices, phrase),
+            ExprKind::Store { array, indices, value } => self.store_cell(*array, indices, *value),
             ExprKind::Sample { sampler, arguments } => self.sample(*sampler, arguments, ty),
             ExprKind::Call(call) => self.call(call, usage, ty),
             ExprKind::Tick(amount) => {
-                let amount = self.value(*amount);
+                let amount = self.value_with(Quotients::Kept, *amount);
                 if *self.cost_model == CostModel::Ticks {
                     self.charge(amount);
                 }
@@ -124,8 +132,13 @@ impl Lowerer<'_> {
         (first, self.value(second))
     }
 
-    /// The values of the arguments that are passed, each kept whatever those after it do.
-    pub(super) fn arguments(&mut self, arguments: &[Argument]) -> Vec<Linear> {
+    /// The values of some expressions, each kept whatever those after it do.
+    pub(super) fn operands(&mut self, exprs: &[ExprId]) -> Vec<Linear> {
+        self.arguments(&exprs.iter().copied().map(Argument::Passed).collect::<Vec<_>>())
+    }
+
+    /// As [`Self::operands`], for the arguments that are passed.
+    fn arguments(&mut self, arguments: &[Argument]) -> Vec<Linear> {
         let mut later = vec![Changes::Nothing; arguments.len()];
         for index in (1..arguments.len()).rev() {
             later[index - 1] = later[index].max(self.tree[arguments[index].expr()].changes);
@@ -135,7 +148,7 @@ impl Lowerer<'_> {
             match *argument {
                 Argument::Dropped(expr) => self.effect(expr),
                 Argument::Passed(expr) => {
-                    let mut value = self.value(expr);
+                    let mut value = self.value_with(Quotients::Named, expr);
                     self.preserve(&mut value, changes);
                     values.push(value);
                 }
@@ -171,7 +184,7 @@ impl Lowerer<'_> {
     fn before(&mut self, mut value: Value, update: ExprId, usage: Use) -> Value {
         match (&mut value, self.constant_step(update)) {
             _ if usage == Use::Effect => {}
-            (Value::Whole(form), Some((var, step))) => {
+            (Value::Form(form), Some((var, step))) => {
                 *form = form.replace(var, &Linear::from(var).shifted(-step));
             }
             _ => self.preserve(&mut value, self.tree[update].changes),
@@ -197,14 +210,15 @@ impl Lowerer<'_> {
         Some((self.variables.of(target)?, step))
     }
 
-    /// A value that is not a quotient, with a variable for it if it is unknown.
+    /// A value, with a variable for it if it is unknown or divides by a variable.
     pub(super) fn form(&mut self, value: Value) -> Linear {
-        self.ratio(value).numerator
+        let ratio = self.ratio(value);
+        self.named(ratio)
     }
 
     pub(super) fn ratio(&mut self, value: Value) -> Ratio {
         match value {
-            Value::Whole(form) => Ratio::whole(form),
+            Value::Form(form) => Ratio::whole(form),
             Value::Quotient(ratio) => ratio,
             Value::Any(ty, by) => {
                 let picked = self.variables.temporary(ty);
@@ -217,7 +231,7 @@ impl Lowerer<'_> {
     pub(super) fn compute(&mut self, function: Function<Linear>, phrase: &Name, ty: Type) -> Value {
         let target = self.variables.temporary(ty);
         self.compute_into(target, function, phrase);
-        Value::Whole(target.into())
+        Value::Form(target.into())
     }
 
     pub(super) fn compute_into(&mut self, target: Var, function: Function<Linear>, phrase: &Name) {
@@ -235,19 +249,24 @@ impl Lowerer<'_> {
             }
             _ => (source, None),
         };
-        let mut value = self.value(source);
-        if self.tree[target].role != Role::Plain {
+        if self.tree[target].role == Role::Meter {
+            let amount = self.value_with(Quotients::Kept, source);
+            self.charge(amount);
+            return Value::nothing();
+        }
+        let mut value = self.value_with(Quotients::Named, source);
+        if self.tree[target].role == Role::Counter {
             let total = self.form(value);
-            self.charge(Value::Whole(self.added(&total)));
-            value = Value::Whole(total);
+            self.charge(Value::Form(self.added(&total)));
+            value = Value::Form(total);
         }
         let Some(var) = self.variables.of(target) else { return Value::nothing() };
         if let Some((kept, phrase)) = fit {
             let form = self.form(value);
-            value = Value::Whole(self.fit(form, kept, phrase, self.tree[target].ty, Some(var)));
+            value = Value::Form(self.fit(form, kept, phrase, self.tree[target].ty, Some(var)));
         }
         self.store(var, value);
-        Value::Whole(var.into())
+        Value::Form(var.into())
     }
 
     /// What a counter's new value adds to its old one; all of it, if it does not have the old one.
@@ -261,8 +280,9 @@ impl Lowerer<'_> {
         let anything = Linear::from(target);
         match value {
             Value::Any(ty, by)
-                if ty.telling_limits(&anything)
-                    == self.variables.ty(target).telling_limits(&anything) =>
+                if (ty == Type::Real) == target.is_real()
+                    && ty.telling_limits(&anything)
+                        == self.variables.ty(target).telling_limits(&anything) =>
             {
                 self.graph.havoc(target, by);
             }
@@ -296,6 +316,9 @@ impl Lowerer<'_> {
         let callee = call.callee.clone();
         let node =
             self.graph.step(Node::Call { callee: callee.clone(), arguments, result, next: OPEN });
+        if !call.arrays.is_empty() {
+            self.loans.insert(node, call.arrays.clone());
+        }
         let start = self.expression_start;
         self.sites.calls.extend(call.span.map(|span| CallNodes {
             span,
@@ -303,7 +326,7 @@ impl Lowerer<'_> {
             call: node,
             start,
         }));
-        Value::Whole(result.map(Linear::from).unwrap_or_default())
+        Value::Form(result.map(Linear::from).unwrap_or_default())
     }
 
     fn conditional(&mut self, condition: ExprId, arms: [ExprId; 2], usage: Use, ty: Type) -> Value {
@@ -329,7 +352,7 @@ impl Lowerer<'_> {
         }
         let result = self.variables.temporary(ty);
         self.either(fork, |this, holds| this.store(result, values[usize::from(!holds)].clone()));
-        Value::Whole(result.into())
+        Value::Form(result.into())
     }
 
     /// Lowers one arm of `c ? a : b`, and leaves its edges open.
@@ -340,36 +363,5 @@ impl Lowerer<'_> {
         self.graph.resume(edges);
         let value = self.evaluate(arm, usage);
         (self.graph.suspend(), value)
-    }
-
-    /// One quotient for two. Variables are whole, so one holds a multiple of the numerator.
-    fn joined_quotient(&mut self, fork: Fork, values: [Value; 2]) -> Value {
-        let (mut scale, mut divides) = (Rational::ONE, false);
-        for value in &values {
-            match value {
-                Value::Any(Type::Real, _) => {
-                    self.either(fork, |_, _| {});
-                    return value.clone();
-                }
-                Value::Quotient(ratio) => {
-                    scale = scale * common_denominator(&ratio.numerator);
-                    divides |= !ratio.denominator.is_constant();
-                }
-                Value::Whole(_) | Value::Any(..) => {}
-            }
-        }
-        let above = self.variables.temporary(Type::Integer);
-        let below = divides.then(|| self.variables.temporary(Type::Integer));
-        self.either(fork, |this, holds| {
-            let ratio = this.ratio(values[usize::from(!holds)].clone());
-            this.graph.assign(above, ratio.numerator.scaled(&scale));
-            if let Some(below) = below {
-                this.graph.assign(below, ratio.denominator);
-            }
-        });
-        Value::Quotient(Ratio {
-            numerator: Linear::from(above).scaled(&scale.recip()),
-            denominator: below.map_or(Linear::constant(1), Linear::from),
-        })
     }
 }

@@ -103,7 +103,7 @@ impl<'a> Lowerer<'a> {
 
     /// The tests come after the body in the list of nodes, once the cases are known.
     pub(super) fn switch(&mut self, subject: ExprId, skipped: &[VariableId], body: &'a Stmt) {
-        let subject = self.outermost(subject, Self::integer);
+        let subject = self.outermost(subject, Self::linear);
         self.graph.skip();
         let start = self.graph.suspend();
 

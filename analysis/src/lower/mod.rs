@@ -14,21 +14,28 @@
 //! ```
 
 mod arithmetic;
+mod arrays;
 mod conditions;
 mod expressions;
+mod extremes;
 mod graph;
 mod jumps;
+mod powers;
+mod reals;
 mod samples;
 mod statements;
 mod value;
 mod variables;
 
+use std::collections::BTreeMap;
+
 use self::graph::{Builder, Exit};
 use self::jumps::Jumps;
+use self::reals::Quotients;
 use self::variables::Variables;
 use crate::algebra::Linear;
 use crate::db::CostModel;
-use crate::ir::{self, LoopId, Name, Node, NodeId, Written};
+use crate::ir::{self, ArrayId, LoopId, Name, Node, NodeId, Written};
 use crate::tree::{Span, Tree, VariableId};
 
 /// The nodes that the parts of a tree have become.
@@ -81,6 +88,9 @@ struct Lowerer<'a> {
     statement_edges: Vec<[Option<Exit>; 2]>,
     /// As in [`CallNodes::start`].
     expression_start: NodeId,
+    quotients: Quotients,
+    /// As in [`Written::loans`].
+    loans: BTreeMap<NodeId, Vec<ArrayId>>,
 }
 
 pub(crate) fn lower(tree: &Tree, cost_model: &CostModel) -> (Written, Sites) {
@@ -95,6 +105,8 @@ pub(crate) fn lower(tree: &Tree, cost_model: &CostModel) -> (Written, Sites) {
         sites: Sites::default(),
         statement_edges: Vec::new(),
         expression_start: Builder::ENTRY,
+        quotients: Quotients::Named,
+        loans: BTreeMap::new(),
     };
     // A jump to the first statement must not lead to the entry.
     lowerer.graph.skip();
@@ -123,9 +135,15 @@ impl Lowerer<'_> {
             loops: self.loops,
             hints,
             degree: self.tree.degree,
-            returns_real: false,
+            returns_real: self.tree.returns_real,
         };
-        (Written { body, types, doubt: self.tree.doubt.clone() }, self.sites)
+        let arrays = self.tree.arrays.iter().map(|array| ir::Array {
+            name: array.name.clone(),
+            cell: array.cell,
+            home: array.home.clone(),
+        });
+        let (arrays, doubt) = (arrays.collect(), self.tree.doubt.clone());
+        (Written { body, types, arrays, loans: self.loans, doubt }, self.sites)
     }
 
     fn hint(&mut self, hint: &Linear) -> Linear {

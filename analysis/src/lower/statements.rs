@@ -23,7 +23,7 @@ impl<'a> Lowerer<'a> {
             Stmt::Break => self.break_out(),
             Stmt::Continue => self.next_iteration(),
             Stmt::Return(value) => {
-                let value = value.map(|it| self.outermost(it, Self::integer));
+                let value = value.map(|it| self.outermost(it, Self::linear));
                 self.graph.end(Node::Return { value });
             }
         }

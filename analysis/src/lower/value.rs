@@ -5,7 +5,7 @@ use crate::ir::{Chooser, Ratio, Type};
 
 #[derive(Clone, Debug)]
 pub(super) enum Value {
-    Whole(Linear),
+    Form(Linear),
     /// A variable denominator may still have either sign, or be zero.
     Quotient(Ratio),
     /// Any value of the type. It gets a variable only if it needs one: a sum with it is any value
@@ -16,21 +16,45 @@ pub(super) enum Value {
 impl Value {
     /// That of an expression which has none.
     pub(super) fn nothing() -> Self {
-        Self::Whole(Linear::default())
+        Self::Form(Linear::default())
     }
 
     pub(super) fn number(value: Rational, ty: Type) -> Self {
         let form = Linear::constant(value);
-        if ty == Type::Real { Self::Quotient(Ratio::whole(form)) } else { Self::Whole(form) }
+        if ty == Type::Real { Self::Quotient(Ratio::whole(form)) } else { Self::Form(form) }
+    }
+
+    /// In place of a value that is too large to work out.
+    pub(super) fn huge(ty: Type) -> Self {
+        Self::Any(ty, Chooser::stand_in("a number of over 10,000 digits"))
+    }
+
+    /// Whether it may have a fraction.
+    pub(super) fn is_real(&self) -> bool {
+        match self {
+            Self::Form(form) => !form.is_whole(),
+            Self::Quotient(_) => true,
+            Self::Any(ty, _) => *ty == Type::Real,
+        }
     }
 
     pub(super) fn forms_mut(&mut self) -> Vec<&mut Linear> {
         match self {
-            Self::Whole(form) => vec![form],
+            Self::Form(form) => vec![form],
             Self::Quotient(ratio) => vec![&mut ratio.numerator, &mut ratio.denominator],
             Self::Any(..) => Vec::new(),
         }
     }
+}
+
+/// The type of a variable that can hold a form.
+pub(super) fn type_for(form: &Linear) -> Type {
+    if form.is_whole() { Type::Integer } else { Type::Real }
+}
+
+/// The test for `form > 0`, where the form's numbers are whole.
+pub(super) fn positive(form: &Linear) -> Linear {
+    if form.is_real() { form.strict() } else { form.shifted(-1) }
 }
 
 /// The least positive number that makes all of a form's numbers whole.

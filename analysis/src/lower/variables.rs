@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::algebra::{Linear, Var};
 use crate::ir::{Name, Type, Variable, VariableKind};
-use crate::tree::{Role, Tree, VariableId};
+use crate::tree::{ExprKind, Role, Tree, VariableId};
 
 pub(super) struct Variables<'a> {
     tree: &'a Tree,
@@ -12,6 +12,10 @@ pub(super) struct Variables<'a> {
     types: Vec<Type>,
     /// Indexed by [`VariableId`].
     placed: Vec<Option<Var>>,
+    /// The lengths that need no variable of their own, since they have a form that never changes.
+    aliases: FxHashMap<VariableId, Linear>,
+    /// The parameters that nothing assigns to.
+    steady: FxHashSet<Var>,
     /// The cost variables that are also read, and the copies made of them.
     counters: FxHashSet<Var>,
     busy: Vec<Var>,
@@ -25,6 +29,8 @@ impl<'a> Variables<'a> {
             all: Vec::new(),
             types: Vec::new(),
             placed: vec![None; tree.variables.len()],
+            aliases: FxHashMap::default(),
+            steady: FxHashSet::default(),
             counters: FxHashSet::default(),
             busy: Vec::new(),
             spare: FxHashMap::default(),
@@ -32,16 +38,25 @@ impl<'a> Variables<'a> {
         for (id, variable) in (0..).map(VariableId).zip(&tree.variables) {
             let is_open = variable.kind == VariableKind::Open && variable.role != Role::Meter;
             if is_open || variable.kind == VariableKind::Parameter {
-                variables.place(id);
+                let var = variables.place(id);
+                variables.steady.extend((!is_open).then_some(var));
+            }
+        }
+        for expr in &tree.exprs {
+            if let ExprKind::Assign { target, .. } = expr.kind
+                && let Some(var) = variables.placed[target.0 as usize]
+            {
+                variables.steady.remove(&var);
             }
         }
         variables
     }
 
     fn add(&mut self, name: Name, kind: VariableKind, ty: Type) -> Var {
-        self.all.push(Variable { name, kind, is_real: false });
+        let is_real = ty == Type::Real;
+        self.all.push(Variable { name, kind, is_real });
         self.types.push(ty);
-        Var::new(self.all.len() - 1)
+        Var::new(self.all.len() - 1).real_if(is_real)
     }
 
     fn place(&mut self, id: VariableId) -> Var {
@@ -62,12 +77,22 @@ impl<'a> Variables<'a> {
     }
 
     pub(super) fn load(&mut self, id: VariableId) -> Linear {
-        self.of(id).map(Linear::from).unwrap_or_default()
+        let alias = self.aliases.get(&id).cloned();
+        alias.or_else(|| self.of(id).map(Linear::from)).unwrap_or_default()
+    }
+
+    /// Lets a variable that is set only once read as its value, if that form never changes.
+    /// Returns whether it does.
+    pub(super) fn alias(&mut self, id: VariableId, value: &Linear) -> bool {
+        let is_steady = value.vars().all(|var| self.steady.contains(&var));
+        if is_steady {
+            self.aliases.insert(id, value.clone());
+        }
+        is_steady
     }
 
     /// A temporary that nothing else uses during this statement.
     pub(super) fn temporary(&mut self, ty: Type) -> Var {
-        let ty = if ty == Type::Real { Type::Integer } else { ty };
         let var = self.spare.get_mut(&ty).and_then(Vec::pop).unwrap_or_else(|| {
             self.add(format!("%{}", self.all.len()).into(), VariableKind::Temporary, ty)
         });

@@ -3,10 +3,10 @@
 
 use rand::{Rng, RngExt};
 
-use super::integer::{Integer, Overflow};
+use super::number::{Number, Overflow};
 use super::routine::Program;
 use crate::algebra::{Linear, Var};
-use crate::ir::{Chooser, Node, NodeId, Written};
+use crate::ir::{Chooser, Node, NodeId, Type, Written};
 
 /// How far a picked integer strays from the allowed value nearest to zero.
 const REACH: i64 = 100;
@@ -45,7 +45,7 @@ pub(super) fn describe(program: &Program) -> Vec<String> {
 }
 
 /// An integer within the limits, if they leave room for one.
-pub(super) fn pick<N: Integer>(
+pub(super) fn pick<N: Number>(
     random: &mut impl Rng,
     least: Option<N>,
     most: Option<N>,
@@ -58,6 +58,13 @@ pub(super) fn pick<N: Integer>(
     let (low, high) = (clamp(centre.plus(&N::from(-REACH))?), clamp(centre.plus(&N::from(REACH))?));
     let width = high.plus(&low.times(&N::from(-1))?)?.word()?;
     low.plus(&random.random_range(0..=width).into())
+}
+
+/// An integer within the limits of a type.
+pub(super) fn pick_within<N: Number>(random: &mut impl Rng, ty: Type) -> Result<N, Overflow> {
+    let limit = |end: i128| N::from(end.clamp((-REACH).into(), REACH.into()) as i64);
+    let range = ty.interval();
+    pick(random, range.map(|it| limit(it.low)), range.map(|it| limit(it.high)))
 }
 
 /// Limits on a picked integer, over the values that the other variables have at the pick.
@@ -114,6 +121,9 @@ pub(super) fn assumed_range(written: &Written, target: Var, mut next: NodeId) ->
 impl AssumedRange {
     /// Takes in `form >= 0`.
     fn require(&mut self, target: Var, form: &Linear) {
+        if !form.is_whole() {
+            return;
+        }
         match form.coefficient(target).and_then(|factor| factor.to_i64()) {
             Some(1) => self.at_least.push(Linear::from(target) - form),
             Some(-1) => self.at_most.push(Linear::from(target) + form),

@@ -1,13 +1,15 @@
 //! The instructions that the simulator runs: the graphs of several procedures in one array.
 //!
 //! Every variable has one fixed slot. A call saves the slots of the callee and its return puts
-//! them back, so no operand needs a frame pointer.
+//! them back, so no operand needs a frame pointer. An array has a slot too, which holds its number in
+//! the [`Memory`].
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::integer::{Integer, Overflow};
 use super::inventions::Invented;
+use super::memory::Memory;
+use super::number::{Number, Overflow};
 use crate::ir::{Function, Type};
 
 /// The index of an instruction.
@@ -21,9 +23,20 @@ pub(super) struct Code<N> {
     pub entry: Label,
     /// The slots of the inputs, in their order.
     pub inputs: Vec<Slot>,
+    /// The slots of the first procedure's array parameters, in their order.
+    pub arrays: Vec<Slot>,
     /// What every run invents.
     pub invents: Invented,
-    pub slots: usize,
+    /// Before the inputs are given.
+    pub start: State<N>,
+}
+
+/// What a run starts from.
+#[derive(Clone)]
+pub(super) struct State<N> {
+    /// By slot.
+    pub values: Vec<N>,
+    pub memory: Memory<N>,
 }
 
 /// Adds a constant to a variable, pays a constant and acts, in that order. The body of a typical
@@ -84,6 +97,17 @@ pub(super) enum General<N> {
         divisor: Form<N>,
         next: Label,
     },
+    Quotient {
+        target: Slot,
+        value: Fraction<N>,
+        next: Label,
+    },
+    Power {
+        target: Slot,
+        base: Form<N>,
+        exponent: Form<N>,
+        next: Label,
+    },
     Havoc {
         target: Slot,
         at_least: Vec<Form<N>>,
@@ -97,6 +121,7 @@ pub(super) enum General<N> {
         ways: [Label; 2],
     },
     Compute(Computation<N>),
+    Access(Access<N>),
     Sample {
         target: Slot,
         distribution: Distribution<N>,
@@ -104,11 +129,14 @@ pub(super) enum General<N> {
     },
     Test {
         form: Form<N>,
+        is_strict: bool,
         then: Label,
         otherwise: Label,
     },
     Coin {
         chance: Fraction<N>,
+        /// Whether it is tossed for the adversary, and so is fair if it can fall either way.
+        is_dealt: bool,
         left: Label,
         right: Label,
     },
@@ -133,9 +161,30 @@ pub(super) struct Computation<N> {
     pub next: Label,
 }
 
+/// As [`ir::Access`](crate::ir::Access).
+pub(super) struct Access<N> {
+    pub array: Slot,
+    pub is_checked: bool,
+    pub action: Use<N>,
+    pub place: Vec<[Form<N>; 2]>,
+    pub next: Label,
+}
+
+pub(super) enum Use<N> {
+    Reset,
+    /// `invents` is for a cell without a value.
+    Load {
+        target: Slot,
+        cell: Type,
+        invents: Invented,
+    },
+    Store(Form<N>),
+}
+
 pub(super) struct Call<N> {
     pub callee: Callee,
     pub arguments: Vec<Form<N>>,
+    pub arrays: Vec<Slot>,
     pub result: Option<Slot>,
     pub next: Label,
 }
@@ -147,16 +196,20 @@ pub(super) struct Callee {
     pub locals: Range<Slot>,
     /// The locals that are read before they are written.
     pub open: Vec<Slot>,
+    /// The array parameters.
+    pub lent: Vec<Slot>,
+    /// The local arrays, and whether each starts as zeros.
+    pub own: Vec<(Slot, bool)>,
     pub invents: Invented,
 }
 
 pub(super) enum Distribution<N> {
     Uniform { low: Form<N>, width: Form<N> },
+    Continuous { low: Form<N>, width: Form<N> },
     Binomial { tries: Form<N>, chance: Fraction<N> },
     Hypergeometric { population: Form<N>, marked: Form<N>, drawn: Form<N> },
 }
 
-/// A linear form with integer coefficients.
 pub(super) struct Form<N> {
     pub terms: Vec<(Slot, N)>,
     pub constant: N,
@@ -179,7 +232,7 @@ impl<N> From<General<N>> for Instruction<N> {
     }
 }
 
-impl<N: Integer> Instruction<N> {
+impl<N: Number> Instruction<N> {
     /// Takes in the instructions that it jumps to: only a few, since jumps can form a cycle.
     pub(super) fn fused(&self, instructions: &[Self]) -> Self {
         let mut fused = self.clone();
@@ -195,7 +248,7 @@ impl<N: Integer> Instruction<N> {
     }
 }
 
-impl<N: Integer> Form<N> {
+impl<N: Number> Form<N> {
     #[inline]
     pub(super) fn at(&self, values: &[N]) -> Result<N, Overflow> {
         let add = |sum: N, (slot, factor): &(Slot, N)| sum.plus(&values[*slot].times(factor)?);
@@ -203,7 +256,22 @@ impl<N: Integer> Form<N> {
     }
 }
 
-impl<N: Integer> Fraction<N> {
+impl<N: Number> Access<N> {
+    /// Where the cell lies, row by row. `None` if an index is out of range.
+    pub(super) fn offset(&self, values: &[N]) -> Result<Option<usize>, Overflow> {
+        let mut offset = N::default();
+        for [index, length] in &self.place {
+            let (index, length) = (index.at(values)?, length.at(values)?);
+            if index < N::default() || index >= length {
+                return Ok(None);
+            }
+            offset = offset.times(&length)?.plus(&index)?;
+        }
+        Ok(Some(offset.word()? as usize))
+    }
+}
+
+impl<N: Number> Fraction<N> {
     pub(super) fn at(&self, values: &[N]) -> Result<f64, Overflow> {
         Ok(self.numerator.at(values)?.float() / self.denominator.at(values)?.float())
     }

@@ -1,43 +1,42 @@
 //! Turns the graphs of a procedure and its callees into [`Code`].
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::adversary::assumed_range;
 use super::code::{
-    Action, Call, Callee, Code, Computation, Distribution, Form, Fraction, General, Instruction,
-    Label, Slot,
+    Access, Action, Call, Callee, Code, Computation, Distribution, Form, Fraction, General,
+    Instruction, Label, Slot, State, Use,
 };
-use super::integer::{Integer, Overflow};
 use super::inventions::{Inventions, Marks};
+use super::memory::Memory;
+use super::number::{Number, Overflow};
 use super::routine::{Program, Routine};
 use crate::algebra::{Linear, Rational, Var};
-use crate::ir::{self, Chooser, Node, NodeId, Op, Ratio, VariableKind};
+use crate::ir::{self, ArrayId, Chooser, Elementary, Home, Node, NodeId, Op, Ratio};
 
 /// Fails if a constant does not fit `N`.
-pub(super) fn compile<N: Integer>(
+pub(super) fn compile<N: Number>(
     program: &Program,
     inventions: &Inventions,
 ) -> Result<Code<N>, Overflow> {
     let (routines, is_worst_case) = (&program.routines, program.is_worst_case);
+    // Arrays and variables of the file share their names, so one map serves both.
     let mut globals = FxHashMap::<&str, Slot>::default();
-    let variables = routines.iter().flat_map(|routine| &routine.written.body.variables);
-    for variable in variables.filter(|variable| variable.kind == VariableKind::Global) {
+    for name in routines.iter().flat_map(Routine::places).flatten() {
         let slot = globals.len();
-        globals.entry(&variable.name).or_insert(slot);
+        globals.entry(name).or_insert(slot);
     }
 
     let (mut first_label, mut first_slot) = (0, globals.len());
     let mut layouts = Vec::new();
     for (routine, marks) in routines.iter().zip(&inventions.marks) {
-        let body = &routine.written.body;
-        let slot = |(index, variable): (usize, &ir::Variable)| match variable.kind {
-            VariableKind::Global => globals[&*variable.name],
-            _ => first_slot + index,
-        };
-        let slots = body.variables.iter().enumerate().map(slot).collect();
-        layouts.push(Layout { routine, marks, is_worst_case, first_label, first_slot, slots });
-        first_label += body.nodes.len();
-        first_slot += body.variables.len();
+        let places = routine.places().zip(first_slot..);
+        let slots: Vec<_> =
+            places.map(|(global, own)| global.map_or(own, |it| globals[it])).collect();
+        let layout = Layout { routine, marks, is_worst_case, first_label, first_slot, slots };
+        first_label += routine.written.body.nodes.len();
+        first_slot += layout.slots.len();
+        layouts.push(layout);
     }
 
     let callees = layouts.iter().map(|layout| (&*layout.routine.name, layout.callee())).collect();
@@ -47,6 +46,7 @@ pub(super) fn compile<N: Integer>(
             instructions.push(match op {
                 Op::Node(node) => layout.instruction(id, node, &callees)?,
                 Op::Compute(computation) => layout.computation(id, computation)?,
+                Op::Access(access) => layout.access(id, access)?,
             });
         }
     }
@@ -60,13 +60,35 @@ pub(super) fn compile<N: Integer>(
         instructions: instructions.iter().map(|it| it.fused(&instructions)).collect(),
         entry: root.label(root.routine.written.body.entry),
         inputs: root.routine.inputs.iter().map(input).collect(),
+        arrays: root.callee().lent,
         invents: root.marks.draws,
-        slots: first_slot,
+        start: start(&layouts, first_slot)?,
     })
 }
 
-pub(super) fn integer<N: Integer>(value: &Rational) -> Result<N, Overflow> {
-    N::new(value.to_big().trunc())
+/// The global arrays have their first values, and the first routine's parameters none.
+fn start<N: Number>(layouts: &[Layout<'_>], slots: usize) -> Result<State<N>, Overflow> {
+    let (mut values, mut memory) = (vec![N::default(); slots], Memory::default());
+    let Callee { lent, own, .. } = layouts[0].callee();
+    for (slot, is_zeroed) in lent.into_iter().map(|slot| (slot, false)).chain(own) {
+        values[slot] = memory.push(is_zeroed);
+    }
+    let mut filled = FxHashSet::default();
+    for (slot, array) in layouts.iter().flat_map(Layout::arrays) {
+        let Home::Global { lengths, values: cells } = &array.home else { continue };
+        if !filled.insert(slot) {
+            continue;
+        }
+        values[slot] = memory.push(true);
+        for (indices, value) in cells {
+            let mut offset = Rational::ZERO;
+            for (index, length) in indices.iter().zip(lengths) {
+                offset = offset * length + Rational::from(*index as i64);
+            }
+            memory.store(&values[slot], offset.word()? as usize, N::exactly(value)?)?;
+        }
+    }
+    Ok(State { values, memory })
 }
 
 /// Where one routine's nodes and variables go.
@@ -76,13 +98,24 @@ struct Layout<'a> {
     is_worst_case: bool,
     first_label: Label,
     first_slot: Slot,
-    /// Indexed by [`Var`].
+    /// Those of the variables, and then those of the arrays.
     slots: Vec<Slot>,
 }
 
 impl Layout<'_> {
     fn callee(&self) -> Callee {
+        let (mut lent, mut own) = (Vec::new(), Vec::new());
+        for (slot, array) in self.arrays() {
+            match array.home {
+                Home::Local => own.push((slot, true)),
+                Home::Unchecked { is_zeroed } => own.push((slot, is_zeroed)),
+                Home::Caller { .. } => lent.push(slot),
+                Home::Global { .. } => {}
+            }
+        }
         Callee {
+            lent,
+            own,
             entry: self.label(self.routine.written.body.entry),
             locals: self.first_slot..self.first_slot + self.slots.len(),
             open: self.routine.open_inputs().map(|var| self.slot(var)).collect(),
@@ -94,11 +127,20 @@ impl Layout<'_> {
         self.slots[var.index()]
     }
 
+    fn array_slot(&self, array: ArrayId) -> Slot {
+        self.slots[self.routine.written.types.len() + array.index()]
+    }
+
+    fn arrays(&self) -> impl Iterator<Item = (Slot, &ir::Array)> {
+        let written = &self.routine.written;
+        self.slots[written.types.len()..].iter().copied().zip(&written.arrays)
+    }
+
     fn label(&self, id: NodeId) -> Label {
         self.first_label + id.index()
     }
 
-    fn computation<N: Integer>(
+    fn computation<N: Number>(
         &self,
         id: NodeId,
         computation: &ir::Computation,
@@ -113,7 +155,54 @@ impl Layout<'_> {
         Ok(General::Compute(computation).into())
     }
 
-    fn instruction<N: Integer>(
+    fn access<N: Number>(
+        &self,
+        id: NodeId,
+        access: &ir::Access,
+    ) -> Result<Instruction<N>, Overflow> {
+        let array = &self.routine.written.arrays[access.array.index()];
+        let action = match &access.action {
+            ir::Action::Reset => Use::Reset,
+            ir::Action::Load { target, .. } => Use::Load {
+                target: self.slot(*target),
+                cell: array.cell,
+                invents: self.marks.nodes[id.index()],
+            },
+            ir::Action::Store { value } => Use::Store(self.form(value)?),
+        };
+        let place =
+            access.place.iter().map(|[index, length]| Ok([self.form(index)?, self.form(length)?]));
+        let access = Access {
+            array: self.array_slot(access.array),
+            is_checked: !matches!(array.home, Home::Unchecked { .. }),
+            action,
+            place: place.collect::<Result<_, _>>()?,
+            next: self.label(access.next),
+        };
+        Ok(General::Access(access).into())
+    }
+
+    fn application<N: Number>(
+        &self,
+        target: Slot,
+        function: &Elementary,
+        next: Label,
+    ) -> Result<General<N>, Overflow> {
+        Ok(match function {
+            Elementary::Quotient { above, below } => {
+                let ratio = Ratio { numerator: above.clone(), denominator: below.clone() };
+                General::Quotient { target, value: self.fraction(&ratio)?, next }
+            }
+            Elementary::Power { base, exponent } => General::Power {
+                target,
+                base: self.form(base)?,
+                exponent: self.form(exponent)?,
+                next,
+            },
+        })
+    }
+
+    fn instruction<N: Number>(
         &self,
         id: NodeId,
         node: &Node,
@@ -122,12 +211,14 @@ impl Layout<'_> {
         let invents = self.marks.nodes[id.index()];
         let general = match *node {
             Node::Skip { next } => return Ok(Action::Jump(self.label(next)).into()),
-            Node::Apply { .. } => return Err(Overflow),
+            Node::Apply { target, ref function, next } => {
+                self.application(self.slot(target), function, self.label(next))?
+            }
             Node::Assign { target, ref value, next } => {
                 let shift = value - Linear::from(target);
                 let (target, next) = (self.slot(target), self.label(next));
                 if let Some(amount) = shift.as_constant() {
-                    let shift = Some((target, integer(amount)?));
+                    let shift = Some((target, N::exactly(amount)?));
                     return Ok(Instruction { shift, ..Action::Jump(next).into() });
                 }
                 General::Assign { target, value: self.form(value)?, next }
@@ -175,13 +266,14 @@ impl Layout<'_> {
             Node::Choice { left, right, .. } => {
                 General::Guess { invents, ways: [left, right].map(|it| self.label(it)) }
             }
-            Node::Coin { left, right, .. } if self.is_worst_case => {
+            Node::Coin { ref chance, left, right } if self.is_worst_case && !chance.is_real() => {
                 return Ok(self.coin(0.5, left, right));
             }
             Node::Coin { ref chance, left, right } => match constant(chance) {
                 Some(chance) => return Ok(self.coin(chance, left, right)),
                 None => General::Coin {
                     chance: self.fraction(chance)?,
+                    is_dealt: self.is_worst_case,
                     left: self.label(left),
                     right: self.label(right),
                 },
@@ -202,6 +294,9 @@ impl Layout<'_> {
             Node::Call { ref callee, ref arguments, result, next } => General::Call(Call {
                 callee: callees[&**callee].clone(),
                 arguments: self.forms(arguments)?,
+                arrays: (self.routine.written.loans.get(&id).into_iter().flatten())
+                    .map(|array| self.array_slot(*array))
+                    .collect(),
                 result: result.map(|var| self.slot(var)),
                 next: self.label(next),
             }),
@@ -214,7 +309,7 @@ impl Layout<'_> {
         Ok(general.into())
     }
 
-    fn test<N: Integer>(
+    fn test<N: Number>(
         &self,
         form: &Linear,
         then: Label,
@@ -224,15 +319,22 @@ impl Layout<'_> {
             let term = form.terms().iter().find(|term| term.1 == factor.into());
             term.map(|term| self.slot(term.0))
         };
+        let is_strict = form.is_strict();
         let action = match (form.terms().len(), with_factor(1), with_factor(-1)) {
-            (1, Some(slot), _) => {
-                Action::AtLeast { slot, least: integer(&-form.offset())?, then, otherwise }
+            (1, Some(slot), _) if !is_strict => {
+                Action::AtLeast { slot, least: N::exactly(&-form.offset())?, then, otherwise }
             }
-            (1, _, Some(_)) => return self.test(&form.complement(), otherwise, then),
-            (2, Some(left), Some(right)) => {
-                Action::Compare { left, offset: integer(form.offset())?, right, then, otherwise }
+            (1, _, Some(_)) if is_strict || !form.is_real() => {
+                return self.test(&form.complement(), otherwise, then);
             }
-            _ => return Ok(General::Test { form: self.form(form)?, then, otherwise }.into()),
+            (2, Some(left), Some(right)) if !is_strict => {
+                Action::Compare { left, offset: N::exactly(form.offset())?, right, then, otherwise }
+            }
+            _ => {
+                return Ok(
+                    General::Test { form: self.form(form)?, is_strict, then, otherwise }.into()
+                );
+            }
         };
         Ok(action.into())
     }
@@ -242,7 +344,7 @@ impl Layout<'_> {
         Action::Coin { threshold, left: self.label(left), right: self.label(right) }.into()
     }
 
-    fn distribution<N: Integer>(
+    fn distribution<N: Number>(
         &self,
         distribution: &ir::Distribution,
     ) -> Result<Distribution<N>, Overflow> {
@@ -250,7 +352,9 @@ impl Layout<'_> {
             ir::Distribution::Uniform { low, high } => {
                 Distribution::Uniform { low: self.form(low)?, width: self.form(&(high - low))? }
             }
-            ir::Distribution::Continuous { .. } => return Err(Overflow),
+            ir::Distribution::Continuous { low, high } => {
+                Distribution::Continuous { low: self.form(low)?, width: self.form(&(high - low))? }
+            }
             ir::Distribution::Binomial { tries, chance } => {
                 Distribution::Binomial { tries: self.form(tries)?, chance: self.fraction(chance)? }
             }
@@ -264,17 +368,17 @@ impl Layout<'_> {
         })
     }
 
-    fn form<N: Integer>(&self, form: &Linear) -> Result<Form<N>, Overflow> {
+    fn form<N: Number>(&self, form: &Linear) -> Result<Form<N>, Overflow> {
         let terms =
-            form.terms().iter().map(|(var, factor)| Ok((self.slot(*var), integer(factor)?)));
-        Ok(Form { terms: terms.collect::<Result<_, _>>()?, constant: integer(form.offset())? })
+            form.terms().iter().map(|(var, factor)| Ok((self.slot(*var), N::exactly(factor)?)));
+        Ok(Form { terms: terms.collect::<Result<_, _>>()?, constant: N::exactly(form.offset())? })
     }
 
-    fn forms<N: Integer>(&self, forms: &[Linear]) -> Result<Vec<Form<N>>, Overflow> {
+    fn forms<N: Number>(&self, forms: &[Linear]) -> Result<Vec<Form<N>>, Overflow> {
         forms.iter().map(|form| self.form(form)).collect()
     }
 
-    fn fraction<N: Integer>(&self, ratio: &Ratio) -> Result<Fraction<N>, Overflow> {
+    fn fraction<N: Number>(&self, ratio: &Ratio) -> Result<Fraction<N>, Overflow> {
         let Ratio { numerator, denominator } = ratio;
         let factors = numerator.terms().iter().map(|term| &term.1).chain([numerator.offset()]);
         let scale =

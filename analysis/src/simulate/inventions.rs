@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 
 use super::routine::{Program, Routine};
 use crate::algebra::Var;
-use crate::ir::{Chooser, Name, Node, Op, VariableKind};
+use crate::ir::{Access, Action, Chooser, Home, Name, Node, Op, VariableKind, Written};
 
 /// A set of inventions, with a bit for each. The last bit stands for all further ones.
 pub(super) type Invented = u64;
@@ -46,7 +46,7 @@ impl Inventions {
         inventions
     }
 
-    fn mark(&mut self, routine: &Routine, relevance: &Relevance) -> Marks {
+    fn mark(&mut self, routine: &Routine, relevance: &Relevance<'_>) -> Marks {
         let body = &routine.written.body;
         let mut marks = Marks { nodes: Vec::new(), open_inputs: 0, draws: 0 };
         for op in &body.nodes {
@@ -54,6 +54,10 @@ impl Inventions {
                 Op::Node(Node::Return { value: None }) => Some(Chooser::missing_result()),
                 Op::Node(node) => node.chooser().cloned(),
                 Op::Compute(computation) => Some(Chooser::StandIn(computation.phrase.clone())),
+                Op::Access(Access { action: Action::Load { phrase, .. }, .. }) => {
+                    Some(Chooser::StandIn(phrase.clone()))
+                }
+                Op::Access(_) => None,
             };
             marks.nodes.push(by.filter(|_| relevance.matters(op)).map_or(0, |by| self.bit(by)));
         }
@@ -82,9 +86,10 @@ impl Inventions {
     }
 }
 
-/// Which variables may reach a test, a cost, a call or a caller.
-struct Relevance {
-    /// By node.
+/// Which variables and arrays may reach a test, a cost, a call or a caller.
+struct Relevance<'a> {
+    written: &'a Written,
+    /// By node. The arrays come after the variables.
     before: Vec<FixedBitSet>,
     globals: FixedBitSet,
     has_caller: bool,
@@ -92,16 +97,16 @@ struct Relevance {
     shares_globals: bool,
 }
 
-impl Relevance {
-    fn new(routine: &Routine, has_caller: bool, shares_globals: bool) -> Self {
-        let body = &routine.written.body;
-        let mut globals = FixedBitSet::with_capacity(body.variables.len());
+impl<'a> Relevance<'a> {
+    fn new(routine: &'a Routine, has_caller: bool, shares_globals: bool) -> Self {
+        let (written, body) = (&routine.written, &routine.written.body);
+        let mut globals = FixedBitSet::with_capacity(body.variables.len() + written.arrays.len());
         let before = vec![globals.clone(); body.nodes.len()];
-        let vars = (0..body.variables.len()).map(Var::new);
+        let vars = body.vars();
         globals.extend(
             vars.filter(|it| routine.variable(*it).kind == VariableKind::Global).map(Var::index),
         );
-        let mut relevance = Self { before, globals, has_caller, shares_globals };
+        let mut relevance = Self { written, before, globals, has_caller, shares_globals };
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             for (index, op) in body.nodes.iter().enumerate().rev() {
@@ -124,6 +129,9 @@ impl Relevance {
         op.targets().into_iter().for_each(|var| set.remove(var.index()));
         if self.matters(op) {
             set.extend(op.reads().map(Var::index));
+            if let Op::Access(access) = op {
+                set.insert(self.written.types.len() + access.array.index());
+            }
             if matches!(op, Op::Node(Node::Call { .. } | Node::Return { .. })) {
                 set.union_with(&self.globals);
             }
@@ -136,6 +144,12 @@ impl Relevance {
         match op {
             Op::Node(Node::Return { .. }) => self.has_caller,
             Op::Node(Node::Call { .. }) => true,
+            Op::Access(access) => {
+                let home = &self.written.arrays[access.array.index()].home;
+                let array = self.written.types.len() + access.array.index();
+                !matches!(home, Home::Unchecked { .. })
+                    || self.after(op).contains(access.target().map_or(array, Var::index))
+            }
             Op::Node(Node::HavocGlobals { .. }) => {
                 self.shares_globals || !self.after(op).is_disjoint(&self.globals)
             }

@@ -4,13 +4,16 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::Binomial;
 
-use super::adversary::pick;
+use super::adversary::{pick, pick_within};
 use super::code::{
-    Action, Call, Code, Computation, Distribution, Form, General, Instruction, Label,
+    Access, Action, Call, Code, Computation, Distribution, Form, General, Instruction, Label,
+    State, Use,
 };
-use super::integer::{Integer, Overflow};
 use super::inventions::Invented;
+use super::memory::Memory;
+use super::number::{Number, Overflow};
 use super::{Ending, SimulationSettings};
+use crate::algebra::Rational;
 use crate::ir::{Function, Interval, Type};
 
 /// The steps between two chances to cancel: a few milliseconds' worth.
@@ -18,6 +21,16 @@ const SLICE: u64 = 1 << 20;
 
 /// The most tries of a binomial sample; its sampler counts them in an `f64`.
 const MAX_TRIES: i64 = 1 << f64::MANTISSA_DIGITS;
+
+/// A uniform real is the middle of one of 2 to the this equal parts of its range. Sums of such
+/// numbers stay short, and a tie is too rare to show in any measurement.
+const REAL_BITS: u32 = 40;
+
+/// Filling so many cells of an array counts as a step.
+const CELLS_A_STEP: usize = 16;
+
+/// The greatest cost of one tick, which keeps the sum of squares of the costs finite.
+const MAX_TICK: f64 = 1e100;
 
 pub(super) struct Run {
     pub cost: f64,
@@ -39,6 +52,7 @@ pub(super) struct Machine<'a, N> {
     random: Xoshiro256PlusPlus,
     label: Label,
     values: Vec<N>,
+    memory: Memory<N>,
     calls: Vec<&'a Call<N>>,
     /// What the locals of each callee in `calls` held before the call.
     saved: Vec<N>,
@@ -47,27 +61,25 @@ pub(super) struct Machine<'a, N> {
     invented: Invented,
 }
 
-impl<'a, N: Integer> Machine<'a, N> {
+impl<'a, N: Number> Machine<'a, N> {
     pub(super) fn new(
         code: &'a Code<N>,
-        inputs: &[N],
+        start: &State<N>,
         settings: &'a SimulationSettings,
         seed: u64,
     ) -> Self {
-        let mut values = vec![N::default(); code.slots];
-        for (slot, value) in code.inputs.iter().zip(inputs) {
-            values[*slot] = value.clone();
-        }
+        let State { values, memory } = start.clone();
         Self {
             code,
             settings,
             random: Xoshiro256PlusPlus::seed_from_u64(seed),
             label: code.entry,
             values,
+            steps: (memory.cells() / CELLS_A_STEP) as u64,
+            memory,
             calls: Vec::new(),
             saved: Vec::new(),
             cost: 0.0,
-            steps: 0,
             invented: code.invents,
         }
     }
@@ -128,17 +140,30 @@ impl<'a, N: Integer> Machine<'a, N> {
         let values = &mut self.values;
         Ok(*match instruction {
             General::Assign { target, value, next } => {
-                values[*target] = value.at(values)?;
+                values[*target] = value.at(values)?.stored();
                 next
             }
             General::Multiply { target, left, right, next } => {
-                values[*target] = left.at(values)?.times(&right.at(values)?)?;
+                values[*target] = left.at(values)?.times(&right.at(values)?)?.stored();
                 next
             }
             General::Divide { quotient, remainder, dividend, divisor, next } => {
                 (values[*quotient], values[*remainder]) =
                     dividend.at(values)?.divide(&divisor.at(values)?);
                 next
+            }
+            General::Quotient { target, value, next } => {
+                let (above, below) = (value.numerator.at(values)?, value.denominator.at(values)?);
+                values[*target] = above.over(&below)?.stored();
+                next
+            }
+            General::Power { target, base, exponent, next } => {
+                values[*target] = base.at(values)?.power(&exponent.at(values)?)?;
+                next
+            }
+            General::Access(access) => {
+                self.access(access)?;
+                &access.next
             }
             General::Havoc { target, at_least, at_most, invents, next } => {
                 self.invented |= *invents;
@@ -162,24 +187,54 @@ impl<'a, N: Integer> Machine<'a, N> {
                 self.values[*target] = self.sample(distribution)?;
                 next
             }
-            General::Test { form, then, otherwise } => {
-                if form.at(values)? >= N::default() {
-                    then
-                } else {
-                    otherwise
-                }
+            General::Test { form, is_strict, then, otherwise } => {
+                let sign = form.at(values)?.cmp(&N::default());
+                if sign.is_gt() || sign.is_eq() && !is_strict { then } else { otherwise }
             }
-            General::Coin { chance, left, right } => {
-                if self.random.random::<f64>() < chance.at(values)? { left } else { right }
+            General::Coin { chance, is_dealt, left, right } => {
+                let chance = chance.at(values)?;
+                let chance = if *is_dealt && 0.0 < chance && chance < 1.0 { 0.5 } else { chance };
+                if self.random.random::<f64>() < chance { left } else { right }
             }
             General::Tick { amount, next } => {
-                self.cost += amount.at(values)?.max(0.0);
+                let amount = amount.at(values)?.max(0.0);
+                if amount > MAX_TICK {
+                    return Err(Ending::SizeLimit);
+                }
+                self.cost += amount;
                 next
             }
             General::Call(call) => return self.call(call),
             General::Return { value, invents } => return self.leave(value.as_ref(), *invents),
             General::Abort => return Err(Ending::Aborted),
         })
+    }
+
+    fn access(&mut self, access: &Access<N>) -> Result<(), Ending> {
+        let (array, offset) = (&self.values[access.array], access.offset(&self.values)?);
+        let added = match (&access.action, offset) {
+            (Use::Reset, _) => return Ok(self.memory.reset(array)?),
+            (_, None) if access.is_checked => return Err(Ending::Aborted),
+            (Use::Store(_), None) => 0,
+            (Use::Store(value), Some(offset)) => {
+                self.memory.store(array, offset, value.at(&self.values)?.stored())?
+            }
+            (&Use::Load { target, cell, invents }, _) => {
+                let held = offset.map(|offset| self.memory.load(array, offset)).transpose()?;
+                if let Some(value) = held.flatten() {
+                    self.values[target] = value;
+                    return Ok(());
+                }
+                self.invented |= invents;
+                let value: N = pick_within(&mut self.random, cell)?;
+                // The cell keeps what was invented for it.
+                let added = offset.map(|offset| self.memory.store(array, offset, value.clone()));
+                self.values[target] = value;
+                added.transpose()?.unwrap_or(0)
+            }
+        };
+        self.steps += (added / CELLS_A_STEP) as u64;
+        Ok(())
     }
 
     fn call(&mut self, call: &'a Call<N>) -> Result<Label, Ending> {
@@ -190,10 +245,16 @@ impl<'a, N: Integer> Machine<'a, N> {
         // The new frame is built on top of `saved`, and then changes places with the old one.
         let (locals, top) = (call.callee.locals.clone(), self.saved.len());
         for argument in &call.arguments {
-            self.saved.push(argument.at(&self.values)?);
+            self.saved.push(argument.at(&self.values)?.stored());
         }
         self.saved.resize(top + locals.len(), N::default());
+        for (ours, theirs) in call.arrays.iter().zip(&call.callee.lent) {
+            self.saved[top + theirs - locals.start] = self.values[*ours].clone();
+        }
         self.values[locals].swap_with_slice(&mut self.saved[top..]);
+        for &(slot, is_zeroed) in &call.callee.own {
+            self.values[slot] = self.memory.push(is_zeroed);
+        }
         for slot in &call.callee.open {
             self.values[*slot] = pick(&mut self.random, None, None)?;
         }
@@ -205,7 +266,7 @@ impl<'a, N: Integer> Machine<'a, N> {
         let call = self.calls.pop().ok_or(Ending::Returned)?;
         let result = match (call.result, value) {
             (None, _) => None,
-            (Some(slot), Some(value)) => Some((slot, value.at(&self.values)?)),
+            (Some(slot), Some(value)) => Some((slot, value.at(&self.values)?.stored())),
             (Some(slot), None) => {
                 self.invented |= invents;
                 Some((slot, pick(&mut self.random, Some(N::default()), Some(1.into()))?))
@@ -215,6 +276,7 @@ impl<'a, N: Integer> Machine<'a, N> {
         let top = self.saved.len() - locals.len();
         self.values[locals].swap_with_slice(&mut self.saved[top..]);
         self.saved.truncate(top);
+        self.memory.pop(call.callee.own.len());
         if let Some((slot, value)) = result {
             self.values[slot] = value;
         }
@@ -240,6 +302,7 @@ impl<'a, N: Integer> Machine<'a, N> {
                 let wrapped = value.wrapped(kept)?;
                 (ty == Type::Within(kept) || wrapped == value).then_some(wrapped)
             }
+            Function::Floor(value) => Some(value.floored()),
             Function::Draw => {
                 let bits = N::from(self.random.next_u64() as i64);
                 ty.interval().map(|range| bits.wrapped(range)).transpose()?
@@ -257,6 +320,11 @@ impl<'a, N: Integer> Machine<'a, N> {
         match distribution {
             Distribution::Uniform { low, width } => {
                 Ok(low.at(values)?.plus(&random.random_range(0..=word(width)?).into())?)
+            }
+            Distribution::Continuous { low, width } => {
+                let part = (random.next_u64() >> (u64::BITS - REAL_BITS)) as i64;
+                let share = N::exactly(&Rational::new(2 * part + 1, 2 << REAL_BITS))?;
+                Ok(low.at(values)?.plus(&width.at(values)?.times(&share)?)?.stored())
             }
             Distribution::Binomial { tries, chance } => {
                 let tries =
@@ -284,7 +352,7 @@ impl<'a, N: Integer> Machine<'a, N> {
 }
 
 /// `None` where a shift by so much is undefined.
-fn shift_count<N: Integer>(count: &N, ty: Type) -> Option<usize> {
+fn shift_count<N: Number>(count: &N, ty: Type) -> Option<usize> {
     if *count < N::default() {
         return None;
     }

@@ -4,10 +4,11 @@
 mod adversary;
 mod code;
 mod compile;
-mod integer;
 mod inventions;
 mod machine;
 mod measurement;
+mod memory;
+mod number;
 mod routine;
 #[cfg(test)]
 mod tests;
@@ -16,22 +17,22 @@ use std::ops::{ControlFlow, Range};
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use dashu_int::IBig;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 
-use self::code::Code;
-use self::compile::{compile, integer};
-use self::integer::{Integer, MAX_BITS, Overflow};
+use self::code::{Code, State};
+use self::compile::compile;
 use self::inventions::Inventions;
 use self::machine::Machine;
 pub use self::measurement::Measurement;
+use self::memory::MAX_CELLS;
+use self::number::{MAX_BITS, Number, Overflow};
 use self::routine::Program;
 use crate::algebra::Rational;
 use crate::db::Db;
 use crate::front::Procedure;
-use crate::ir::Interval;
+use crate::ir::{Home, Interval, Type};
 
 /// Where the number of runs is left open, the first few tell how many fit [`STEP_ALLOWANCE`].
 const PILOT_RUNS: u64 = 100;
@@ -64,41 +65,72 @@ impl Default for SimulationSettings {
 pub enum Ending {
     /// The procedure returned.
     Returned,
-    /// It met `abort`, a false assumption, a divisor of zero or an impossible sample.
+    /// It met `abort`, a false assumption, a divisor of zero, an impossible sample or an index
+    /// out of range.
     Aborted,
     /// It was cut off at [`SimulationSettings::max_steps`].
     StepLimit,
     /// It was cut off at [`SimulationSettings::max_depth`].
     DepthLimit,
-    /// It was cut off at a value past [`Simulator::MAX_BITS`], or a sample too wide to draw.
+    /// It was cut off at a value past [`Simulator::MAX_BITS`], a real too near to zero, a sample
+    /// too wide to draw, or more cells than [`Simulator::MAX_CELLS`].
     SizeLimit,
+}
+
+/// An array that a procedure takes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ArrayInput {
+    pub name: String,
+    /// The [inputs](Simulator::inputs) that hold its lengths, one for each dimension.
+    pub lengths: Vec<String>,
+    cell: Type,
+}
+
+impl ArrayInput {
+    /// Whether a cell can have this value.
+    pub fn holds(&self, value: &Rational) -> bool {
+        holds(self.cell, value)
+    }
 }
 
 /// A procedure and its callees, ready to run. It holds nothing of the database.
 pub struct Simulator {
     inputs: Vec<String>,
-    /// By input: the values of its type, if that has limits.
-    ranges: Vec<Option<Interval>>,
+    /// By input.
+    types: Vec<Type>,
+    arrays: Vec<ArrayInput>,
     adversary: Vec<String>,
     inventions: Inventions,
     /// Runs on machine words, where the constants fit them.
     narrow: Option<Code<i64>>,
-    /// Repeats a run in which a word overflowed.
-    wide: Code<IBig>,
+    /// Repeats a run in which a word overflowed, or met a fraction.
+    wide: Code<Rational>,
 }
 
 impl Simulator {
     /// The size of the largest integer that a run can hold.
     pub const MAX_BITS: usize = MAX_BITS;
 
+    /// How many cells of arrays a run can hold.
+    pub const MAX_CELLS: usize = MAX_CELLS;
+
     /// Fails, with the reason, if the procedure or one that it calls cannot be run.
     pub fn new(db: &dyn Db, procedure: Procedure<'_>) -> Result<Self, String> {
         let program = Program::new(db, procedure)?;
         let inventions = Inventions::new(&program);
         let too_large = |_| format!("the program has a number of more than {MAX_BITS} bits");
+        let mut arrays = Vec::new();
+        for array in &program.routines[0].written.arrays {
+            if let Home::Caller { lengths } = &array.home {
+                let lengths = lengths.iter().map(ToString::to_string).collect();
+                arrays.push(ArrayInput { name: array.name.to_string(), lengths, cell: array.cell });
+            }
+        }
         Ok(Self {
+            arrays,
             inputs: program.routines[0].inputs.clone(),
-            ranges: program.input_types().map(|ty| ty.interval()).collect(),
+            types: program.input_types().collect(),
             adversary: adversary::describe(&program),
             narrow: compile(&program, &inventions).ok(),
             wide: compile(&program, &inventions).map_err(too_large)?,
@@ -113,8 +145,21 @@ impl Simulator {
 
     /// The least and the greatest value that an input's type holds, if it has limits.
     pub fn range(&self, input: &str) -> Option<[Rational; 2]> {
-        let index = self.inputs.iter().position(|name| name == input)?;
-        self.ranges[index].map(Interval::ends)
+        self.type_of(input)?.interval().map(Interval::ends)
+    }
+
+    /// Whether an input may have a fraction.
+    pub fn is_real(&self, input: &str) -> bool {
+        self.type_of(input) == Some(Type::Real)
+    }
+
+    fn type_of(&self, input: &str) -> Option<Type> {
+        Some(self.types[self.inputs.iter().position(|name| name == input)?])
+    }
+
+    /// The arrays that the procedure takes. Their lengths are among its [inputs](Self::inputs).
+    pub fn arrays(&self) -> &[ArrayInput] {
+        &self.arrays
     }
 
     /// How the adversary's choices are made, in sentences; none if the program has no such choice.
@@ -124,7 +169,12 @@ impl Simulator {
 
     /// Whether a run can start from this value: a whole number within [`Self::MAX_BITS`].
     pub fn accepts(value: &Rational) -> bool {
-        value.is_integer() && integer::<IBig>(value).is_ok()
+        holds(Type::Integer, value)
+    }
+
+    /// Whether a [real input](Self::is_real) can start from this value.
+    pub fn accepts_real(value: &Rational) -> bool {
+        holds(Type::Real, value)
     }
 
     /// Runs on the current rayon pool, from one value for each of [`Self::inputs`].
@@ -134,22 +184,47 @@ impl Simulator {
     ///
     /// # Panics
     ///
-    /// If the values are not one for each input, or [`Self::accepts`] refuses one.
+    /// If the values are not one for each input, or [`Self::accepts`] refuses one. For a real
+    /// input, that is [`Self::accepts_real`].
     pub fn measure(
         &self,
         inputs: &[Rational],
         settings: &SimulationSettings,
         progress: &(dyn Fn(u64, u64) -> ControlFlow<()> + Sync),
     ) -> Option<Measurement> {
-        assert!(inputs.len() == self.inputs.len() && inputs.iter().all(Self::accepts));
-        let narrow = self.narrow.as_ref().zip(integers(inputs).ok());
-        let wide = integers(inputs).expect("the inputs are accepted");
+        self.measure_with_cells(inputs, &[], settings, progress)
+    }
+
+    /// As [`Self::measure`], with the first cells of each of [`Self::arrays`], row by row. A run
+    /// invents those that are not given.
+    ///
+    /// # Panics
+    ///
+    /// Also if an array [cannot hold](ArrayInput::holds) a value, or the arrays are given more than
+    /// half of [`Self::MAX_CELLS`].
+    pub fn measure_with_cells(
+        &self,
+        inputs: &[Rational],
+        cells: &[&[Rational]],
+        settings: &SimulationSettings,
+        progress: &(dyn Fn(u64, u64) -> ControlFlow<()> + Sync),
+    ) -> Option<Measurement> {
+        assert_eq!(inputs.len(), self.inputs.len());
+        assert!(
+            inputs.iter().zip(&self.types).all(|(it, ty)| *ty == Type::Real || it.is_integer())
+        );
+        assert!(
+            cells.iter().zip(&self.arrays).all(|(all, array)| all.iter().all(|it| array.holds(it)))
+        );
+        let narrow =
+            self.narrow.as_ref().and_then(|code| Some((code, start(code, inputs, cells).ok()?)));
+        let wide = start(&self.wide, inputs, cells).expect("the inputs are accepted");
         // Each run has a generator of its own, so the order of the runs does not matter.
         let first_seed = Xoshiro256PlusPlus::seed_from_u64(settings.seed).next_u64();
         let run = |index: u64, cancelled: &dyn Fn() -> bool| {
             let seed = first_seed.wrapping_add(index);
-            if let Some((code, inputs)) = &narrow {
-                let run = Machine::new(code, inputs, settings, seed).run(cancelled)?;
+            if let Some((code, start)) = &narrow {
+                let run = Machine::new(code, start, settings, seed).run(cancelled)?;
                 if run.ending != Ending::SizeLimit {
                     return Some(run);
                 }
@@ -186,6 +261,26 @@ fn usual_runs(steps_a_run: u64) -> u64 {
     (STEP_ALLOWANCE / steps_a_run.max(1) / PILOT_RUNS * PILOT_RUNS).clamp(PILOT_RUNS, USUAL_RUNS)
 }
 
-fn integers<N: Integer>(values: &[Rational]) -> Result<Vec<N>, Overflow> {
-    values.iter().map(integer).collect()
+fn holds(ty: Type, value: &Rational) -> bool {
+    (ty == Type::Real || value.is_integer())
+        && ty.interval().is_none_or(|range| range.contains(value))
+        && Rational::exactly(value).is_ok()
+}
+
+/// Fails if a value does not fit `N`.
+fn start<N: Number>(
+    code: &Code<N>,
+    inputs: &[Rational],
+    cells: &[&[Rational]],
+) -> Result<State<N>, Overflow> {
+    let mut state = code.start.clone();
+    for (slot, value) in code.inputs.iter().zip(inputs) {
+        state.values[*slot] = N::exactly(value)?;
+    }
+    for (slot, values) in code.arrays.iter().zip(cells) {
+        for (offset, value) in values.iter().enumerate() {
+            state.memory.store(&state.values[*slot], offset, N::exactly(value)?)?;
+        }
+    }
+    Ok(state)
 }

@@ -8,7 +8,7 @@ use crate::algebra::Var;
 use crate::bounds;
 use crate::db::Db;
 use crate::front::{self, Defect, Procedure};
-use crate::ir::{Graph, Name, Type, Variable, VariableKind, Written};
+use crate::ir::{Graph, Home, Name, Type, Variable, VariableKind, Written};
 use crate::lower::lower;
 
 pub(super) struct Program {
@@ -73,6 +73,15 @@ impl Routine {
         &self.written.body.variables[var.index()]
     }
 
+    /// For each variable and then each array, its name if it is a global.
+    pub(super) fn places(&self) -> impl Iterator<Item = Option<&str>> {
+        let variables = self.written.body.variables.iter();
+        let variables = variables.map(|it| (it.kind == VariableKind::Global).then_some(&*it.name));
+        let arrays = self.written.arrays.iter();
+        variables
+            .chain(arrays.map(|it| matches!(it.home, Home::Global { .. }).then_some(&*it.name)))
+    }
+
     /// The inputs that no caller gives a value.
     pub(super) fn open_inputs(&self) -> impl Iterator<Item = Var> {
         let inputs = self.inputs.iter().filter_map(|name| self.input(name));
@@ -85,6 +94,6 @@ impl Routine {
             *variable.name == *name
                 && matches!(variable.kind, VariableKind::Parameter | VariableKind::Open)
         };
-        self.written.body.variables.iter().position(is_input).map(Var::new)
+        self.written.body.variables.iter().position(is_input).map(|it| self.written.body.var(it))
     }
 }

@@ -10,21 +10,26 @@
 //! becomes `Assign(c, Fit(c + (Unknown("`a[i]`") != 0), 0..255))`. The tree has no positions, only
 //! [`Span`]s, which a [`Spans`] turns into ranges of the text.
 
+mod arrays;
 mod operators;
 
 use tickbound_syntax::TextRange;
 
-pub(crate) use self::operators::{Comparison, Operator, Sampler};
+pub(crate) use self::arrays::{Array, Length};
+pub(crate) use self::operators::{Comparison, Operator, Rounding, Sampler};
 use crate::algebra::{Linear, Rational};
-use crate::ir::{Chooser, Interval, Name, Type, VariableKind};
+use crate::ir::{ArrayId, Chooser, Interval, Name, Type, VariableKind};
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Tree {
     /// Indexed by [`VariableId`]. The parameters come first, in order.
     pub variables: Vec<Variable>,
+    /// Indexed by [`ArrayId`]. The parameters come first, in order.
+    pub arrays: Vec<Array>,
     /// Indexed by [`ExprId`]. Each is a part of at most one other, which comes later.
     pub exprs: Vec<Expr>,
     pub body: Vec<Stmt>,
+    pub returns_real: bool,
     /// Forms over the indices of the variables.
     pub hints: Vec<Linear>,
     /// The highest degree to try.
@@ -162,6 +167,14 @@ pub(crate) enum ExprKind {
         phrase: Name,
     },
     Abs(ExprId),
+    /// The same value, as a real.
+    Real(ExprId),
+    /// A whole number next to a real.
+    Round {
+        rounding: Rounding,
+        value: ExprId,
+        phrase: Name,
+    },
     Compare {
         comparison: Comparison,
         left: ExprId,
@@ -188,6 +201,23 @@ pub(crate) enum ExprKind {
     },
     /// Leaves a variable without a value, as its declaration does.
     Unset(VariableId),
+    /// Makes a local array anew, and sets its lengths. A negative one ends the run.
+    Allocate {
+        array: ArrayId,
+        lengths: Vec<ExprId>,
+    },
+    /// The value of a cell. An index out of range ends the run.
+    Load {
+        array: ArrayId,
+        indices: Vec<ExprId>,
+        phrase: Name,
+    },
+    /// The value fits the cell's type, and is the result. An index out of range ends the run.
+    Store {
+        array: ArrayId,
+        indices: Vec<ExprId>,
+        value: ExprId,
+    },
     /// Holds with this chance, clamped to 0..1.
     Coin(ExprId),
     /// Impossible arguments end the run.
@@ -209,6 +239,8 @@ pub(crate) enum ExprKind {
 pub(crate) struct Call {
     pub callee: Name,
     pub arguments: Vec<Argument>,
+    /// For the callee's array parameters. Their lengths are among the arguments.
+    pub arrays: Vec<ArrayId>,
     /// Whether the callee may come to call this procedure.
     pub is_recursive: bool,
     /// `None` outside the procedure's own text, as in the initial value of a global.
@@ -266,7 +298,9 @@ impl ExprKind {
             | Self::ForgetGlobals(_) => smallvec::smallvec![],
             Self::Fit { value: only, .. }
             | Self::Assign { value: only, .. }
+            | Self::Round { value: only, .. }
             | Self::Abs(only)
+            | Self::Real(only)
             | Self::Not(only)
             | Self::Coin(only)
             | Self::Tick(only)
@@ -276,9 +310,12 @@ impl ExprKind {
             | Self::Then(left, right)
             | Self::Before(left, right) => smallvec::smallvec![*left, *right],
             Self::Conditional { condition, yes, no } => smallvec::smallvec![*condition, *yes, *no],
-            Self::And(parts) | Self::Or(parts) | Self::Sample { arguments: parts, .. } => {
-                parts[..].into()
-            }
+            Self::And(parts)
+            | Self::Or(parts)
+            | Self::Sample { arguments: parts, .. }
+            | Self::Allocate { lengths: parts, .. }
+            | Self::Load { indices: parts, .. } => parts[..].into(),
+            Self::Store { indices, value, .. } => indices.iter().chain([value]).copied().collect(),
             Self::Call(call) => call.arguments.iter().map(|it| it.expr()).collect(),
         }
     }
@@ -287,13 +324,19 @@ impl ExprKind {
 impl Tree {
     pub(crate) fn add(&mut self, kind: ExprKind, ty: Type) -> ExprId {
         let own = match kind {
-            ExprKind::Assign { .. } | ExprKind::Unset(_) => Changes::Anything,
+            ExprKind::Assign { .. } | ExprKind::Unset(_) | ExprKind::Allocate { .. } => {
+                Changes::Anything
+            }
             ExprKind::Call(_) | ExprKind::ForgetGlobals(_) => Changes::Globals,
             _ => Changes::Nothing,
         };
         let changes = kind.parts().iter().map(|part| self[*part].changes).fold(own, Ord::max);
         self.exprs.push(Expr { kind, ty, changes });
         ExprId(self.exprs.len() as u32 - 1)
+    }
+
+    pub(crate) fn is_real(&self, id: ExprId) -> bool {
+        self[id].ty == Type::Real
     }
 
     pub(crate) fn number(&self, id: ExprId) -> Option<&Rational> {
@@ -314,6 +357,14 @@ impl std::ops::Index<VariableId> for Tree {
 
     fn index(&self, id: VariableId) -> &Variable {
         &self.variables[id.0 as usize]
+    }
+}
+
+impl std::ops::Index<ArrayId> for Tree {
+    type Output = Array;
+
+    fn index(&self, id: ArrayId) -> &Array {
+        &self.arrays[id.index()]
     }
 }
 

@@ -38,8 +38,14 @@ pub(super) fn is_type_name(p: &Parser, name: &str) -> bool {
     p.dialect == Dialect::C && (name.ends_with("_t") || p.type_names.contains(name))
 }
 
+/// In `.tkb`, `enum` is a keyword only where a name could not stand.
+fn at_enumeration(p: &Parser) -> bool {
+    p.at(EnumKw) || p.at(Ident) && p.nth_text(0) == "enum" && matches!(p.nth(1), Ident | LBrace)
+}
+
 pub(super) fn at_declaration(p: &Parser) -> bool {
     match (p.current(), p.nth(1)) {
+        _ if at_enumeration(p) => true,
         (Ident, Ident | TypeKw | ModifierKw | RecordKw | EnumKw) => {
             p.dialect == Dialect::C || p.nth_indent(1).is_none()
         }
@@ -55,10 +61,13 @@ pub(super) fn at_procedure(p: &Parser) -> bool {
 }
 
 fn at_tkb_procedure(p: &Parser) -> bool {
+    if at_enumeration(p) && (p.nth(1), p.nth(2)) == (Ident, Ident) {
+        return p.nth(3) == LParen && p.nth_closer(3).is_some_and(|it| p.nth(it + 1) == LBrace);
+    }
     if p.nth(1) != Ident || p.nth(2) != LParen {
         return false;
     }
-    // `long f(` has a type that `.tkb` has no keyword for.
+    // `double f(` has a type that `.tkb` has no keyword for.
     let is_foreign = p.at(Ident) && p.nth_indent(1).is_none();
     match p.nth_closer(2).map(|closer| p.nth(closer + 1)) {
         Some(Semicolon) => false,
@@ -124,8 +133,9 @@ fn procedure(p: &mut Parser) {
 
 pub(super) fn declaration(p: &mut Parser) {
     p.node(Declaration, |p| {
+        let may_lack_names = p.dialect == Dialect::C || at_enumeration(p);
         let is_typedef = specifiers(p, false);
-        while !(p.at(Semicolon) && p.dialect == Dialect::C) {
+        while !(p.at(Semicolon) && may_lack_names) {
             p.node(Declarator, |p| {
                 if is_typedef && p.at(Ident) {
                     p.type_names.insert(p.nth_text(0));
@@ -173,7 +183,7 @@ fn specifiers(p: &mut Parser, is_header: bool) -> bool {
                 TypeKw | ModifierKw => p.bump(),
                 AttributeKw => attribute(p),
                 RecordKw => record(p),
-                EnumKw => enumeration(p),
+                _ if at_enumeration(p) => enumeration(p),
                 Ident if p.follows(TypeKw) && is_annotation(p, 1) => break,
                 Ident if at_declaration(p) && !(has_type && p.nth(1) == LParen) => {
                     p.leaf(NameRef);
@@ -238,7 +248,7 @@ fn rest_of_group(p: &mut Parser, open: SyntaxKind, close: SyntaxKind) {
 
 fn enumeration(p: &mut Parser) {
     p.node(Enum, |p| {
-        p.bump();
+        p.bump_as(EnumKw);
         p.eat(Ident);
         if !p.eat(LBrace) {
             return;

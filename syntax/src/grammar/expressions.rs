@@ -111,7 +111,12 @@ fn at_cast(p: &Parser) -> bool {
         return false;
     }
     match (p.nth(1), p.nth(2)) {
-        (Ident, _) if p.dialect == Dialect::Tkb => false,
+        // These words are no keywords of `.tkb`, so only an operand after them makes a cast.
+        (Ident, next) if p.dialect == Dialect::Tkb => {
+            matches!(p.nth_text(1), "double" | "float" | "long")
+                && next == RParen
+                && matches!(p.nth(3), Ident | Number | LParen | Minus | Bang | TrueKw | FalseKw)
+        }
         (Ident, RParen) => {
             declarations::is_type_name(p, p.nth_text(1))
                 || matches!(p.nth(3), Ident | Number | Character | Text | Tilde | Bang | SizeofKw)

@@ -41,7 +41,11 @@ fn check_node(body: &Body, node: &Node) {
         _ => None,
     };
     let is_allowed = |form: &Linear| {
-        form.offset().is_integer() && form.terms().iter().all(|term| term.1.is_integer())
+        form.is_whole()
+            || form.is_real() && (ratio.is_some() || matches!(node, Node::Test { .. }))
+            || node.targets().any(Var::is_real)
+            || matches!(node, Node::Call { .. })
+            || matches!(node, Node::Return { .. }) && body.returns_real
             || ratio.is_some_and(|it| std::ptr::eq(form, &it.numerator))
     };
     assert!(node.operands().into_iter().all(is_allowed), "{node:?}");
@@ -54,7 +58,9 @@ fn check_node(body: &Body, node: &Node) {
         Node::Divide { divisor, .. } => {
             node.targets().all(is_fresh) && divisor.as_constant().is_none_or(Rational::is_positive)
         }
-        Node::Sample { .. } | Node::Call { .. } => node.targets().all(is_fresh),
+        Node::Apply { .. } | Node::Sample { .. } | Node::Call { .. } => {
+            node.targets().all(is_fresh)
+        }
         Node::Test { form, .. } => !form.is_constant(),
         Node::Coin { chance, .. } if chance.denominator.is_constant() => {
             chance.numerator.as_constant().is_none_or(|p| p.is_positive() && *p < Rational::ONE)

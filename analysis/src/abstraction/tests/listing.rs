@@ -113,6 +113,7 @@ impl Listing<'_> {
                     format!("hyper({})", self.forms([population, marked, drawn]))
                 }
             },
+            Node::Test { form, .. } if form.is_strict() => format!("{} > 0", self.form(form)),
             Node::Test { form, .. } => format!("{} >= 0", self.form(form)),
             Node::Choice { .. } => "*".into(),
             Node::Coin { chance, .. } => format!("coin {}", self.ratio(chance)),

@@ -89,10 +89,13 @@ impl<'db> Reader<'db> {
             arguments.push(Argument::Dropped(self.forget_globals(open_order())));
         }
         let CType::Int(ty) = signature.returns else {
-            let effect = self.invoke(call, callee, arguments, Type::Integer);
+            let effect = self.invoke(call, callee, (arguments, Vec::new()), Type::Integer);
             return self.after_call(vec![effect], Class::Opaque);
         };
-        Operand { expr: self.invoke(call, callee, arguments, ty.in_tree()), class: Class::Int(ty) }
+        Operand {
+            expr: self.invoke(call, callee, (arguments, Vec::new()), ty.in_tree()),
+            class: Class::Int(ty),
+        }
     }
 
     fn call_known(&mut self, call: &ast::CallExpr, name: &str, known: Known) -> Operand {

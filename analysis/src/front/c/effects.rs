@@ -24,7 +24,7 @@ impl std::ops::BitOrAssign for Effects {
 pub(super) fn effects(db: &dyn Db, file: SourceFile, call: &Call) -> Effects {
     match callee(db, file, &call.name, call.arity) {
         Callee::Procedure(procedure) => procedure_effects(db, procedure),
-        Callee::Builtin(_) | Callee::Unknown => bodiless_effects(call),
+        Callee::Builtin(_) | Callee::Function(_) | Callee::Unknown => bodiless_effects(call),
     }
 }
 
@@ -60,7 +60,9 @@ fn group_effects(db: &dyn Db, file: SourceFile) -> Vec<Effects> {
                     Callee::Procedure(it) => {
                         all.get(components.index[&it]).copied().unwrap_or_default()
                     }
-                    Callee::Builtin(_) | Callee::Unknown => bodiless_effects(call),
+                    Callee::Builtin(_) | Callee::Function(_) | Callee::Unknown => {
+                        bodiless_effects(call)
+                    }
                 };
             }
         }

@@ -8,26 +8,15 @@ use super::Reader;
 use super::types::{Class, IntType, Operand};
 use crate::algebra::Rational;
 use crate::front::file::Callee;
-use crate::front::reader::{range_of, spelling};
+use crate::front::reader::{RANDOM_BITS, pair, range_of, share_of_rand_max, spelling};
 use crate::ir::{self, Chooser, Interval};
 use crate::tree::{ExprId, ExprKind, Operator, Sampler};
-
-/// How many random bits a call of `rand` gives.
-const BITS: u32 = 31;
 
 /// So few bits make a coin that is far from ideal if one side is rarer than 2 to the minus this.
 const RAREST: u32 = 20;
 
 fn power_of_two(exponent: u32) -> Rational {
     Rational::from(2).pow(exponent)
-}
-
-/// The operands of an expression that is exactly `a operator b`.
-fn pair(expr: &Expr, operator: SyntaxKind) -> Option<(Expr, Expr)> {
-    let Expr::Chain(chain) = expr.without_parens() else { return None };
-    let mut links = chain.links();
-    let (_, right) = links.next().filter(|link| link.0 == operator && links.next().is_none())?;
-    Some((chain.operands().next()?, right))
 }
 
 /// The operand of a cast to a floating type.
@@ -62,7 +51,7 @@ impl Reader<'_> {
     /// A call of `rand` or its like, whose result has the type `ty`.
     pub(super) fn draw(&mut self, ty: IntType) -> Operand {
         let kind = ExprKind::Draw { phrase: self.phrase() };
-        let expr = self.tree.add(kind, ir::Type::Within(Interval::unsigned(BITS)));
+        let expr = self.tree.add(kind, ir::Type::Within(Interval::unsigned(RANDOM_BITS)));
         Operand { expr, class: Class::Int(ty) }
     }
 
@@ -83,12 +72,13 @@ impl Reader<'_> {
         let ty = a.common(b);
         let (end, last) = if token == Amp {
             let end = self.constant(operand)? + Rational::ONE;
-            let end = (0..=BITS).map(power_of_two).find(|power| *power == end)?;
+            let end = (0..=RANDOM_BITS).map(power_of_two).find(|power| *power == end)?;
             (self.integer(end), spelling(syntax))
         } else {
             // A modulus beyond the draw's range leaves the draw as it is.
             let modulus = self.convert(operand, ty);
-            let limits = [self.absolute(modulus, ty.in_tree()), self.integer(power_of_two(BITS))];
+            let limits =
+                [self.absolute(modulus, ty.in_tree()), self.integer(power_of_two(RANDOM_BITS))];
             let end = self.binary(Operator::Min, limits, ty.in_tree(), range);
             (end, format!("({} - 1)", spelling(syntax)))
         };
@@ -114,12 +104,7 @@ impl Reader<'_> {
         if self.is_unit_draw(draw) {
             return Some((limit.clone(), false));
         }
-        let share = match (pair(limit, Slash), pair(limit, Star)) {
-            (Some((max, k)), _) if self.is_rand_max(&max) => (k, true),
-            (_, Some((max, p))) if self.is_rand_max(&max) => (p, false),
-            (_, Some((p, max))) if self.is_rand_max(&max) => (p, false),
-            _ => return None,
-        };
+        let share = share_of_rand_max(limit, |it| self.is_rand_max(it))?;
         self.calls(draw, "rand").then_some(share)
     }
 

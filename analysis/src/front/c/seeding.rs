@@ -99,7 +99,7 @@ impl<'db> Survey<'db> {
             let Some(Call { name, arity, .. }) = Call::new(&node) else { continue };
             let conduct = match callee(self.db, self.file, &name, arity) {
                 Callee::Procedure(it) => known.get(&it).cloned().unwrap_or_default(),
-                Callee::Builtin(_) | Callee::Unknown => Conduct {
+                Callee::Builtin(_) | Callee::Function(_) | Callee::Unknown => Conduct {
                     draws: self.generator.is_drawn_by(&name),
                     seeds: self.generator.is_seeded_by(&name).then_some(name),
                     seeds_after_drawing: None,

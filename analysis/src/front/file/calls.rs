@@ -9,12 +9,13 @@ use tickbound_syntax::ast::{self, AstNode};
 use super::mentions::{Call, usage};
 use super::outline::{Procedure, procedure_named, procedures};
 use crate::db::{Db, SourceFile, parse};
-use crate::front::builtins::Builtin;
+use crate::front::builtins::{Builtin, Function};
 use crate::front::conventions::Conventions;
 
 pub(in crate::front) enum Callee<'db> {
     Procedure(Procedure<'db>),
     Builtin(Builtin),
+    Function(Function),
     Unknown,
 }
 
@@ -26,16 +27,22 @@ pub(in crate::front) fn callee<'db>(
     name: &str,
     arity: usize,
 ) -> Callee<'db> {
-    let overloads = Conventions::of(file.dialect(db)).overloads_builtins;
-    let builtin = Builtin::named(name).filter(|builtin| builtin.1 == arity);
+    let conventions = Conventions::of(file.dialect(db));
+    let builtin = match (Builtin::named(name), Function::named(name)) {
+        (Some((builtin, own)), _) if own == arity => Some(Callee::Builtin(builtin)),
+        (_, Some((function, own))) if conventions.has_library && own.contains(&arity) => {
+            Some(Callee::Function(function))
+        }
+        _ => None,
+    };
+    let overloads = conventions.overloads_builtins;
     let hides = |&it: &Procedure<'db>| {
         let own = *own_arity(db, it);
         own.is_some() && (builtin.is_none() || !overloads || own == Some(arity))
     };
     match (procedure_named(db, file, name).filter(hides), builtin) {
         (Some(procedure), _) => Callee::Procedure(procedure),
-        (None, Some((builtin, _))) => Callee::Builtin(builtin),
-        (None, None) => Callee::Unknown,
+        (None, builtin) => builtin.unwrap_or(Callee::Unknown),
     }
 }
 

@@ -4,21 +4,14 @@ use tickbound_syntax::SyntaxKind::{self, *};
 use tickbound_syntax::TextRange;
 use tickbound_syntax::ast::{self, AstNode, Expr};
 
+use super::random::rand_max;
 use super::symbols::Symbol;
-use super::{Entity, Reader};
+use super::{Division, Entity, Reader};
 use crate::front::conventions::Undeclared;
 use crate::front::notes::{Access, NameKind, Severity, Wanted};
 use crate::front::reader::{Numeral, character, comparison, range_of};
 use crate::ir::{self, Chooser};
-use crate::tree::{ExprId, ExprKind, Sampler, VariableId};
-
-/// What `/` does with integers.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Division {
-    Rounding,
-    /// As in `tick(e)` and `[p]`, where decimals are allowed too.
-    Exact,
-}
+use crate::tree::{ExprId, Rounding, Sampler, VariableId};
 
 impl Reader<'_> {
     /// A missing expression has been reported as a syntax error.
@@ -27,10 +20,6 @@ impl Reader<'_> {
             Some(expr) => self.value(&expr, division),
             None => self.invalid(),
         }
-    }
-
-    pub(super) fn whole_number(&mut self, expr: Option<Expr>) -> ExprId {
-        self.value_of(expr, Division::Rounding)
     }
 
     pub(super) fn value(&mut self, expr: &Expr, division: Division) -> ExprId {
@@ -44,10 +33,14 @@ impl Reader<'_> {
             Expr::Prefix(prefix) => this.prefix(expr, prefix.operand(), division),
             Expr::Chain(chain) => this.chain(expr, chain, division),
             Expr::Ternary(ternary) => this.ternary(ternary, Self::value, division),
-            Expr::Call(call) => this.call_for_value(call),
+            Expr::Call(call) => this.call_for_value(call, division),
             Expr::Cast(cast) => this.cast(cast),
+            Expr::Access(_) if this.is_cell(expr) => this.read_cell(expr),
             Expr::Access(access) => this.foreign(expr, access.parts()),
-            Expr::List(list) => this.foreign(expr, list.items()),
+            Expr::List(list) => {
+                list.items().for_each(|item| _ = this.value(&item, Division::Exact));
+                this.reject_expression(range_of(list), "only an array takes values in braces")
+            }
             Expr::Sizeof(_) | Expr::Type(_) => this.invalid(),
         })
     }
@@ -56,20 +49,43 @@ impl Reader<'_> {
     pub(super) fn effect(&mut self, expr: &Expr, division: Division) -> ExprId {
         let expr = expr.without_parens();
         match (&expr, expr.operator()) {
-            (Expr::Call(call), _) => self.within(call.syntax(), |this| this.call(call).0),
+            (Expr::Call(call), _) => self.within(call.syntax(), |this| this.call(call, division).0),
             (Expr::Chain(chain), Some(Comma)) => self.sequence(chain, Self::effect, division),
             (Expr::Ternary(ternary), _) => self.ternary(ternary, Self::effect, division),
             _ => self.value(&expr, division),
         }
     }
 
-    pub(super) fn only_in_c(&mut self, range: TextRange, what: &str) {
-        self.error(range, format!("{what} belong to C: here every variable is an integer"));
+    /// For pointers and structures, and for arrays in a notation that has none.
+    pub(super) fn only_in_c(&mut self, range: TextRange) {
+        let message = if self.conventions.has_library {
+            "pointers and structures belong to C: use variables, or an array such as `int a[]`"
+        } else {
+            "pointers, arrays and structures belong to C: here every variable is an integer"
+        };
+        self.error(range, message);
+    }
+
+    fn is_cell(&self, expr: &Expr) -> bool {
+        let expr = expr.without_parens();
+        self.conventions.has_library
+            && matches!(expr, Expr::Access(_))
+            && expr.operator() == Some(LBracket)
     }
 
     fn foreign(&mut self, expr: &Expr, parts: impl Iterator<Item = Expr>) -> ExprId {
-        self.only_in_c(range_of(expr), "pointers, arrays and structures");
-        parts.for_each(|part| _ = self.value(&part, Division::Exact));
+        let mut is_array = false;
+        for part in parts {
+            is_array = self.whole_array(&part).is_some();
+            if !is_array {
+                self.value(&part, Division::Exact);
+            }
+        }
+        if is_array && matches!(expr, Expr::Access(_)) {
+            self.error(range_of(expr), "an array has no fields: its length is `len(a)`");
+        } else {
+            self.only_in_c(range_of(expr));
+        }
         self.invalid()
     }
 
@@ -84,7 +100,7 @@ impl Reader<'_> {
             },
             Number => match Numeral::read(token.text(), self.conventions.has_octal) {
                 Ok(Numeral { value, radix: Some(_) }) => self.integer(value),
-                Ok(numeral) if division == Division::Exact => {
+                Ok(numeral) if division == Division::Exact || self.conventions.has_library => {
                     self.number(numeral.value, ir::Type::Real)
                 }
                 Ok(_) => self.reject_expression(
@@ -93,10 +109,11 @@ impl Reader<'_> {
                 ),
                 Err(message) => self.reject_expression(range, message),
             },
-            _ => {
-                self.only_in_c(range, "strings");
-                self.invalid()
+            _ if self.conventions.has_library => {
+                self.reject_expression(range, "a string can only be given to `print` or `printf`")
             }
+            _ => self
+                .reject_expression(range, "strings belong to C: here every variable is an integer"),
         }
     }
 
@@ -106,6 +123,9 @@ impl Reader<'_> {
             return entity;
         }
         let (text, range) = (name.text(), range_of(name));
+        if self.means_rand_max(text) {
+            return Entity::Other(Symbol::Constant(rand_max(), ir::Type::Integer));
+        }
         // A bare loop is a whole program, and need declare nothing.
         if self.conventions.undeclared == Undeclared::SuspectGlobal
             && self.procedure.is_some_and(|it| !it.is_implicit(self.db))
@@ -120,7 +140,7 @@ impl Reader<'_> {
     fn read(&mut self, name: &ast::NameRef) -> ExprId {
         match self.entity(name, Access::Read) {
             Entity::Variable { id, .. } => self.variable(id),
-            Entity::Other(Symbol::Constant(value)) => self.integer(value),
+            Entity::Other(Symbol::Constant(value, ty)) => self.number(value, ty),
             Entity::Other(symbol) => self.misused(name, symbol),
         }
     }
@@ -133,7 +153,11 @@ impl Reader<'_> {
             Symbol::Prototype => {
                 self.error(range_of(name), format!("the function `{text}` is used as a value"));
             }
-            Symbol::Constant(_) | Symbol::Variable { .. } => {
+            Symbol::Array { .. } | Symbol::GlobalArray(_) => {
+                let message = format!("`{text}` is an array: write `{text}[i]` or `len({text})`");
+                self.error(range_of(name), message);
+            }
+            Symbol::Constant(..) | Symbol::Variable { .. } => {
                 self.error(range_of(name), format!("`{text}` is a constant"));
             }
         }
@@ -162,18 +186,19 @@ impl Reader<'_> {
         let (Some(target), Some(token)) = (expr.assigned(), expr.operator()) else {
             return self.invalid();
         };
+        if self.is_cell(&target) {
+            let (operator, value) = self.assigned_value(expr, token);
+            return self.assign_cell(expr, &target, operator, value);
+        }
         let target = self.target(&target);
-        let (token, mut value) = match expr {
-            Expr::Assign(assign) => (token.compounded(), self.whole_number(assign.value())),
-            _ => (Some(if token == PlusPlus { Plus } else { Minus }), self.integer(1)),
-        };
+        let (token, mut value) = self.assigned_value(expr, token);
         let Some(id) = target else { return value };
         if let Some(token) = token {
             let old = self.variable(id);
             value = self.arithmetic(token, [old, value], Division::Rounding, range_of(expr));
             self.reverse_order(value);
         }
-        let stored = self.store(id, value);
+        let stored = self.store(id, value, range_of(expr));
         if !matches!(expr, Expr::Postfix(_)) {
             return stored;
         }
@@ -181,34 +206,39 @@ impl Reader<'_> {
         self.before(old, stored)
     }
 
-    pub(super) fn store(&mut self, target: VariableId, value: ExprId) -> ExprId {
-        let value = self.convert(value, self.tree[target].ty);
-        self.assign(target, value)
-    }
-
-    /// A `bool` stores 0 or 1.
-    pub(super) fn convert(&mut self, value: ExprId, ty: ir::Type) -> ExprId {
-        match &self.tree[value].kind {
-            _ if ty != ir::Type::BOOL => value,
-            ExprKind::Unknown(by) => self.unknown(by.clone(), ty),
-            _ => self.truth(value),
+    /// The operator of a compound assignment, and the right side of any.
+    fn assigned_value(&mut self, expr: &Expr, token: SyntaxKind) -> (Option<SyntaxKind>, ExprId) {
+        match expr {
+            Expr::Assign(it) => (token.compounded(), self.value_of(it.value(), Division::Rounding)),
+            _ => (Some(if token == PlusPlus { Plus } else { Minus }), self.integer(1)),
         }
     }
 
-    fn arithmetic(
+    /// With errors at `range`.
+    pub(super) fn store(&mut self, target: VariableId, value: ExprId, range: TextRange) -> ExprId {
+        let value = self.convert(value, self.tree[target].ty, range);
+        self.assign(target, value)
+    }
+
+    pub(super) fn arithmetic(
         &mut self,
         token: SyntaxKind,
         operands: [ExprId; 2],
         division: Division,
         range: TextRange,
     ) -> ExprId {
-        let is_real = token == Slash && division == Division::Exact
-            || operands.iter().any(|it| self.tree[*it].ty == ir::Type::Real);
-        if is_real && !matches!(token, Plus | Minus | Star | Slash) {
-            return self
-                .reject_expression(range, "this operator takes integers, and `/` is exact here");
+        let takes_reals = matches!(token, Plus | Minus | Star | Slash);
+        if !takes_reals && !operands.into_iter().all(|it| self.make_whole(it)) {
+            let message = match division {
+                Division::Exact => "this operator takes integers, and `/` is exact here",
+                Division::Rounding => {
+                    "this operator takes integers, and is given a real: use `floor`"
+                }
+            };
+            return self.reject_expression(range, message);
         }
-        let ty = if is_real { ir::Type::Real } else { ir::Type::Integer };
+        let is_exact = token == Slash && division == Division::Exact;
+        let ty = if is_exact { ir::Type::Real } else { self.common_type(&operands) };
         self.binary(self.operator(token), operands, ty, range)
     }
 
@@ -225,6 +255,9 @@ impl Reader<'_> {
             _ => (0, Minus),
         };
         let operands = [self.integer(constant), self.value_of(operand, division)];
+        if expr.operator() == Some(Tilde) && !self.make_whole(operands[1]) {
+            return self.reject_expression(range_of(expr), "`~` takes an integer");
+        }
         self.arithmetic(token, operands, division, range_of(expr))
     }
 
@@ -239,7 +272,10 @@ impl Reader<'_> {
             Some(Caret) => self.warn_of_power(chain),
             _ => {}
         }
-        let mut left = self.value_of(chain.operands().next(), division);
+        if let Some(coin) = self.share_comparison(chain) {
+            return coin;
+        }
+        let mut left = self.first_operand(chain, division);
         for (token, operand) in chain.links() {
             let right = self.value(&operand, division);
             let range = TextRange::new(range_of(expr).start(), range_of(&operand).end());
@@ -247,7 +283,15 @@ impl Reader<'_> {
                 self.warn_of_lost_fraction([left, right], range);
             }
             left = match comparison(token) {
+                Some(it) if let Some(coin) = self.random_comparison(it, [left, right], range) => {
+                    coin
+                }
                 Some(comparison) => self.compare(comparison, left, right),
+                None if let Some(it) =
+                    self.random_operation(token, [left, right], &operand, range) =>
+                {
+                    it
+                }
                 None => self.arithmetic(token, [left, right], division, range),
             };
         }
@@ -279,7 +323,7 @@ impl Reader<'_> {
         self.after(effects, value)
     }
 
-    fn ternary(
+    pub(super) fn ternary(
         &mut self,
         ternary: &ast::TernaryExpr,
         read: fn(&mut Self, &Expr, Division) -> ExprId,
@@ -291,8 +335,7 @@ impl Reader<'_> {
             Some(arm) => read(self, &arm, division),
             None => self.invalid(),
         });
-        let is_real = arms.iter().any(|arm| self.tree[*arm].ty == ir::Type::Real);
-        self.conditional(condition, arms, if is_real { ir::Type::Real } else { ir::Type::Integer })
+        self.conditional(condition, arms, self.common_type(&arms))
     }
 
     fn cast(&mut self, cast: &ast::CastExpr) -> ExprId {
@@ -304,7 +347,11 @@ impl Reader<'_> {
             return self.after([effect], nothing);
         };
         let value = self.value(&operand, Division::Rounding);
-        self.convert(value, ty)
+        match ty {
+            ir::Type::Real => self.widen(value),
+            ir::Type::Integer => self.round(value, Rounding::TowardZero),
+            ir::Type::Within(_) => self.convert(value, ty, range_of(cast)),
+        }
     }
 
     /// `prob(a, b)` of `.imp`.

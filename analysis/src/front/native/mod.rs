@@ -1,27 +1,42 @@
 //! The front end of `.tkb` and `.imp`, which differ only in their syntax and their
-//! [conventions](super::conventions). Their integers are those of mathematics, as in the tree.
+//! [conventions](super::conventions). Their numbers are those of mathematics, as in the tree.
 
+mod arrays;
 mod calls;
+mod cells;
+mod conversions;
 mod declarations;
 mod expressions;
+mod foreign;
+mod functions;
+mod random;
 mod slips;
 mod symbols;
 
-use rustc_hash::FxHashSet;
+use std::cell::OnceCell;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 use tickbound_syntax::ast;
 
-use self::expressions::Division;
 use self::symbols::{Symbol, Symbols};
 use super::file::Procedure;
 use super::notes::NameKind;
 use super::reader::{self, Notation, Reading, range_of};
 use crate::algebra::Rational;
 use crate::db::Db;
-use crate::ir::{Name, Type};
+use crate::ir::{ArrayId, Name, Type};
 use crate::tree::{Case, ExprId, Stmt};
 
 type Reader<'db> = reader::Reader<'db, Native>;
 type Entity = reader::Entity<Symbol>;
+
+/// What `/` does with integers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Division {
+    Rounding,
+    /// As in `tick(e)` and `[p]`.
+    Exact,
+}
 
 #[derive(Default)]
 pub(crate) struct Native {
@@ -30,6 +45,9 @@ pub(crate) struct Native {
     /// The file's names so far, while they are being collected and cannot be asked for.
     collected: Option<Symbols>,
     declared_globals: FxHashSet<Name>,
+    global_arrays: FxHashMap<Name, ArrayId>,
+    /// Every word of the procedure, which the names of lengths must avoid.
+    words: OnceCell<FxHashSet<Name>>,
     has_slips: bool,
 }
 
@@ -71,7 +89,7 @@ impl Notation for Native {
     fn returned(reader: &mut Reader<'_>, expr: &ast::Expr) -> Stmt {
         if let Some(ty) = reader.notation.returns {
             let value = reader.value(expr, Division::Rounding);
-            return Stmt::Return(Some(reader.convert(value, ty)));
+            return Stmt::Return(Some(reader.convert(value, ty, range_of(expr))));
         }
         let is_implicit = reader.procedure.is_none_or(|it| it.is_implicit(reader.db));
         if !is_implicit && !matches!(expr, ast::Expr::Call(_)) {
@@ -81,11 +99,11 @@ impl Notation for Native {
     }
 
     fn subject(reader: &mut Reader<'_>, expr: Option<ast::Expr>) -> (ExprId, ()) {
-        (reader.value_of(expr, Division::Rounding), ())
+        (reader.whole_number(expr, "the subject of a `switch`"), ())
     }
 
     fn case(reader: &mut Reader<'_>, (): &(), expr: &ast::Expr) -> Option<Case> {
-        let value = reader.value(expr, Division::Rounding);
+        let value = reader.whole_number(Some(expr.clone()), "a `case`");
         reader.tree.number(value).cloned().map(Case::Equal)
     }
 
@@ -96,6 +114,6 @@ impl Notation for Native {
     }
 
     fn constant(_: &Reader<'_>, symbol: &Symbol) -> Option<Rational> {
-        if let Symbol::Constant(value) = symbol { Some(value.clone()) } else { None }
+        if let Symbol::Constant(value, _) = symbol { Some(value.clone()) } else { None }
     }
 }

@@ -10,8 +10,8 @@ use crate::db::CostModel;
 use crate::front::file::cost_model;
 use crate::front::notes::Severity;
 use crate::front::reader::{Numeral, range_of};
-use crate::ir::VariableKind;
-use crate::tree::{ExprId, ExprKind, Role, Span, Stmt, Tree, VariableId};
+use crate::ir::{Home, VariableKind};
+use crate::tree::{ExprId, ExprKind, Operator, Role, Span, Stmt, Tree, VariableId};
 
 /// A chance with more levels than this is not worked out.
 const MAX_DEPTH: usize = 8;
@@ -45,16 +45,35 @@ impl Reader<'_> {
             let mut within = chain.operands().take_while(|it| range.contains_range(range_of(it)));
             within.all(|it| matches!(it, Expr::Literal(_)))
         };
-        if let Some((top, bottom)) = self.tree.number(top).zip(self.tree.number(bottom))
+        if !self.tree.is_real(top)
+            && !self.tree.is_real(bottom)
+            && let Some((top, bottom)) = self.tree.number(top).zip(self.tree.number(bottom))
             && !top.is_zero()
             && top.abs() < bottom.abs()
             && self.at.clone().and_then(ast::ChainExpr::cast).is_some_and(is_spelt_out)
         {
-            let message = format!(
-                "`{top}/{bottom}` is 0, since `/` on integers rounds; it is exact only in `[p]` and \
-                 `tick(e)`, and `ber({top}, {bottom})` takes both numbers"
+            let fix = if self.conventions.has_library {
+                format!("write `{top}.0/{bottom}`")
+            } else {
+                format!(
+                    "it is exact only in `[p]` and `tick(e)`, and `ber({top}, {bottom})` takes both \
+                     numbers"
+                )
+            };
+            self.slip(
+                range,
+                &format!("`{top}/{bottom}` is 0, since `/` on integers rounds; {fix}"),
             );
-            self.slip(range, &message);
+        }
+    }
+
+    /// `random() < 1 / n`.
+    pub(super) fn warn_of_rounded_chance(&mut self, chance: ExprId, range: TextRange) {
+        let is_quotient =
+            matches!(self.tree[chance].kind, ExprKind::Binary { operator: Operator::Divide, .. });
+        if is_quotient && !self.tree.is_real(chance) {
+            let fix = "write `ber(a / b)`, where it is exact";
+            self.slip(range, &format!("this chance is whole, since `/` on integers rounds; {fix}"));
         }
     }
 
@@ -130,6 +149,7 @@ fn value_at(
 fn idle_loop(tree: &Tree) -> Option<Span> {
     let is_felt = |kind: &ExprKind| match kind {
         ExprKind::Tick(_) | ExprKind::Call(_) => true,
+        ExprKind::Store { array, .. } => tree[*array].home != Home::Local,
         ExprKind::Assign { target, .. } => {
             tree[*target].kind == VariableKind::Global || tree[*target].role != Role::Plain
         }

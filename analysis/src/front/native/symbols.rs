@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashMap;
 use tickbound_syntax::ast::{self, AstNode};
-use tickbound_syntax::{GreenNode, SyntaxNode};
+use tickbound_syntax::{GreenNode, SyntaxNode, TextRange};
 
-use super::{Entity, Reader};
+use super::{Division, Entity, Reader};
 use crate::algebra::Rational;
 use crate::db::{Db, SourceFile, parse};
 use crate::front::file::error_in;
 use crate::front::notes::NameKind;
-use crate::ir::{Name, Type};
+use crate::ir::{ArrayId, Name, Type};
 use crate::tree::ExprId;
 
 /// What a declaration makes of a name.
@@ -19,11 +19,27 @@ pub(crate) enum Symbol {
         ty: Type,
         is_const: bool,
     },
-    Constant(Rational),
+    Constant(Rational, Type),
+    /// An array of the procedure that is being read.
+    Array {
+        id: ArrayId,
+        is_const: bool,
+    },
+    /// It becomes an [`Self::Array`] in each procedure that uses it.
+    GlobalArray(GlobalArray),
     /// It says nothing: procedures have names of their own.
     Prototype,
     /// Whatever uses this name cannot be analysed, for this reason.
     Unreadable(String),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct GlobalArray {
+    pub cell: Type,
+    pub lengths: Vec<Rational>,
+    /// The cells that are given a value, each with its indices.
+    pub values: Vec<(Vec<usize>, Rational)>,
+    pub is_const: bool,
 }
 
 pub(super) type Symbols = FxHashMap<Name, Symbol>;
@@ -32,9 +48,12 @@ impl Symbol {
     /// `variable` is the kind that a variable has here.
     pub(super) fn kind(&self, variable: NameKind) -> NameKind {
         match self {
-            Self::Constant(_) => NameKind::Constant,
+            Self::Constant(..) => NameKind::Constant,
             Self::Prototype => NameKind::Procedure,
-            Self::Variable { .. } | Self::Unreadable(_) => variable,
+            Self::Variable { .. }
+            | Self::Array { .. }
+            | Self::GlobalArray(_)
+            | Self::Unreadable(_) => variable,
         }
     }
 }
@@ -105,6 +124,7 @@ impl Reader<'_> {
             Symbol::Variable { ty, is_const } => {
                 Entity::Variable { id: self.global_variable(name, ty), is_const }
             }
+            Symbol::GlobalArray(array) => Entity::Other(self.global_array(name, array)),
             _ => Entity::Other(symbol),
         }
     }
@@ -113,9 +133,9 @@ impl Reader<'_> {
         let mut assignments = Vec::new();
         for (name, ty, green) in initializers(self.db, self.file) {
             let initializer = ast::Initializer::cast(SyntaxNode::new_root(green.clone()));
-            let value = self.whole_number(initializer.and_then(|it| it.value()));
+            let value = self.value_of(initializer.and_then(|it| it.value()), Division::Rounding);
             let id = self.global_variable(name, *ty);
-            assignments.push(self.store(id, value));
+            assignments.push(self.store(id, value, TextRange::default()));
         }
         assignments
     }

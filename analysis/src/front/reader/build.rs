@@ -6,7 +6,7 @@ use super::quote::quote;
 use super::{Notation, Reader, range_of};
 use crate::algebra::{Linear, Rational};
 use crate::front::file::{Procedure, group};
-use crate::ir::{Chooser, Name, Type, VariableKind};
+use crate::ir::{ArrayId, Chooser, Name, Type, VariableKind};
 use crate::tree::{Argument, Call, Comparison, ExprId, ExprKind, Operator, VariableId};
 
 pub(crate) fn comparison(token: SyntaxKind) -> Option<Comparison> {
@@ -233,14 +233,14 @@ impl<'db, N: Notation> Reader<'db, N> {
         &mut self,
         call: &ast::CallExpr,
         callee: Procedure<'db>,
-        arguments: Vec<Argument>,
+        (arguments, arrays): (Vec<Argument>, Vec<ArrayId>),
         ty: Type,
     ) -> ExprId {
         let name = callee.name(self.db);
         let members = self.procedure.map_or(&[][..], |own| &group(self.db, own).members);
         let is_recursive = members.binary_search_by_key(&name, |it| it.name(self.db)).is_ok();
         let span = self.span(range_of(call));
-        let call = Call { callee: name.into(), arguments, is_recursive, span };
+        let call = Call { callee: name.into(), arguments, arrays, is_recursive, span };
         self.tree.add(ExprKind::Call(Box::new(call)), ty)
     }
 }

@@ -16,6 +16,8 @@ pub(super) struct Jumps<Subject> {
     loops: usize,
     switches: Vec<Switch<Subject>>,
     labels: BTreeMap<Name, Label>,
+    /// The variables that stand for the declarations of arrays, with the names of those.
+    arrays: BTreeMap<VariableId, Name>,
 }
 
 struct Switch<Subject> {
@@ -36,7 +38,7 @@ struct Label {
 
 impl<Subject> Jumps<Subject> {
     pub(super) fn new() -> Self {
-        Self { loops: 0, switches: Vec::new(), labels: BTreeMap::new() }
+        Self { loops: 0, switches: Vec::new(), labels: BTreeMap::new(), arrays: BTreeMap::new() }
     }
 
     fn label(&mut self, name: &str) -> &mut Label {
@@ -67,6 +69,11 @@ impl<N: Notation> Reader<'_, N> {
         Stmt::Run(Vec::new())
     }
 
+    /// Forbids jumps past an array's declaration, which also declares this variable.
+    pub(crate) fn guard_declaration(&mut self, id: VariableId, array: &str) {
+        self.jumps.arrays.insert(id, array.into());
+    }
+
     /// The variables whose declarations any of these jumps passes over.
     fn skipped(
         &mut self,
@@ -86,6 +93,9 @@ impl<N: Notation> Reader<'_, N> {
                     self.error(range, format!("jumps pass over more than {limit}"));
                 }
             }
+        }
+        if let Some(array) = all.iter().find_map(|id| self.jumps.arrays.get(id)) {
+            self.error(range, format!("a jump passes over the declaration of the array `{array}`"));
         }
         all.into_iter().collect()
     }

@@ -4,8 +4,10 @@
 //! Ranges here count from the start of the procedure. The walk goes on after an error, so that an
 //! editor still learns the names and the places.
 
+mod arrays;
 mod build;
 mod formulas;
+mod idioms;
 mod jumps;
 mod literals;
 mod names;
@@ -23,6 +25,7 @@ use tickbound_syntax::ast::{self, AstNode};
 use tickbound_syntax::{Language, SyntaxNode, TextRange};
 
 pub(super) use self::build::{comparison, wrong_count};
+pub(super) use self::idioms::{RANDOM_BITS, pair, share_of_rand_max};
 use self::jumps::Jumps;
 pub(super) use self::literals::{Numeral, character};
 pub(super) use self::procedure::top_level_notes;

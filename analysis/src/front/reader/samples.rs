@@ -16,8 +16,21 @@ impl<N: Notation> Reader<'_, N> {
         if let Some(p) = self.tree.number(chance).filter(|p| !is_chance(p)) {
             self.error(range, format!("a probability lies between 0 and 1, and this is {p}"));
         }
+        self.clamped_coin(chance, range)
+    }
+
+    /// A coin whose chance may be a constant outside 0..1.
+    pub(crate) fn clamped_coin(&mut self, chance: ExprId, range: TextRange) -> ExprId {
         self.chances.push((chance, range));
         self.tree.add(ExprKind::Coin(chance), Type::BOOL)
+    }
+
+    /// Describes `ber(p)`, whose chance has this [spelling].
+    pub(crate) fn note_coin(&mut self, chance: ExprId, spelling: String, range: TextRange) {
+        let mean = self.tree.number(chance).map_or(spelling, Rational::to_string);
+        if !self.is_aside {
+            self.samples.push(SampleSite { range, support: "0..1".into(), mean });
+        }
     }
 
     /// A sample of the type `ty`, unless it has two outcomes. The [spellings](spelling) are those
@@ -68,7 +81,9 @@ fn describe(
     let (support, mean) = match (sampler, constants, spellings) {
         (Sampler::Bernoulli, Some([a, b]), _) => ("0..1".into(), (a / b).to_string()),
         (Sampler::Geometric, Some([a, b]), _) => ("1, 2, …".into(), (b / a).to_string()),
-        (Sampler::Uniform, Some([a, b]), _) => {
+        (Sampler::GeometricByChance, Some([p]), _) => ("1, 2, …".into(), p.recip().to_string()),
+        (Sampler::BinomialByChance, Some([n, p]), _) => (format!("0..{n}"), (n * p).to_string()),
+        (Sampler::Uniform | Sampler::Continuous, Some([a, b]), _) => {
             (format!("{a}..{b}"), ((a + b) / Rational::from(2)).to_string())
         }
         (Sampler::Binomial, Some([n, a, b]), _) => (format!("0..{n}"), (n * a / b).to_string()),
@@ -79,8 +94,14 @@ fn describe(
         }
         (Sampler::Bernoulli, _, [a, b]) => ("0..1".into(), format!("{a}/{b}")),
         (Sampler::Geometric, _, [a, b]) => ("1, 2, …".into(), format!("{b}/{a}")),
-        (Sampler::Uniform, _, [a, b]) if a == "0" => (format!("0..{b}"), format!("{b}/2")),
-        (Sampler::Uniform, _, [a, b]) => (format!("{a}..{b}"), format!("({a} + {b})/2")),
+        (Sampler::GeometricByChance, _, [p]) => ("1, 2, …".into(), format!("1/{p}")),
+        (Sampler::BinomialByChance, _, [n, p]) => (format!("0..{n}"), format!("{n}*{p}")),
+        (Sampler::Uniform | Sampler::Continuous, _, [a, b]) if a == "0" => {
+            (format!("0..{b}"), format!("{b}/2"))
+        }
+        (Sampler::Uniform | Sampler::Continuous, _, [a, b]) => {
+            (format!("{a}..{b}"), format!("({a} + {b})/2"))
+        }
         (Sampler::Binomial, _, [n, a, b]) => (format!("0..{n}"), format!("{n}*{a}/{b}")),
         (_, _, [all, marked, drawn]) => (
             format!("max(0, {marked} + {drawn} - {all})..min({marked}, {drawn})"),

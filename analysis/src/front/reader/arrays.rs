@@ -1,0 +1,50 @@
+//! Adds arrays to the tree, and the uses of their cells.
+
+use super::{Notation, Reader};
+use crate::ir::{ArrayId, Type, VariableKind};
+use crate::tree::{Array, ExprId, ExprKind, Length, VariableId};
+
+impl<N: Notation> Reader<'_, N> {
+    pub(crate) fn add_array(&mut self, array: Array) -> ArrayId {
+        self.tree.arrays.push(array);
+        ArrayId::new(self.tree.arrays.len() - 1)
+    }
+
+    pub(crate) fn length(&mut self, length: Length) -> ExprId {
+        match length {
+            Length::Fixed(value) => self.integer(value),
+            Length::Variable(id) => self.variable(id),
+        }
+    }
+
+    pub(crate) fn allocate(&mut self, array: ArrayId, lengths: Vec<ExprId>) -> ExprId {
+        self.tree.add(ExprKind::Allocate { array, lengths }, Type::Integer)
+    }
+
+    pub(crate) fn load_cell(&mut self, array: ArrayId, indices: Vec<ExprId>) -> ExprId {
+        let kind = ExprKind::Load { array, indices, phrase: self.phrase() };
+        self.tree.add(kind, self.tree[array].cell)
+    }
+
+    /// The value must fit the cell's type.
+    pub(crate) fn store_cell(
+        &mut self,
+        array: ArrayId,
+        indices: Vec<ExprId>,
+        value: ExprId,
+    ) -> ExprId {
+        self.tree.add(ExprKind::Store { array, indices, value }, self.tree[array].cell)
+    }
+
+    /// A hidden variable with a value that is needed twice, as the index of `a[f(i)]++` is. The
+    /// assignment to it joins the `effects`.
+    pub(crate) fn pin(&mut self, value: ExprId, effects: &mut Vec<ExprId>) -> VariableId {
+        let id = self.add_variable("%held", VariableKind::Temporary, self.tree[value].ty);
+        effects.push(self.assign(id, value));
+        id
+    }
+
+    pub(crate) fn variables(&mut self, ids: &[VariableId]) -> Vec<ExprId> {
+        ids.iter().map(|id| self.variable(*id)).collect()
+    }
+}
