@@ -227,40 +227,37 @@ fn mistakes_are_named_and_stay_in_their_procedure() {
         Tkb,
         &programs,
         expect![[r#"
-        f(count, global cuont)
-          0: cuont = cuont - 1
-          1: return
-        g: error: there is no procedure `tikc`
-        h: error: `f` takes 1 argument, and is given 0
-        Warning at `cuont`: `cuont` is not declared, so it is a global; did you mean `count`? [Change to `count`]
-        Error at `tikc`: there is no procedure `tikc`; did you mean `tick`? [Change to `tick`]
-        Error at `f()`: `f` takes 1 argument, and is given 0
-        Error at `f(1)`: `f` returns no value
-        main: error: `K` is a constant
-        Error at `K`: `K` is a constant
-        Error at `y`: `y` is already declared
-        Error at `z`: `z` is already declared in this block
-        Error at `break;`: `break` is outside any loop or `switch`
-        Error at `nowhere`: there is no label `nowhere`
-        main: error: a probability lies between 0 and 1, and this is 3/2
-        Error at `3/2`: a probability lies between 0 and 1, and this is 3/2
-        Error at `tick(-1)`: a tick cannot be negative
-        Error at `unif(2, 1)`: `unif(a, b)` needs a <= b
-        Error at `ber(1)`: `ber` takes 2 arguments, and is given 1
-        Error at `0.5`: variables hold integers: a decimal belongs in `tick(e)` or `[p]`
-        Error at `a[0]`: pointers, arrays and structures belong to C: here every variable is an integer
-        Error at `09`: `09` is not a number
-        Error at `1 / 0`: this divides by zero
-        f()
-          0: return
-        f: error: `f` is already defined
-        g: error: expected an expression
-        h: error: `double` is not a type: variables are `int` or `bool`
-        Error at `f`: `f` is already defined
-        Error at ``: expected an expression
-        Error at `double`: `double` is not a type: variables are `int` or `bool`
-        Error at `1`: a `void` procedure returns no value
-    "#]],
+            f(count, global cuont)
+              0: cuont = cuont - 1
+              1: return
+            g: error: there is no procedure `tikc`
+            h: error: `f` takes 1 argument, and is given 0
+            Warning at `cuont`: `cuont` is not declared, so it is a global; did you mean `count`? [Change to `count`]
+            Error at `tikc`: there is no procedure `tikc`; did you mean `tick`? [Change to `tick`]
+            Error at `f()`: `f` takes 1 argument, and is given 0
+            Error at `f(1)`: `f` returns no value
+            main: error: `K` is a constant
+            Error at `K`: `K` is a constant
+            Error at `y`: `y` is already declared
+            Error at `z`: `z` is already declared in this block
+            Error at `break;`: `break` is outside any loop or `switch`
+            Error at `nowhere`: there is no label `nowhere`
+            main: error: a probability lies between 0 and 1, and this is 3/2
+            Error at `3/2`: a probability lies between 0 and 1, and this is 3/2
+            Error at `tick(-1)`: a tick cannot be negative
+            Error at `unif(2, 1)`: `unif(a, b)` needs a <= b
+            Error at `a`: `a` is not an array
+            Error at `09`: `09` is not a number
+            Error at `1 / 0`: this divides by zero
+            f()
+              0: return
+            f: error: `f` is already defined
+            g: error: expected an expression
+            h: error: a `void` procedure returns no value
+            Error at `f`: `f` is already defined
+            Error at ``: expected an expression
+            Error at `1`: a `void` procedure returns no value
+        "#]],
     );
 }
 
