@@ -180,7 +180,7 @@ fn c_has_no_errors_and_no_warnings() {
         "void spin(void) { while (1) poll(); }\nvoid bad(void) { int = ; }\nvoid ok(void) {}\n";
     expect![[r#"
         a.c
-          spin()  no bound: nothing ever leaves the loop (line 1)
+          spin()  no bound: could not show that the loop's cost is bounded (line 1)
                   taken to cost nothing: poll
           bad()   unsupported: it could not be parsed: expected a name
           ok()    expected loops ≤ 0  O(1)
