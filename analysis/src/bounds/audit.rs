@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::derive::{self, Request, Task};
+use super::derive::{self, Proved, Request, Task};
 use super::graphs::File;
 use crate::algebra::{Atom, Context, Poly, Var};
-use crate::check::{Evidence, Judge, Piece, Pieces, Reader, Specification};
+use crate::check::{Evidence, Judge, Piece, Pieces, Reader, Repertoire, Specification};
 use crate::db::Db;
 use crate::front::{self, Procedure};
 use crate::ir::{Expression, Graph, Scope};
@@ -29,6 +29,7 @@ impl Audit<'_> {
     pub(crate) fn proves(&self, formula: &Expression) -> bool {
         let inferred = derive::cost(self.db, self.procedure);
         let mut evidence = inferred.map(|it| it.evidence()).unwrap_or_default();
+        evidence.extend(derive::full(self.db, self.procedure).iter().flat_map(Proved::evidence));
         self.regions.iter().all(|region| self.proves_in(region, formula, &mut evidence))
     }
 
@@ -81,7 +82,9 @@ impl Audit<'_> {
             Some(ceiling) if is_recursive => (Context::default(), Some(ceiling * self.indicator())),
             _ => (facts.clone(), ceiling.cloned()),
         };
-        let request = &Request { offers, ..Request::default() };
+        let is_special = cases.iter().flat_map(Poly::atoms).any(|it| it.as_special().is_some());
+        let repertoire = if is_special { Repertoire::Full } else { Repertoire::Basic };
+        let request = &Request { offers, repertoire, ..Request::default() };
         let task =
             Task { graphs, is_recursive, request, ceiling: ceiling.as_ref(), given: self.given };
         match task.run(&File::of(self.db, self.procedure), self.search) {

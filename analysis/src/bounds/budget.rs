@@ -3,14 +3,14 @@
 use super::audit::Audit;
 use super::graphs::{self, Inlining};
 use super::witness::{self, Witness};
-use super::{Verdict, derive, searching, verdict};
-use crate::algebra::{Context, Var};
+use super::{Verdict, derive, entry, lowering, searching, verdict};
+use crate::algebra::Var;
 use crate::check::{self, Judge, Pieces, Reader};
 use crate::db::Db;
 use crate::front::{self, Procedure};
 use crate::ir::{Expression, Graph, VariableKind};
 
-/// Inputs that the procedure never mentions are ghosts from here on, above those of any piece.
+/// Inputs that the procedure never mentions are real ghosts from here on, above those of any piece.
 const FIRST_UNUSED: u32 = 1 << 20;
 
 /// Whether a budget holds.
@@ -43,7 +43,9 @@ fn outcome(db: &dyn Db, procedure: Procedure<'_>, budget: &Expression) -> Budget
     if is_proved(db, procedure, bare, budget, &regions) {
         return BudgetOutcome::Proved;
     }
-    let Some(bound) = bound else { return unproved };
+    // A witness must lie where the bound holds, so a bound with conditions gets none.
+    let shown = entry::expectation(db, procedure).filter(|it| it.conditions().is_empty());
+    let Some(bound) = shown.map(|it| &it.upper).or(bound) else { return unproved };
     let scope = |name: &str| bound.names().var(name).or_else(|| input(bare, name));
     BudgetOutcome::NotProved { witness: witness::find(bound, budget, &regions, &scope) }
 }
@@ -59,30 +61,14 @@ fn is_proved(
     let names = budget.inputs();
     let scope = &|name: &str| {
         let position = names.iter().position(|it| ***it == *name)?;
-        Some(input(bare, name).unwrap_or(Var::ghost(FIRST_UNUSED + position as u32)))
+        Some(input(bare, name).unwrap_or(Var::ghost(FIRST_UNUSED + position as u32).real_if(true)))
     };
     searching(db, |search| {
         let audit = Audit { db, procedure, graphs, given: &[], regions, scope, search };
-        let reader = Reader { scope, facts: &Context::default(), judge: &Judge(search) };
-        audit.proves(budget) || readable_part(budget, &reader).is_some_and(|it| audit.proves(&it))
+        let reader = Reader { scope, facts: &entry::assumed(bare, search), judge: &Judge(search) };
+        audit.proves(budget)
+            || lowering::candidates(budget, &reader).iter().any(|it| audit.proves(it))
     })
-}
-
-/// A formula at most the budget: the budget without those cases of its maxima that the checker
-/// cannot read. `None` if there are none.
-fn readable_part(budget: &Expression, reader: &Reader) -> Option<Expression> {
-    let part = match budget {
-        Expression::Max(cases) => {
-            Expression::Max(cases.iter().filter(|it| reader.read(it).is_some()).cloned().collect())
-        }
-        Expression::Min(parts) => {
-            let lowered =
-                |part| readable_part(part, reader).unwrap_or_else(|| Expression::clone(part));
-            Expression::Min(parts.iter().map(lowered).collect())
-        }
-        _ => return None,
-    };
-    (part != *budget).then_some(part)
 }
 
 /// A parameter or an open local hides a global of its name.

@@ -8,6 +8,7 @@ use super::textbook::Setting;
 use super::{complexity, draft};
 use crate::algebra::{Context, Linear, Rational, Var};
 use crate::check::{Envelope, Evidence, Judge, Repertoire};
+use crate::ir::Graph;
 
 /// What is proved of an expected cost. Where its [requirements](Self::requirements) hold, the
 /// formula has a value, and the checker has accepted it as an upper bound.
@@ -61,6 +62,13 @@ impl Expectation {
         Some(Self { upper, domain, repertoire: Repertoire::Basic, requirements, conditions })
     }
 
+    /// What a certificate states of a procedure. All its requirements count as conditions.
+    pub(crate) fn stated(graph: &Graph, upper: Formula, domain: Context) -> Self {
+        let conditions = Fact::all(graph, graph.body.entry, &domain);
+        let requirements = conditions.clone();
+        Self { upper, domain, repertoire: Repertoire::Full, requirements, conditions }
+    }
+
     /// The upper bound, as text.
     pub fn upper(&self, notation: Notation) -> String {
         self.upper.render(notation)
@@ -102,19 +110,28 @@ impl Expectation {
         complexity::of(&self.upper, &self.domain)
     }
 
-    /// The bound at some inputs, rounded up if it is not exact. `None` where a requirement fails,
-    /// or the value has too many digits to write.
+    /// Whether the requirements hold at some inputs. Those that do not bear on the bound need not
+    /// be given.
+    pub fn applies(&self, input: &dyn Fn(&str) -> Option<Rational>) -> Result<bool, MissingInput> {
+        for fact in &self.requirements {
+            let is_needed = self.vars().any(|var| fact.form.mentions(var));
+            match fact.holds(input) {
+                Ok(false) => return Ok(false),
+                Err(missing) if is_needed => return Err(missing),
+                Ok(true) | Err(_) => {}
+            }
+        }
+        Ok(true)
+    }
+
+    /// The bound at some inputs, rounded up if it is not exact. `None` where it does not
+    /// [apply](Self::applies), or has too many digits to write.
     pub fn evaluate(
         &self,
         input: &dyn Fn(&str) -> Option<Rational>,
     ) -> Result<Option<Rational>, MissingInput> {
-        for fact in &self.requirements {
-            let is_needed = self.vars().any(|var| fact.form.mentions(var));
-            match fact.holds(input) {
-                Ok(false) => return Ok(None),
-                Err(missing) if is_needed => return Err(missing),
-                Ok(true) | Err(_) => {}
-            }
+        if !self.applies(input)? {
+            return Ok(None);
         }
         Ok(self.upper.value(input)?.map(|value| value.high.max(Rational::ZERO)))
     }

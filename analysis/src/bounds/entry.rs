@@ -45,7 +45,7 @@ pub fn expectation<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Ex
 }
 
 /// What holds of all the inputs that the procedure [admits](check::admitted).
-fn assumed(graph: &Graph, search: &Search) -> Context {
+pub(super) fn assumed(graph: &Graph, search: &Search) -> Context {
     let judge = &Judge(search);
     let find = || {
         let regions = check::admitted(graph, judge);

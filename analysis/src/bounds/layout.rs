@@ -24,7 +24,7 @@ fn growth_of(poly: &Poly) -> Growth {
     poly.monomials().map(|it| (it.degree(), it.logs())).max().unwrap_or_default()
 }
 
-pub(super) struct Layout<'a> {
+pub(crate) struct Layout<'a> {
     pub names: &'a Names,
     /// Forms that are known not to be negative, and so need no `max(0, ·)`.
     pub signs: &'a Context,
@@ -136,7 +136,7 @@ impl Layout<'_> {
 
     /// A number, a name or a sum. Added terms come first, so that a form starts with a minus only
     /// if it must.
-    pub(super) fn linear(&self, form: &Linear) -> Expression {
+    pub(crate) fn linear(&self, form: &Linear) -> Expression {
         let input = |var| Expression::Input(self.names.of(var).into());
         let offset = form.offset();
         match form.terms() {

@@ -25,6 +25,7 @@ mod fault;
 mod formula;
 mod graphs;
 mod layout;
+mod lowering;
 mod names;
 mod opening;
 mod points;
@@ -45,6 +46,8 @@ pub use self::fact::Fact;
 pub use self::fault::{Fault, Site};
 pub use self::formula::{Formula, MissingInput};
 pub(crate) use self::graphs::{File, Inlining, bare};
+pub(crate) use self::layout::Layout;
+pub(crate) use self::names::Names;
 pub use self::points::{expectation_at, facts_at, loop_bound, loop_expectation, potential_at};
 pub use self::render::Notation;
 #[cfg(test)]

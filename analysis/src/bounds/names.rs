@@ -10,7 +10,7 @@ use crate::ir::{Expression, Graph, Name, NodeId, VariableKind};
 pub(crate) struct Names(BTreeMap<Var, Name>);
 
 impl Names {
-    pub(super) fn new(graph: &Graph, at: NodeId, vars: impl Iterator<Item = Var>) -> Self {
+    pub(crate) fn new(graph: &Graph, at: NodeId, vars: impl Iterator<Item = Var>) -> Self {
         let mut names = BTreeMap::new();
         for var in vars {
             names.entry(var).or_insert_with(|| graph.name_at(at, var));

@@ -8,6 +8,8 @@ use crate::ir::{Expression, Scope};
 
 /// The values that the search gives to inputs, the plainest first.
 const VALUES: [i64; 9] = [10, 0, 1, 100, 1000, 1_000_000, -1, -10, -1000];
+/// Reals get these too, in hundredths.
+const HUNDREDTHS: [i64; 4] = [50, 10, 90, 1];
 /// So many more values come from the procedure's `assume`s.
 const MAX_EDGES: usize = 8;
 const MAX_POINTS: usize = 8000;
@@ -38,6 +40,9 @@ pub(super) fn find(
     let values = candidates(regions, &vars);
     for choice in choices(values.len(), names.len()) {
         let point: Vec<_> = choice.into_iter().map(|index| values[index].clone()).collect();
+        if point.iter().zip(&vars).any(|(value, var)| !value.is_integer() && !is_real(var)) {
+            continue;
+        }
         let by_name = |name: &str| Some(point[names.iter().position(|it| it == name)?].clone());
         let Some((bound, budget)) = excess(bound.tree(), budget, &by_name) else { continue };
         let by_var = |var| Some(point[vars.iter().position(|it| *it == Some(var))?].clone());
@@ -60,7 +65,14 @@ fn candidates(regions: &Pieces, vars: &[Option<Var>]) -> Vec<Rational> {
             }
         }
     }
+    if vars.iter().any(is_real) {
+        values.splice(1..1, HUNDREDTHS.map(|it| Rational::new(it, 100)));
+    }
     values
+}
+
+fn is_real(var: &Option<Var>) -> bool {
+    var.is_some_and(Var::is_real)
 }
 
 /// Lists of `length` numbers below `base`. Those that need only low numbers come first.

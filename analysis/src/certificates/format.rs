@@ -6,9 +6,11 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::plain;
+use crate::algebra::{Context, Linear, Rational};
+use crate::bounds::{Layout, Names};
 use crate::check::{Claim, Derivation, Proof};
 use crate::db::Options;
-use crate::ir::{Expression, Name};
+use crate::ir::{Expression, Graph, Name};
 
 /// The bounds of a file, with their proofs.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,7 +21,11 @@ pub struct Certificate {
     pub(super) fingerprint: String,
     pub(super) cost: String,
     pub(super) worst_case: bool,
+    /// These hold for every input.
     pub(super) bounds: Vec<Statement>,
+    /// These may have conditions, and any function.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) expected: Vec<Statement>,
     pub(super) derivations: Vec<Entry>,
 }
 
@@ -95,14 +101,15 @@ impl Certificate {
         Options { cost: self.cost.parse().ok(), worst_case: self.worst_case, ..Options::default() }
     }
 
-    /// The upper bound that a statement gives, provided that it claims nothing else.
+    /// The upper bound that a statement gives, provided that it claims nothing else. Its conditions
+    /// are the caller's to heed.
     pub(super) fn upper_bound(&self, statement: &Statement) -> Result<Expression, Refusal> {
         let Statement {
             procedure,
             upper,
             lower,
             variance,
-            conditions,
+            conditions: _,
             infinite,
             lemmas: _,
             bound,
@@ -111,7 +118,6 @@ impl Certificate {
         let unchecked = [
             (lower.is_some(), "a lower bound"),
             (variance.is_some(), "a variance"),
-            (!conditions.is_empty(), "a bound with conditions"),
             (infinite.is_some(), "an infinite cost"),
         ];
         if let Some((_, claim)) = unchecked.iter().find(|(is_made, _)| *is_made) {
@@ -131,6 +137,32 @@ impl Certificate {
             Refusal(format!(
                 "it is malformed: the bound of `{procedure}` is not written as in version {version}"
             ))
+        })
+    }
+}
+
+impl Comparison {
+    /// A fact about a procedure's inputs, as a comparison with 0.
+    pub(super) fn of(fact: &Linear, graph: &Graph) -> Self {
+        let names = &Names::new(graph, graph.body.entry, fact.vars());
+        let form = Layout { names, signs: &Context::default() }.linear(fact);
+        let zero = Expression::Number(Rational::ZERO);
+        if fact.is_strict() { Self::Less(zero, form) } else { Self::AtMost(zero, form) }
+    }
+
+    /// The facts that say the same, if both sides are linear in the procedure's inputs.
+    pub(super) fn facts(&self, graph: &Graph) -> Option<Vec<Linear>> {
+        let (Self::Less(left, right) | Self::AtMost(left, right) | Self::Equal(left, right)) = self;
+        let gap = Expression::Sum(vec![
+            right.clone(),
+            Expression::Product(vec![Expression::Number(-Rational::ONE), left.clone()]),
+        ]);
+        let names = Names::of_bound(graph, &gap)?;
+        let gap = gap.as_linear(&|name| names.var(name))?;
+        Some(match self {
+            Self::Less(..) => vec![gap.strict()],
+            Self::AtMost(..) => vec![gap],
+            Self::Equal(..) => vec![-&gap, gap],
         })
     }
 }

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::format::Entry;
 use crate::algebra::{Atom, Context, Linear, Poly, Var};
 use crate::bounds::{self, Audit, File, Formula, Inlining, searching};
-use crate::check::{Judge, Pieces, Specification};
+use crate::check::{Judge, Piece, Pieces, Specification};
 use crate::db::MAX_DEGREE;
 use crate::front::Procedure;
 use crate::ir::{Graph, Name};
@@ -53,7 +53,7 @@ impl<'a> Migration<'a> {
             self.visit(callee)?;
         }
         let Some(&(bound, is_open)) = self.bounds.get(name) else { return Ok(()) };
-        if is_open && !self.proves(procedure, bound) {
+        if is_open && !self.proves(procedure, bound, &Context::default()) {
             return Err(name.clone());
         }
         let specification = self.specification(name, bound);
@@ -61,13 +61,21 @@ impl<'a> Migration<'a> {
         Ok(())
     }
 
-    fn proves(&self, procedure: Procedure<'a>, bound: &Formula) -> bool {
+    /// Whether a proof is found that the bound holds on the domain.
+    pub(super) fn proves(
+        &self,
+        procedure: Procedure<'a>,
+        bound: &Formula,
+        domain: &Context,
+    ) -> bool {
         let db = self.file.0;
         let Some(graphs) = bounds::group_graphs(db, procedure, Inlining::ForCost) else {
             return false;
         };
         let guided = graphs.iter().map(|graph| Arc::new(self.guided(graph))).collect();
-        let regions = &Pieces::from(Poly::default());
+        let region =
+            Piece { guard: domain.clone(), laws: Vec::new(), value: Poly::default().into() };
+        let regions = &Pieces::from_iter([region]);
         let scope = &|name: &str| bound.names().var(name);
         [(graphs, &[][..]), (guided, &self.proved)].into_iter().any(|(graphs, given)| {
             searching(db, |search| {

@@ -24,10 +24,11 @@ use self::migrate::Migration;
 use self::replay::{Lemmas, Replayed};
 pub use self::write::certify;
 use crate::algebra::Context;
-use crate::bounds::{self, File, Formula};
+use crate::bounds::{self, Expectation, File, Formula, searching};
 use crate::check::Judge;
 use crate::db::{Db, SourceFile};
-use crate::front;
+use crate::front::{self, Procedure};
+use crate::ir::Graph;
 
 /// Whether to try a certificate's own proofs before proving its bounds afresh.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +43,8 @@ pub enum Replay {
 pub struct Verified {
     /// By procedure, as the certificate states them.
     pub bounds: Vec<(String, Formula)>,
+    /// By procedure: what is proved beyond those, with conditions or with further functions.
+    pub expectations: Vec<(String, Expectation)>,
     /// The procedures whose bounds were proved afresh, and not by the certificate's own proofs.
     pub migrated: Vec<String>,
 }
@@ -66,22 +69,19 @@ pub fn verify_with(
     check_header(db, file, certificate)?;
     let file = File(db, file);
     let stated = stated_bounds(&file, certificate)?;
+    let expected = stated_expectations(&file, certificate)?;
 
     let replayed = (replay == Replay::On).then(|| Replayed::new(&file, &certificate.derivations));
     // By procedure that is still to be proved: what to say if that fails.
     let mut open = FxHashMap::default();
     for (statement, bound) in &stated {
-        let name = &statement.procedure;
-        let reason = match replayed.as_ref().map(|it| it.proves(statement, bound)) {
-            Some(Ok(())) => continue,
-            Some(Err(flaw)) => format!("{flaw}, and no other proof was found"),
-            None => format!("no proof was found of the bound given for `{name}`"),
-        };
-        open.insert(name, reason);
+        if let Err(reason) = replay_one(replayed.as_ref(), statement, bound, &Context::default()) {
+            open.insert(&statement.procedure, reason);
+        }
     }
 
     let names = stated.iter().map(|(statement, _)| &statement.procedure);
-    let migrated: Vec<_> = names.clone().filter(|name| open.contains_key(name)).collect();
+    let mut migrated: Vec<_> = names.clone().filter(|name| open.contains_key(name)).collect();
     let bounds = names.zip(&stated).map(|(name, it)| (name, (&it.1, open.contains_key(name))));
     let mut migration = Migration::new(&file, &certificate.derivations, bounds.collect());
     for name in &migrated {
@@ -89,13 +89,42 @@ pub fn verify_with(
             return Err(Refusal(open.get(&failed).unwrap_or(&open[name]).clone()));
         }
     }
+    for Stated { statement, procedure, expectation } in &expected {
+        let Expectation { upper, domain, .. } = expectation;
+        let Err(reason) = replay_one(replayed.as_ref(), statement, upper, domain) else { continue };
+        if !migration.proves(*procedure, upper, domain) {
+            return Err(Refusal(reason));
+        }
+        if !migrated.contains(&&statement.procedure) {
+            migrated.push(&statement.procedure);
+        }
+    }
     Ok(Verified {
+        expectations: expected
+            .into_iter()
+            .map(|it| (it.statement.procedure.to_string(), it.expectation))
+            .collect(),
         migrated: migrated.iter().map(ToString::to_string).collect(),
         bounds: stated
             .iter()
             .map(|(it, bound)| (it.procedure.to_string(), bound.clone()))
             .collect(),
     })
+}
+
+/// Whether the certificate's own proofs show a bound, or else what to say if no others do.
+fn replay_one(
+    replayed: Option<&Replayed>,
+    statement: &Statement,
+    bound: &Formula,
+    domain: &Context,
+) -> Result<(), String> {
+    let name = &statement.procedure;
+    let replayed =
+        replayed.ok_or_else(|| format!("no proof was found of the bound given for `{name}`"))?;
+    replayed
+        .proves(statement, bound, domain)
+        .map_err(|flaw| format!("{flaw}, and no other proof was found"))
 }
 
 /// Refuses a certificate of a later release, or one for another program or cost model.
@@ -119,32 +148,81 @@ fn check_header(db: &dyn Db, file: SourceFile, certificate: &Certificate) -> Res
     Ok(())
 }
 
-/// Each statement with its bound, which is not yet proved.
+/// Each statement for every input with its bound, which is not yet proved.
 fn stated_bounds<'a>(
     file: &File,
     certificate: &'a Certificate,
 ) -> Result<Vec<(&'a Statement, Formula)>, Refusal> {
-    let (mut stated, mut names) = (Vec::new(), FxHashSet::default());
+    check_distinct(&certificate.bounds)?;
+    let mut stated = Vec::new();
     for statement in &certificate.bounds {
-        let name = &statement.procedure;
-        if !names.insert(name) {
-            return Err(Refusal(format!("it gives `{name}` two bounds")));
-        }
-        let tree = certificate.upper_bound(statement)?;
-        let Some(graph) = file.procedure(name).and_then(|it| bounds::bare(file.0, it)) else {
-            return Err(Refusal(format!("in `{name}`, the source is missing or has an error")));
-        };
-        let Some(bound) = Formula::stated(
-            graph,
-            tree,
-            &Context::default(),
-            &Judge(&Lemmas::new(&statement.lemmas)),
-        ) else {
+        let (name, tree) = (&statement.procedure, certificate.upper_bound(statement)?);
+        if !statement.conditions.is_empty() {
             return Err(Refusal(format!(
-                "the bound given for `{name}` is not a formula in its inputs that this release can check"
+                "it is malformed: the bound of `{name}` for every input has conditions"
             )));
-        };
-        stated.push((statement, bound));
+        }
+        let (_, graph) = subject(file, statement)?;
+        let judge = Judge(&Lemmas::new(&statement.lemmas));
+        let bound = Formula::stated(graph, tree, &Context::default(), &judge);
+        stated.push((statement, bound.ok_or_else(|| unreadable(statement))?));
     }
     Ok(stated)
+}
+
+/// A statement with conditions, which is not yet proved.
+struct Stated<'a> {
+    statement: &'a Statement,
+    procedure: Procedure<'a>,
+    expectation: Expectation,
+}
+
+fn stated_expectations<'a>(
+    file: &File<'a>,
+    certificate: &'a Certificate,
+) -> Result<Vec<Stated<'a>>, Refusal> {
+    check_distinct(&certificate.expected)?;
+    let mut stated = Vec::new();
+    for statement in &certificate.expected {
+        let tree = certificate.upper_bound(statement)?;
+        let (procedure, graph) = subject(file, statement)?;
+        let facts: Option<Vec<_>> = statement.conditions.iter().map(|it| it.facts(graph)).collect();
+        let domain = Context::from(facts.ok_or_else(|| unreadable(statement))?.concat());
+        // To divide, the reader needs proofs. Those of the certificate may no longer fit.
+        let read = |judge: &Judge| Formula::stated(graph, tree.clone(), &domain, judge);
+        let upper = read(&Judge(&Lemmas::new(&statement.lemmas)))
+            .or_else(|| searching(file.0, |search| read(&Judge(search))))
+            .ok_or_else(|| unreadable(statement))?;
+        stated.push(Stated {
+            statement,
+            procedure,
+            expectation: Expectation::stated(graph, upper, domain),
+        });
+    }
+    Ok(stated)
+}
+
+fn check_distinct(statements: &[Statement]) -> Result<(), Refusal> {
+    let mut names = FxHashSet::default();
+    match statements.iter().find(|it| !names.insert(&it.procedure)) {
+        Some(second) => Err(Refusal(format!("it gives `{}` two bounds", second.procedure))),
+        None => Ok(()),
+    }
+}
+
+/// The procedure that a statement speaks of, and its graph.
+fn subject<'a>(
+    file: &File<'a>,
+    statement: &Statement,
+) -> Result<(Procedure<'a>, &'a Graph), Refusal> {
+    let name = &statement.procedure;
+    let found = file.procedure(name).and_then(|it| Some((it, &**bounds::bare(file.0, it)?)));
+    found.ok_or_else(|| Refusal(format!("in `{name}`, the source is missing or has an error")))
+}
+
+fn unreadable(statement: &Statement) -> Refusal {
+    Refusal(format!(
+        "the bound given for `{}` is not a formula in its inputs that this release can check",
+        statement.procedure
+    ))
 }

@@ -45,12 +45,17 @@ impl Replayed {
         Self { evidence, flaws }
     }
 
-    /// Whether the derivations prove the statement's bound, or why not.
-    pub(super) fn proves(&self, statement: &Statement, bound: &Formula) -> Result<(), String> {
+    /// Whether the derivations prove the statement's bound on the domain, or why not.
+    pub(super) fn proves(
+        &self,
+        statement: &Statement,
+        bound: &Formula,
+        domain: &Context,
+    ) -> Result<(), String> {
         let procedure = &statement.procedure;
         let evidence = self.evidence.get(procedure).map_or(&[][..], Vec::as_slice);
         let lemmas = Lemmas::new(&statement.lemmas);
-        if bound.is_accepted(evidence, &Context::default(), &Judge(&lemmas)) {
+        if bound.is_accepted(evidence, domain, &Judge(&lemmas)) {
             return Ok(());
         }
         Err(match self.flaws.get(procedure) {

@@ -5,12 +5,12 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::fingerprint::fingerprint;
-use super::format::{Certificate, Entry, Lemma, Statement};
+use super::format::{Certificate, Comparison, Entry, Lemma, Statement};
 use crate::algebra::{Context, Linear};
-use crate::bounds::{self, File, Request, Verdict, searching};
-use crate::check::{self, Claim, Judge, Proof, Prover, Specification};
+use crate::bounds::{self, Expectation, File, Formula, Request, Verdict, searching};
+use crate::check::{self, Claim, Judge, Proof, Prover, Repertoire, Specification};
 use crate::db::{Db, SourceFile};
-use crate::front;
+use crate::front::{self, Procedure};
 use crate::infer::Checked;
 use crate::ir::{Graph, Name};
 use crate::prove::Search;
@@ -23,23 +23,21 @@ pub fn certify(db: &dyn Db, file: SourceFile) -> Certificate {
         written: Vec::new(),
         needed: Vec::new(),
     };
-    let mut statements = Vec::new();
+    let (mut statements, mut expected) = (Vec::new(), Vec::new());
     for &procedure in front::procedures(db, file) {
-        let Verdict::Bounded(bound) = bounds::verdict(db, procedure) else { continue };
-        let Ok(derived) = bounds::answer(db, procedure, &Request::default()) else { continue };
-        let proved = derived.share(procedure.name(db));
-        for checked in &proved.alternatives {
-            writer.add(&proved.graph, checked);
+        if let Verdict::Bounded(bound) = bounds::verdict(db, procedure) {
+            statements.extend(writer.state(
+                procedure,
+                &Request::default(),
+                bound,
+                &Context::default(),
+            ));
         }
-        writer.support(&derived.requests);
-        statements.push(Statement {
-            procedure: proved.graph.name.clone(),
-            upper: Some(bound.tree().clone()),
-            lemmas: record(db, &[], |judge| {
-                bound.is_accepted(&proved.evidence(), &Context::default(), judge)
-            }),
-            ..Statement::default()
-        });
+        if let Some(Expectation { upper, domain, repertoire: Repertoire::Full, .. }) =
+            bounds::expectation(db, procedure)
+        {
+            expected.extend(writer.state(procedure, &Request::full(), upper, domain));
+        }
     }
     Certificate {
         version: Certificate::VERSION,
@@ -47,6 +45,7 @@ pub fn certify(db: &dyn Db, file: SourceFile) -> Certificate {
         cost: front::cost_model(db, file).to_string(),
         worst_case: front::worst_case(db, file),
         bounds: statements,
+        expected,
         derivations: writer.entries,
     }
 }
@@ -60,7 +59,39 @@ struct Writer<'a> {
     needed: Vec<Specification>,
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    /// Adds the derivations that answer a request, and states a bound that they prove.
+    fn state(
+        &mut self,
+        procedure: Procedure<'a>,
+        request: &Request,
+        bound: &Formula,
+        domain: &Context,
+    ) -> Option<Statement> {
+        let db = self.file.0;
+        let derived = bounds::answer(db, procedure, request).ok()?;
+        let proved = derived.share(procedure.name(db));
+        for checked in &proved.alternatives {
+            self.add(&proved.graph, checked);
+        }
+        // Only for the plain bound do the other members of a group share the answer.
+        if *request != Request::default() {
+            for (graph, checked) in
+                derived.solutions.iter().flat_map(|it| derived.graphs.iter().zip(it))
+            {
+                self.add(graph, checked);
+            }
+        }
+        self.support(&derived.requests);
+        Some(Statement {
+            procedure: proved.graph.name.clone(),
+            upper: Some(bound.tree().clone()),
+            conditions: domain.iter().map(|fact| Comparison::of(fact, &proved.graph)).collect(),
+            lemmas: record(db, &[], |judge| bound.is_accepted(&proved.evidence(), domain, judge)),
+            ..Statement::default()
+        })
+    }
+
     fn add(&mut self, graph: &Graph, checked: &Checked) {
         let Checked { derivation, theorem, splits } = checked;
         let mut known = self.entries.iter().zip(&self.written);

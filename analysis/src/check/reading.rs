@@ -109,8 +109,14 @@ impl Reader<'_> {
 
     fn exponential(&self, base: &Expression, exponent: &Expression) -> Option<Poly> {
         let (base, exponent) = (self.poly(base)?, self.at_least(0, exponent)?);
-        let claim = Claim { facts: self.facts.clone(), laws: Vec::new(), goal: base.clone() };
-        let is_exact = exponent.is_whole() && self.judge.accepts(&claim);
+        if let Some(count) = exponent.as_constant()
+            && let Some(count) = count.to_i64().and_then(|it| u32::try_from(it).ok())
+            && count as usize <= MAX_DEGREE
+        {
+            return power(&base, count);
+        }
+        let is_modest = base.surcharge() == 0 && base.terms().len() <= MAX_DEGREE;
+        let is_exact = exponent.is_whole() && is_modest && self.is_at_least_zero(&base);
         is_exact.then(|| Poly::power(base, exponent))
     }
 
@@ -151,6 +157,19 @@ impl Reader<'_> {
             [Atom::Max(form)] if by.is_positive() => Some(form.scaled(by).shifted(floor)),
             _ => None,
         }
+    }
+
+    /// Whether the formula is proved never to be negative where the facts hold.
+    pub(crate) fn is_nonnegative(&self, formula: &Expression) -> bool {
+        self.poly(formula).is_some_and(|poly| self.is_at_least_zero(&poly))
+    }
+
+    fn is_at_least_zero(&self, poly: &Poly) -> bool {
+        self.judge.accepts(&Claim {
+            facts: self.facts.clone(),
+            laws: Vec::new(),
+            goal: poly.clone(),
+        })
     }
 
     fn holds(&self, form: &Linear) -> bool {

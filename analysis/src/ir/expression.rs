@@ -82,6 +82,28 @@ impl Expression {
         }
     }
 
+    /// The same operation on other parts.
+    pub(crate) fn map_parts(&self, map: impl Fn(&Self) -> Self) -> Self {
+        let all = |parts: &[Self]| parts.iter().map(&map).collect();
+        let one = |part: &Self| Box::new(map(part));
+        match self {
+            Self::Number(_) | Self::Decimal(_) | Self::Input(_) => self.clone(),
+            Self::Sum(parts) => Self::Sum(all(parts)),
+            Self::Product(parts) => Self::Product(all(parts)),
+            Self::Max(parts) => Self::Max(all(parts)),
+            Self::Min(parts) => Self::Min(all(parts)),
+            Self::Quotient(above, below) => Self::Quotient(one(above), one(below)),
+            Self::Exponential(base, exponent) => Self::Exponential(one(base), one(exponent)),
+            Self::Power(base, exponent) => Self::Power(one(base), *exponent),
+            Self::Log2(inner) => Self::Log2(one(inner)),
+            Self::Indicator(inner) => Self::Indicator(one(inner)),
+            Self::Positive(inner) => Self::Positive(one(inner)),
+            Self::Harmonic(inner) => Self::Harmonic(one(inner)),
+            Self::Sqrt(inner) => Self::Sqrt(one(inner)),
+            Self::Ln(inner) => Self::Ln(one(inner)),
+        }
+    }
+
     /// The names in the formula, each once, in the order in which they appear.
     pub(crate) fn inputs(&self) -> Vec<&Name> {
         let (mut names, mut pending) = (Vec::new(), vec![self]);

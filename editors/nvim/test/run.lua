@@ -48,7 +48,7 @@ test('hints, lens and hover follow the probability that is typed', function(edit
   editor:sees('while (x < n) ≤ 2·(n − x)⁺')
   editor:sees('≤ 2·height⁺')
   if vim.fn.has('nvim-0.12') == 1 then
-    editor:sees('expected ticks ≤ 2·(n − x)⁺ | simulate\nvoid walk(int x, int n) ≤ 2·(n − x)⁺ {')
+    editor:sees('expected ticks ≤ 2·(n − x)⁺ | simulate\nvoid walk(int x, int n) {')
   else
     -- The header has no hint, so its bound stands there once.
     editor:sees('void walk(int x, int n) { expected ticks ≤ 2·(n − x)⁺ | simulate')

@@ -8,6 +8,7 @@ use serde::Deserialize;
 use serde_json::json;
 use tickbound_analysis::{Certificate, Formula, Notation, Replay, Verified};
 
+use super::check::Expected;
 use super::source::{self, Source};
 use super::{AnalysisFlags, Exit, Failure, OutputFlags, print_json, warn};
 use crate::features::{guarded, wording};
@@ -57,9 +58,8 @@ impl Certify {
         let (db, file) = (&source.analysis.db, source.analysis.file);
         let certificate = guarded(|| tickbound_analysis::certify(db, file)).map_err(refusal)?;
         // What is reported is what the certificate proves, and not what was meant to go into it.
-        let Verified { bounds, migrated, .. } =
-            verified(&source, &certificate, Replay::On).map_err(refusal)?;
-        if let Some(name) = migrated.first() {
+        let proved = verified(&source, &certificate, Replay::On).map_err(refusal)?;
+        if let Some(name) = proved.migrated.first() {
             return Err(refusal(format!(
                 "the proofs that were written for `{name}` do not verify"
             )));
@@ -68,12 +68,14 @@ impl Certify {
         source::write(&self.output_path, text.as_bytes())?;
 
         for &procedure in source.analysis.procedures() {
-            if let Err(reason) = wording::bound_or_reason(&source.analysis.verdict(procedure)) {
+            if source.analysis.expectation(procedure).is_none()
+                && let Err(reason) = wording::bound_or_reason(&source.analysis.verdict(procedure))
+            {
                 warn(&format!("`{}` has no bound to certify: {reason}", procedure.name(db)));
             }
         }
         if !source::is_standard_stream(&self.output_path) {
-            print_bounds("certified", &source, &bounds, None, self.output)?;
+            print_bounds("certified", &source, &proved, None, self.output)?;
         }
         Ok(Exit::Done)
     }
@@ -97,10 +99,11 @@ impl Verify {
             verified(&source, &certificate, replay)
         });
         match outcome {
-            Ok(Verified { bounds, migrated, .. }) => {
-                print_bounds("verified", &source, &bounds, Some(&migrated), self.output)?;
+            Ok(proved) => {
+                let migrated = &proved.migrated;
+                print_bounds("verified", &source, &proved, Some(migrated), self.output)?;
                 if !migrated.is_empty() {
-                    warn(&self.migration_notice(&source, &migrated));
+                    warn(&self.migration_notice(&source, migrated));
                 }
             }
             Err(reason) => {
@@ -164,7 +167,7 @@ fn verified(
 fn print_bounds(
     verb: &str,
     source: &Source,
-    bounds: &[(String, Formula)],
+    Verified { bounds, expectations, .. }: &Verified,
     migrated: Option<&[String]>,
     output: OutputFlags,
 ) -> io::Result<()> {
@@ -177,15 +180,27 @@ fn print_bounds(
             "worst_case": analysis.is_worst_case(),
             "procedures": bounds.iter().map(procedure).collect::<Vec<_>>(),
         });
+        if !expectations.is_empty() {
+            let mut entries = Vec::new();
+            for (name, expectation) in expectations {
+                entries.push(json!({"name": name, "expected": Expected::from(expectation)}));
+            }
+            report["expectations"] = json!(entries);
+        }
         if let Some(migrated) = migrated {
             report["migrated"] = json!(migrated);
         }
         return print_json(&report);
     }
     let mut out = io::stdout().lock();
-    let (proved, all) = (bounds.len(), analysis.procedures().len());
+    let further = expectations.iter().filter(|(name, _)| bounds.iter().all(|it| it.0 != *name));
+    let (proved, all) = (bounds.len() + further.count(), analysis.procedures().len());
     writeln!(out, "{}: {verb} for {proved} of {all} procedures", source.name)?;
-    bounds.iter().try_for_each(|(name, bound)| {
-        writeln!(out, "  {name}: {}", wording::bounded(analysis, bound, output.notation))
-    })
+    for (name, bound) in bounds {
+        writeln!(out, "  {name}: {}", wording::bounded(analysis, bound, output.notation))?;
+    }
+    for (name, expectation) in expectations {
+        writeln!(out, "  {name}: {}", wording::expected(analysis, expectation, output.notation))?;
+    }
+    Ok(())
 }

@@ -1,10 +1,11 @@
-//! Fixes for misspelt names, and the action that writes the current bound as a budget.
+//! Fixes for misspelt names, and the actions that write a bound as a budget, and its conditions as an
+//! `assume`.
 
-use tickbound_analysis::{Notation, Procedure, Verdict};
-use tickbound_syntax::TextRange;
+use tickbound_analysis::{Dialect, Notation, Procedure, Verdict};
+use tickbound_syntax::{SyntaxKind, TextRange, TextSize};
 
 use super::diagnostics::{self, Diagnostic};
-use super::{Analysis, Edit, line_comment};
+use super::{Analysis, Edit, line_comment, wording};
 use crate::text::Lines;
 
 pub(crate) struct Action {
@@ -32,7 +33,62 @@ pub(crate) fn at(
         is_selected(procedure.header_range(&analysis.db))
             || procedure.budget_ranges(&analysis.db).into_iter().any(is_selected)
     });
-    fixes.chain(procedure.and_then(|&it| budget(analysis, lines, it, notation))).collect()
+    let mut actions: Vec<_> = fixes.collect();
+    // Only a procedure that the selection touches is analysed for this.
+    for &procedure in analysis.procedures().iter().filter(|it| is_selected(it.range(&analysis.db)))
+    {
+        actions.extend(assumption(analysis, lines, procedure, notation).filter(|action| {
+            is_selected(procedure.header_range(&analysis.db))
+                || action.fixes.as_ref().is_some_and(|it| is_selected(it.range))
+        }));
+    }
+    actions.extend(procedure.and_then(|&it| budget(analysis, lines, it, notation)));
+    actions
+}
+
+/// Starts the procedure with the conditions of its bound.
+fn assumption(
+    analysis: &Analysis,
+    lines: &Lines,
+    procedure: Procedure<'_>,
+    notation: Notation,
+) -> Option<Action> {
+    let expectation = analysis.expectation(procedure).filter(|it| !it.conditions().is_empty())?;
+    let has_assume = analysis.dialect() != Dialect::C || lines.text().contains("tickbound.h");
+    if !has_assume || !is_written(lines, &expectation.inputs()) {
+        return None;
+    }
+    let start = first_statement(analysis, procedure)?;
+    let statement = wording::assumption(expectation, analysis.dialect());
+    let text = match lines.starts_line(start) {
+        true => format!("{statement}\n{}", lines.indent_at(start).trim_start_matches('\u{FEFF}')),
+        false if analysis.dialect() == Dialect::Imp => return None,
+        false => format!("{statement} "),
+    };
+    Some(Action {
+        title: format!("Assume {}", expectation.proviso(notation)?),
+        edit: Edit { range: TextRange::empty(start), text },
+        fixes: diagnostics::needs_condition(analysis, procedure, notation),
+    })
+}
+
+/// Where a procedure's code starts: after its header, its opening brace and any comments.
+fn first_statement(analysis: &Analysis, procedure: Procedure<'_>) -> Option<TextSize> {
+    if procedure.is_implicit(&analysis.db) {
+        return Some(procedure.range(&analysis.db).start());
+    }
+    let first = analysis.syntax().token_at_offset(procedure.header_range(&analysis.db).end());
+    let tokens = std::iter::successors(first.right_biased(), |token| token.next_token());
+    let mut code = tokens.filter(|it| !it.kind().is_trivia() && !it.text().trim().is_empty());
+    if analysis.dialect() != Dialect::Imp && code.next()?.kind() != SyntaxKind::LBrace {
+        return None;
+    }
+    Some(code.next()?.text_range().start())
+}
+
+/// The source cannot speak of a hidden global, whose name in a bound is made up.
+fn is_written(lines: &Lines, names: &[String]) -> bool {
+    names.iter().all(|name| lines.text().contains(name))
 }
 
 fn budget(
@@ -42,12 +98,17 @@ fn budget(
     notation: Notation,
 ) -> Option<Action> {
     let verdict = analysis.verdict(procedure);
-    let Verdict::Bounded(bound) = &*verdict else { return None };
-    // A budget cannot speak of a hidden global, whose name in the bound is made up.
-    if !bound.inputs().iter().all(|name| lines.text().contains(name)) {
+    // A budget takes the `assume`s as given, and no other condition.
+    let shown = analysis.expectation(procedure).filter(|it| it.conditions().is_empty());
+    let (formula, inputs) = match (shown, &*verdict) {
+        (Some(shown), _) => (shown.upper(Notation::Plain), shown.inputs()),
+        (None, Verdict::Bounded(bound)) => (bound.render(Notation::Plain), bound.inputs()),
+        (None, _) => return None,
+    };
+    if !is_written(lines, &inputs) {
         return None;
     }
-    let directive = format!("tickbound: budget {}", bound.render(Notation::Plain));
+    let directive = format!("tickbound: budget {formula}");
     let opener = line_comment(analysis.dialect());
 
     // A budget at the top of the file holds for the other procedures too, and stays.

@@ -1,8 +1,8 @@
 //! Errors in the source, warnings where there is no bound, and budgets that are not proved.
 
 use tickbound_analysis::{
-    self as analysis, BudgetOutcome, Dialect, Fix, Notation, Procedure, Severity, Site, Verdict,
-    Witness,
+    self as analysis, BudgetOutcome, Dialect, Expectation, Fix, Notation, Procedure, Severity,
+    Site, Verdict, Witness,
 };
 use tickbound_syntax::TextRange;
 
@@ -53,9 +53,13 @@ pub(crate) fn of_procedure(
     notation: Notation,
 ) -> Findings {
     let findings = analysis.try_verdict(procedure).and_then(|verdict| {
-        let headline = wording::headline(analysis, verdict, notation);
+        let expectation = guarded(|| analysis::expectation(&analysis.db, procedure))?;
+        let headline = wording::headline(analysis, procedure, notation);
         let mut diagnostics = guarded(|| budgets(analysis, procedure, verdict, notation))?;
-        diagnostics.extend(no_bound(analysis, procedure, verdict, &headline));
+        diagnostics.extend(match expectation {
+            Some(_) => needs_condition(analysis, procedure, notation),
+            None => no_bound(analysis, procedure, verdict, &headline),
+        });
         let summary = format!("{}: {headline}", procedure.name(&analysis.db));
         Ok(Findings { diagnostics, summary, crash: None })
     });
@@ -85,6 +89,20 @@ fn no_bound(
     Some(Diagnostic { severity: Severity::Warning, advice, ..warning })
 }
 
+/// The warning where the only bound has conditions. It stands where that of [`no_bound`] would.
+pub(super) fn needs_condition(
+    analysis: &Analysis,
+    procedure: Procedure<'_>,
+    notation: Notation,
+) -> Option<Diagnostic> {
+    let expectation = analysis.expectation(procedure)?;
+    let message = format!("a bound was found only where `{}`", expectation.proviso(notation)?);
+    let warning = no_bound(analysis, procedure, &analysis.verdict(procedure), &message)?;
+    let statement = wording::assumption(expectation, analysis.dialect());
+    let advice = format!("If every call meets that, start the procedure with `{statement}`.");
+    Some(Diagnostic { advice: Some(advice), ..warning })
+}
+
 /// An error on each of the procedure's budgets that is not proved.
 pub(super) fn budgets(
     analysis: &Analysis,
@@ -99,10 +117,7 @@ pub(super) fn budgets(
     let db = &analysis.db;
     let error = |(range, outcome): (TextRange, &BudgetOutcome)| {
         let BudgetOutcome::NotProved { witness } = outcome else { return None };
-        let found = match wording::bound_or_reason(verdict) {
-            Ok(bound) => format!("the inferred bound is {}", bound.render(notation)),
-            Err(reason) => format!("there is no bound, since {reason}"),
-        };
+        let found = inferred(analysis.expectation(procedure), verdict, notation);
         let (name, excess) = (procedure.name(db), witness.as_ref().map(excess).unwrap_or_default());
         let message = format!("the budget of `{name}` is not proved: {found}{excess}");
         Some(Diagnostic::error(range, message))
@@ -110,6 +125,23 @@ pub(super) fn budgets(
     let outcomes = || analysis::budget_outcomes(db, procedure);
     let ranges = procedure.budget_ranges(db).into_iter().enumerate();
     ranges.filter_map(|(index, range)| error((range, &outcomes()[index]))).collect()
+}
+
+/// What was found instead of a budget. A witness speaks of the bound that is named last.
+fn inferred(expectation: Option<&Expectation>, verdict: &Verdict, notation: Notation) -> String {
+    let upper = expectation.map(|it| (it.upper(notation), it.proviso(notation)));
+    match (upper, wording::bound_or_reason(verdict)) {
+        (Some((upper, None)), _) => format!("the inferred bound is {upper}"),
+        (Some((upper, Some(proviso))), Ok(bound)) => format!(
+            "the bound {upper} needs {proviso}, and that for every input is {}",
+            bound.render(notation)
+        ),
+        (Some((upper, Some(proviso))), Err(_)) => {
+            format!("the inferred bound, {upper}, needs {proviso}, which is not assumed")
+        }
+        (None, Ok(bound)) => format!("the inferred bound is {}", bound.render(notation)),
+        (None, Err(reason)) => format!("there is no bound, since {reason}"),
+    }
 }
 
 fn excess(Witness { inputs, bound, budget, .. }: &Witness) -> String {

@@ -28,7 +28,7 @@ pub(crate) fn of(
     for &procedure in procedures {
         let annotator = Annotator { analysis, lines, procedure, notation };
         let verdict = analysis.verdict(procedure);
-        notes.push(annotator.heading(&verdict));
+        notes.push(annotator.heading());
         if !matches!(*verdict, Verdict::Error(_) | Verdict::Unsupported(_)) {
             notes.extend(guarded(|| annotator.points(&root)).unwrap_or_default());
         }
@@ -41,6 +41,14 @@ pub(crate) fn of(
     let body = LineEnding::Lf.apply(&annotated(lines, range, &notes, opener));
     let quantity = wording::quantity(analysis);
     let mut key = format!("{opener} {{what is known; {quantity} still to come, at most}}\n");
+    if procedures
+        .iter()
+        .filter_map(|it| analysis.expectation(*it))
+        .any(|it| !it.conditions().is_empty())
+    {
+        key +=
+            &format!("{opener} Where a bound has a condition, that is in a call which meets it.\n");
+    }
     key.extend(wording::legend(&body).map(|it| format!("{opener} {}\n", it.replace('`', ""))));
     Ok(format!("{key}\n{}\n", body.replace('\u{FEFF}', "").trim_end()))
 }
@@ -83,9 +91,9 @@ struct Annotator<'a> {
 }
 
 impl Annotator<'_> {
-    fn heading(&self, verdict: &Verdict) -> Note {
+    fn heading(&self) -> Note {
         let offset = self.procedure.range(&self.analysis.db).start();
-        let text = Some(wording::headline(self.analysis, verdict, self.notation));
+        let text = Some(wording::headline(self.analysis, self.procedure, self.notation));
         let indent = self.lines.indent_at(offset);
         Note { offset, text, indent: indent.to_owned(), resume: indent.to_owned() }
     }
@@ -146,11 +154,11 @@ impl Annotator<'_> {
         };
         let facts: Vec<_> = facts.iter().map(|fact| fact.render(self.notation)).collect();
         let facts = (!facts.is_empty()).then(|| facts.join(", "));
-        let Some(potential) = analysis::potential_at(db, self.procedure, node) else {
+        let Some(potential) = analysis::expectation_at(db, self.procedure, node) else {
             return facts.map(|facts| format!("{{{facts}}}"));
         };
         let facts = facts.as_deref().unwrap_or("true");
-        Some(format!("{{{facts}; {}}}", potential.render(self.notation)))
+        Some(format!("{{{facts}; {}}}", potential.upper(self.notation)))
     }
 }
 

@@ -4,8 +4,8 @@
 //! range and mean, a loop's cost, or else the potential. What a name is and what is known follow.
 
 use tickbound_analysis::{
-    self as analysis, Access, Fact, LoopSite, NameKind, NodeId, Notation, Occurrence, Procedure,
-    SourceMap, StatementSite, Verdict,
+    self as analysis, Access, Expectation, Fact, LoopSite, NameKind, NodeId, Notation, Occurrence,
+    Procedure, SourceMap, StatementSite, Verdict,
 };
 use tickbound_syntax::{SyntaxKind, TextRange, TextSize};
 
@@ -136,18 +136,43 @@ impl Writer<'_> {
     fn procedure(&mut self, name: &Occurrence) {
         let Ok(procedure) = self.analysis.procedure(Some(&name.name)) else { return };
         let verdict = self.analysis.verdict(procedure);
-        let headline = wording::headline(self.analysis, &verdict, self.notation);
-        self.say(match &*verdict {
-            Verdict::Bounded(bound) => {
-                format!("`{headline}` for `{}`, which is {}", name.name, bound.complexity())
+        let headline = wording::headline(self.analysis, procedure, self.notation);
+        let expectation = self.analysis.expectation(procedure);
+        self.say(match (expectation, &*verdict) {
+            (Some(expectation), _) => {
+                let growth = expectation.complexity().map(|it| format!(", which is {it}"));
+                format!("`{headline}` for `{}`{}", name.name, growth.unwrap_or_default())
             }
-            Verdict::NoBound(fault) => format!("{}. {}", capitalised(&headline), fault.advice),
-            _ => capitalised(&headline),
+            (None, Verdict::NoBound(fault)) => {
+                format!("{}. {}", capitalised(&headline), fault.advice)
+            }
+            (None, _) => capitalised(&headline),
         });
         self.hover.parts.push(Part::Source(procedure.signature(&self.analysis.db)));
+        if let Some(expectation) = expectation {
+            self.requirements(expectation, &verdict);
+        }
         self.say(wording::cost_model(self.analysis));
         if let Some(externals) = wording::externals(&self.analysis.externals(procedure)) {
             self.say(capitalised(&externals));
+        }
+    }
+
+    /// What a bound takes as given, and what is known without its conditions.
+    fn requirements(&mut self, expectation: &Expectation, verdict: &Verdict) {
+        let mut given = expectation.requirements().to_vec();
+        given.retain(|fact| !expectation.conditions().contains(fact));
+        if !given.is_empty() {
+            self.say(format!(
+                "Taken as given, since other runs end at once: {}",
+                self.list(&given)
+            ));
+        }
+        if !expectation.conditions().is_empty() {
+            self.say(match wording::bound_or_reason(verdict) {
+                Ok(bound) => format!("For every input: `≤ {}`", bound.render(self.notation)),
+                Err(reason) => format!("Without the condition no bound was found: {reason}."),
+            });
         }
     }
 
@@ -200,22 +225,28 @@ impl Writer<'_> {
             return self.say("No run reaches this statement.");
         }
         let (db, procedure) = (&self.analysis.db, point.procedure);
-        let alone = point.as_loop.and_then(|it| analysis::loop_bound(db, procedure, it.id));
+        let alone = point.as_loop.and_then(|it| analysis::loop_expectation(db, procedure, it.id));
         if let Some(bound) = alone {
-            let bound = wording::bounded(self.analysis, &bound, self.notation);
+            let bound = wording::expected(self.analysis, &bound, self.notation);
             self.say(format!("This loop alone: `{bound}`"));
         }
         let (name, quantity) = (procedure.name(db), wording::quantity(self.analysis));
-        let mut meaning = Some(format!(", a bound on the {quantity} still to come in `{name}`"));
+        let whole = self.analysis.expectation(procedure);
+        let proviso = whole.and_then(|it| it.proviso(self.notation));
+        let proviso =
+            proviso.map(|it| format!(", if it was called with `{it}`")).unwrap_or_default();
+        let mut meaning =
+            Some(format!(", a bound on the {quantity} still to come in `{name}`{proviso}"));
         let ends = [("before", Some(point.statement.before)), ("after", point.statement.after)];
         for (when, node) in ends {
-            if let Some(potential) = node.and_then(|it| analysis::potential_at(db, procedure, it)) {
-                let potential = potential.render(self.notation);
+            if let Some(potential) = node.and_then(|it| analysis::expectation_at(db, procedure, it))
+            {
+                let potential = potential.upper(self.notation);
                 let meaning = meaning.take().unwrap_or_default();
                 self.say(format!("Potential {when}: `{potential}`{meaning}"));
             }
         }
-        if meaning.is_some() && !matches!(*self.analysis.verdict(procedure), Verdict::Bounded(_)) {
+        if meaning.is_some() && whole.is_none() {
             self.say(format!("No potential, since `{name}` has no bound."));
         }
     }

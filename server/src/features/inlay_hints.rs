@@ -1,6 +1,6 @@
 //! Bounds inside the text: after a procedure's header, a loop's header and a call.
 
-use tickbound_analysis::{self as analysis, Formula, Notation, Procedure, Verdict};
+use tickbound_analysis::{self as analysis, Expectation, Notation, Procedure, Verdict};
 use tickbound_syntax::{TextRange, TextSize};
 
 use super::places::{Place, Places};
@@ -29,6 +29,8 @@ impl Hint {
 /// What an editor asks for, and what it shows meanwhile.
 pub(crate) struct View {
     pub kinds: HintKinds,
+    /// Whether a lens shows each procedure's bound.
+    pub has_lens: bool,
     pub notation: Notation,
     pub visible: TextRange,
     pub shown: Places,
@@ -39,35 +41,51 @@ pub(crate) fn of(analysis: &Analysis, procedure: Procedure<'_>, view: &View) -> 
     let (db, &View { kinds, notation, visible, .. }) = (&analysis.db, view);
     let verdict = analysis.verdict(procedure);
     if matches!(*verdict, Verdict::Error(_) | Verdict::Unsupported(_)) {
-        let headline = wording::headline(analysis, &verdict, notation).replace('`', "");
+        let headline = wording::headline(analysis, procedure, notation).replace('`', "");
         return stand_ins(analysis, procedure, view, "≤ ?", &format!("Not analysed ({headline})."));
     }
+    let own = analysis.expectation(procedure).map(|it| wording::at_most(it, notation));
     let mut hints = Vec::new();
-    let mut add = |offset, prefix, subject: &str, bound: &dyn Fn() -> Option<Formula>| {
+    let mut add = |offset, subject: &str, bound: &dyn Fn() -> Option<Expectation>| {
         if visible.contains_inclusive(offset)
             && let Ok(Some(bound)) = guarded(bound)
         {
-            let label = format!("{prefix}{}", wording::at_most(&bound, notation));
-            let legend = wording::legend(&label).unwrap_or_default().replace('`', "");
-            let tooltip = format!("The {} of {subject}. {legend}", wording::quantity(analysis));
-            hints.push(Hint { offset, label, tooltip: tooltip.trim_end().to_owned() });
+            hints.push(hint(analysis, offset, wording::at_most(&bound, notation), subject));
         }
     };
 
     let map = analysis::source_map(db, procedure);
     for site in map.loops.iter().filter(|_| kinds.loops) {
-        let bound = || analysis::loop_bound(db, procedure, site.id);
-        add(site.header.end(), "", "this loop alone, from its entry", &bound);
+        let bound = || analysis::loop_expectation(db, procedure, site.id);
+        add(site.header.end(), "this loop alone, from its entry", &bound);
     }
     for site in map.calls.iter().filter(|_| kinds.calls) {
-        add(site.range.end(), "", "this call", &|| analysis::call_bound(db, procedure, site.node));
-    }
-    if kinds.procedures {
-        let (offset, prefix) = own_place(analysis, procedure);
-        add(offset, prefix, "one call", &|| wording::bound_or_reason(&verdict).ok().cloned());
+        add(site.range.end(), "this call", &|| {
+            analysis::call_expectation(db, procedure, site.node)
+        });
     }
     hints.sort_by_key(|hint| hint.offset);
+    let Some(own) = own else { return hints };
+
+    // The procedure's formula is shown twice at most: by the lens or else after the header, and
+    // where it arises.
+    let mut repeats = 0;
+    hints.retain(|hint| {
+        repeats += usize::from(hint.label == own);
+        hint.label != own || repeats == 1
+    });
+    let (offset, prefix) = own_place(analysis, procedure);
+    if kinds.procedures && visible.contains_inclusive(offset) && !(view.has_lens && repeats > 0) {
+        let index = hints.partition_point(|hint| hint.offset <= offset);
+        hints.insert(index, hint(analysis, offset, format!("{prefix}{own}"), "one call"));
+    }
     hints
+}
+
+fn hint(analysis: &Analysis, offset: TextSize, label: String, subject: &str) -> Hint {
+    let legend = wording::legend(&label).unwrap_or_default().replace('`', "");
+    let tooltip = format!("The {} of {subject}. {legend}", wording::quantity(analysis));
+    Hint { offset, label, tooltip: tooltip.trim_end().to_owned() }
 }
 
 /// What to show while the hints are being derived, or `None` if none of them would be visible.

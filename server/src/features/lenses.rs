@@ -37,7 +37,7 @@ pub(crate) fn of(
     let mut lenses = Vec::new();
     if kinds.bounds {
         // A lens is not Markdown.
-        let title = wording::headline(analysis, &verdict, notation).replace('`', "");
+        let title = wording::headline(analysis, procedure, notation).replace('`', "");
         lenses.push(lens(analysis, procedure, title, LensAction::ShowDerivation));
     }
     if kinds.simulate && !matches!(*verdict, Verdict::Error(_) | Verdict::Unsupported(_)) {

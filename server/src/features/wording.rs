@@ -1,6 +1,8 @@
 //! The phrases that several features share, so that the editor and the terminal say the same.
 
-use tickbound_analysis::{CostModel, Formula, Notation, Rational, Verdict};
+use tickbound_analysis::{
+    CostModel, Dialect, Expectation, Formula, Notation, Procedure, Rational, Verdict,
+};
 
 use super::Analysis;
 
@@ -32,8 +34,15 @@ pub(crate) fn bound_or_reason(verdict: &Verdict) -> Result<&Formula, &str> {
 }
 
 /// `expected ticks ≤ 2·n⁺`, or why there is no bound.
-pub(crate) fn headline(analysis: &Analysis, verdict: &Verdict, notation: Notation) -> String {
-    match verdict {
+pub(crate) fn headline(
+    analysis: &Analysis,
+    procedure: Procedure<'_>,
+    notation: Notation,
+) -> String {
+    if let Some(expectation) = analysis.expectation(procedure) {
+        return expected(analysis, expectation, notation);
+    }
+    match &*analysis.verdict(procedure) {
         Verdict::Bounded(bound) => bounded(analysis, bound, notation),
         Verdict::NoBound(fault) => format!("no bound: {}", fault.cause),
         Verdict::Limit(reason) => format!("no bound: {reason}"),
@@ -43,17 +52,46 @@ pub(crate) fn headline(analysis: &Analysis, verdict: &Verdict, notation: Notatio
 }
 
 pub(crate) fn bounded(analysis: &Analysis, bound: &Formula, notation: Notation) -> String {
-    format!("{} {}", quantity(analysis), at_most(bound, notation))
+    format!("{} ≤ {}", quantity(analysis), bound.render(notation))
 }
 
-pub(super) fn at_most(bound: &Formula, notation: Notation) -> String {
-    format!("≤ {}", bound.render(notation))
+pub(crate) fn expected(
+    analysis: &Analysis,
+    expectation: &Expectation,
+    notation: Notation,
+) -> String {
+    format!("{} {}", quantity(analysis), at_most(expectation, notation))
 }
 
-/// Explains the sign of the notation, if a text has it.
-pub(super) fn legend(text: &str) -> Option<&'static str> {
-    let legends = [("⁺", "`a⁺` means `max(0, a)`."), ("|[", "`|[a, b]|` means `max(0, b − a)`.")];
-    legends.into_iter().find(|(sign, _)| text.contains(sign)).map(|(_, legend)| legend)
+/// `≤ n⁺/p  if 0 < p ≤ 1`.
+pub(super) fn at_most(expectation: &Expectation, notation: Notation) -> String {
+    let proviso = expectation.proviso(notation).map(|it| format!("  if {it}"));
+    format!("≤ {}{}", expectation.upper(notation), proviso.unwrap_or_default())
+}
+
+/// The statement that makes the conditions of a bound the procedure's own.
+pub(super) fn assumption(expectation: &Expectation, dialect: Dialect) -> String {
+    let conditions = expectation.conditions().iter().map(|fact| fact.render(Notation::Plain));
+    let conditions: Vec<_> = conditions.collect();
+    match dialect {
+        Dialect::Tkb | Dialect::C => format!("assume({});", conditions.join(" && ")),
+        Dialect::Imp => format!("assume {}", conditions.join(" and ")),
+    }
+}
+
+/// Explains the signs of the notation that a text has.
+pub(super) fn legend(text: &str) -> Option<String> {
+    let mut words = text.split(|it: char| !it.is_alphanumeric() && !"_(".contains(it));
+    let legends = [
+        (text.contains('⁺'), "`a⁺` means `max(0, a)`."),
+        (text.contains("|["), "`|[a, b]|` means `max(0, b − a)`."),
+        (
+            words.any(|it| it.trim_start_matches('(').starts_with("H(")),
+            "`H(n)` is `1 + 1/2 + … + 1/n`.",
+        ),
+    ];
+    let legends: Vec<_> = legends.into_iter().filter(|it| it.0).map(|it| it.1).collect();
+    (!legends.is_empty()).then(|| legends.join(" "))
 }
 
 pub(crate) fn externals(names: &[String]) -> Option<String> {

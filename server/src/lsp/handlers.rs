@@ -89,6 +89,7 @@ impl LanguageServer for Server {
             revision.document.set_focus(visible.start());
             let view = Arc::new(inlay_hints::View {
                 kinds: revision.settings.hints,
+                has_lens: revision.settings.lenses.bounds,
                 notation: revision.settings.notation,
                 visible,
                 shown: lock(&revision.places).clone(),

@@ -82,6 +82,50 @@ fn rounding_a_logarithm_makes_no_witness() {
 }
 
 #[test]
+fn a_budget_may_divide_by_inputs_that_are_assumed_not_to_be_zero() {
+    let with = |budget: &str, assumption: &str| {
+        let body = "while (n > 0) { n -= ber(p); tick(1); }";
+        let text = format!(
+            "// tickbound: budget {budget}\nvoid f(int n, double p) {{ {assumption} {body} }}"
+        );
+        outcome_in(Dialect::Tkb, &text)
+    };
+    assert_eq!(with("n/p", "assume(n >= 0 && 0 < p && p <= 1);"), "proved");
+    assert_eq!(with("(n + 1)/p", "assume(n >= 0 && 0 < p && p <= 1);"), "proved");
+    assert_eq!(with("n/(2*p)", "assume(n >= 0 && 0 < p && p <= 1);"), "n=10: p=1/2: 20 > 10");
+    assert_eq!(with("n/p", "assume(n >= 0 && 0 <= p && p <= 1);"), "not proved");
+    assert_eq!(with("n/p", "assume(n >= 0);"), "not proved");
+}
+
+#[test]
+fn a_budget_fails_if_the_bound_needs_a_condition() {
+    let count_up = "while (m != n) { m++; tick(1); }";
+    check("max(0, n - m)", count_up, "not proved");
+    check("n - m", &format!("assume(m <= n); {count_up}"), "proved");
+}
+
+#[test]
+fn a_budget_may_have_harmonic_numbers_and_exponentials() {
+    let records = "for (int i = 1; i <= n; i++) if (ber(1, i)) tick(1);";
+    check("H(n)", records, "proved");
+    check("1 + ln(max(1, n))", records, "proved");
+    check("H(n - 1)", records, "n=10: 7381/2520 > 7129/2520");
+    let hanoi = "if (n > 0) { f(n - 1, m); tick(1); f(n - 1, m); }";
+    check("2^max(0, n)", hanoi, "proved");
+    check("2^n - 1", hanoi, "n=-1: 0 > -1/2");
+}
+
+#[test]
+fn a_natural_logarithm_is_lowered_only_where_the_budget_rises_with_it() {
+    let halve = "assume(n >= 1); while (n > 1) { n /= 2; tick(1); }";
+    check("3*ln(n)/2 + 1", halve, "proved");
+    for budget in ["100 - ln(n)", "m*ln(n) + log2(n) + 1", "log2(n) + 1 + ln(n)/m"] {
+        let text = format!("// tickbound: budget {budget}\nvoid f(int n, int m) {{ {halve} }}");
+        assert_ne!(outcome_in(Dialect::Tkb, &text), "proved", "{budget}");
+    }
+}
+
+#[test]
 fn an_unsigned_input_is_not_negative() {
     let with_budget = |budget| {
         let function =

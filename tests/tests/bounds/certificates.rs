@@ -42,7 +42,9 @@ impl Case {
         let bounds = verified.bounds.iter();
         let lines =
             bounds.map(|(name, bound)| format!("{name}: {}", bound.render(Notation::Plain)));
-        Ok((lines.collect(), verified.migrated))
+        let further =
+            verified.expectations.iter().map(|(name, it)| format!("{name}: {}", crate::text(it)));
+        Ok((lines.chain(further).collect(), verified.migrated))
     }
 
     fn outcome(&self) -> String {
@@ -179,16 +181,48 @@ fn version_2_is_read_by_its_meaning() {
 fn a_claim_that_cannot_be_checked_is_refused() {
     let (case, zero) = (Case::of(WALK), json!({"number": "0"}));
     let always = json!([{"at_most": [zero, zero]}]);
-    for (field, value) in
-        [("lower", &zero), ("variance", &zero), ("where", &always), ("infinite", &always)]
-    {
+    for (field, value) in [("lower", &zero), ("variance", &zero), ("infinite", &always)] {
         let outcome = case.stating(field, value.clone()).outcome();
         assert!(outcome.ends_with("for `f`, which this release cannot check"), "{outcome}");
     }
     assert!(case.stating("median", zero.clone()).outcome().starts_with("unknown field"));
-    assert!(case.stating("upper", json!({"sqrt": zero})).outcome().starts_with("unknown variant"));
-    for (field, value) in [("upper", Value::Null), ("bound", json!("0"))] {
+    assert!(case.stating("upper", json!({"sin": zero})).outcome().starts_with("unknown variant"));
+    for (field, value) in [("upper", Value::Null), ("bound", json!("0")), ("where", always)] {
         assert!(case.stating(field, value).outcome().starts_with("it is malformed"));
+    }
+}
+
+const SEND: &str = "void f(int n, double p) { while (n > 0) { n -= ber(p); tick(1); } }";
+
+#[test]
+fn a_bound_with_conditions_is_replayed_and_migrated() {
+    for source in [
+        SEND,
+        "void f(int x, int n) { while (x != n) { x++; tick(1); } }",
+        "void f(int n) { for (int i = 0; i < n; i += ber(n - i, n)) tick(1); }",
+        "void g(int n) { if (n > 0) { g(n - 1); tick(1); g(n - 1); } } void f(int n) { g(n); g(n); }",
+    ] {
+        let case = Case::of(source);
+        assert!(case.certificate["expected"].is_array(), "{source}");
+        let (replayed, migrated) = case.verified(Replay::On).unwrap();
+        assert_eq!(migrated, Vec::<String>::new(), "{source}");
+        assert_eq!(case.verified(Replay::Off).unwrap().0, replayed, "{source}");
+    }
+}
+
+#[test]
+fn a_bound_is_refused_without_its_conditions() {
+    let count_up = "void f(int x, int n) { while (x != n) { x++; tick(1); } }";
+    for source in [SEND, count_up] {
+        let case = Case::of(source);
+        let mut bare = case.clone();
+        bare.certificate["expected"][0]["where"] = json!([]);
+        assert!(bare.verified(Replay::On).is_err(), "{source}");
+
+        let mut lowered = case.clone();
+        let upper = &mut lowered.certificate["expected"][0]["upper"];
+        *upper = json!({"product": [{"number": "99/100"}, upper.take()]});
+        assert!(lowered.verified(Replay::On).is_err(), "{source}");
     }
 }
 

@@ -6,9 +6,11 @@ mod corpus;
 mod manual;
 mod names;
 mod size;
+mod textbook;
 
 use tickbound_analysis::{
-    Database, Dialect, Notation, Options, SourceFile, Verdict, procedures, verdict,
+    Database, Dialect, Expectation, Notation, Options, SourceFile, Verdict, expectation,
+    procedures, verdict,
 };
 
 /// A `.tkb` program, of which the last procedure counts.
@@ -24,9 +26,23 @@ impl Analysed {
         Self { db, file }
     }
 
+    fn expectation(&self) -> Option<&Expectation> {
+        expectation(&self.db, *procedures(&self.db, self.file).last().unwrap())
+    }
+
     fn verdict(&self) -> &Verdict {
         verdict(&self.db, *procedures(&self.db, self.file).last().unwrap())
     }
+}
+
+/// The formula that people read of the last procedure, with its conditions.
+fn shown(source: &str) -> String {
+    Analysed::new(source).expectation().map_or("none".into(), text)
+}
+
+fn text(expectation: &Expectation) -> String {
+    let proviso = expectation.proviso(Notation::Compact).map(|it| format!(" if {it}"));
+    expectation.upper(Notation::Compact) + &proviso.unwrap_or_default()
 }
 
 /// The bound of the last procedure, or why it has none.

@@ -2,7 +2,7 @@
 
 use tickbound_tests::repository;
 
-use crate::bound;
+use crate::{bound, shown};
 
 #[test]
 fn the_table_of_programs_with_bounds() {
@@ -11,10 +11,10 @@ fn the_table_of_programs_with_bounds() {
         page.split("\n## ").find(|it| it.starts_with("Which programs get bounds")).unwrap();
     let rows: Vec<Vec<_>> = section.lines().map(|line| line.split('`').collect()).collect();
     let rows: Vec<_> = rows.iter().filter(|cells| cells.len() == 5).collect();
-    assert_eq!(rows.len(), 13);
+    assert!(rows.len() >= 13);
     for cells in rows {
-        let text = format!("void f(int n, int m, int x, int s) {{ {} }}", cells[1]);
-        assert_eq!(bound(&text), cells[3], "{text}");
+        let text = format!("void f(int n, int m, int x, int s, double p) {{ {} }}", cells[1]);
+        assert_eq!(shown(&text), cells[3], "{text}");
     }
 }
 

@@ -10,6 +10,22 @@ fn first_procedure(flags: &str, text: &str) -> Value {
     pipe(&format!("check --json {flags} -"), text).json()["files"][0]["procedures"][0].take()
 }
 
+const COUNT_UP: &str = "void count(int x, int n) { while (x != n) { x++; tick(1); } }\n";
+
+#[test]
+fn a_result_that_needs_a_condition_is_never_the_bound() {
+    let procedure = first_procedure("--at x=0,n=5", COUNT_UP);
+    assert_eq!((&procedure["status"], &procedure["bound"]), (&json!("no-bound"), &Value::Null));
+    let expected = json!({
+        "upper": "n - x", "lower": null, "where": ["x <= n"], "infinite": null, "text": "≤ n − x"
+    });
+    assert_eq!(procedure["expected"], expected);
+    expect![[r#""#]].assert_eq(&transcript(&pipe("check --at x=0,n=5 -", COUNT_UP)));
+    assert!(
+        pipe("check --at x=6,n=5 -", COUNT_UP).stdout.contains("no bound, since it needs x ≤ n")
+    );
+}
+
 #[test]
 fn json_has_the_promised_shape() {
     let text = format!("{WALK}void spin() {{\n  /* é */ while (true) tick(1);\n}}\n");

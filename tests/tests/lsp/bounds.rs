@@ -94,6 +94,28 @@ fn a_loop_hint_counts_the_overshoot() {
     );
 }
 
+const SEND: &str = "\
+void send(double p) {
+  do tick(1); while (random() >= p);
+}
+void send_all(int n, double q) {
+  assume(n >= 0);
+  for (int i = 0; i < n; i++) send(q);
+  send(0.25);
+}
+";
+
+#[test]
+fn a_condition_is_shown_wherever_its_bound_is() {
+    let mut client = Client::start();
+    let document = client.open(SEND);
+    expect![[r#""#]].assert_eq(&client.hints(&document));
+    expect![[r#""#]].assert_eq(&client.lenses(&document));
+    expect![[r#""#]].assert_eq(&client.diagnostics(&document));
+    expect![[r#""#]].assert_eq(&client.hover(&document, "send_all"));
+    expect![[r#""#]].assert_eq(&client.hover(&document, "for"));
+}
+
 #[test]
 fn a_call_hint_speaks_of_the_arguments() {
     check_hints(

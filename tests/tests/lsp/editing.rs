@@ -163,6 +163,17 @@ fn an_action_writes_the_bound_as_a_budget() {
 }
 
 #[test]
+fn an_action_writes_a_condition_as_an_assumption() {
+    let count_up = "void f(int x, int n) {\n  // up\n  while (x != n) { x++; tick(1); }\n}\n";
+    expect![[r#""#]].assert_eq(&apply_action("tickbound", count_up, "while").unwrap());
+    let retry = "void f(double p) { do tick(1); while (random() >= p); }\n";
+    expect![[r#""#]].assert_eq(&apply_action("tickbound", retry, "void").unwrap());
+    let imp = "def f():\n  while x != n:\n    x = x + 1\n    tick 1\n";
+    let imp = format!("var x, n\n{imp}");
+    expect![[r#""#]].assert_eq(&apply_action("tickbound-imp", &imp, "def").unwrap());
+}
+
+#[test]
 fn an_action_raises_a_budget_that_is_not_proved() {
     let text = format!("// tickbound: budget 7\n{COUNT}");
     expect![[r#"

@@ -32,6 +32,8 @@ pub(super) enum Cause {
     /// A cost may grow with a value that earlier code builds up.
     BuiltUp(Option<String>),
     Callee(String),
+    /// The callee has a bound, but only of the full repertoire.
+    FullCallee(String),
     OpenLocal {
         callee: String,
         local: String,
@@ -108,6 +110,12 @@ impl Cause {
             Self::Callee(name) => {
                 (format!("it calls `{name}`, which has no bound"), &format!("Start with `{name}`."))
             }
+            Self::FullCallee(name) => (
+                format!("it calls `{name}`, whose bound needs conditions or is no polynomial"),
+                &format!(
+                    "Use `assume` to say that each call meets what the bound of `{name}` needs."
+                ),
+            ),
             Self::OpenLocal { callee, local } => (
                 format!(
                     "the bound of `{callee}` grows with its local `{local}`, which has no value"

@@ -13,7 +13,7 @@ use self::origin::{Origin, deciders, definitions};
 use super::graphs::{self, File, Inlining};
 use super::names::Names;
 use super::points::loop_derivation;
-use super::{Formula, Verdict, derive, draft, loop_bound, render, searching, verdict};
+use super::{Formula, Verdict, derive, draft, expectation, loop_bound, render, searching, verdict};
 use crate::abstraction;
 use crate::algebra::{Context, Linear, Poly, Rational, Var};
 use crate::db::Db;
@@ -198,6 +198,9 @@ impl Inquiry<'_> {
                 Verdict::Bounded(bound) => {
                     let open = bound.vars().find(|var| !self.bare.callees[name].is_given(*var))?;
                     Cause::OpenLocal { callee: name.into(), local: bound.names.of(open).into() }
+                }
+                Verdict::NoBound(_) if expectation(self.db, callee).is_some() => {
+                    Cause::FullCallee(name.into())
                 }
                 Verdict::NoBound(_) => Cause::Callee(name.into()),
                 _ => {

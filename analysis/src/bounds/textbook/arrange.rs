@@ -193,6 +193,8 @@ impl Term {
             above.insert(0, Expression::Decimal(coefficient.abs()));
         } else if above.is_empty() && below.is_empty() {
             return Expression::Number(coefficient);
+        } else if below.is_empty() && is_bulky(&coefficient) {
+            above.insert(0, Expression::Number(coefficient.abs()));
         } else {
             let denominator = coefficient.denominator();
             let numerator = coefficient.abs() * &denominator;
@@ -209,6 +211,12 @@ impl Term {
         }
         if coefficient.is_negative() { term.negated() } else { term }
     }
+}
+
+/// Whether a fraction is better kept in one piece: `25/36·n`, but `3·n/2` and `n/36`.
+fn is_bulky(fraction: &Rational) -> bool {
+    let denominator = fraction.denominator();
+    denominator > Rational::from(9) && !(fraction.abs() * denominator).is_one()
 }
 
 /// The highest rank comes first, but a sum starts with a minus only if it must.

@@ -178,23 +178,34 @@ impl<N: Notation> Reader<'_, N> {
                     (Some("max"), 1..) => Some(Expression::Max(arguments)),
                     (Some("min"), 1..) => Some(Expression::Min(arguments)),
                     (Some("log2"), 1) => Some(Expression::Log2(Box::new(arguments.pop()?))),
-                    _ => self
-                        .reject(range_of(call), "expected `max(a, b)`, `min(a, b)` or `log2(a)`"),
+                    (Some("ln"), 1) => Some(Expression::Ln(Box::new(arguments.pop()?))),
+                    (Some("sqrt"), 1) => Some(Expression::Sqrt(Box::new(arguments.pop()?))),
+                    (Some("H"), 1) => Some(Expression::Harmonic(Box::new(arguments.pop()?))),
+                    _ => self.reject(
+                        range_of(call),
+                        "expected `max(a, b)`, `min(a, b)`, `log2(a)`, `ln(a)`, `sqrt(a)` or `H(a)`",
+                    ),
                 }
             }
             _ => self.reject(
                 range_of(formula),
-                "a budget has numbers, inputs, `+ - * / ^`, `max`, `min` and `log2`",
+                "a budget has numbers, inputs, `+ - * / ^`, `max`, `min`, `log2`, `ln`, `sqrt` and `H`",
             ),
         }
     }
 
     fn power(&mut self, chain: &ast::ChainExpr, most: u32) -> Option<Expression> {
         let (base, (_, exponent)) = (chain.operands().next()?, chain.links().next()?);
-        let value = if let Expr::Literal(it) = &exponent { number(it) } else { None };
-        let value = value.and_then(|it| u32::try_from(it.to_i64()?).ok());
+        let count = self.expression(&exponent, 1)?;
+        if !count.inputs().is_empty() {
+            let base = self.expression(&base, most)?;
+            return Some(Expression::Exponential(Box::new(base), Box::new(count)));
+        }
+        let value = if let Expression::Number(it) = &count { it.to_i64() } else { None };
+        let value = value.and_then(|it| u32::try_from(it).ok());
         let Some(value) = value.filter(|&it| it <= most) else {
-            let message = format!("an exponent here is a whole number from 0 to {most}");
+            let message =
+                format!("an exponent here has an input, or is a whole number from 0 to {most}");
             return self.reject(range_of(&exponent), &message);
         };
         Some(Expression::Power(Box::new(self.expression(&base, most / value.max(1))?), value))

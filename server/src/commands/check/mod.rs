@@ -12,11 +12,13 @@ use rayon::prelude::*;
 use tickbound_analysis::{Expectation, MissingInput, Notation, Rational, Severity, Verdict};
 use tickbound_syntax::TextSize;
 
+pub(super) use self::json::Expected;
 use super::source::{self, Source};
 use super::{AnalysisFlags, Exit, Failure, OutputFlags, print_json, warn};
 use crate::features::Analysis;
 use crate::features::diagnostics::{self, Diagnostic};
 use crate::features::inputs::Inputs;
+use crate::features::wording;
 
 /// With fewer procedures than this, starting threads takes longer than it saves.
 const WORTH_THREADS: usize = 8;
@@ -53,8 +55,15 @@ struct Row {
     external: Vec<String>,
     verdict: Verdict,
     expectation: Option<Expectation>,
+    headline: String,
     /// Given `--at` and a bound.
     value: Option<Result<Rational, MissingInput>>,
+}
+
+impl Row {
+    fn has_conditions(&self) -> bool {
+        self.expectation.as_ref().is_some_and(|it| !it.conditions().is_empty())
+    }
 }
 
 impl Check {
@@ -76,7 +85,7 @@ impl Check {
             if check.output.json {
                 files.push(json::File::new(path, checked.as_ref()));
             } else if let Ok(checked) = &checked {
-                let text = readable::file(checked, check.output.notation);
+                let text = readable::file(checked, check.at.as_ref(), check.output.notation);
                 write!(anstream::stdout(), "{text}{}", if paths.len() > 1 { "\n" } else { "" })?;
             }
             match checked {
@@ -151,6 +160,7 @@ impl Check {
             (Verdict::Bounded(bound), Some(at)) => Some(bound.evaluate(&|name| at.get(name))),
             _ => None,
         };
+        let notation = if self.output.json { Notation::Plain } else { self.output.notation };
         let row = Row {
             name: procedure.name(&analysis.db).to_owned(),
             offset: procedure.name_range(&analysis.db).start(),
@@ -158,9 +168,9 @@ impl Check {
             external: analysis.externals(procedure),
             verdict,
             expectation: analysis.expectation(procedure).cloned(),
+            headline: wording::headline(analysis, procedure, notation),
             value,
         };
-        let notation = if self.output.json { Notation::Plain } else { self.output.notation };
         (row, diagnostics::of_procedure(analysis, procedure, notation).diagnostics)
     }
 

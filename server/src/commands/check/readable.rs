@@ -4,6 +4,7 @@ use anstyle::{AnsiColor, Style};
 use tickbound_analysis::{Notation, Verdict};
 
 use super::{Checked, Row};
+use crate::features::inputs::Inputs;
 use crate::features::wording;
 
 const BOLD: Style = Style::new().bold();
@@ -13,7 +14,7 @@ const DIM: Style = Style::new().dimmed();
 const MAX_ALIGNMENT: usize = 32;
 
 /// The diagnostics, and then a line for each procedure.
-pub(super) fn file(checked: &Checked, notation: Notation) -> String {
+pub(super) fn file(checked: &Checked, at: Option<&Inputs>, notation: Notation) -> String {
     let Checked { source, diagnostics, procedures } = checked;
     let mut lines = vec![format!("{}{BOLD}{}{BOLD:#}", source.render(diagnostics), source.name)];
 
@@ -21,20 +22,18 @@ pub(super) fn file(checked: &Checked, notation: Notation) -> String {
     let widths = procedures.iter().map(|row| signature(row).chars().count());
     let width = widths.filter(|&width| width <= MAX_ALIGNMENT).max().unwrap_or(0);
     for row in procedures {
-        let headline = wording::headline(&source.analysis, &row.verdict, notation);
-        let result = match &row.verdict {
-            Verdict::Bounded(bound) => {
+        let result = match &row.expectation {
+            Some(expectation) => {
                 let green = AnsiColor::Green.on_default();
-                format!("{green}{headline}{green:#}  {DIM}{}{DIM:#}", bound.complexity())
+                let growth = expectation.complexity().map(|it| format!("  {DIM}{it}{DIM:#}"));
+                format!("{green}{}{green:#}{}", row.headline, growth.unwrap_or_default())
             }
-            _ => headline,
+            None => row.headline.clone(),
         };
         lines.push(format!("  {:width$}  {result}", signature(row)));
-        let value = row.value.as_ref().map(|value| match value {
-            Ok(value) => format!("at these inputs: {}", wording::number(value)),
-            Err(missing) => format!("at these inputs: {missing}"),
-        });
-        let notes = value.into_iter().chain(wording::externals(&row.external));
+        let value = at.and_then(|at| value(row, at, notation));
+        let notes = [for_every_input(row, notation), value, wording::externals(&row.external)];
+        let notes = notes.into_iter().flatten();
         lines.extend(notes.map(|note| format!("  {:width$}  {note}", "")));
     }
     if procedures.is_empty() {
@@ -43,7 +42,34 @@ pub(super) fn file(checked: &Checked, notation: Notation) -> String {
     lines.join("\n") + "\n"
 }
 
+/// The bound that needs no conditions, beside one that does.
+fn for_every_input(row: &Row, notation: Notation) -> Option<String> {
+    let Verdict::Bounded(bound) = &row.verdict else { return None };
+    row.has_conditions().then(|| format!("for every input: ≤ {}", bound.render(notation)))
+}
+
+/// The value of the bound that is shown, or where that does not apply, of the one for every input.
+fn value(row: &Row, at: &Inputs, notation: Notation) -> Option<String> {
+    let (expectation, input) = (row.expectation.as_ref()?, &|name: &str| at.get(name));
+    let text = match (expectation.evaluate(input), &row.value) {
+        (Ok(Some(value)), _) => wording::number(&value),
+        (_, Some(Ok(value))) => wording::number(value),
+        (Err(missing), _) => missing.to_string(),
+        (Ok(None), _) if expectation.applies(input) == Ok(true) => "too large to write".to_owned(),
+        (Ok(None), _) => {
+            let needs = expectation.requirements().iter().map(|fact| fact.render(notation));
+            format!("no bound, since it needs {}", needs.collect::<Vec<_>>().join(" and "))
+        }
+    };
+    Some(format!("at these inputs: {text}"))
+}
+
 pub(super) fn total(files: usize, rows: &[Row]) -> String {
-    let bounded = rows.iter().filter(|row| matches!(row.verdict, Verdict::Bounded(_))).count();
-    format!("Procedures with a bound: {bounded} of {}, in {files} files", rows.len())
+    let shown = || rows.iter().filter(|row| row.expectation.is_some());
+    let conditional = match shown().filter(|row| row.has_conditions()).count() {
+        0 => String::new(),
+        count => format!(" ({count} with conditions)"),
+    };
+    let (bounded, all) = (shown().count(), rows.len());
+    format!("Procedures with a bound: {bounded} of {all}{conditional}, in {files} files")
 }

@@ -1,0 +1,74 @@
+//! The formulas that people read: their layout, their conditions, their growth and their values.
+
+use expect_test::expect;
+use tickbound_analysis::{Notation, Rational};
+
+use crate::{Analysed, text};
+
+fn analysed(body: &str) -> Analysed {
+    Analysed::new(&format!("void f(int n, int m, int k, double p) {{ {body} }}"))
+}
+
+/// For each body: the formula, its plain notation and its growth.
+fn table(bodies: &[&str]) -> String {
+    let mut lines = String::new();
+    for body in bodies {
+        let program = analysed(body);
+        let shown = program.expectation().unwrap_or_else(|| panic!("no bound for {body}"));
+        let growth = shown.complexity().unwrap_or("-".into());
+        lines += &format!("{} | {} | {growth}\n", text(shown), shown.upper(Notation::Plain));
+    }
+    lines
+}
+
+#[test]
+fn polynomials_are_factored_and_lose_the_signs_that_are_settled() {
+    expect![[r#""#]].assert_eq(&table(&[
+        "while (n > 0) { n--; tick(n); }",
+        "assume(n >= 0); while (n > 0) { n--; tick(n); }",
+        "for (int i = 0; i < n; i++) for (int j = 0; j < n; j++) tick(1);",
+        "for (int i = 0; i < n; i++) for (int j = 0; j < m; j++) tick(3); tick(n);",
+        "assume(0 <= k && k <= n); while (k < n) { tick(2 * k + 1); k++; }",
+        "assume(m >= 0); while (n > m) { tick(n); n--; }",
+        "assume(m <= n); while (m < n) { m += ber(1, 2); tick(1); }",
+        "assume(n >= 0 && m >= 0); while (n > 0 && m > 0) { n--; m--; tick(1); }",
+        "assume(n >= 1); while (n > 1) { n /= 2; tick(1); }",
+        "while (n > 0) { n -= ber(7919, 10007); tick(1); }",
+    ]));
+}
+
+#[test]
+fn quotients_sums_and_powers_have_closed_forms() {
+    expect![[r#""#]].assert_eq(&table(&[
+        "while (n > 0) { n -= ber(p); tick(1); }",
+        "assume(0 < p && p < 1); do tick(2); while (ber(p) == ber(p));",
+        "assume(0 <= p && p < 0.5); while (n > 0) { n += 2 * ber(p) - 1; tick(1); }",
+        "assume(k >= 0 && 0 < p && p < 1); while (k > 0) { k--; tick(1); if (!ber(p)) return; }",
+        "assume(0 <= n && n < m); do tick(1); while (unif(1, m) <= n);",
+        "for (int i = 0; i < n; i += ber(n - i, n)) tick(1);",
+        "assume(1 <= k && k <= n); for (int i = k + 1; i <= n; i++) if (ber(k, i)) tick(1);",
+        "if (n > 0) { f(n - 1, m, k, p); tick(1); f(n - 1, m, k, p); }",
+        "while (m != n) { m++; tick(1); }",
+    ]));
+}
+
+#[test]
+fn the_requirements_include_what_is_assumed() {
+    let program = analysed("assume(n >= 0 && 3 * p < 2); while (n > 0) { n -= ber(p); tick(1); }");
+    let shown = program.expectation().unwrap();
+    let texts: Vec<_> = shown.requirements().iter().map(|it| it.render(Notation::Plain)).collect();
+    assert_eq!(texts, ["n >= 0", "p > 0", "3*p < 2"]);
+    assert_eq!(text(shown), "n/p if p > 0");
+}
+
+#[test]
+fn a_bound_has_a_value_only_where_it_applies() {
+    let program = analysed("while (n > 0) { n -= ber(p); tick(1); }");
+    let at = |p: &str| {
+        let input = |name: &str| if name == "p" { p.parse().ok() } else { Some(Rational::from(6)) };
+        program.expectation().unwrap().evaluate(&input).map_err(|missing| missing.0)
+    };
+    assert_eq!(at("1/4"), Ok(Some(24.into())));
+    assert_eq!(at("0"), Ok(None));
+    assert_eq!(at(""), Err("p".into()));
+}
