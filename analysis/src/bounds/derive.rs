@@ -21,6 +21,8 @@ use crate::prove::Search;
 const SIDE_WORK: usize = 400_000;
 const CHARGE_IF_MET: usize = 10_000;
 const CHARGE_IF_NOT: usize = 60_000;
+/// The full repertoire comes on top of a basic search, whose result waits for it.
+const FULL_WORK: usize = 800_000;
 /// Inlining may add this many nodes to a procedure.
 const INLINING_BUDGET: usize = 300;
 
@@ -75,9 +77,36 @@ pub(crate) fn answer<'db>(
     // One derivation gives the plain bounds of all members of a group.
     let leader =
         front::group(db, procedure).members.first().filter(|_| *request == Request::default());
+    if *request == Request::full() && !is_promising(db, procedure) {
+        return Err(Failure::NoPotential);
+    }
     derivation(db, leader.copied().unwrap_or(procedure), request.clone())
         .as_ref()
         .map_err(|failure| *failure)
+}
+
+/// Whether the full repertoire is worth a search.
+#[salsa::tracked(returns(copy))]
+fn is_promising<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> bool {
+    let Some(graph) = linked(db, procedure, Inlining::ForCost) else { return false };
+    let (file, members) = (File::of(db, procedure), &front::group(db, procedure).members);
+    let mut callees = graph.callees.keys().filter_map(|name| file.procedure(name));
+    match cost(db, procedure) {
+        Err(failure) => failure != Failure::OutOfWork,
+        Ok(proved) => {
+            proved.alternatives.len() > 1
+                || infer::is_promising(graph)
+                || callees.any(|it| !members.contains(&it) && full_cost(db, it).is_some())
+        }
+    }
+}
+
+/// The specification of the full repertoire, unless the basic one has nothing less to say.
+#[salsa::tracked(returns(as_ref))]
+fn full_cost<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Specification> {
+    let full = specification(db, procedure, Request::full())?;
+    let is_special = full.pre.atoms().any(|atom| atom.as_special().is_some());
+    (is_special || specification(db, procedure, Request::default()).is_none()).then(|| full.clone())
 }
 
 /// Builds and solves the constraints of a procedure, and of its group with it.
@@ -87,7 +116,11 @@ fn derivation<'db>(
     procedure: Procedure<'db>,
     request: Request,
 ) -> Result<Derived, Failure> {
-    let work = if request == Request::default() { usize::MAX } else { SIDE_WORK };
+    let work = match request.repertoire {
+        Repertoire::Full => FULL_WORK,
+        Repertoire::Basic if request == Request::default() => usize::MAX,
+        Repertoire::Basic => SIDE_WORK,
+    };
     searching(db, |search| {
         search
             .allowance
@@ -197,14 +230,19 @@ impl Task<'_> {
         let units = units.ok_or(Failure::OutOfWork)?;
         let callees =
             OnDemand { file, given, allowance: search.allowance, asked: RefCell::default() };
-        let solutions = infer::derive(&Problem {
+        let problem = Problem {
             units: &units,
             is_recursive,
             ceiling,
             repertoire: request.repertoire,
             callees: &callees,
             search,
-        })?;
+            wishes: RefCell::default(),
+        };
+        let solutions = match request.repertoire {
+            Repertoire::Basic => infer::derive(&problem)?,
+            Repertoire::Full => infer::derive_with_conditions(&problem)?,
+        };
         let met = callees
             .asked
             .take()
@@ -239,6 +277,15 @@ struct OnDemand<'a> {
 }
 
 impl Callees for OnDemand<'_> {
+    fn full_cost(&self, callee: &Name) -> Option<Specification> {
+        let found = full_cost(self.file.0, self.file.procedure(callee)?)?;
+        let asked = ((callee.clone(), Request::full()), true);
+        if !self.asked.borrow().contains(&asked) {
+            self.asked.borrow_mut().push(asked);
+        }
+        Some(found.clone())
+    }
+
     fn specification(
         &self,
         callee: &Name,

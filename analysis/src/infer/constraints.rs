@@ -1,7 +1,7 @@
 //! Potentials with unknown coefficients, and the linear program that chooses those.
 
 use crate::algebra::{Atom, Context, Monomial, Poly, Var};
-use crate::check::Piece;
+use crate::check::{Claim, Piece};
 use crate::ir::NodeId;
 use crate::linprog::{Program, Vertex};
 use crate::prove::Search;
@@ -14,6 +14,9 @@ pub(super) struct Constraints {
     pub coefficients: Vec<(Var, Monomial)>,
     /// The cut points that the attempt has made, by unit.
     pub cuts: Vec<(usize, NodeId)>,
+    /// Whether claims wait in `deferred` until all are known, since they may have parameters.
+    pub defers: bool,
+    pub deferred: Vec<Claim>,
     /// Where the constraints come from. Empty unless the log is on.
     pub origins: Vec<Origin>,
 }
@@ -49,7 +52,23 @@ impl Constraints {
         search: &Search,
     ) -> Option<()> {
         for piece in pieces {
-            search.constrain(&piece.covered_by(potential, facts), &mut self.program)?;
+            let claim = piece.covered_by(potential, facts);
+            if self.defers {
+                self.deferred.push(claim);
+            } else {
+                search.constrain(&claim, &mut self.program)?;
+            }
+        }
+        Some(())
+    }
+
+    /// Makes plain constraints of the deferred claims. `None` if work runs out.
+    pub(super) fn catch_up(&mut self, search: &Search) -> Option<()> {
+        for (index, claim) in std::mem::take(&mut self.deferred).iter().enumerate() {
+            search.constrain(claim, &mut self.program)?;
+            if let Some(origin) = self.origins.get_mut(index) {
+                origin.end = self.program.constraint_count();
+            }
         }
         Some(())
     }

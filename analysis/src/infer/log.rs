@@ -9,9 +9,10 @@ use tracing::{Level, debug};
 use super::constraints::{Constraints, Origin};
 use super::plan::{Effort, Plan};
 use super::problem::{Failure, Problem};
+use super::sketch::Sketch;
 use super::unit::Unit;
 use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Special, Var};
-use crate::check::Flaw;
+use crate::check::{Flaw, Specification};
 use crate::ir::NodeId;
 use crate::linprog::Allowance;
 
@@ -47,6 +48,25 @@ pub(super) fn attempt(plan: Plan) {
 pub(super) fn potential(unit: &Unit, id: NodeId, verb: &str, potential: &Poly) {
     let text = Text(unit);
     debug!(target: TARGET, "  {}, {verb} {}", text.place(id), text.poly(potential));
+}
+
+pub(super) fn found(problem: &Problem, constraints: &Constraints, sketches: &[Sketch]) {
+    for (index, id) in &constraints.cuts {
+        potential(&problem.units[*index], *id, "finds", &sketches[*index].potentials[id]);
+    }
+}
+
+pub(super) fn conditions(unit: &Unit, conditions: &Context) {
+    debug!(target: TARGET, "with every kind of atom, where {}", Text(unit).facts(conditions));
+}
+
+pub(super) fn bound(unit: &Unit, Specification { requires, pre, .. }: &Specification) {
+    let text = Text(unit);
+    debug!(target: TARGET, "bound: {}, where {}", text.poly(pre), text.facts(requires));
+}
+
+pub(super) fn unlifted() {
+    debug!(target: TARGET, "  failed: no coefficients were found at any value tried for the chances");
 }
 
 pub(super) fn no_specification(unit: &Unit, id: NodeId) {
@@ -94,6 +114,7 @@ pub(super) fn unsolved(problem: &Problem, constraints: &Constraints) {
 pub(super) fn failure(failure: Failure) {
     let reason = match failure {
         Failure::Call => "a callee has none",
+        Failure::Condition => "a potential was found, but it needs a condition",
         Failure::Cycle(..) => "a loop has none even by itself",
         Failure::NoPotential => "no potential was found",
         Failure::Refused => "a potential was found, but not the proofs of it",

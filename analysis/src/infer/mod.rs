@@ -32,9 +32,12 @@
 
 mod alternatives;
 mod base;
+mod conditions;
 mod constraints;
+mod lifting;
 mod log;
 mod objective;
+mod parameters;
 mod plan;
 mod problem;
 mod refine;
@@ -48,12 +51,14 @@ mod tests;
 mod unit;
 
 pub(crate) use self::base::{Indicators, is_readable};
+pub(crate) use self::conditions::{derive_with_conditions, is_promising};
 use self::plan::Plan;
 pub(crate) use self::problem::{Callees, Checked, Failure, Problem, Solution};
 pub(crate) use self::samples::Samples;
 use self::sketch::Sketch;
 use self::stage::Stage;
 pub(crate) use self::summary::summarize;
+use self::summary::summarize_fully;
 pub(crate) use self::unit::{Unit, units};
 use crate::check::Derivation;
 use crate::facts::Element;
@@ -158,7 +163,10 @@ fn finish(problem: &Problem, sketches: Vec<Sketch>) -> Result<Solution, Failure>
         let entry = unit.graph.body.entry;
         if !problem.is_recursive {
             let pieces = sketch.pieces_before(entry);
-            let pre = summarize(&pieces, unit.facts(entry), Indicators::Drop, problem.search);
+            let pre = match problem.is_full() {
+                true => summarize_fully(&pieces, unit.facts(entry), problem.search),
+                false => summarize(&pieces, unit.facts(entry), Indicators::Drop, problem.search),
+            };
             let pre = pre.ok_or_else(|| problem.unless_out_of_work(Failure::Refused))?;
             sketch.potentials.insert(entry, pre);
         }

@@ -10,7 +10,7 @@ use smallvec::{SmallVec, smallvec};
 use super::samples::Samples;
 use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Special, Var};
 use crate::check::{Piece, Pieces};
-use crate::linprog::Allowance;
+use crate::linprog::{Allowance, Point};
 
 /// A form with a constant is this much more clutter than one without, where a variable counts 1.
 const CLUTTER_OF_A_CONSTANT: i64 = 2;
@@ -54,6 +54,13 @@ impl Target {
     /// A procedure's bound is shown with each indicator rounded up to 1.
     pub(super) fn without_indicators(self) -> Self {
         Self { value: self.value.without_indicators(), ..self }
+    }
+
+    /// The target at given parameters, if they lie in its region.
+    pub(super) fn at(&self, point: &Point) -> Option<Self> {
+        let region = self.region.substitute(&|var| point.get(var));
+        let value = self.value.substitute(&|var| point.get(var));
+        (!region.is_absurd()).then_some(Self { value, region })
     }
 
     fn samples(&self, allowance: &Allowance) -> Samples {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::algebra::{Atom, Context, Linear, Poly, Rational, Special, Var};
-use crate::linprog::{Allowance, Polyhedron};
+use crate::linprog::{self, Allowance, Polyhedron};
 
 /// With fewer rays, a base function may vanish on all of them by chance.
 const RAYS: usize = 24;
@@ -16,6 +16,9 @@ const EDGE_SHARE: usize = 4;
 const TRIES: usize = 6;
 /// What a ray's coordinates are drawn from. Inputs are more often positive than not.
 const SLOPES: [i64; 16] = [1, 2, 3, 4, 5, 6, 7, 9, 11, 14, 19, 31, -1, -3, -8, -17];
+
+/// Real inputs start this many hundredths into their ranges: at an end, a chance is 0 or 1.
+const REAL_SHARE: i64 = 43;
 
 type Point = BTreeMap<Var, Rational>;
 
@@ -60,7 +63,21 @@ impl Samples {
         let mut origin: BTreeMap<_, _> = vars.map(|var| (var, Rational::ZERO)).collect();
         origin.iter_mut().for_each(|(var, value)| *value = polyhedron.value(*var));
 
-        let (fixed, edges) = (fixed(region), origin.len().min(count / EDGE_SHARE));
+        let reals = origin.keys().copied().filter(|var| var.is_real());
+        let fenced: Vec<_> = reals
+            .filter(|var| {
+                [-Linear::from(*var), (*var).into()]
+                    .iter()
+                    .all(|it| polyhedron.minimum(it).is_some())
+            })
+            .collect();
+        let shares = std::iter::repeat(Rational::new(REAL_SHARE, 100));
+        let inside = linprog::Point::inside(region, &fenced, shares, allowance);
+        let region = &region.substitute(&|var| inside.get(var));
+        origin.extend(inside.0);
+
+        let (mut fixed, edges) = (fixed(region), origin.len().min(count / EDGE_SHARE));
+        fixed.extend(fenced.iter().map(|var| (*var, Linear::default())));
         let ray = |number| ray(number, edges, &origin, &fixed);
         let stays = |ray: &Point| {
             region.iter().all(|fact| fact.evaluate(|var| ray[&var].clone()) >= *fact.offset())

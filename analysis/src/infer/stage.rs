@@ -6,17 +6,19 @@ use std::sync::Arc;
 use super::alternatives::{alternatives, without_logs};
 use super::base::{self, Bases, Indicators};
 use super::constraints::{Constraints, solved};
+use super::lifting::Lifting;
 use super::log;
 use super::objective::{self, Target};
+use super::parameters::Parameters;
 use super::plan::{Effort, Plan};
 use super::problem::{Failure, Problem};
 use super::sketch::Sketch;
+use super::summary::as_potentials;
 use super::sweep::Sweep;
 use crate::algebra::{Context, Poly, Var};
 use crate::check::{Fraction, Piece, Pieces};
 use crate::facts::{Cycle, Element};
 use crate::ir::{Node, NodeId};
-use crate::linprog::Vertex;
 use crate::prove::Search;
 
 pub(super) struct Stage<'a> {
@@ -64,12 +66,13 @@ impl<'a> Stage<'a> {
         let (mut next, mut was_frugal) = (Some(first), false);
         while let Some(plan) = next {
             let (mut constraints, splits) = (Constraints::default(), search.splits());
+            constraints.defers = self.problem.is_full();
             if is_repeated {
                 log::attempt(plan);
             }
             let attempt = || self.attempt(&bases, plan, sketches, &mut constraints);
             let (outcome, ran_out) = search.allowance.within(plan.work(), attempt);
-            if matches!(outcome, Ok(_) | Err(Failure::Call)) {
+            if matches!(outcome, Ok(_) | Err(Failure::Call | Failure::Condition)) {
                 return outcome;
             }
             if ran_out {
@@ -163,6 +166,11 @@ impl<'a> Stage<'a> {
         }
         let allowance = self.problem.search.allowance;
         let targets = self.targets(sketches, constraints).ok_or(Failure::OutOfWork)?;
+        let search = self.problem.search;
+        if let Some(parameters) = self.parameters(constraints) {
+            return self.lift(&parameters, &targets, sketches, constraints).map(|()| Vec::new());
+        }
+        constraints.catch_up(search).ok_or(Failure::OutOfWork)?;
         let objectives = objective::objectives(&targets, &constraints.coefficients, allowance);
         let Some(best) = constraints.program.solve(&objectives, allowance) else {
             if allowance.is_exhausted() {
@@ -177,20 +185,50 @@ impl<'a> Stage<'a> {
             for other in alternatives(&constraints.program, &targets, &objectives, &best, allowance)
             {
                 let mut sketches = sketches.to_vec();
-                self.settle(&mut sketches, constraints, &other);
+                self.settle(&mut sketches, constraints, &|it| solved(it, &other));
                 others.push(sketches);
             }
         }
-        self.settle(sketches, constraints, &best);
-        for (index, id) in &constraints.cuts {
-            log::potential(
-                &self.problem.units[*index],
-                *id,
-                "finds",
-                &sketches[*index].potentials[id],
-            );
-        }
+        self.settle(sketches, constraints, &|it| solved(it, &best));
+        log::found(self.problem, constraints, sketches);
         Ok(others)
+    }
+
+    fn parameters(&self, constraints: &Constraints) -> Option<Parameters> {
+        let [(index, span)] = &self.spans[..] else { return None };
+        if constraints.deferred.is_empty() {
+            return None;
+        }
+        let unit = &self.problem.units[*index];
+        let changed = match self.has_entries() {
+            true => self.problem.changed_by_recursion(unit),
+            false => unit.order.cycles(span.clone()).flat_map(|it| unit.changed(it.span)).collect(),
+        };
+        let is_fixed = |var: Var| !var.is_ghost() && !changed.contains(&var);
+        Parameters::of(&constraints.deferred, &is_fixed, self.problem.search)
+    }
+
+    /// Solves for coefficients that depend on the parameters.
+    fn lift(
+        &self,
+        parameters: &Parameters,
+        targets: &[Target],
+        sketches: &mut [Sketch],
+        constraints: &Constraints,
+    ) -> Result<(), Failure> {
+        let problem = self.problem;
+        let Some(lifting) = Lifting::solve(constraints, parameters, targets, problem.search) else {
+            log::unlifted();
+            return Err(problem.unless_out_of_work(Failure::NoPotential));
+        };
+        let (index, span) = &self.spans[0];
+        let unit = &problem.units[*index];
+        let cuts =
+            unit.reached(span.clone()).filter(|id| constraints.cuts.contains(&(*index, *id)));
+        problem.rely_on(unit, &cuts.collect::<Vec<_>>(), &lifting.conditions)?;
+        self.settle(sketches, constraints, &|it| lifting.solved(it));
+        log::found(problem, constraints, sketches);
+        Ok(())
     }
 
     /// Collects the constraints of every stretch.
@@ -262,6 +300,8 @@ impl<'a> Stage<'a> {
             if sketch.potentials.contains_key(&entry) {
                 targets.push(at_cut(&(index, entry), facts));
             } else {
+                let pieces =
+                    if self.problem.is_full() { Arc::new(as_potentials(&pieces)) } else { pieces };
                 targets.extend(entry_targets(&pieces, facts, constraints, search)?);
             }
         }
@@ -269,21 +309,26 @@ impl<'a> Stage<'a> {
     }
 
     /// Puts the solution into all that earlier code will look at.
-    fn settle(&self, sketches: &mut [Sketch], constraints: &Constraints, solution: &Vertex) {
+    fn settle(
+        &self,
+        sketches: &mut [Sketch],
+        constraints: &Constraints,
+        solved: &dyn Fn(&Poly) -> Poly,
+    ) {
         for (index, id) in &constraints.cuts {
-            sketches[*index].potentials.entry(*id).and_modify(|it| *it = solved(it, solution));
+            sketches[*index].potentials.entry(*id).and_modify(|it| *it = solved(it));
         }
         for (index, span) in &self.spans {
             let (order, sketch) = (&self.problem.units[*index].order, &mut sketches[*index]);
             for id in order.nodes(span.clone()) {
                 for specification in sketch.calls.get_mut(id).into_iter().flatten() {
-                    specification.pre = solved(&specification.pre, solution);
+                    specification.pre = solved(&specification.pre);
                 }
                 let sources = order.predecessors(*id);
                 if sources.is_empty() || sources.iter().any(|source| !order.contains(span, *source))
                 {
                     let solve = |it: &Fraction| {
-                        Fraction::new(solved(&it.numerator, solution), it.denominator.clone())
+                        Fraction::new(solved(&it.numerator), it.denominator.clone())
                     };
                     sketch.pieces[id.index()] =
                         Some(Arc::new(sketch.pieces_before(*id).map_values(solve)));

@@ -1,14 +1,14 @@
 //! One readable potential in place of a list of pieces without unknowns.
 
 use std::cmp::Ordering;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::base::{self, Indicators};
 use super::constraints::{Constraints, solved};
 use super::objective::{self, Target};
 use super::samples::Samples;
-use crate::algebra::{Atom, Context, Linear, Poly};
-use crate::check::{Judge, Piece, Pieces};
+use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Var};
+use crate::check::{Fraction, Judge, Piece, Pieces};
 use crate::linprog::Allowance;
 use crate::prove::Search;
 
@@ -30,6 +30,35 @@ pub(crate) fn summarize(
     let exact = cover(pieces, facts, indicators, search)?;
     let terms = exact.terms().iter().map(|(base, by)| (base.clone(), by.shortened()));
     Some(terms.collect::<Vec<_>>().into())
+}
+
+/// As [`summarize`], for pieces that may hold quotients and chances.
+pub(super) fn summarize_fully(pieces: &Pieces, facts: &Context, search: &Search) -> Option<Poly> {
+    let potentials = as_potentials(pieces);
+    let values: BTreeSet<_> = potentials.iter().filter_map(|it| it.value.as_poly()).collect();
+    let is_special = values.iter().any(|it| it.atoms().any(|atom| atom.as_special().is_some()));
+    let mut whole =
+        values.iter().filter(|it| is_special && !it.is_zero() && !it.vars().any(Var::is_ghost));
+    match whole.find(|it| covers(it, pieces, facts, search)) {
+        Some(value) => Some(Poly::clone(value)),
+        None => summarize(&potentials, facts, Indicators::Drop, search),
+    }
+}
+
+/// The pieces with values that are evidently not negative, and no smaller. Those that a chance or
+/// a quotient made stay the same where they apply.
+pub(super) fn as_potentials(pieces: &Pieces) -> Pieces {
+    pieces.map_values(|Fraction { numerator, denominator }| {
+        let mut coefficients = BTreeMap::<Monomial, Vec<(Monomial, Rational)>>::new();
+        for (monomial, by) in numerator.terms() {
+            let (signed, base) = monomial.partition(|atom| matches!(atom, Atom::Var(_)));
+            coefficients.entry(base).or_default().push((signed, by.clone()));
+        }
+        let terms = coefficients
+            .into_iter()
+            .map(|(base, terms)| Poly::from(base) * Poly::positive(&terms.into()));
+        (terms.sum::<Poly>() * Poly::inverse(denominator)).into()
+    })
 }
 
 fn cover(

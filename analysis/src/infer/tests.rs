@@ -20,6 +20,10 @@ const WALK: &str = "while (n > 0) { n -= ber(1, 2); tick(1); }";
 struct NoCallees;
 
 impl Callees for NoCallees {
+    fn full_cost(&self, _: &Name) -> Option<Specification> {
+        None
+    }
+
     fn specification(&self, _: &Name, _: Option<&Monomial>, _: &Context) -> Option<Specification> {
         None
     }
@@ -56,6 +60,7 @@ impl Case {
             repertoire: Default::default(),
             callees: &NoCallees,
             search,
+            wishes: Default::default(),
         };
         let solutions = match allowance.within(self.work, || derive(&problem)).0 {
             Ok(solutions) => solutions,

@@ -70,7 +70,12 @@ fn weaken(preconditions: &mut [Context], graphs: &[Arc<Graph>], unit: &Unit, sea
         let Some(index) = graphs.iter().position(|graph| graph.name == *callee) else { continue };
         let (old, offer) = (&preconditions[index], unit.offer(id, search));
         let shared = old.iter().chain(offer.iter()).filter(|it| old.knows(it) && offer.knows(it));
-        preconditions[index] = shared.cloned().collect();
+        let Some(site) = unit.graph.call_site(id) else { continue };
+        let is_met = |fact: &&Linear| {
+            fact.vars().all(|var| site.input(var).is_some())
+                && Judge(search).entails(unit.facts(id), &fact.substitute(&|var| site.input(var)))
+        };
+        preconditions[index] = shared.chain(old.iter().filter(is_met)).cloned().collect();
     }
 }
 
@@ -95,6 +100,24 @@ impl Unit {
         let step = self.graph.steps(from, 0).into_iter().find(|step| step.next == to);
         let after = step.map(|step| facts::after(self.facts(from), &step, search));
         after.filter(|it| !it.is_absurd()).unwrap_or_default()
+    }
+
+    /// A fact about the inputs under which this one holds when a run first comes to the node, by
+    /// one of the paths there.
+    pub(super) fn at_entry(&self, mut id: NodeId, fact: &Linear) -> Option<Linear> {
+        let mut fact = fact.clone();
+        while id != self.graph.body.entry {
+            let inside = self.order.cycle(id).map(|it| it.span).unwrap_or_default();
+            let mut sources = self.order.predecessors(id).iter().copied();
+            id = sources
+                .find(|it| !self.order.contains(&inside, *it) && !self.facts(*it).is_absurd())?;
+            if let Node::Assign { target, value, .. } = &self.graph[id] {
+                fact = fact.replace(*target, value);
+            } else if self.graph.writes(id).iter().any(|var| fact.mentions(*var)) {
+                return None;
+            }
+        }
+        Some(fact.tightened())
     }
 
     pub(crate) fn facts(&self, id: NodeId) -> &Context {

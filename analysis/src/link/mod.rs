@@ -230,7 +230,9 @@ impl Linker<'_> {
         exit: NodeId,
     ) -> NodeId {
         let vars = self.variables(&callee.body, false);
+        let (first_node, first_obligation) = (self.body.nodes.len(), self.obligations.len());
         let mut next = self.copy(callee, &vars, result, exit);
+        self.pass_by_name(&vars[..arguments.len()], &arguments, first_node, first_obligation);
         for (variable, &target) in callee.body.variables.iter().zip(&vars) {
             if variable.kind == VariableKind::Open {
                 next = self.push(Node::Havoc { target, by: Chooser::unset(&variable.name), next });
@@ -240,6 +242,35 @@ impl Linker<'_> {
             next = self.push(Node::Assign { target, value, next });
         }
         next
+    }
+
+    /// In the copy of a callee that starts at this node and this obligation, puts arguments in
+    /// place of the real parameters that it never sets. A chance then has one name in all loops.
+    fn pass_by_name(
+        &mut self,
+        parameters: &[Var],
+        arguments: &[Linear],
+        node: usize,
+        obligation: usize,
+    ) {
+        let written: Vec<_> = self.body.nodes[node..].iter().flat_map(Node::targets).collect();
+        let variables = &self.body.variables;
+        let is_steady = |var: Var| {
+            !written.contains(&var) && variables[var.index()].kind != VariableKind::Global
+        };
+        let value = |var: Var| {
+            let argument = &arguments[parameters.iter().position(|it| *it == var)?];
+            (var.is_real() && is_steady(var) && argument.vars().all(is_steady))
+                .then(|| argument.clone())
+        };
+        for form in self.body.nodes[node..].iter_mut().flat_map(Node::operands_mut) {
+            *form = form.substitute(&value);
+        }
+        for obligation in &mut self.obligations[obligation..] {
+            if let Obligation::Product(_, law) = obligation {
+                *law = law.substitute(&value);
+            }
+        }
     }
 
     /// Gives each edge out of a call, a sample or a coin a node of its own, where a cut point can

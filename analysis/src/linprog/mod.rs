@@ -14,11 +14,12 @@
 //!    `a = 2.0, b = 0.0`.
 //! 3. [`tableau`] starts there and finishes in exact numbers. Out goes the [`Vertex`] `a = 2, b = 0`.
 //!
-//! A [`Polyhedron`] puts the same exact method to questions about facts, such as the least value
+//! A [`Family`] is a program with parameters. A [`Polyhedron`] puts the same exact method to questions about facts, such as the least value
 //! of `n - i` where `0 <= i < n`. Every pivot of either method is paid for out of an [`Allowance`].
 
 mod allowance;
 mod dual;
+mod family;
 mod polyhedron;
 mod program;
 mod proposal;
@@ -27,5 +28,6 @@ mod tableau;
 mod tests;
 
 pub(crate) use allowance::Allowance;
+pub(crate) use family::{Family, Lifted, Point};
 pub(crate) use polyhedron::Polyhedron;
 pub(crate) use program::{Program, Vertex};

@@ -1,6 +1,7 @@
 //! The rational points of a context, to ask many questions of.
 
 use super::Allowance;
+use super::family::Point;
 use super::tableau::{Infeasible, Signs, Tableau};
 use crate::algebra::{Context, Linear, Rational, Var};
 
@@ -81,5 +82,33 @@ impl<'a> Polyhedron<'a> {
                 && Polyhedron::new(&self.facts.with(&form.complement()), self.allowance)
                     .contradiction()
                     .is_some()
+    }
+}
+
+/// A range with one end is taken to be this long, and one with none starts at 0. It is prime, so
+/// that the point has no special ratios.
+const OPEN_RANGE: i64 = 211;
+
+impl Point {
+    /// A point where the facts hold, with each variable at the next of these shares of the range
+    /// that the earlier ones leave it.
+    pub(crate) fn inside(
+        facts: &Context,
+        vars: &[Var],
+        shares: impl Iterator<Item = Rational>,
+        allowance: &Allowance,
+    ) -> Self {
+        let (mut point, mut facts) = (Self::default(), facts.clone());
+        for (&var, share) in vars.iter().zip(shares) {
+            let mut polyhedron = Polyhedron::new(&facts, allowance);
+            let low = polyhedron.minimum(&var.into());
+            let high = polyhedron.minimum(&-Linear::from(var)).map(|it| -it);
+            let length = Rational::from(OPEN_RANGE);
+            let low = low.or_else(|| Some(high.as_ref()? - &length)).unwrap_or_default();
+            let value = &low + high.map_or(length, |high| high - &low) * share;
+            point.0.insert(var, if var.is_real() { value } else { value.floor().max(low.ceil()) });
+            facts = facts.substitute(&|var| point.get(var));
+        }
+        point
     }
 }

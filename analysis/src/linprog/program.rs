@@ -39,6 +39,10 @@ impl Program {
         self.require(form);
     }
 
+    pub(super) fn unknown_count(&self) -> usize {
+        self.is_open.len()
+    }
+
     pub(crate) fn constraint_count(&self) -> usize {
         self.constraints.len()
     }

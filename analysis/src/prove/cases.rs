@@ -123,7 +123,7 @@ impl Quotient {
 }
 
 /// The form at whose change of sign the atom changes its formula.
-fn breakpoint(atom: &Atom) -> Option<Linear> {
+pub(crate) fn breakpoint(atom: &Atom) -> Option<Linear> {
     match atom {
         Atom::Max(form) | Atom::Step(form) => Some(form.tightened()),
         Atom::Log(log) => Some((&log.below - &log.above).complement()),

@@ -14,7 +14,7 @@ use super::relevance::{binding, irredundant};
 use crate::algebra::{Atom, Linear, Monomial, Poly, Rational, Var};
 use crate::check::{Claim, Factor, Proof};
 use crate::ir::Law;
-use crate::linprog::{Allowance, Program};
+use crate::linprog::{Allowance, Family, Point, Program};
 
 /// A typical goal's terms double with each degree, but no further than this.
 const MAX_DOUBLINGS: usize = 8;
@@ -38,13 +38,14 @@ pub(super) struct Cell {
 }
 
 impl Cell {
-    pub(super) fn new(claim: &Claim, allowance: &Allowance) -> Option<Self> {
+    /// The `parameters` are left as they are, to be part of the coefficients.
+    pub(super) fn new(claim: &Claim, parameters: &Point, allowance: &Allowance) -> Option<Self> {
         let (lemmas, premises) = logs::lemmas(claim, allowance);
         let proved = Claim { facts: claim.facts.and(&premises.clone().into()), ..claim.clone() };
         let resolved: Resolved =
             claim.goal.atoms().map(|atom| (atom, atom.resolve(&proved.facts))).collect();
         let extras = extras(&proved, lemmas);
-        let mut degrees = degrees(&claim.goal, &resolved);
+        let mut degrees = degrees(&claim.goal, &resolved, parameters);
         if !extras.is_empty() {
             let least = if claim.laws.is_empty() { 1 } else { 2 };
             degrees.values_mut().for_each(|degree| *degree = least.max(*degree));
@@ -53,7 +54,8 @@ impl Cell {
         let mut vars: Vec<Var> = resolved.values().flatten().flat_map(Linear::vars).collect();
         vars.extend(claim.laws.iter().flat_map(Law::vars));
         vars.extend(extras.iter().flat_map(|extra| extra.1.vars()));
-        let mut facts = binding(&proved.facts, &vars);
+        let mut facts =
+            binding(&proved.facts.filtered(|it| !it.vars().any(|var| parameters.has(var))), &vars);
         if degrees.values().any(|degree| *degree > 1) {
             facts = irredundant(&facts, allowance);
         }
@@ -68,10 +70,16 @@ impl Cell {
         let goal = claim.goal.rewrite(|atom| values.get(atom).cloned());
 
         let mut cell = Self { premises, axes, goal, products: Vec::new() };
-        if !extras.is_empty() || cell.axes.has_other_facts() {
+        if (!extras.is_empty() || cell.axes.has_other_facts()) && !cell.is_evident() {
             cell.add_products(&degrees, &extras, allowance)?;
         }
         Some(cell)
+    }
+
+    fn is_evident(&self) -> bool {
+        let has_sign =
+            |monomial: &Monomial| monomial.iter().all(|atom| self.factor(atom).is_some());
+        self.goal.terms().iter().all(|(monomial, by)| by.is_positive() && has_sign(monomial))
     }
 
     fn add_products(
@@ -153,6 +161,29 @@ impl Cell {
         weights
     }
 
+    /// As [`Self::constrain`], for a cell with parameters.
+    pub(super) fn constrain_family(&self, parameters: &Point, family: &mut Family) {
+        let mut rest = vec![self.goal.clone()];
+        for (_, product) in &self.products {
+            rest.push(product * -Poly::from(Atom::Unknown(family.unknown())));
+        }
+        let mut rows = BTreeMap::<Monomial, Vec<(Monomial, Rational)>>::new();
+        for (monomial, by) in rest.iter().flat_map(Poly::terms) {
+            let (coefficient, monomial) = monomial.partition(|atom| {
+                matches!(atom, Atom::Unknown(_))
+                    || matches!(atom, Atom::Var(var) if parameters.has(*var))
+            });
+            rows.entry(monomial).or_default().push((coefficient, by.clone()));
+        }
+        for (monomial, terms) in rows {
+            let coefficient = Poly::from(terms);
+            family.require(&coefficient);
+            if monomial.iter().any(|atom| self.factor(atom).is_none()) {
+                family.require(&-coefficient);
+            }
+        }
+    }
+
     pub(super) fn prove(&self, allowance: &Allowance) -> Option<Proof> {
         let mut program = Program::default();
         let weights = self.constrain(&mut program);
@@ -192,11 +223,12 @@ fn extras(claim: &Claim, lemmas: Vec<Factor>) -> Vec<(Factor, Poly)> {
     extras
 }
 
-fn degrees(goal: &Poly, resolved: &Resolved) -> Degrees {
+fn degrees(goal: &Poly, resolved: &Resolved, parameters: &Point) -> Degrees {
     let mut degrees = Degrees::new();
     for monomial in goal.monomials() {
         let (decided, rest) = monomial.partition(|atom| resolved[atom].is_some());
         let degree = degrees.entry(rest.split_unknown().1).or_default();
+        let (_, decided) = decided.partition(|atom| atom.vars().all(|var| parameters.has(var)));
         *degree = decided.degree().max(*degree);
     }
     degrees

@@ -36,12 +36,13 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use self::cases::Division;
+pub(crate) use self::cases::breakpoint;
 use self::handelman::Cell;
 use self::relevance::binding;
 pub(crate) use self::relevance::irredundant;
 use crate::algebra::{Atom, Context, Linear, Var};
 use crate::check::{Claim, Proof, Prover, cleared};
-use crate::linprog::{Allowance, Polyhedron, Program};
+use crate::linprog::{Allowance, Family, Point, Polyhedron, Program};
 
 /// How often a refutation may branch on a variable with a fractional value.
 const BRANCHING_DEPTH: usize = 3;
@@ -86,7 +87,22 @@ impl<'a> Search<'a> {
     /// Adds constraints on the claim's unknowns under which it holds. `None` if work runs out.
     pub(crate) fn constrain(&self, claim: &Claim, program: &mut Program) -> Option<()> {
         let mut constrain = |cell: &Claim| {
-            Cell::new(cell, self.allowance)?.constrain(program);
+            Cell::new(cell, &Point::default(), self.allowance)?.constrain(program);
+            Some(Arc::new(Proof::Evident))
+        };
+        self.by_cases(claim, &mut constrain).map(drop)
+    }
+
+    /// As [`Self::constrain`], with coefficients that depend on the parameters. The facts must
+    /// decide each atom that speaks of those alone.
+    pub(crate) fn constrain_family(
+        &self,
+        claim: &Claim,
+        parameters: &Point,
+        family: &mut Family,
+    ) -> Option<()> {
+        let mut constrain = |cell: &Claim| {
+            Cell::new(cell, parameters, self.allowance)?.constrain_family(parameters, family);
             Some(Arc::new(Proof::Evident))
         };
         self.by_cases(claim, &mut constrain).map(drop)
@@ -173,7 +189,7 @@ impl<'a> Search<'a> {
     }
 
     fn prove_cell(&self, claim: &Claim, depth: usize) -> Option<Arc<Proof>> {
-        let cell = Cell::new(claim, self.allowance)?;
+        let cell = Cell::new(claim, &Point::default(), self.allowance)?;
         if let Some(proof) = cell.prove(self.allowance) {
             let mut proof = Arc::new(proof);
             for premise in cell.premises {

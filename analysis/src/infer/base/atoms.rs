@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::candidate::{Candidate, MAX_SEEDS, Role};
 use super::forms::{is_simple_beside, normalized, upper_bounds};
 use super::pull::Region;
-use super::{finite, guards};
+use super::{finite, guards, special};
 use crate::algebra::{Atom, Linear, Monomial, Poly, Rational, Var};
 use crate::ir::{Distribution, Node, NodeId};
 use crate::linprog::Polyhedron;
@@ -57,7 +57,10 @@ impl Candidates {
             this.extend(resets(region), Role::Branch);
         }
 
-        let mut this = this.closed(region);
+        let mut this = this
+            .closed(region)
+            .with_special(region, special::atoms)
+            .with_special(region, special::geometric);
         let degrees = costs.iter().map(|(_, cost)| degree_with_logs(cost));
         let per_round = degrees.chain(inner.iter().map(|it| it.1.degree)).max().unwrap_or(0);
         this.degree = per_round + this.degree_of_rounds(region) + hints.len().min(MAX_EXTRA_DEGREE);
@@ -78,7 +81,7 @@ impl Candidates {
         for (head, candidates) in inner {
             for Candidate { atom, role, .. } in &candidates.list {
                 match role {
-                    _ if !matches!(atom, Atom::Max(_) | Atom::Log(_)) => {}
+                    _ if !matches!(atom, Atom::Max(_) | Atom::Log(_) | Atom::Special(_)) => {}
                     Role::Progress | Role::Amount | Role::Image | Role::Branch => {
                         amounts.push((*head, atom.clone()));
                     }
@@ -127,7 +130,19 @@ impl Candidates {
         let mut this = self.clone();
         this.extend(seeds.iter().map(|seed| seed.1.clone()), Role::Amount);
         this.add_amounts(region, seeds);
-        this.closed(region)
+        this.closed(region).with_special(region, special::geometric)
+    }
+
+    fn with_special(
+        mut self,
+        region: &Region,
+        atoms: fn(&Region, &[Candidate]) -> Vec<(Atom, Role)>,
+    ) -> Self {
+        if !region.problem.is_full() {
+            return self;
+        }
+        self.fresh = atoms(region, &self.list);
+        self.closed(region)
     }
 
     pub(super) fn atoms(&self) -> impl Iterator<Item = &Atom> {

@@ -22,15 +22,16 @@ pub(super) fn atoms(region: &Region) -> Vec<(Atom, Role)> {
     let mut once = region.iterate(&sources);
     let (mut atoms, rates) = (Vec::new(), logs::rates(region));
     for (tag, ((distance, role), source)) in distances.into_iter().zip(sources).enumerate() {
-        let phase = Atom::Step(Arc::new(distance.shifted(-1)));
+        let phase = Atom::Step(Arc::new(distance.shifted(-spacing(&distance))));
         if !region.changes(&source) {
             atoms.push((phase, Role::LongShot));
             continue;
         }
         let next = once.remove(&tag).unwrap_or_default();
         let overshoot = overshoot(region, &distance, &next);
-        if overshoot > Rational::ONE {
-            atoms.push((Atom::of_max(distance.shifted(&overshoot - Rational::ONE)), role));
+        let spare = &overshoot - Rational::from(spacing(&distance));
+        if spare.is_positive() {
+            atoms.push((Atom::of_max(distance.shifted(spare)), role));
         }
         let is_wide = overshoot > MAX_NARROW_OVERSHOOT.into();
         atoms.push((source.clone(), if is_wide { Role::LongShot } else { role }));
@@ -40,7 +41,7 @@ pub(super) fn atoms(region: &Region) -> Vec<(Atom, Role)> {
                 .extend(logs::geometric(region, &distance, image).into_iter().map(|it| (it, role)));
         }
         let is_shifted = images.iter().all(|it| it.is_parallel(&distance));
-        if role == Role::Progress && is_shifted {
+        if role == Role::Progress && is_shifted && !region.problem.is_full() {
             let sums = logs::harmonic(region, &distance, &rates);
             atoms.extend(sums.into_iter().map(|log| (log, Role::Branch)));
         }
@@ -59,8 +60,13 @@ pub(super) fn atoms(region: &Region) -> Vec<(Atom, Role)> {
     atoms
 }
 
+/// How far apart the values of a guard are: 1, or 0 over the reals.
+pub(super) fn spacing(guard: &Linear) -> i64 {
+    i64::from(!guard.is_real())
+}
+
 /// The guards' distances from failing, in terms of the state at the head.
-fn distances(region: &Region) -> Vec<(Linear, Role)> {
+pub(super) fn distances(region: &Region) -> Vec<(Linear, Role)> {
     let mut guards = guards(region);
     guards.sort_by_key(|guard| guard.2);
     guards.truncate(MAX_SEEDS);
@@ -68,7 +74,7 @@ fn distances(region: &Region) -> Vec<(Linear, Role)> {
     let mut distances: Vec<(Linear, Role)> = Vec::new();
     for (tag, atoms) in region.pull_each(seeds) {
         for form in atoms.iter().flat_map(Atom::forms).filter(|it| !it.is_constant()) {
-            let form = form.shifted(-1).tightened().shifted(1);
+            let form = form.shifted(-spacing(form)).tightened().shifted(spacing(form));
             if distances.iter().all(|known| known.0 != form) {
                 distances.push((form, guards[tag].2));
             }
@@ -94,9 +100,11 @@ fn guards(region: &Region) -> Vec<(NodeId, Linear, Role)> {
                     [(form.tightened(), then, otherwise), (form.complement(), otherwise, then)]
                 {
                     match (repeats.contains(next), repeats.contains(other)) {
-                        (true, false) => guards.push((id, form.shifted(1), Role::Progress)),
+                        (true, false) => {
+                            guards.push((id, form.shifted(spacing(&form)), Role::Progress))
+                        }
                         (true, true) if !is_inner => {
-                            guards.push((id, form.shifted(1), Role::Branch))
+                            guards.push((id, form.shifted(spacing(&form)), Role::Branch))
                         }
                         _ => {}
                     }
@@ -179,5 +187,6 @@ fn overshoot(region: &Region, distance: &Linear, next: &[Atom]) -> Rational {
 /// The furthest that an image in the same direction lies below `distance`.
 fn fall(distance: &Linear, images: &[Atom]) -> Option<Rational> {
     let parallel = images.iter().flat_map(Atom::forms).filter(|it| it.is_parallel(distance));
-    parallel.map(|image| (distance.offset() - image.offset()).ceil()).max()
+    let fall = parallel.map(|image| distance.offset() - image.offset()).max()?;
+    Some(if distance.is_real() { fall } else { fall.ceil() })
 }

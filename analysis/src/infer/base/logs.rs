@@ -22,12 +22,14 @@ pub(super) fn geometric(region: &Region, distance: &Linear, next: &Linear) -> Ve
     if ratio < Rational::ONE {
         let divides =
             |node: &Node| matches!(node, Node::Divide { .. }) || variable_mean(node).is_some();
-        if !region.nodes().any(|id| divides(&region.unit.graph[id])) {
+        if !distance.is_real() && !region.nodes().any(|id| divides(&region.unit.graph[id])) {
             return Vec::new();
         }
         // Scaled so that the last iteration still has a whole step's worth to pay with.
         let mut aboves = vec![distance.scaled(&ratio.recip()), distance.shifted(1)];
-        aboves.extend((!rest.is_constant()).then(|| part.scaled(&ratio.recip())));
+        aboves.extend(
+            (!rest.is_constant() || distance.is_real()).then(|| part.scaled(&ratio.recip())),
+        );
         return aboves.into_iter().map(|above| log(above, Linear::constant(1))).collect();
     }
     let multiplies = |(target, value): (_, Linear)| {
@@ -102,19 +104,15 @@ pub(super) fn harmonic(region: &Region, distance: &Linear, rates: &[Linear]) -> 
     let mut sums = Vec::new();
     for rate in rates {
         // Under a fixed range, it is the distance that tells how many outcomes still succeed.
-        let rate = if is_fixed(region, rate) { distance } else { rate };
+        let rate = if region.is_fixed(rate) { distance } else { rate };
         let (above, below) = (rate + distance, rate - distance);
-        if is_fixed(region, &above) {
+        if region.is_fixed(&above) {
             sums.push(log(doubled(&above).shifted(-1), doubled(rate).shifted(-1)));
-        } else if is_fixed(region, &below) {
+        } else if region.is_fixed(&below) {
             sums.push(log(doubled(rate).shifted(1), doubled(&below).shifted(1)));
         }
     }
     sums
-}
-
-fn is_fixed(region: &Region, form: &Linear) -> bool {
-    !form.vars().any(|var| region.is_changed(var))
 }
 
 fn doubled(form: &Linear) -> Linear {

@@ -8,12 +8,14 @@
 //! | [`pull`] takes that through one iteration, which can overshoot by 2 | `max(0, n - i + 1)` |
 //! | [`atoms`] adds what an iteration costs, and ranks all by their [`Role`] | `max(0, m)` |
 //! | [`logs`] and [`finite`] add logarithms and indicators | none here |
+//! | [`special`] adds inverses, harmonic sums and series, in the full repertoire | none here |
 //! | [`products`] multiplies them, up to the plan's degree | `max(0, n - i + 1)·max(0, m)`, … |
 //!
 //! At a cut point that heads no loop, [`cover`] reads the base functions off the pieces instead.
 
 mod atoms;
 mod candidate;
+mod conditions;
 mod cover;
 mod finite;
 mod forms;
@@ -21,6 +23,8 @@ mod guards;
 mod logs;
 mod products;
 mod pull;
+mod round;
+mod special;
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
@@ -30,6 +34,7 @@ use rustc_hash::FxHashMap;
 
 use self::atoms::Candidates;
 use self::candidate::Role;
+pub(super) use self::conditions::conditions;
 pub(crate) use self::cover::{Indicators, is_readable};
 pub(super) use self::cover::{after_call, contested, covering, smooth, summarizing};
 use self::pull::Region;

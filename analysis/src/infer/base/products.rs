@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::atoms::Candidates;
 use super::candidate::{Candidate, Role};
 use super::forms::normalized;
-use crate::algebra::{Atom, Linear, Monomial, Rational};
+use crate::algebra::{Atom, Linear, Monomial, Rational, Special};
 use crate::infer::plan::{Effort, Plan};
 
 /// Each direction multiplies the cells of a proof, and each shift within it adds one.
@@ -17,6 +17,7 @@ const MAX_LOGS: usize = 6;
 /// A base function has so many logarithms at most, and they multiply only the first few directions.
 const MAX_LOG_FACTORS: usize = 2;
 const MAX_DIRECTIONS_BESIDE_LOGS: usize = 4;
+const MAX_SPECIALS: usize = 8;
 /// Each indicator can double the cells of a proof.
 const MAX_INDICATORS: usize = 8;
 /// Products of two or more atoms.
@@ -51,6 +52,7 @@ pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial
     if plan.effort != Effort::Frugal {
         bases.extend(with_logs(&chosen, &directions, plan.degree, spare));
     }
+    bases.extend(with_specials(&chosen, &directions, plan.degree));
 
     // An indicator picks a constant, or a multiple of a fixed amount. In a rich attempt it picks a
     // whole potential, one for each phase.
@@ -121,6 +123,34 @@ fn with_logs(
         bases.extend(products.take(MAX_PRODUCTS));
     }
     bases
+}
+
+/// The base functions with special atoms, which come on top of the degree. One that changes sums
+/// up the rounds, so that only amounts multiply it.
+fn with_specials(chosen: &[&Candidate], directions: &[Direction], degree: usize) -> Vec<Monomial> {
+    let specials = chosen.iter().filter(|it| it.atom.as_special().is_some());
+    let specials: Vec<_> = specials.take(MAX_SPECIALS).collect();
+    let mut bases = Vec::new();
+    for special in &specials {
+        let counts = special.is_moving && special.role == Role::Progress;
+        let fitting = directions
+            .iter()
+            .filter(|it| !counts || it.role != Role::Progress && it.role <= Role::Image);
+        let fitting: Vec<_> = fitting.take(MAX_DIRECTIONS_BESIDE_LOGS).cloned().collect();
+        let amounts =
+            specials.iter().filter(|it| counts && it.role == Role::Amount && is_power(&it.atom));
+        let rest = polynomials(&fitting, degree, 0);
+        for amount in amounts.map(|it| Monomial::from(it.atom.clone())).chain([Monomial::default()])
+        {
+            let factor = amount.times(&special.atom.clone().into());
+            bases.extend(rest.iter().take(MAX_PRODUCTS).map(|base| base.times(&factor)));
+        }
+    }
+    bases
+}
+
+fn is_power(atom: &Atom) -> bool {
+    matches!(atom.as_special(), Some(Special::Power { .. }))
 }
 
 pub(super) fn directions<'a>(candidates: impl Iterator<Item = &'a Candidate>) -> Vec<Direction> {

@@ -40,17 +40,7 @@ impl<'a> Region<'a> {
 
     pub(super) fn of_procedure(problem: &'a Problem, index: usize) -> Self {
         let unit = &problem.units[index];
-        let mut changed = unit.changed(unit.order.all());
-        for id in
-            unit.reached(unit.order.all()).filter(|id| problem.own_callee(unit, *id).is_some())
-        {
-            let inputs = unit.graph.call_site(id).map(|site| site.inputs).unwrap_or_default();
-            let parameters = unit.graph.body.vars().take(unit.graph.interface.parameters);
-            changed
-                .extend(parameters.filter(|var| inputs.get(var.index()) != Some(&(*var).into())));
-        }
-        changed.sort_unstable();
-        changed.dedup();
+        let changed = problem.changed_by_recursion(unit);
         let (head, span) = (unit.graph.body.entry, unit.order.all());
         Self { problem, index, unit, head, span, changed, is_procedure: true }
     }
@@ -97,6 +87,10 @@ impl<'a> Region<'a> {
 
     pub(super) fn is_changed(&self, var: Var) -> bool {
         self.changed.binary_search(&var).is_ok()
+    }
+
+    pub(super) fn is_fixed(&self, form: &Linear) -> bool {
+        !form.vars().any(|var| self.is_changed(var))
     }
 
     pub(super) fn changes(&self, atom: &Atom) -> bool {

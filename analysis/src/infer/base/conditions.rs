@@ -1,0 +1,91 @@
+//! Guesses what a first draft takes for granted about its inputs.
+
+use super::candidate::Role;
+use super::pull::Region;
+use super::{guards, special};
+use crate::algebra::{Atom, Linear, Rational};
+use crate::infer::Problem;
+use crate::ir::{Distribution, Node, NodeId, Ratio};
+
+/// Loops beyond these many get no guesses.
+const MAX_LOOPS: usize = 8;
+
+/// Facts about the inputs of the first unit, the likeliest first.
+pub(in crate::infer) fn conditions(problem: &Problem) -> Vec<Linear> {
+    let unit = &problem.units[0];
+    let mut guesses = Vec::new();
+    for id in unit.reached(unit.order.all()) {
+        let needs = needs(problem, id);
+        guesses.extend(needs.iter().filter_map(|fact| unit.at_entry(id, fact)));
+    }
+    let cycles = unit.reached(unit.order.all()).filter_map(|id| unit.order.cycle(id));
+    let loops = cycles.take(MAX_LOOPS).map(|cycle| Region::of_cycle(problem, 0, &cycle));
+    for region in loops.chain(problem.is_recursive.then(|| Region::of_procedure(problem, 0))) {
+        guesses
+            .extend(for_progress(&region).iter().filter_map(|it| unit.at_entry(region.head, it)));
+    }
+    guesses.retain(|guess| !guess.is_constant());
+    guesses
+}
+
+/// That a real chance is one, and what a callee's bound needs.
+fn needs(problem: &Problem, id: NodeId) -> Vec<Linear> {
+    let unit = &problem.units[0];
+    if let Node::Coin { chance, .. }
+    | Node::Sample { distribution: Distribution::Binomial { chance, .. }, .. } = &unit.graph[id]
+    {
+        let Ratio { numerator, denominator } = chance;
+        let ends = [numerator.clone(), denominator - numerator];
+        return ends.into_iter().filter(Linear::is_real).collect();
+    }
+    let Some((site, callee)) = unit.graph.call_site(id).zip(problem.full_cost(unit, id)) else {
+        return Vec::new();
+    };
+    callee.requires.iter().map(|fact| fact.substitute(&|var| site.input(var))).collect()
+}
+
+/// What must hold at the head for the region to come closer to an exit.
+fn for_progress(region: &Region) -> Vec<Linear> {
+    let (distances, rates) = (guards::distances(region), special::rates(region));
+    let mut guesses = Vec::new();
+    for (distance, _) in distances.iter().filter(|it| it.1 == Role::Progress) {
+        let images = region.iterate(&[Atom::of_max(distance.clone())]).into_values().flatten();
+        let falls: Vec<_> =
+            images.flat_map(|it| it.forms().next().map(|image| distance - image)).collect();
+        if distances.iter().any(|other| other.0 == -distance) {
+            guesses.push(side_of_inequality(region, distance, &falls));
+        }
+        let steps = falls.iter().filter(|fall| !fall.is_constant() && region.is_fixed(fall));
+        guesses.extend(steps.map(Linear::strict));
+        // A chance that falls as the loop runs must last until its end.
+        let moving = rates.iter().filter(|rate| !region.is_fixed(rate));
+        guesses.extend(moving.map(|rate| rate - distance).filter(|it| region.is_fixed(it)));
+    }
+    let is_counted = |var| distances.iter().any(|it| it.0.mentions(var));
+    for (target, value) in region.nodes().flat_map(|id| region.assignments(id)) {
+        let Some(factor) = value.coefficient(target).filter(|_| is_counted(target)) else {
+            continue;
+        };
+        let is_live =
+            |var: &_| region.unit.live.is_live(region.head, *var) && region.is_changed(*var);
+        let growing = value.vars().filter(|var| *var != target || *factor > Rational::ONE);
+        guesses.extend(growing.filter(is_live).map(|var| Linear::from(var).strict()));
+    }
+    guesses
+}
+
+/// For a loop that runs while a form is not 0: the side of 0 from which it gets there.
+fn side_of_inequality(region: &Region, form: &Linear, falls: &[Linear]) -> Linear {
+    let falls: Vec<_> = falls.iter().filter_map(Linear::as_constant).collect();
+    let drift = falls.iter().fold(Rational::ZERO, |sum, fall| sum + *fall);
+    let start = region.unit.at_entry(region.head, form).filter(Linear::is_constant);
+    // Failing all else, a counter lies below its limit and above a constant.
+    let limit =
+        form.terms().iter().find(|term| !region.is_changed(term.0)).or(form.terms().first());
+    let is_above = match start {
+        _ if !drift.is_zero() => drift.is_positive(),
+        Some(start) => !start.offset().is_negative(),
+        None => limit.is_some_and(|term| term.1.is_positive()),
+    };
+    if is_above { form.clone() } else { -form }
+}

@@ -1,0 +1,165 @@
+//! Finds the conditions on the inputs under which there is a bound.
+//!
+//! `while (x != n) x++;` ends only if `x <= n`. The search first [guesses](base::conditions) such
+//! conditions from the loops, the chances and the callees, and adds those that a
+//! [lifted](super::lifting) solution wishes for. Then it takes back each one, as far as the checker
+//! still accepts the derivation.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use super::problem::{Failure, Problem, Solution};
+use super::unit::{Unit, units};
+use super::{base, derive, log};
+use crate::algebra::{Context, Linear};
+use crate::check::Derivation;
+use crate::ir::{Graph, Node, NodeId};
+
+/// Each stage may wish for conditions of its own, and the search then starts again.
+const MAX_ROUNDS: usize = 6;
+
+/// Whether the full repertoire may do better than a basic bound that has been found.
+pub(crate) fn is_promising(graph: &Graph) -> bool {
+    let written: Vec<_> = graph.body.nodes.iter().flat_map(Node::targets).collect();
+    let is_input = |var| !written.contains(&var);
+    graph.body.variables.iter().any(|variable| variable.is_real)
+        || graph.body.nodes.iter().any(|node| {
+            let has_stride = matches!(node, Node::Assign { target, value, .. } if value.mentions(*target) && value.vars().any(is_input));
+            has_stride || node.has_variable_odds() || matches!(node, Node::Apply { .. })
+        })
+}
+
+/// As [`derive`], but the solutions may require more than the problem's units do.
+pub(crate) fn derive_with_conditions(problem: &Problem) -> Result<Vec<Solution>, Failure> {
+    let conditional =
+        Conditional { problem, graphs: problem.units.iter().map(|it| it.graph.clone()).collect() };
+    let mut conditions = conditional.guesses();
+    for _ in 0..MAX_ROUNDS {
+        let units = conditional.units(&conditions).ok_or(Failure::OutOfWork)?;
+        if !conditional.still_repeats(&units) {
+            break;
+        }
+        log::conditions(&units[0], &conditions);
+        let narrower = conditional.problem(&units);
+        match derive(&narrower) {
+            Ok(solutions) => {
+                let solutions = conditional.weakest(conditions, solutions);
+                log::bound(&units[0], &solutions[0][0].theorem.specification);
+                return Ok(solutions);
+            }
+            Err(Failure::Condition) => {}
+            Err(failure) => return Err(failure),
+        }
+        let wishes = narrower.wishes.take().into();
+        if conditions.knows_all(&wishes) {
+            break;
+        }
+        conditions = conditions.and(&wishes);
+    }
+    Err(Failure::NoPotential)
+}
+
+struct Conditional<'a> {
+    /// With no conditions.
+    problem: &'a Problem<'a>,
+    graphs: Vec<Arc<Graph>>,
+}
+
+impl Conditional<'_> {
+    fn units(&self, conditions: &Context) -> Option<Vec<Unit>> {
+        let Problem { units: given, is_recursive, search, .. } = self.problem;
+        let requires = given[0].facts(self.graphs[0].body.entry).and(conditions);
+        units(&self.graphs, None, &requires, *is_recursive, search)
+    }
+
+    fn problem<'b>(&'b self, units: &'b [Unit]) -> Problem<'b> {
+        Problem { units, wishes: RefCell::default(), ..*self.problem }
+    }
+
+    /// The guesses, without those under which a loop would merely be skipped.
+    fn guesses(&self) -> Context {
+        let guesses = base::conditions(self.problem);
+        let is_fit =
+            |conditions: &Context| self.units(conditions).is_some_and(|it| self.still_repeats(&it));
+        let all = Context::from(guesses.clone());
+        if all.is_empty() || is_fit(&all) {
+            return all;
+        }
+        let mut kept = Context::default();
+        for guess in &guesses {
+            if is_fit(&kept.with(guess)) {
+                kept.assume(guess);
+            }
+        }
+        kept
+    }
+
+    /// Whether each loop may still go round, and each recursive call be made, if it could before.
+    fn still_repeats(&self, units: &[Unit]) -> bool {
+        let (old, new) = (&self.problem.units[0], &units[0]);
+        let repeats = |unit: &Unit, id: NodeId| match unit.order.cycle(id) {
+            Some(cycle) => {
+                unit.reached(cycle.span).any(|it| unit.order.predecessors(id).contains(&it))
+            }
+            None => self.problem.own_callee(unit, id).is_some() && !unit.facts(id).is_absurd(),
+        };
+        !new.facts(new.graph.body.entry).is_absurd()
+            && old.reached(old.order.all()).all(|id| !repeats(old, id) || repeats(new, id))
+    }
+
+    /// The same potentials under fewer and weaker conditions.
+    fn weakest(&self, mut conditions: Context, mut solutions: Vec<Solution>) -> Vec<Solution> {
+        if !conditions.is_empty()
+            && let Some(unconditional) = self.rechecked(&Context::default(), &solutions)
+        {
+            return unconditional;
+        }
+        for condition in conditions.to_vec() {
+            let others = conditions.filtered(|it| *it != condition);
+            let weaker = loosened(&condition).map(|it| others.with(&it));
+            for fewer in (!others.is_empty()).then_some(others).into_iter().chain(weaker) {
+                if let Some(found) = self.rechecked(&fewer, &solutions) {
+                    (conditions, solutions) = (fewer, found);
+                    break;
+                }
+            }
+        }
+        solutions
+    }
+
+    fn rechecked(&self, conditions: &Context, solutions: &[Solution]) -> Option<Vec<Solution>> {
+        let units = self.units(conditions)?;
+        let problem = self.problem(&units);
+        let mut rechecked = Vec::new();
+        for solution in solutions {
+            let pairs = units.iter().zip(solution);
+            let checked = pairs.map(|(unit, old)| {
+                problem.check(unit, refitted(&problem, unit, &old.derivation)).ok()
+            });
+            rechecked.push(checked.collect::<Option<_>>()?);
+        }
+        Some(rechecked)
+    }
+}
+
+/// The next weaker fact.
+fn loosened(fact: &Linear) -> Option<Linear> {
+    match fact.is_real() {
+        true => fact.is_strict().then(|| fact.clone().strict_if(false)),
+        false => Some(fact.shifted(1)),
+    }
+}
+
+/// The derivation with the unit's facts, and with the preconditions that the units now have.
+fn refitted(problem: &Problem, unit: &Unit, derivation: &Derivation) -> Derivation {
+    let mut derivation = Derivation { facts: unit.facts.clone(), ..derivation.clone() };
+    for (id, specifications) in &mut derivation.calls {
+        let Some(callee) = problem.own_callee(unit, *id).map(|index| &problem.units[index]) else {
+            continue;
+        };
+        for specification in specifications.iter_mut().filter(|it| it.post.is_none()) {
+            specification.requires = callee.facts(callee.graph.body.entry).clone();
+        }
+    }
+    derivation
+}
