@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use super::graphs::{self, File, Inlining};
 use super::searching;
-use crate::algebra::{Context, Monomial, Poly};
+use crate::algebra::{Atom, Context, Monomial, Poly};
 use crate::check::{Evidence, Repertoire, Specification};
 use crate::db::Db;
 use crate::front::{self, Procedure};
 use crate::infer::{self, Callees, Checked, Failure, Problem, Solution};
-use crate::ir::{CallSite, Graph, Name};
+use crate::ir::{CallSite, Graph, Name, Node};
 use crate::link;
 use crate::linprog::Allowance;
 use crate::prove::Search;
@@ -94,7 +94,10 @@ fn is_promising<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> bool {
     match cost(db, procedure) {
         Err(failure) => failure != Failure::OutOfWork,
         Ok(proved) => {
+            let mut atoms = proved.alternatives[0].theorem.specification.pre.atoms();
             proved.alternatives.len() > 1
+                || graph.body.nodes.iter().any(|it| matches!(it, Node::Sample { .. }))
+                    && atoms.any(|it| matches!(it, Atom::Log(_)))
                 || infer::is_promising(graph)
                 || callees.any(|it| !members.contains(&it) && full_cost(db, it).is_some())
         }
@@ -213,6 +216,14 @@ pub(crate) fn group_graphs(
     [procedure].into_iter().chain(others).map(|it| linked(db, it, inlining).cloned()).collect()
 }
 
+/// The graph that derivations in a repertoire speak of.
+pub(crate) fn prepared(graph: Arc<Graph>, repertoire: Repertoire) -> Arc<Graph> {
+    match repertoire {
+        Repertoire::Basic => graph,
+        Repertoire::Full => Arc::new(link::sharpened(Graph::clone(&graph))),
+    }
+}
+
 pub(super) struct Task<'a> {
     pub graphs: Vec<Arc<Graph>>,
     pub is_recursive: bool,
@@ -225,6 +236,8 @@ pub(super) struct Task<'a> {
 impl Task<'_> {
     pub(super) fn run(self, file: &File, search: &Search) -> Result<Derived, Failure> {
         let Self { graphs, is_recursive, request, ceiling, given } = self;
+        let graphs: Vec<_> =
+            graphs.into_iter().map(|it| prepared(it, request.repertoire)).collect();
         let units =
             infer::units(&graphs, request.post.as_ref(), &request.offers, is_recursive, search);
         let units = units.ok_or(Failure::OutOfWork)?;

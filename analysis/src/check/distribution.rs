@@ -48,7 +48,7 @@ fn choose(n: &Rational, k: i64) -> Rational {
 }
 
 /// `form·(form − 1)…(form − order + 1)`.
-fn falling(form: &Linear, order: i64) -> Poly {
+pub(super) fn falling(form: &Linear, order: i64) -> Poly {
     (0..order).map(|k| Poly::from(&form.shifted(-k))).product()
 }
 

@@ -33,6 +33,7 @@ mod admission;
 mod call;
 mod distribution;
 mod evidence;
+mod harmonic;
 mod identities;
 mod logs;
 mod moments;
@@ -194,7 +195,9 @@ pub(crate) fn check(
     let rules =
         Rules { graph, facts, post: post.as_ref(), repertoire: derivation.repertoire, judge };
     for (&id, potential) in potentials {
-        if !potential.is_potential() {
+        if !potential.is_potential()
+            && !Pieces::from(Poly::default()).is_covered_by(potential, &facts[id.index()], judge)
+        {
             return Err(Flaw::NegativePotential(id));
         }
         // Rules Q:Loop and Q:Weaken.

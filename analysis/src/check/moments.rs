@@ -2,8 +2,8 @@
 
 use super::distribution::{factorial_moment, stirling};
 use super::logs::Range;
-use super::{Fraction, Judge, Stuck};
-use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Var};
+use super::{Fraction, Judge, Stuck, harmonic};
+use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Special, Var};
 use crate::ir::Distribution;
 
 pub(super) struct Moments<'a> {
@@ -17,8 +17,10 @@ pub(super) struct Moments<'a> {
 impl Moments<'_> {
     /// At least the mean, and exactly that where no logarithm mentions the target.
     pub(super) fn mean(&self, poly: &Poly) -> Result<Fraction, Stuck> {
-        let coefficients = self.by_powers(poly)?;
-        let mut mean = Fraction::from(Poly::default());
+        let is_harmonic =
+            |monomial: &Monomial| monomial.iter().any(|atom| self.harmonic(atom).is_some());
+        let coefficients = self.by_powers(&poly.filtered(|it| !is_harmonic(it)))?;
+        let mut mean = self.harmonic_mean(&poly.filtered(is_harmonic)).ok_or(Stuck)?;
         for order in 0..coefficients.len() {
             let parts = coefficients.iter().enumerate();
             let weight: Poly = match self.distribution {
@@ -32,6 +34,32 @@ impl Moments<'_> {
             mean = mean.plus(&self.moment(order)?.times(&weight.into()));
         }
         Ok(mean)
+    }
+
+    /// The two ends of a harmonic sum that depends on the sample.
+    fn harmonic<'b>(&self, atom: &'b Atom) -> Option<[&'b Linear; 2]> {
+        let Special::Harmonic { above, below } = atom.as_special()? else { return None };
+        atom.mentions(self.target).then_some([above, below])
+    }
+
+    /// The mean of terms that each have such a sum.
+    fn harmonic_mean(&self, poly: &Poly) -> Option<Fraction> {
+        if poly.is_zero() {
+            return Some(Poly::default().into());
+        }
+        let Distribution::Uniform { low, high } = self.distribution else { return None };
+        let range = Range { target: self.target, low, high };
+        let mut sums = Vec::new();
+        for (monomial, by) in poly.terms() {
+            let (varying, fixed) = monomial.partition(|atom| atom.mentions(self.target));
+            let (atom, rest) = varying.partition(|atom| self.harmonic(atom).is_some());
+            let [atom] = &atom[..] else { return None };
+            let (factor, ends) = (Poly::from(rest).resolve(self.known), self.harmonic(atom)?);
+            let sum =
+                harmonic::sum(&range, &factor, ends, &|it| self.judge.entails(self.known, it))?;
+            sums.push(sum * Poly::term(fixed, by.clone()));
+        }
+        Some(Fraction::new(sums.into_iter().sum(), (&(high - low).shifted(1)).into()))
     }
 
     /// A polynomial in `target − origin` with at least the same mean, as its coefficients.

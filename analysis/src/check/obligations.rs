@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::algebra::{Context, Var};
-use crate::ir::{Graph, Law, Node, NodeId, Obligation};
+use crate::algebra::{Context, Linear, Var};
+use crate::ir::{Congruences, Elementary, Graph, Law, Node, NodeId, Obligation};
 
 /// A proof that a node is unreachable fails after this many edges, so that it ends on a cycle.
 const MAX_EDGES: usize = 1000;
@@ -15,8 +15,13 @@ pub(crate) fn unmet_obligation(graph: &Graph) -> Option<NodeId> {
     }
     let paths = Paths::new(graph);
     graph.obligations.iter().find_map(|obligation| match obligation {
-        Obligation::Unreachable(id) => (!paths.is_unreachable(*id)).then_some(*id),
+        Obligation::Unreachable(id) | Obligation::Residue(id) => {
+            (!paths.is_unreachable(*id, Context::default())).then_some(*id)
+        }
         Obligation::Product(id, law) => (!paths.has_product(*id, law)).then_some(*id),
+        Obligation::Root { at, square, radicand, root } => {
+            (!paths.is_beyond_root(*at, square, radicand, *root)).then_some(*at)
+        }
     })
 }
 
@@ -24,6 +29,7 @@ struct Paths<'a> {
     graph: &'a Graph,
     /// Indexed by node.
     predecessors: Vec<Vec<NodeId>>,
+    congruences: Option<Congruences>,
 }
 
 impl<'a> Paths<'a> {
@@ -34,13 +40,15 @@ impl<'a> Paths<'a> {
                 predecessors[next.index()].push(id);
             }
         }
-        Self { graph, predecessors }
+        let needs_residues =
+            graph.obligations.iter().any(|it| matches!(it, Obligation::Residue(_)));
+        Self { graph, predecessors, congruences: needs_residues.then(|| Congruences::of(graph)) }
     }
 
-    /// Whether the tests along each path to the node contradict each other.
-    fn is_unreachable(&self, goal: NodeId) -> bool {
+    /// Whether the tests along each path to the node contradict each other, or these facts there.
+    fn is_unreachable(&self, goal: NodeId, facts: Context) -> bool {
         // Each node, with what must hold before it if the run is to reach the goal.
-        let mut pending = vec![(goal, Context::default())];
+        let mut pending = vec![(goal, facts)];
         let mut edges = 0;
         while let Some((id, needed)) = pending.pop() {
             edges += self.predecessors[id.index()].len();
@@ -53,7 +61,13 @@ impl<'a> Paths<'a> {
                 if let Node::Test { form, then, otherwise } = &self.graph[source]
                     && then != otherwise
                 {
-                    needed.assume(&if *then == id { form.clone() } else { form.complement() });
+                    let side = if *then == id { form.clone() } else { form.complement() };
+                    needed.assume(
+                        &self
+                            .congruences
+                            .as_ref()
+                            .map_or_else(|| side.clone(), |it| it.sharpened(&side)),
+                    );
                 }
                 if !needed.is_absurd() {
                     pending.push((source, needed));
@@ -63,16 +77,33 @@ impl<'a> Paths<'a> {
         true
     }
 
-    /// Whether each path to the node has computed the product, and changed nothing of it since.
+    /// As in [`Obligation::Root`].
+    fn is_beyond_root(&self, goal: NodeId, square: &Law, radicand: &Linear, root: Var) -> bool {
+        let function = Elementary::Root { radicand: radicand.clone() };
+        let computes = |node: &Node| matches!(node, Node::Apply { target, function: it, .. } if *target == root && *it == function);
+        let fails = |fact: Linear| self.is_unreachable(goal, Context::from_iter([fact]));
+        square.left == square.right
+            && !radicand.mentions(root)
+            && self.has_product(goal, square)
+            && self.is_fresh(goal, &radicand.vars().chain([root]).collect::<Vec<_>>(), &computes)
+            && fails((radicand - &square.product).complement())
+            && fails(Linear::from(root) - &square.left)
+    }
+
     fn has_product(&self, goal: NodeId, law: &Law) -> bool {
-        let vars: Vec<Var> = law.vars().collect();
+        self.is_fresh(goal, &law.vars().collect::<Vec<_>>(), &|node| establishes(node, law))
+    }
+
+    /// Whether each path to the goal has passed a node that `computes` accepts, and has changed
+    /// none of the variables since.
+    fn is_fresh(&self, goal: NodeId, vars: &[Var], computes: &dyn Fn(&Node) -> bool) -> bool {
         let (mut pending, mut seen) = (vec![goal], FxHashSet::default());
         while let Some(id) = pending.pop() {
             if id == self.graph.body.entry {
                 return false;
             }
             for &source in &self.predecessors[id.index()] {
-                if !seen.insert(source) || establishes(&self.graph[source], law) {
+                if !seen.insert(source) || computes(&self.graph[source]) {
                     continue;
                 }
                 if self.graph.writes(source).iter().any(|var| vars.contains(var)) {

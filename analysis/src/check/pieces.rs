@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Claim, Judge};
-use crate::algebra::{Context, Linear, Poly, Rational, Substitution, Var};
+use crate::algebra::{Atom, Context, Linear, Poly, Rational, Substitution, Var};
 use crate::ir::{Law, Ratio, Step};
 
 /// A quotient whose denominator is positive wherever a run needs its value.
@@ -61,6 +61,14 @@ impl Fraction {
     /// keep the variable.
     pub(super) fn with_value(&self, var: Var, value: &Poly) -> Self {
         Self::new(self.numerator.with_value(var, value), self.denominator.with_value(var, value))
+    }
+
+    /// The same function where the law holds, with its factors for a product that stands by itself.
+    pub(super) fn with_factors(&self, law: &Law) -> Self {
+        let (product, factors) =
+            (Poly::from(&law.product), Poly::from(&law.left) * Poly::from(&law.right));
+        let value = |atom: &Atom| (Poly::from(atom.clone()) == product).then(|| factors.clone());
+        Self::new(self.numerator.rewrite(value), self.denominator.rewrite(value))
     }
 
     /// The numerator, if the denominator is 1.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Identity, LogGap, LogSlope, Positivity, cleared};
+use super::{Identity, LogGap, LogSlope, Positivity, cleared, harmonic};
 use crate::algebra::{Atom, Context, Linear, Logarithm, Poly, Rational, Special, Var};
 use crate::ir::Law;
 
@@ -55,6 +55,11 @@ pub(crate) enum Factor {
     LogSlope(Box<LogSlope>),
     /// `above - log`, where `above >= 0`.
     LogBelow(Logarithm),
+    /// `(above + below + 1)·H(above, below) − 2·(above − below)`, where `above >= below >= 0`.
+    HarmonicFloor {
+        above: Linear,
+        below: Linear,
+    },
 }
 
 impl Claim {
@@ -185,6 +190,10 @@ impl Factor {
                     return None;
                 }
                 lemma.value()
+            }
+            Self::HarmonicFloor { above, below } => {
+                let (value, premises) = harmonic::floor(above, below)?;
+                premises.iter().all(|it| facts.knows(it)).then_some(value)
             }
             Self::LogBelow(log) => {
                 facts.knows(&log.above).then(|| Poly::from(&log.above) - Poly::log(log.clone()))

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Fraction, Judge, Piece, Pieces, Repertoire, Specification, Stuck, call, sample};
 use crate::algebra::{Context, Monomial, Poly, Var};
-use crate::ir::{Graph, Node, NodeId, Ratio};
+use crate::ir::{Graph, Law, Node, NodeId, Obligation, Ratio};
 
 pub(crate) struct Rules<'a> {
     pub graph: &'a Graph,
@@ -86,6 +86,7 @@ impl Rules<'_> {
             | Node::Choice { .. }
             | Node::Tick { .. }) => {
                 if let [&next] = node.edges()[..]
+                    && self.copied_product(id).is_none()
                     && !self.is_affected(id, &after.pieces(next))
                 {
                     return Ok(after.pieces(next));
@@ -99,6 +100,10 @@ impl Rules<'_> {
                     None => self.worst_step(id, after)?,
                 }
             }
+        };
+        let pieces = match self.copied_product(id) {
+            Some(law) => pieces.map_values(|it| it.with_factors(law)),
+            None => pieces,
         };
         if judge.may_spend(pieces.size()) { Ok(Arc::new(pieces)) } else { Err(Stuck) }
     }
@@ -116,6 +121,20 @@ impl Rules<'_> {
         // The step replaces what is left of the target, and must not touch its old value.
         let is_fresh = value.vars().all(|var| var != *target);
         is_fresh.then_some((*target, value))
+    }
+
+    /// The law of a product that was computed before the loop, if it is to be written out here.
+    fn copied_product(&self, id: NodeId) -> Option<&Law> {
+        let mut obligations = self.graph.obligations.iter().filter(|_| !self.repertoire.is_basic());
+        obligations.find_map(|it| {
+            if let Obligation::Product(at, law) = it
+                && *at == id
+            {
+                Some(law)
+            } else {
+                None
+            }
+        })
     }
 
     fn is_affected(&self, id: NodeId, after: &Pieces) -> bool {

@@ -8,7 +8,7 @@ use super::distribution::outcomes;
 use super::logs::surplus;
 use super::moments::Moments;
 use super::{Fraction, Judge, Piece, Pieces, Stuck};
-use crate::algebra::{Atom, Context, Linear, Poly, Rational, Var};
+use crate::algebra::{Atom, Context, Linear, Poly, Rational, Special, Var};
 use crate::ir::Distribution;
 
 /// Up to this many outcomes are always added up.
@@ -213,6 +213,9 @@ impl Draw<'_> {
                 Atom::Max(form) => (Linear::clone(form), -&**form),
                 Atom::Step(form) => (Linear::clone(form), form.complement()),
                 Atom::Log(log) => (&log.above - &log.below, &log.below - &log.above),
+                Atom::Special(special) if let Special::Harmonic { above, below } = &**special => {
+                    (above - below, below - above)
+                }
                 Atom::Unknown(_) | Atom::Var(_) | Atom::Frac(_) | Atom::Special(_) => continue,
             };
             match [&form, &opposite].into_iter().find(|side| self.judge.entails(&known, side)) {

@@ -8,6 +8,8 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::problem::{Failure, Problem, Solution};
 use super::unit::{Unit, units};
 use super::{base, derive, log};
@@ -20,13 +22,31 @@ const MAX_ROUNDS: usize = 6;
 
 /// Whether the full repertoire may do better than a basic bound that has been found.
 pub(crate) fn is_promising(graph: &Graph) -> bool {
-    let written: Vec<_> = graph.body.nodes.iter().flat_map(Node::targets).collect();
-    let is_input = |var| !written.contains(&var);
-    graph.body.variables.iter().any(|variable| variable.is_real)
-        || graph.body.nodes.iter().any(|node| {
-            let has_stride = matches!(node, Node::Assign { target, value, .. } if value.mentions(*target) && value.vars().any(is_input));
-            has_stride || node.has_variable_odds() || matches!(node, Node::Apply { .. })
-        })
+    let nodes = &graph.body.nodes;
+    let tests = nodes.iter().filter(|node| matches!(node, Node::Test { .. }));
+    let tested: FxHashSet<_> = tests.flat_map(Node::operands).flat_map(Linear::vars).collect();
+    let is_promising = |node: &Node| match node {
+        Node::Assign { target, value, .. } => {
+            let mut steps = value.vars().filter(|var| var != target);
+            tested.contains(target)
+                && value.mentions(*target)
+                && steps.any(|var| graph.is_named(var))
+        }
+        Node::Multiply { left, right, .. } => left == right,
+        Node::Divide { divisor, .. } => !divisor.is_constant(),
+        Node::Tick { amount, .. } => !amount.denominator.is_constant(),
+        Node::Apply { .. } => true,
+        Node::Coin { .. } | Node::Sample { .. } => node.has_variable_odds(),
+        Node::Skip { .. }
+        | Node::Havoc { .. }
+        | Node::HavocGlobals { .. }
+        | Node::Test { .. }
+        | Node::Choice { .. }
+        | Node::Call { .. }
+        | Node::Return { .. }
+        | Node::Abort => false,
+    };
+    graph.body.variables.iter().any(|variable| variable.is_real) || nodes.iter().any(is_promising)
 }
 
 /// As [`derive`], but the solutions may require more than the problem's units do.

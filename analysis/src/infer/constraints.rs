@@ -29,6 +29,8 @@ pub(super) struct Origin {
     pub piece: Piece,
     /// How many constraints there are, with those of this piece.
     pub end: usize,
+    /// The index of its claim, if that is deferred.
+    pub claim: usize,
 }
 
 impl Constraints {
@@ -66,7 +68,7 @@ impl Constraints {
     pub(super) fn catch_up(&mut self, search: &Search) -> Option<()> {
         for (index, claim) in std::mem::take(&mut self.deferred).iter().enumerate() {
             search.constrain(claim, &mut self.program)?;
-            if let Some(origin) = self.origins.get_mut(index) {
+            for origin in self.origins.iter_mut().filter(|it| it.claim == index) {
                 origin.end = self.program.constraint_count();
             }
         }

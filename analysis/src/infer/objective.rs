@@ -192,7 +192,10 @@ fn special_series(special: &Special, atom: &Atom, samples: &Samples, ray: usize)
     let (growth, weight) = match special {
         _ if far == 0.0 => return Series::new(),
         _ if !far.is_finite() => ((EXPONENTIAL, 0), 1.0),
-        Special::Harmonic { .. } if far > near + 1.0 => ((0, 1), LN_2),
+        Special::Harmonic { .. } if far > near + 1.0 => {
+            let rest = finely_rounded(far - Samples::FAR.ln());
+            return smallvec![((0, 1), finely_rounded(LN_2)), ((0, 0), rest)];
+        }
         Special::Root(_) if far > 2.0 * near => ((0, ROOT), far / Samples::FAR.sqrt()),
         // A series stays below its limit, which a constant would have to reach.
         Special::Series { .. } if far < 2.0 * near => ((0, 0), SHORT_OF_THE_LIMIT * far),

@@ -43,10 +43,15 @@ impl Parameters {
         if this.vars.is_empty() {
             return None;
         }
-        // The claim that depends most on them is the case that the user has in mind.
+        // The case that the user has in mind leaves them free, and depends most on them.
         let mut claims: Vec<_> = claims.iter().collect();
-        claims.sort_by_cached_key(|it| {
-            Reverse(multipliers(&it.goal).filter(|var| this.has(*var)).count())
+        claims.sort_by_cached_key(|claim| {
+            let own = claim.facts.iter().filter(|fact| fact.vars().all(|var| this.has(var)));
+            let ceilings = own
+                .filter(|it| !it.is_real() && it.terms().iter().all(|term| term.1.is_negative()));
+            let uses =
+                claim.goal.atoms().filter(|it| matches!(it, Atom::Var(var) if this.has(*var)));
+            (ceilings.count(), Reverse(uses.count()))
         });
         for claim in claims {
             let own = claim.facts.filtered(|fact| fact.vars().all(|var| this.has(var)));

@@ -154,12 +154,21 @@ fn special_value(special: &Special, inner: f64, value: &dyn Fn(&Linear) -> f64) 
         Special::Inverse(_) if inner > 0.0 => inner.recip(),
         Special::Inverse(_) => 0.0,
         Special::Harmonic { above, below } => {
-            ((value(above) + 0.5) / (value(below) + 0.5)).ln().max(0.0)
+            (harmonic(value(above)) - harmonic(value(below))).max(0.0)
         }
         Special::Power { exponent, .. } => inner.powf(value(exponent)),
         Special::Series { count, .. } if inner == 1.0 => value(count),
         Special::Series { count, .. } => (inner.powf(value(count)) - 1.0) / (inner - 1.0),
         Special::Root(form) => value(form).sqrt(),
+    }
+}
+
+fn harmonic(n: f64) -> f64 {
+    let middle = n + 0.5;
+    if n <= 1.0 {
+        n
+    } else {
+        middle.ln() + std::f64::consts::EULER_GAMMA + 1.0 / (24.0 * middle * middle)
     }
 }
 

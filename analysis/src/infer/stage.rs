@@ -243,7 +243,18 @@ impl<'a> Stage<'a> {
         let mut entries = Vec::new();
         if self.has_entries() {
             for index in 0..problem.units.len() {
-                entries.push(constraints.potential(bases.at_entry(index, sketches, plan)));
+                let bases = bases.at_entry(index, sketches, plan);
+                let rebate = constraints.potential(base::rebates(&bases));
+                let potential = constraints.potential(bases) - &rebate;
+                if !rebate.is_zero() {
+                    let unit = &problem.units[index];
+                    let (zero, facts) =
+                        (Pieces::from(Poly::default()), unit.facts(unit.graph.body.entry));
+                    constraints
+                        .cover(&potential, &zero, facts, problem.search)
+                        .ok_or(Failure::OutOfWork)?;
+                }
+                entries.push(potential);
             }
         }
         for (index, span) in self.spans.iter().cloned() {

@@ -350,6 +350,7 @@ impl<'a> Sweep<'a> {
                     potential,
                     piece,
                     end,
+                    claim: self.constraints.deferred.len().saturating_sub(1),
                 });
             }
         }

@@ -44,8 +44,13 @@ pub(crate) struct Graph {
 pub(crate) enum Obligation {
     /// No run reaches this node.
     Unreachable(NodeId),
+    /// No run reaches this node, given the [remainders](super::Congruences) that variables keep.
+    Residue(NodeId),
     /// The law holds whenever a run reaches this node.
     Product(NodeId, Law),
+    /// No run reaches this node, since there the law's square would be at most the radicand,
+    /// whose root this variable holds, and yet its side would be above that root.
+    Root { at: NodeId, square: Law, radicand: Linear, root: Var },
 }
 
 /// A call node, with the callee's variables related to the caller's.

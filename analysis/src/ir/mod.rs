@@ -8,6 +8,7 @@
 //! of it that the analysis can reason about, and [`Graph`] is a body linked with its callees.
 
 mod arrays;
+mod congruence;
 mod expression;
 mod graph;
 mod parts;
@@ -21,6 +22,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::arrays::{Access, Action, Array, ArrayId, Home};
+pub(crate) use self::congruence::Congruences;
 pub(crate) use self::expression::{Expression, Scope};
 pub(crate) use self::graph::{CallSite, Graph, Interface, Obligation};
 pub(crate) use self::step::{Law, Step};
@@ -205,6 +207,8 @@ pub(crate) enum Elementary {
     Quotient { above: Linear, below: Linear },
     /// `base >= 0` and `exponent >= 0`. The exponent is whole.
     Power { base: Linear, exponent: Linear },
+    /// The square root of `max(0, radicand)`. Only the linker adds one.
+    Root { radicand: Linear },
 }
 
 /// A distribution whose arguments are possible. `ber` lowers to a coin and `geo` to a loop

@@ -64,6 +64,7 @@ impl Node {
         Self::Apply { function, .. } => match function {
             Elementary::Quotient { above: left, below: right }
             | Elementary::Power { base: left, exponent: right } => list([left, right]),
+            Elementary::Root { radicand } => list([radicand]),
         },
         Self::Sample { distribution, .. } => match distribution {
             Distribution::Uniform { low, high } | Distribution::Continuous { low, high } => list([low, high]),

@@ -103,6 +103,7 @@ impl Elementary {
                 }
                 Step::new(&guard, updates, next)
             }
+            Self::Root { .. } => Step::new(&[ghost], updates, next),
         }
     }
 
@@ -110,6 +111,7 @@ impl Elementary {
         match self {
             Self::Quotient { above, below } => Poly::from(above) * Poly::inverse(&below.into()),
             Self::Power { base, exponent } => Poly::power(base.into(), exponent.clone()),
+            Self::Root { radicand } => Poly::root(radicand.clone()),
         }
     }
 }

@@ -6,11 +6,12 @@
 //! temporaries. With `next` inlined, its parameter becomes one more temporary, and the call
 //! becomes `x = n; g = g + 1; t = x − 1`.
 //!
-//! Two rewrites help the search: `hoist` moves products out of loops, and `recall` adds
-//! assumptions. What they rest on becomes the graph's [obligations](Obligation).
+//! Three rewrites help the search: `hoist` moves products out of loops, and `recall` and `sharpen`
+//! add assumptions. What they rest on becomes the graph's [obligations](Obligation).
 
 mod hoist;
 mod recall;
+mod sharpen;
 #[cfg(test)]
 mod tests;
 
@@ -19,6 +20,7 @@ use std::sync::Arc;
 
 use self::hoist::{Hoisted, hoist_products};
 use self::recall::recall_disjunctions;
+pub(crate) use self::sharpen::sharpened;
 use crate::algebra::{Linear, Var};
 use crate::ir::{
     Body, Chooser, Graph, Interface, Name, Node, NodeId, Obligation, Variable, VariableKind,

@@ -237,13 +237,20 @@ fn degrees(goal: &Poly, resolved: &Resolved, parameters: &Point) -> Degrees {
 /// What a law or a lemma may be multiplied by to match a part of the goal. A lemma about
 /// logarithms stands in for one of them; a law goes with anything.
 fn partners(factor: &Factor, value: &Poly, degrees: &Degrees) -> Degrees {
-    let logs: Vec<_> = value.atoms().filter(|atom| matches!(atom, Atom::Log(_))).collect();
+    let logs: Vec<_> =
+        value.atoms().filter(|atom| matches!(atom, Atom::Log(_) | Atom::Special(_))).collect();
     let mut partners = Degrees::new();
     for (opaque, &degree) in degrees {
         let (atoms, used) = match opaque.iter().find(|atom| logs.contains(atom)) {
             Some(log) => {
                 let others = opaque.without(&log.clone().into()).unwrap_or_default();
-                (others, usize::from(matches!(factor, Factor::LogSlope(_))))
+                (
+                    others,
+                    usize::from(matches!(
+                        factor,
+                        Factor::LogSlope(_) | Factor::HarmonicFloor { .. }
+                    )),
+                )
             }
             None if logs.is_empty() => (opaque.clone(), value.degree()),
             None => continue,

@@ -1,8 +1,8 @@
-//! Lemmas that relate the logarithms of a goal to each other.
+//! Lemmas that relate the logarithms of a goal to each other, and bound its harmonic numbers.
 
 use std::collections::BTreeSet;
 
-use crate::algebra::{Atom, Context, Linear, Logarithm, Poly, Rational, Var};
+use crate::algebra::{Atom, Context, Linear, Logarithm, Poly, Rational, Special, Var};
 use crate::check::{Claim, Factor, LogGap, LogSlope};
 use crate::linprog::{Allowance, Polyhedron, Program};
 
@@ -42,6 +42,15 @@ pub(super) fn lemmas(claim: &Claim, allowance: &Allowance) -> (Vec<Factor>, Vec<
     for low in taking.into_iter().filter(|low| polyhedron.entails(&low.above)) {
         premises.push(low.above.clone());
         lemmas.push(Factor::LogBelow(low.clone()));
+    }
+    let specials: BTreeSet<_> = claim.goal.atoms().filter_map(Atom::as_special).collect();
+    for special in specials {
+        let Special::Harmonic { above, below } = special else { continue };
+        let needed = [above - below, below.clone()];
+        if needed.iter().all(|it| polyhedron.entails(it)) {
+            premises.extend(needed);
+            lemmas.push(Factor::HarmonicFloor { above: above.clone(), below: below.clone() });
+        }
     }
     (lemmas, premises)
 }

@@ -99,6 +99,9 @@ impl Listing<'_> {
             Node::Apply { function: crate::ir::Elementary::Power { base, exponent }, .. } => {
                 format!("pow({})", self.forms([base, exponent]))
             }
+            Node::Apply { function: crate::ir::Elementary::Root { radicand }, .. } => {
+                format!("sqrt({})", self.form(radicand))
+            }
             Node::Havoc { .. } => "any".into(),
             Node::HavocGlobals { .. } => "globals = any".into(),
             Node::Sample { distribution, .. } => match distribution {

@@ -34,6 +34,10 @@ impl Candidates {
             states: finite::states(region),
             ..Self::default()
         };
+        // A harmonic number is exact where a logarithm only bounds it.
+        if special::has_pivot(region) {
+            this.fresh.retain(|(atom, _)| !matches!(atom, Atom::Log(_)));
+        }
         let has_branches = this
             .fresh
             .iter()

@@ -59,9 +59,19 @@ fn for_progress(region: &Region) -> Vec<Linear> {
         guesses.extend(steps.map(Linear::strict));
         // A chance that falls as the loop runs must last until its end.
         let moving = rates.iter().filter(|rate| !region.is_fixed(rate));
-        guesses.extend(moving.map(|rate| rate - distance).filter(|it| region.is_fixed(it)));
+        let left = moving.map(|rate| rate - distance).filter(|it| region.is_fixed(it));
+        guesses.extend(left.filter(|it| it.terms().iter().any(|term| term.1.is_positive())));
     }
     let is_counted = |var| distances.iter().any(|it| it.0.mentions(var));
+    // A quotient rounds the other way below 0, so that a midpoint may be an end.
+    for id in region.nodes() {
+        if let Node::Divide { dividend, .. } = &region.unit.graph[id] {
+            let parts = dividend.terms().iter().filter(|term| term.1.is_positive());
+            let live =
+                parts.map(|term| term.0).filter(|var| region.unit.live.is_live(region.head, *var));
+            guesses.extend(live.map(Linear::from));
+        }
+    }
     for (target, value) in region.nodes().flat_map(|id| region.assignments(id)) {
         let Some(factor) = value.coefficient(target).filter(|_| is_counted(target)) else {
             continue;

@@ -37,6 +37,7 @@ use self::candidate::Role;
 pub(super) use self::conditions::conditions;
 pub(crate) use self::cover::{Indicators, is_readable};
 pub(super) use self::cover::{after_call, contested, covering, smooth, summarizing};
+pub(super) use self::products::rebates;
 use self::pull::Region;
 use super::plan::Plan;
 use super::problem::Problem;

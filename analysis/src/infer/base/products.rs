@@ -149,6 +149,19 @@ fn with_specials(chosen: &[&Candidate], directions: &[Direction], degree: usize)
     bases
 }
 
+/// What a potential may subtract: `n` beside `n·H(n)`, as in quicksort's `2·(n + 1)·H(n) − 4·n`.
+pub(in crate::infer) fn rebates(bases: &BTreeSet<Monomial>) -> BTreeSet<Monomial> {
+    let mut rebates = BTreeSet::new();
+    for base in bases {
+        if let [Atom::Max(size), Atom::Special(special)] = &base[..]
+            && matches!(&**special, Special::Harmonic { above, .. } if above == &**size)
+        {
+            rebates.insert(base[0].clone().into());
+        }
+    }
+    rebates
+}
+
 fn is_power(atom: &Atom) -> bool {
     matches!(atom.as_special(), Some(Special::Power { .. }))
 }

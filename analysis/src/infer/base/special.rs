@@ -5,8 +5,8 @@ use super::candidate::{Candidate, Role};
 use super::pull::Region;
 use super::round::{Round, ratios};
 use super::{guards, logs};
-use crate::algebra::{Atom, Linear, Monomial, Poly, Special};
-use crate::ir::{Node, NodeId};
+use crate::algebra::{Atom, Linear, Logarithm, Monomial, Poly, Special};
+use crate::ir::{Distribution, Node, NodeId};
 use crate::linprog::Polyhedron;
 
 /// Each amount takes a pass over the region for each guard.
@@ -23,7 +23,21 @@ pub(super) fn atoms(region: &Region, known: &[Candidate]) -> Vec<(Atom, Role)> {
     let (fixed, moving): (Vec<_>, Vec<_>) = rates.into_iter().partition(|it| region.is_fixed(it));
     let mut polys = Vec::new();
     for rate in fixed.iter().filter(|it| !it.is_real()) {
-        polys.extend([Poly::max(rate), Poly::inverse(&rate.into())].map(|it| (it, Role::Amount)));
+        let is_tied = is_tied(region, rate);
+        polys.extend((is_tied || !moving.is_empty()).then(|| (Poly::max(rate), Role::Amount)));
+        polys.extend(is_tied.then(|| (Poly::inverse(&rate.into()), Role::Amount)));
+    }
+    if has_pivot(region) {
+        let distances = guards::distances(region).into_iter().map(|it| it.0);
+        for distance in distances.filter(|it| !region.is_fixed(it) && is_size(region, it)) {
+            let sizes = [distance.shifted(1), distance];
+            polys.extend(
+                sizes.map(|size| (Poly::harmonic(size, Linear::default()), Role::Progress)),
+            );
+        }
+    }
+    for id in region.nodes() {
+        polys.extend(remainders(region, id).into_iter().map(|atom| (atom.into(), Role::Progress)));
     }
     for distance in progress(region) {
         let images = region.iterate(&[Atom::of_max(distance.clone())]).into_values().flatten();
@@ -46,6 +60,63 @@ pub(super) fn atoms(region: &Region, known: &[Candidate]) -> Vec<(Atom, Role)> {
     let atoms =
         polys.iter().flat_map(|(poly, role)| poly.atoms().map(|atom| (atom.clone(), *role)));
     atoms.collect()
+}
+
+/// Whether a rate has to do with a counter of some loop, so that it is no parameter.
+fn is_tied(region: &Region, rate: &Linear) -> bool {
+    let Region { unit, problem, .. } = region;
+    let mut counters: Vec<_> =
+        unit.order.cycles(unit.order.all()).flat_map(|it| unit.changed(it.span)).collect();
+    if problem.is_recursive {
+        counters = problem.changed_by_recursion(unit);
+    }
+    counters.retain(|var| unit.live.is_live(region.head, *var));
+    let tests =
+        unit.reached(unit.order.all()).filter(|id| matches!(unit.graph[*id], Node::Test { .. }));
+    let mut forms = tests.flat_map(|id| unit.graph[id].operands()).chain([rate]);
+    forms.any(|form| {
+        form.vars().any(|it| rate.mentions(it)) && form.vars().any(|it| counters.contains(&it))
+    })
+}
+
+/// Whether a uniform sample from a range that shrinks decides what the next round starts with.
+pub(super) fn has_pivot(region: &Region) -> bool {
+    region.problem.is_full()
+        && region.nodes().any(|id| {
+            let Node::Sample { target, distribution: Distribution::Uniform { low, high }, .. } =
+                &region.unit.graph[id]
+            else {
+                return false;
+            };
+            let sizes = region.pull_to_head([(id, Atom::of_max(high - low))]);
+            let images = region.iterate(&sizes).into_values().flatten();
+            let mut images =
+                images.filter(|image| sizes.iter().all(|size| !size.is_parallel(image)));
+            region.is_changed(*target) && images.next().is_some()
+        })
+}
+
+/// Whether a form can be large where the region goes on.
+fn is_size(region: &Region, form: &Linear) -> bool {
+    let allowance = region.problem.search.allowance;
+    let draws = region.nodes().filter(|id| matches!(region.unit.graph[*id], Node::Sample { .. }));
+    draws
+        .map(|id| region.unit.facts(id))
+        .any(|facts| Polyhedron::new(facts, allowance).minimum(&-form).is_none())
+}
+
+/// A remainder is below half the dividend, unless the divisor is larger than that.
+fn remainders(region: &Region, id: NodeId) -> Vec<Atom> {
+    let Node::Divide { remainder, dividend, divisor, next, .. } = &region.unit.graph[id] else {
+        return Vec::new();
+    };
+    if region.is_fixed(divisor) || !region.unit.live.is_live(*next, *remainder) {
+        return Vec::new();
+    }
+    let logs = [dividend, divisor].map(|it| Poly::log(Logarithm::of(it + it)));
+    let seeds = logs.into_iter().chain([Poly::step(&(dividend - divisor).complement())]);
+    let seeds: Vec<_> = seeds.flat_map(|it| it.atoms().cloned().collect::<Vec<_>>()).collect();
+    region.pull_to_head(seeds.into_iter().map(|atom| (id, atom)))
 }
 
 /// The atoms for amounts that grow or shrink by a factor, given the candidates so far.
@@ -92,25 +163,47 @@ pub(super) fn rates(region: &Region) -> Vec<Linear> {
     let seeds = region
         .nodes()
         .flat_map(|id| outcomes(region, id).into_iter().map(move |it| (id, Atom::of_max(it))));
-    let outcomes = region.pull_to_head(seeds);
-    let mut rates = logs::rates(region);
-    rates.extend(outcomes.iter().flat_map(Atom::forms).cloned());
-    // Of the two ends of a sample's range, only one gives a count.
     let mut facts = Polyhedron::new(region.facts(), region.problem.search.allowance);
-    rates.retain(|rate| {
-        !rate.is_constant() && rate.terms().iter().any(|it| it.1.is_positive())
-            || facts.entails(rate) && !rate.is_constant()
-    });
-    rates.retain(|rate| !facts.entails(&(-rate).shifted(1)));
+    let mut rates = logs::rates(region);
+    for ends in region.pull_each(seeds).into_values() {
+        // Of the two ends of the sample's range, the one that gives more is the count.
+        let ends: Vec<_> = ends.iter().flat_map(Atom::forms).collect();
+        let is_lesser = |end: &Linear, other: &Linear| {
+            widths(region).any(|it| {
+                (other - end).is_parallel(&it) && other != end && (!it.is_constant() || other > end)
+            })
+        };
+        rates.extend(
+            ends.iter()
+                .filter(|end| !ends.iter().any(|it| is_lesser(end, it)))
+                .map(|it| (*it).clone()),
+        );
+    }
+    rates.retain(|rate| !rate.is_constant() && !facts.entails(&(-rate).shifted(1)));
     rates.sort();
     rates.dedup();
     rates
 }
 
+/// How far the top of each uniform range is above its bottom.
+fn widths<'a>(region: &Region<'a>) -> impl Iterator<Item = Linear> + 'a {
+    let graph = &region.unit.graph;
+    region.nodes().filter_map(|id| {
+        let Node::Sample { distribution: Distribution::Uniform { low, high }, .. } = &graph[id]
+        else {
+            return None;
+        };
+        Some(high - low)
+    })
+}
+
 /// For a test of a sample: forms whose greatest values are the numbers of outcomes on each side.
 fn outcomes(region: &Region, id: NodeId) -> Vec<Linear> {
     let graph = &region.unit.graph;
-    let Node::Test { form, .. } = &graph[id] else { return Vec::new() };
+    let Node::Test { form, then, otherwise } = &graph[id] else { return Vec::new() };
+    if [then, otherwise].iter().any(|next| region.unit.facts(**next).is_absurd()) {
+        return Vec::new();
+    }
     let mut drawn: Vec<_> = region
         .nodes()
         .filter(|it| matches!(graph[*it], Node::Sample { .. }))
