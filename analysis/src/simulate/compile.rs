@@ -199,6 +199,7 @@ impl Layout<'_> {
                 exponent: self.form(exponent)?,
                 next,
             },
+            Elementary::Root { .. } => unreachable!("only the linker adds a root"),
         })
     }
 

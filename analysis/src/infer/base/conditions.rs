@@ -28,7 +28,7 @@ pub(in crate::infer) fn conditions(problem: &Problem) -> Vec<Linear> {
     guesses
 }
 
-/// That a real chance is one, and what a callee's bound needs.
+/// That a real chance is one, what a callee's bound needs, and what a recursive procedure assumes.
 fn needs(problem: &Problem, id: NodeId) -> Vec<Linear> {
     let unit = &problem.units[0];
     if let Node::Coin { chance, .. }
@@ -37,6 +37,16 @@ fn needs(problem: &Problem, id: NodeId) -> Vec<Linear> {
         let Ratio { numerator, denominator } = chance;
         let ends = [numerator.clone(), denominator - numerator];
         return ends.into_iter().filter(Linear::is_real).collect();
+    }
+    if let Node::Test { form, then, otherwise } = &unit.graph[id]
+        && problem.is_recursive
+    {
+        let sides = [(form.clone(), otherwise), (form.complement(), then)];
+        return sides
+            .into_iter()
+            .filter(|it| unit.graph[*it.1] == Node::Abort)
+            .map(|it| it.0)
+            .collect();
     }
     let Some((site, callee)) = unit.graph.call_site(id).zip(problem.full_cost(unit, id)) else {
         return Vec::new();

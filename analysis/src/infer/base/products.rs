@@ -130,12 +130,16 @@ fn with_logs(
 fn with_specials(chosen: &[&Candidate], directions: &[Direction], degree: usize) -> Vec<Monomial> {
     let specials = chosen.iter().filter(|it| it.atom.as_special().is_some());
     let specials: Vec<_> = specials.take(MAX_SPECIALS).collect();
+    let has_amount = |direction: &Direction| {
+        let mut amounts = chosen.iter().filter(|it| it.role == Role::Amount);
+        amounts.any(|it| it.atom.is_parallel(&Atom::of_max(direction.shifts[0].clone())))
+    };
     let mut bases = Vec::new();
     for special in &specials {
         let counts = special.is_moving && special.role == Role::Progress;
-        let fitting = directions
-            .iter()
-            .filter(|it| !counts || it.role != Role::Progress && it.role <= Role::Image);
+        let fitting = directions.iter().filter(|it| {
+            !counts || it.role != Role::Progress && it.role <= Role::Image || has_amount(it)
+        });
         let fitting: Vec<_> = fitting.take(MAX_DIRECTIONS_BESIDE_LOGS).cloned().collect();
         let amounts =
             specials.iter().filter(|it| counts && it.role == Role::Amount && is_power(&it.atom));

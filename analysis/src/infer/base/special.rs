@@ -6,7 +6,7 @@ use super::pull::Region;
 use super::round::{Round, ratios};
 use super::{guards, logs};
 use crate::algebra::{Atom, Linear, Logarithm, Monomial, Poly, Special};
-use crate::ir::{Distribution, Node, NodeId};
+use crate::ir::{Distribution, Node, NodeId, Obligation};
 use crate::linprog::Polyhedron;
 
 /// Each amount takes a pass over the region for each guard.
@@ -14,6 +14,9 @@ const MAX_AMOUNTS: usize = 4;
 
 /// The atoms for the number of rounds, given the candidates so far.
 pub(super) fn atoms(region: &Region, known: &[Candidate]) -> Vec<(Atom, Role)> {
+    if has_pivot(region) {
+        return sums_over_pivots(region);
+    }
     let mut rates = rates(region);
     let inner = known.iter().filter_map(|it| match it.atom.as_special() {
         Some(Special::Inverse(divisor)) => divisor.as_linear(),
@@ -27,13 +30,11 @@ pub(super) fn atoms(region: &Region, known: &[Candidate]) -> Vec<(Atom, Role)> {
         polys.extend((is_tied || !moving.is_empty()).then(|| (Poly::max(rate), Role::Amount)));
         polys.extend(is_tied.then(|| (Poly::inverse(&rate.into()), Role::Amount)));
     }
-    if has_pivot(region) {
-        let distances = guards::distances(region).into_iter().map(|it| it.0);
-        for distance in distances.filter(|it| !region.is_fixed(it) && is_size(region, it)) {
-            let sizes = [distance.shifted(1), distance];
-            polys.extend(
-                sizes.map(|size| (Poly::harmonic(size, Linear::default()), Role::Progress)),
-            );
+    for obligation in &region.unit.graph.obligations {
+        if let Obligation::Product(id, law) = obligation
+            && region.unit.order.contains(&region.span, *id)
+        {
+            polys.extend([&law.left, &law.right].map(|factor| (Poly::max(factor), Role::Amount)));
         }
     }
     for id in region.nodes() {
@@ -96,13 +97,31 @@ pub(super) fn has_pivot(region: &Region) -> bool {
         })
 }
 
+/// `H(size)` and `size` for each size that a pivot cuts down, with and without the pivot itself.
+fn sums_over_pivots(region: &Region) -> Vec<(Atom, Role)> {
+    let mut sizes: Vec<_> = guards::distances(region).into_iter().map(|it| it.0).collect();
+    sizes.retain(|size| !region.is_fixed(size) && is_size(region, size));
+    sizes.sort();
+    sizes.dedup_by(|a, b| a.is_parallel(b));
+    let mut atoms = Vec::new();
+    for size in sizes.iter().flat_map(|size| [size.shifted(1), size.clone()]) {
+        atoms.push((
+            Special::Harmonic { above: size.clone(), below: Linear::default() }.into(),
+            Role::Progress,
+        ));
+        atoms.push((Atom::of_max(size), Role::Image));
+    }
+    atoms
+}
+
 /// Whether a form can be large where the region goes on.
 fn is_size(region: &Region, form: &Linear) -> bool {
     let allowance = region.problem.search.allowance;
     let draws = region.nodes().filter(|id| matches!(region.unit.graph[*id], Node::Sample { .. }));
-    draws
-        .map(|id| region.unit.facts(id))
-        .any(|facts| Polyhedron::new(facts, allowance).minimum(&-form).is_none())
+    draws.map(|id| region.unit.facts(id)).any(|facts| {
+        let mut facts = Polyhedron::new(facts, allowance);
+        facts.entails(form) && facts.minimum(&-form).is_none()
+    })
 }
 
 /// A remainder is below half the dividend, unless the divisor is larger than that.
