@@ -244,6 +244,14 @@ fn formatting_settles_space_and_keeps_comments() {
 }
 
 #[test]
+fn reals_arrays_and_enumerations_are_laid_out() {
+    let text = "enum State{IDLE,BUSY=2};enum\n{\nA,\nB\n};\nconst double W [ ]={ 0.5,1e3 };\n\
+        int grid[2][2]={\n{1,2},\n{3,4}\n};\n\
+        enum State f(int a [],double p){a [0]=( double )len( a )/2;printf(\"%d  \",a[0]);}";
+    expect![[r#""#]].assert_eq(&format(text, "  ").unwrap());
+}
+
+#[test]
 fn a_header_is_one_in_any_column() {
     for text in ["/* a */long f() {}", "x = 1; long f(int n);"] {
         let formatted = format(text, "  ").unwrap();

@@ -54,6 +54,7 @@ pub use self::render::Notation;
 pub(crate) use self::value::Value;
 pub use self::witness::Witness;
 use crate::algebra::Context;
+use crate::algebra::Var;
 use crate::check::Judge;
 use crate::db::Db;
 use crate::facts::Liveness;
@@ -109,21 +110,26 @@ fn bound(db: &dyn Db, procedure: Procedure<'_>) -> Result<Formula, Failure> {
 /// The names that a procedure's cost may depend on: its parameters, the globals that it or a
 /// callee reads, and its open locals that it reads before writing.
 pub fn inputs(db: &dyn Db, procedure: Procedure<'_>) -> Vec<String> {
+    inputs_where(db, procedure, |_| true)
+}
+
+/// Those of the [inputs] that may have a fraction.
+pub fn real_inputs(db: &dyn Db, procedure: Procedure<'_>) -> Vec<String> {
+    inputs_where(db, procedure, Var::is_real)
+}
+
+fn inputs_where(db: &dyn Db, procedure: Procedure<'_>, is_wanted: fn(Var) -> bool) -> Vec<String> {
     let Some(graph) = graphs::bare(db, procedure) else {
         return Vec::new();
     };
     let live = Liveness::read(graph);
-    let variables = graph.body.variables.iter().enumerate();
-    let inputs = variables.filter(|(index, variable)| match variable.kind {
+    let inputs = graph.body.vars().filter(|var| match graph.body.variables[var.index()].kind {
         VariableKind::Parameter => true,
-        VariableKind::Global | VariableKind::Open => {
-            live.is_live(graph.body.entry, graph.body.var(*index))
-        }
+        VariableKind::Global | VariableKind::Open => live.is_live(graph.body.entry, *var),
         VariableKind::Local | VariableKind::Temporary => false,
     });
-    inputs
-        .map(|(index, _)| graph.name_at(graph.body.entry, graph.body.var(index)).to_string())
-        .collect()
+    let wanted = inputs.filter(|var| is_wanted(*var));
+    wanted.map(|var| graph.name_at(graph.body.entry, var).to_string()).collect()
 }
 
 /// Runs an analysis with a fresh allowance, which gives way to a newer edit.

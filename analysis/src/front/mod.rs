@@ -36,6 +36,7 @@ pub use self::problems::diagnostics;
 pub(crate) use self::reader::{Defect, Reading};
 use crate::db::{Db, SourceFile};
 use crate::ir;
+use crate::tree::Tree;
 
 #[salsa::tracked]
 pub(crate) fn reading<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Reading {
@@ -43,6 +44,15 @@ pub(crate) fn reading<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Readin
         Dialect::Tkb | Dialect::Imp => native::read(db, procedure),
         Dialect::C => c::read(db, procedure),
     }
+}
+
+/// A tree that follows arrays which the [reading] does not, if there are any.
+pub(crate) fn tree_with_arrays(db: &dyn Db, procedure: Procedure<'_>) -> Option<Tree> {
+    let reading = match procedure.file(db).dialect(db) {
+        Dialect::Tkb | Dialect::Imp => return None,
+        Dialect::C => c::read_with_arrays(db, procedure),
+    };
+    (reading.defect.is_none() && !reading.tree.arrays.is_empty()).then_some(reading.tree)
 }
 
 /// For a file whose top level forms no `main`.

@@ -16,14 +16,14 @@ pub(crate) struct Array {
     pub home: Home,
 }
 
-/// Where an array's cells are kept, and what they start as.
+/// Where an array's cells are kept.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Home {
-    /// In each call of the procedure, as zeros.
+    /// In each call of the procedure. A [reset](Action::Reset) to zeros comes before any other use.
     Local,
     /// A local whose indices nothing checks, as in C. A load out of range gives any value, and a
     /// store there is lost.
-    Unchecked { is_zeroed: bool },
+    Unchecked,
     /// It is a parameter, and these parameters hold its lengths.
     Caller { lengths: Vec<Name> },
     /// The same array in every procedure that has a global one of this name. It starts as zeros,
@@ -43,8 +43,10 @@ pub(crate) struct Access {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Action {
-    /// Gives all cells their first values. It has no place.
-    Reset,
+    /// Makes all cells zero, or else leaves them without values. It has no place.
+    Reset {
+        is_zeroed: bool,
+    },
     /// The target is a temporary that the place does not mention.
     Load {
         target: Var,
@@ -68,6 +70,10 @@ impl ArrayId {
 impl Access {
     pub(crate) fn target(&self) -> Option<Var> {
         if let Action::Load { target, .. } = self.action { Some(target) } else { None }
+    }
+
+    pub(crate) fn is_reset(&self) -> bool {
+        matches!(self.action, Action::Reset { .. })
     }
 
     pub(crate) fn stored(&self) -> Option<&Linear> {

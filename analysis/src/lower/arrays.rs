@@ -8,7 +8,12 @@ use crate::ir::{Access, Action, ArrayId, Home, Name, Op, Type};
 use crate::tree::{ExprId, Length};
 
 impl Lowerer<'_> {
-    pub(super) fn allocate(&mut self, array: ArrayId, lengths: &[ExprId]) -> Value {
+    pub(super) fn allocate(
+        &mut self,
+        array: ArrayId,
+        lengths: &[ExprId],
+        is_zeroed: bool,
+    ) -> Value {
         for (value, length) in self.operands(lengths).into_iter().zip(&self.tree[array].lengths) {
             if self.tree[array].home == Home::Local {
                 self.assume(value.clone());
@@ -20,7 +25,7 @@ impl Lowerer<'_> {
                 self.graph.assign(var, value);
             }
         }
-        self.access(array, Action::Reset, Vec::new());
+        self.access(array, Action::Reset { is_zeroed }, Vec::new());
         Value::nothing()
     }
 

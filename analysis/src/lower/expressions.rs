@@ -102,7 +102,9 @@ impl Lowerer<'_> {
                 self.forget(&[*id]);
                 Value::nothing()
             }
-            ExprKind::Allocate { array, lengths } => self.allocate(*array, lengths),
+            ExprKind::Allocate { array, lengths, is_zeroed } => {
+                self.allocate(*array, lengths, *is_zeroed)
+            }
             ExprKind::Load { array, indices, phrase } => self.load_cell(*array, indices, phrase),
             ExprKind::Store { array, indices, value } => self.store_cell(*array, indices, *value),
             ExprKind::Sample { sampler, arguments } => self.sample(*sampler, arguments, ty),

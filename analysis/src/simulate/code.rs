@@ -171,7 +171,9 @@ pub(super) struct Access<N> {
 }
 
 pub(super) enum Use<N> {
-    Reset,
+    Reset {
+        is_zeroed: bool,
+    },
     /// `invents` is for a cell without a value.
     Load {
         target: Slot,
@@ -198,8 +200,8 @@ pub(super) struct Callee {
     pub open: Vec<Slot>,
     /// The array parameters.
     pub lent: Vec<Slot>,
-    /// The local arrays, and whether each starts as zeros.
-    pub own: Vec<(Slot, bool)>,
+    /// The local arrays.
+    pub own: Vec<Slot>,
     pub invents: Invented,
 }
 

@@ -66,12 +66,12 @@ pub(super) fn compile<N: Number>(
     })
 }
 
-/// The global arrays have their first values, and the first routine's parameters none.
+/// The global arrays have their first values, and those of the first routine none.
 fn start<N: Number>(layouts: &[Layout<'_>], slots: usize) -> Result<State<N>, Overflow> {
     let (mut values, mut memory) = (vec![N::default(); slots], Memory::default());
     let Callee { lent, own, .. } = layouts[0].callee();
-    for (slot, is_zeroed) in lent.into_iter().map(|slot| (slot, false)).chain(own) {
-        values[slot] = memory.push(is_zeroed);
+    for slot in lent.into_iter().chain(own) {
+        values[slot] = memory.push();
     }
     let mut filled = FxHashSet::default();
     for (slot, array) in layouts.iter().flat_map(Layout::arrays) {
@@ -79,7 +79,8 @@ fn start<N: Number>(layouts: &[Layout<'_>], slots: usize) -> Result<State<N>, Ov
         if !filled.insert(slot) {
             continue;
         }
-        values[slot] = memory.push(true);
+        values[slot] = memory.push();
+        memory.reset(&values[slot], true)?;
         for (indices, value) in cells {
             let mut offset = Rational::ZERO;
             for (index, length) in indices.iter().zip(lengths) {
@@ -107,8 +108,7 @@ impl Layout<'_> {
         let (mut lent, mut own) = (Vec::new(), Vec::new());
         for (slot, array) in self.arrays() {
             match array.home {
-                Home::Local => own.push((slot, true)),
-                Home::Unchecked { is_zeroed } => own.push((slot, is_zeroed)),
+                Home::Local | Home::Unchecked => own.push(slot),
                 Home::Caller { .. } => lent.push(slot),
                 Home::Global { .. } => {}
             }
@@ -162,7 +162,7 @@ impl Layout<'_> {
     ) -> Result<Instruction<N>, Overflow> {
         let array = &self.routine.written.arrays[access.array.index()];
         let action = match &access.action {
-            ir::Action::Reset => Use::Reset,
+            &ir::Action::Reset { is_zeroed } => Use::Reset { is_zeroed },
             ir::Action::Load { target, .. } => Use::Load {
                 target: self.slot(*target),
                 cell: array.cell,
@@ -174,7 +174,7 @@ impl Layout<'_> {
             access.place.iter().map(|[index, length]| Ok([self.form(index)?, self.form(length)?]));
         let access = Access {
             array: self.array_slot(access.array),
-            is_checked: !matches!(array.home, Home::Unchecked { .. }),
+            is_checked: array.home != Home::Unchecked,
             action,
             place: place.collect::<Result<_, _>>()?,
             next: self.label(access.next),

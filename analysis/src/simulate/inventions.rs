@@ -147,7 +147,7 @@ impl<'a> Relevance<'a> {
             Op::Access(access) => {
                 let home = &self.written.arrays[access.array.index()].home;
                 let array = self.written.types.len() + access.array.index();
-                !matches!(home, Home::Unchecked { .. })
+                *home != Home::Unchecked
                     || self.after(op).contains(access.target().map_or(array, Var::index))
             }
             Op::Node(Node::HavocGlobals { .. }) => {

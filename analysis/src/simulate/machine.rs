@@ -213,7 +213,7 @@ impl<'a, N: Number> Machine<'a, N> {
     fn access(&mut self, access: &Access<N>) -> Result<(), Ending> {
         let (array, offset) = (&self.values[access.array], access.offset(&self.values)?);
         let added = match (&access.action, offset) {
-            (Use::Reset, _) => return Ok(self.memory.reset(array)?),
+            (Use::Reset { is_zeroed }, _) => return Ok(self.memory.reset(array, *is_zeroed)?),
             (_, None) if access.is_checked => return Err(Ending::Aborted),
             (Use::Store(_), None) => 0,
             (Use::Store(value), Some(offset)) => {
@@ -252,8 +252,8 @@ impl<'a, N: Number> Machine<'a, N> {
             self.saved[top + theirs - locals.start] = self.values[*ours].clone();
         }
         self.values[locals].swap_with_slice(&mut self.saved[top..]);
-        for &(slot, is_zeroed) in &call.callee.own {
-            self.values[slot] = self.memory.push(is_zeroed);
+        for slot in &call.callee.own {
+            self.values[*slot] = self.memory.push();
         }
         for slot in &call.callee.open {
             self.values[*slot] = pick(&mut self.random, None, None)?;

@@ -22,9 +22,9 @@ pub(super) struct Memory<N> {
 }
 
 impl<N: Number> Memory<N> {
-    /// Adds an array that starts as zeros, or else without values, and returns its number.
-    pub(super) fn push(&mut self, is_zeroed: bool) -> N {
-        self.arrays.push(Cells { written: Vec::new(), blank: is_zeroed.then(N::default) });
+    /// Adds an array whose cells have no values, and returns its number.
+    pub(super) fn push(&mut self) -> N {
+        self.arrays.push(Cells::default());
         N::from(self.arrays.len() as i64 - 1)
     }
 
@@ -33,9 +33,10 @@ impl<N: Number> Memory<N> {
         self.cells -= self.arrays.drain(kept..).map(|it| it.written.len()).sum::<usize>();
     }
 
-    pub(super) fn reset(&mut self, array: &N) -> Result<(), Overflow> {
-        let written = &mut self.arrays[array.word()? as usize].written;
-        self.cells -= std::mem::take(written).len();
+    pub(super) fn reset(&mut self, array: &N, is_zeroed: bool) -> Result<(), Overflow> {
+        let fresh = Cells { written: Vec::new(), blank: is_zeroed.then(N::default) };
+        let old = std::mem::replace(&mut self.arrays[array.word()? as usize], fresh);
+        self.cells -= old.written.len();
         Ok(())
     }
 

@@ -46,11 +46,14 @@ impl Program {
             }
             externals.extend(reading.externals.iter().cloned());
             narrows_longs |= reading.narrows_longs;
-            let (written, _) = lower(&reading.tree, front::cost_model(db, file));
+            let (model, inputs) = (front::cost_model(db, file), bounds::inputs(db, procedure));
+            let fuller = front::tree_with_arrays(db, procedure).map(|tree| lower(&tree, model).0);
+            let fuller = fuller.filter(|written| !needs_more(written, &inputs));
+            let written = fuller.unwrap_or_else(|| lower(&reading.tree, model).0);
             let names = written.body.nodes.iter().filter_map(|op| op.as_node()?.callee());
             let callees = names.filter_map(|name| front::procedure_named(db, file, name));
             procedures.extend(callees.filter(|callee| listed.insert(*callee)));
-            routines.push(Routine { name, written, inputs: bounds::inputs(db, procedure) });
+            routines.push(Routine { name, written, inputs });
         }
         let (is_worst_case, graph) = (front::worst_case(db, file), bounds::bare(db, root).cloned());
         Ok(Self { routines, is_worst_case, graph, externals, narrows_longs })
@@ -91,6 +94,27 @@ impl Program {
             None => self.global(name).1,
         })
     }
+}
+
+/// Whether a run may read a value from outside that is none of these inputs, as it does if it only
+/// stores a global in an array.
+fn needs_more(written: &Written, inputs: &[String]) -> bool {
+    let body = &written.body;
+    for (var, Variable { name, kind, .. }) in body.vars().zip(&body.variables) {
+        let is_from_outside = matches!(kind, VariableKind::Global | VariableKind::Open);
+        if !is_from_outside || inputs.iter().any(|input| *input == **name) {
+            continue;
+        }
+        let (mut pending, mut seen) = (vec![body.entry], FxHashSet::default());
+        while let Some(id) = pending.pop() {
+            if body[id].reads().any(|it| it == var) {
+                return true;
+            } else if !body[id].targets().contains(&var) {
+                pending.extend(body[id].edges().into_iter().filter(|next| seen.insert(**next)));
+            }
+        }
+    }
+    false
 }
 
 impl Routine {

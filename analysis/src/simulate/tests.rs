@@ -301,3 +301,115 @@ fn what_a_run_takes_for_granted_is_said() {
         "A 64-bit value that is converted to `int` was taken to fit."
     );
 }
+
+#[test]
+fn reals_are_exact() {
+    check_cost("void f() { for (double x = 0; x != 1; x += 0.1) tick(1); }", &[], 10.0);
+    check_cost(
+        "void f(double x) { if (x > 1) tick(1); if (x < 1) tick(2); tick(x / 4); }",
+        &[1],
+        0.25,
+    );
+    check_cost("void f(int n) { double x = 1.0 / n; if (x * n == 1) tick(1); }", &[-49], 1.0);
+    check_cost(
+        "void f(double x) { int k = x / 2; tick(-k - 10 * floor(x / 2) - 100 * ceil(x / 2)); }",
+        &[-7],
+        343.0,
+    );
+    check_cost(
+        "void f(int n) { int k = n / 2.0; tick(-k - 10 * floor(n / 2) - 100 * ceil(n / 2)); }",
+        &[-7],
+        343.0,
+    );
+    check_cost("void f(int b, int k) { tick(-pow(b, k)); tick(pow(b, 1 - k)); }", &[-2, 3], 8.25);
+    check_cost("void f(int x, int k) { tick(-(x >> k)); tick(-(x << k)); }", &[-5, 1], 13.0);
+    check_cost(
+        "void f(int x) { if (abs(x) > min(3, -x) && max(x, 1) < 2) tick(abs(x + 0.5)); }",
+        &[-4],
+        3.5,
+    );
+    check_cost(
+        "double cost; void f(int n) { cost += 1.0 / n; cost += 0.5; if (cost > 9) f(n); }",
+        &[4, 2],
+        0.75,
+    );
+}
+
+#[test]
+fn a_long_real_is_rounded_and_a_tiny_one_cut_off() {
+    check_cost("void f() { for (double x = 1; x > 1e-20; x *= 0.9) tick(1); }", &[], 438.0);
+    let halved = measure_with("void f(double x) { while (x > 0) x /= 2; }", &[1], runs(1));
+    assert_eq!(halved.count(Ending::SizeLimit), 1);
+}
+
+#[test]
+fn draws_of_reals_have_their_means() {
+    check_mean(
+        "void f(double t) { for (double x = 0; x < t; x += random()) tick(1); }",
+        &[1],
+        std::f64::consts::E,
+    );
+    check_mean(
+        "void f(int n) { double p = 1.0 / n; tick(geo(p) + bin(8, p) + bin(1, n) + ber(p)); }",
+        &[4],
+        7.25,
+    );
+    check_mean("void f(int n) { tick(uniform(n, 2 * n) + uniform(n, n)); }", &[2], 5.0);
+    check_mean(
+        "void f(int n) { int k = random() * n; tick(-k - floor(random() * n)); }",
+        &[-4],
+        4.0,
+    );
+    check_mean("void f(int n) { if (uniform(-1, 3) >= n) tick(1); }", &[0], 0.75);
+    check_cost(
+        "// tickbound: worst-case\n\nvoid f(double p) { while (random() < p) tick(1); }",
+        &[0],
+        0.0,
+    );
+}
+
+#[test]
+fn arrays_start_as_zeros_and_are_passed_by_reference() {
+    let text = "int total[2] = {10};
+        void fill(int a[], int from) { int own[1]; if (from < len(a)) { a[from] = ++own[0] + from; fill(a, from + 1); } }
+        void f(int n) {
+            int a[n], grid[2][3] = {{1}, {0, 0, 20}};
+            fill(a, 0);
+            for (int i = 0; i < n;) total[0] += a[i++];
+            tick(total[0] + total[1] + grid[1][2]-- + grid[1][2] + len(grid[0]));
+        }";
+    check_cost(text, &[4], 62.0);
+    check_cost("void f() { for (int i = 0; i < 3; i++) { int a[1]; tick(++a[0]); } }", &[], 3.0);
+    for (index, cost) in [(-1, 0.0), (2, 1.0), (3, 0.0)] {
+        check_cost("void f(int i) { int a[3]; a[i] = 1; tick(1); }", &[index], cost);
+    }
+    let huge = measure_with("void f(int n) { int a[n]; a[n - 1] = 1; }", &[1 << 40], runs(1));
+    assert_eq!(huge.count(Ending::SizeLimit), 1);
+}
+
+#[test]
+fn local_arrays_of_c_are_run_unless_they_escape() {
+    let run = |body: &str| {
+        let measured =
+            measure_with(&format!("{IN_C} int g; void f(int n) {{ {body} }}"), &[3], runs(1));
+        measured.invented().is_empty().then(|| measured.mean())
+    };
+    assert_eq!(run("unsigned char a[] = {255, n}; a[0] += a[1]++; tick(a[0] + a[1]);"), Some(6.0));
+    assert_eq!(
+        run("int a[n][n]; memset(a, 0, sizeof a); a[1][2] = 5; tick(a[1][2] + a[2][1]);"),
+        Some(5.0)
+    );
+    assert_eq!(run("int a[9] = {0}; a[read()]++; tick(n);"), Some(3.0));
+    for body in [
+        "int a[2]; tick(a[0]);",
+        "int a[2] = {0}; tick(a[n]);",
+        "int a[2] = {0}; fill(a); tick(a[0]);",
+        "int a[2] = {0}; fill(&a[1]); tick(a[0]);",
+        "int a[2] = {0}; SWAP(a[0], a[1]); tick(a[0]);",
+        "int a[2][2] = {0}; fill(a[1]); tick(a[1][0]);",
+        "static int a[2] = {0}; tick(a[0]++);",
+        "int a[1] = {g}; tick(a[0]);",
+    ] {
+        assert_eq!(run(body), None, "{body}");
+    }
+}

@@ -201,10 +201,11 @@ pub(crate) enum ExprKind {
     },
     /// Leaves a variable without a value, as its declaration does.
     Unset(VariableId),
-    /// Makes a local array anew, and sets its lengths. A negative one ends the run.
+    /// Makes a local array anew, and sets its lengths if they are given. A negative one ends the run.
     Allocate {
         array: ArrayId,
         lengths: Vec<ExprId>,
+        is_zeroed: bool,
     },
     /// The value of a cell. An index out of range ends the run.
     Load {

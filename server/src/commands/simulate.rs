@@ -20,7 +20,7 @@ pub(crate) struct Simulate {
     /// The procedure to run [default: the last]
     #[arg(long = "proc", value_name = "NAME")]
     procedure: Option<String>,
-    /// A value for each input, as in x=0,n=100
+    /// A value for each input, as in n=100,p=0.3,a=[3,1,2]
     #[arg(long, value_name = "INPUTS")]
     at: Option<Inputs>,
     /// Measure at about ten values of one input, as in n=100..1000

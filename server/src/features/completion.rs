@@ -3,10 +3,9 @@
 use std::collections::HashSet;
 
 use tickbound_analysis::{NameKind, Occurrence};
-use tickbound_syntax::{SyntaxKind, TextSize};
+use tickbound_syntax::{Dialect, SyntaxKind, TextSize};
 
-use super::Analysis;
-use super::builtins::BUILTINS;
+use super::{Analysis, builtins};
 
 pub(crate) struct Completion {
     pub label: String,
@@ -15,6 +14,9 @@ pub(crate) struct Completion {
     pub detail: Option<String>,
     pub documentation: Option<&'static str>,
 }
+
+/// They start a type in `.tkb`, but are no keywords there.
+const TYPE_WORDS: [&str; 3] = ["double", "float", "enum"];
 
 const DIRECTIVE: &str = "tickbound:";
 const DIRECTIVES: [(&str, &str); 5] = [
@@ -41,19 +43,23 @@ pub(crate) fn at(analysis: &Analysis, offset: TextSize, after_colon: bool) -> Ve
         Some((SyntaxKind::Comment, comment)) if !comment.ends_with("*/") => {
             in_comment(analysis, offset, comment.trim_start_matches(['/', '*', '#', ' ', '\t']))
         }
-        Some((SyntaxKind::Number, _)) => Vec::new(),
+        Some((SyntaxKind::Number | SyntaxKind::Text, _)) => Vec::new(),
         _ if after_colon => Vec::new(),
         _ => in_code(analysis, scope, offset),
     }
 }
 
 fn in_code(analysis: &Analysis, scope: TextSize, offset: TextSize) -> Vec<Completion> {
-    let builtins = BUILTINS.iter().map(|builtin| Completion {
-        label: builtin.name.to_owned(),
-        kind: Some(NameKind::Builtin),
-        detail: Some(builtin.signature()),
-        documentation: Some(builtin.meaning),
-    });
+    let mut offered = HashSet::new();
+    let builtins =
+        builtins::all(analysis.dialect()).filter(|it| offered.insert(it.name)).map(|builtin| {
+            Completion {
+                label: builtin.name.to_owned(),
+                kind: Some(NameKind::Builtin),
+                detail: Some(builtin.signature()),
+                documentation: Some(builtin.meaning),
+            }
+        });
     let procedures = analysis.procedures().iter().filter(|it| !it.is_implicit(&analysis.db));
     let procedures = procedures.map(|procedure| Completion {
         label: procedure.name(&analysis.db).to_owned(),
@@ -61,7 +67,11 @@ fn in_code(analysis: &Analysis, scope: TextSize, offset: TextSize) -> Vec<Comple
         detail: Some(procedure.signature(&analysis.db)),
         documentation: None,
     });
-    let keywords = tickbound_syntax::keywords(analysis.dialect()).into_iter().map(keyword);
+    let mut keywords = tickbound_syntax::keywords(analysis.dialect());
+    if analysis.dialect() == Dialect::Tkb {
+        keywords.extend(TYPE_WORDS);
+    }
+    let keywords = keywords.into_iter().map(keyword);
     variables(analysis, scope, offset).chain(procedures).chain(builtins).chain(keywords).collect()
 }
 

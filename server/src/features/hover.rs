@@ -177,7 +177,7 @@ impl Writer<'_> {
     }
 
     fn builtin(&mut self, name: &Occurrence) {
-        if let Some(builtin) = builtins::named(&name.name) {
+        for builtin in builtins::named(&name.name, self.analysis.dialect()) {
             self.say(format!("`{}`: {}", builtin.signature(), builtin.meaning));
         }
     }

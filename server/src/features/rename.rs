@@ -18,7 +18,7 @@ pub(crate) fn to(analysis: &Analysis, offset: TextSize, name: &str) -> Result<Ve
     if !kinds.eq([SyntaxKind::Ident]) {
         return Err(format!("`{name}` cannot be a name"));
     }
-    if builtins::named(name).is_some() {
+    if builtins::is_reserved(name) {
         return Err(format!("`{name}` is built in"));
     }
     let edit = |it: &Occurrence| Edit { range: it.range, text: name.to_owned() };

@@ -19,7 +19,9 @@ pub(crate) fn at(analysis: &Analysis, offset: TextSize) -> Option<Signature> {
                 (procedure.signature(&analysis.db), procedure.parameters(&analysis.db));
             return Some(Signature { label, parameters, active, documentation: None });
         }
-        let builtin = builtins::named(name)?;
+        let named = || builtins::named(name, analysis.dialect());
+        let has_room = named().find(|builtin| builtin.parameters.len() > active as usize);
+        let builtin = has_room.or_else(|| named().last())?;
         let parameters = builtin.parameters.iter().map(ToString::to_string).collect();
         Some(Signature {
             label: builtin.signature(),

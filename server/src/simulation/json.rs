@@ -1,11 +1,17 @@
 //! A report as JSON, for scripts.
 
 use serde_json::{Map, Value, json};
-use tickbound_analysis::{Ending, Notation};
+use tickbound_analysis::{Ending, Notation, Rational};
 
 use super::{Point, Report};
+use crate::features::inputs::spelling;
 
 const QUANTILES: [f64; 5] = [0.05, 0.25, 0.5, 0.75, 0.95];
+
+/// Exact, unless its decimals never end.
+fn number(value: &Rational) -> Value {
+    spelling(value).parse().map_or_else(|_| value.to_f64().into(), Value::Number)
+}
 
 impl Report<'_> {
     /// One object, or for a sweep a list of them.
@@ -18,9 +24,11 @@ impl Report<'_> {
 
     fn object(&self, point: &Point) -> Value {
         let (job, measurement) = (self.job, &point.measurement);
-        let inputs = job.values(point.swept).map(|(name, value)| {
-            (name.to_owned(), value.to_string().parse().map_or(Value::Null, Value::Number))
-        });
+        let inputs =
+            job.values(point.swept.as_ref()).map(|(name, it)| (name.to_owned(), number(&it)));
+        let arrays = job.inputs.arrays().iter();
+        let inputs =
+            inputs.chain(arrays.map(|it| (it.name.clone(), it.cells.iter().map(number).collect())));
         let quantiles =
             QUANTILES.map(|share| (share.to_string(), measurement.quantile(share).into()));
         let [steps, depth, size] = [Ending::StepLimit, Ending::DepthLimit, Ending::SizeLimit]

@@ -1,9 +1,11 @@
 //! A simulation as the user asks for it and sees it: the measured cost beside the bound.
 
+mod bound;
 mod histogram;
 mod json;
 mod numbers;
 mod plot;
+mod request;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -12,12 +14,12 @@ mod text;
 use std::ops::ControlFlow;
 
 use tickbound_analysis::{
-    Db, Formula, Measurement, Notation, Procedure, Rational, SimulationSettings, Simulator,
-    Verdict, cost_model, verdict,
+    Db, Measurement, Notation, Procedure, Rational, SimulationSettings, Simulator, cost_model,
 };
 
+use self::bound::Bound;
 pub(crate) use self::sweep::Sweep;
-use crate::features::inputs::Inputs;
+use crate::features::inputs::{Inputs, spelling};
 
 /// The cost of every run is kept, for the quantiles.
 const MAX_RUNS: u64 = 10_000_000;
@@ -28,7 +30,7 @@ pub(crate) struct Job {
     settings: SimulationSettings,
     procedure: String,
     cost_model: String,
-    bound: Option<Formula>,
+    bound: Option<Bound>,
     notation: Notation,
     inputs: Inputs,
     sweep: Option<Sweep>,
@@ -49,7 +51,7 @@ pub(crate) struct Report<'a> {
 
 struct Point {
     /// The value of the swept input.
-    swept: Option<i64>,
+    swept: Option<Rational>,
     measurement: Measurement,
     bound: Option<f64>,
 }
@@ -58,7 +60,7 @@ impl Job {
     pub(crate) fn new(
         db: &dyn Db,
         procedure: Procedure<'_>,
-        (inputs, sweep): (Inputs, Option<Sweep>),
+        (inputs, mut sweep): (Inputs, Option<Sweep>),
         settings: SimulationSettings,
         notation: Notation,
     ) -> Result<Self, Refusal> {
@@ -70,24 +72,26 @@ impl Job {
                 "the number of runs must be from 1 to {MAX_RUNS}"
             )));
         }
-        check_inputs(&name, simulator.inputs(), &inputs, sweep.as_ref())
-            .and_then(|()| check_ranges(&simulator, &inputs, sweep.as_ref()))
-            .map_err(Refusal::Request)?;
-        let bound = match verdict(db, procedure) {
-            Verdict::Bounded(formula) => Some(formula.clone()),
-            _ => None,
-        };
+        if let Some(sweep) = &mut sweep {
+            sweep.is_real = simulator.is_real(&sweep.name);
+        }
+        request::check(&name, &simulator, &inputs, sweep.as_ref()).map_err(Refusal::Request)?;
         let cost_model = cost_model(db, procedure.file(db)).to_string();
-        Ok(Self {
+        let mut job = Self {
             simulator,
             settings,
             procedure: name,
             cost_model,
-            bound,
+            bound: None,
             notation,
             inputs,
             sweep,
-        })
+        };
+        let points = job.points();
+        job.bound = Bound::of(db, procedure, |bound| {
+            points.iter().all(|swept| bound.at(&|name| job.value(name, swept.as_ref())).is_some())
+        });
+        Ok(job)
     }
 
     /// For an editor, whose user gives the inputs and the sweep in one line: `x=0,n=100..1000`.
@@ -111,16 +115,15 @@ impl Job {
         &self,
         progress: &(dyn Fn(u64, u64) -> ControlFlow<()> + Sync),
     ) -> Option<Report<'_>> {
-        let swept: Vec<_> = match &self.sweep {
-            Some(sweep) => sweep.points().into_iter().map(Some).collect(),
-            None => vec![None],
-        };
+        let swept = self.points();
         let count = swept.len() as u64;
-        let measure = |(index, swept)| {
-            let inputs: Vec<_> = self.values(swept).map(|(_, value)| value).collect();
+        let cells: Vec<_> = self.simulator.arrays().iter().map(|it| self.cells(&it.name)).collect();
+        let measure = |(index, swept): (u64, Option<Rational>)| {
+            let inputs: Vec<_> = self.values(swept.as_ref()).map(|(_, value)| value).collect();
             let progress = |done, total| progress(index * total + done, count * total);
-            let measurement = self.simulator.measure(&inputs, &self.settings, &progress)?;
-            Some(Point { swept, measurement, bound: self.bound_at(swept) })
+            let measurement =
+                self.simulator.measure_with_cells(&inputs, &cells, &self.settings, &progress)?;
+            Some(Point { bound: self.bound_at(swept.as_ref()), swept, measurement })
         };
         let points = || (0..).zip(swept).map(measure).collect::<Option<_>>();
         // A pool of its own keeps a long simulation from holding up the analysis.
@@ -131,27 +134,39 @@ impl Job {
         Some(Report { job: self, points: points? })
     }
 
-    fn value(&self, name: &str, swept: Option<i64>) -> Option<Rational> {
+    /// The values of the swept input, or one `None`.
+    fn points(&self) -> Vec<Option<Rational>> {
         match &self.sweep {
-            Some(sweep) if sweep.name == name => swept.map(Rational::from),
+            Some(sweep) => sweep.points().into_iter().map(Some).collect(),
+            None => vec![None],
+        }
+    }
+
+    /// None, if only the array's length is given.
+    fn cells(&self, array: &str) -> &[Rational] {
+        self.inputs.arrays().iter().find(|it| it.name == array).map_or(&[], |it| &it.cells)
+    }
+
+    fn value(&self, name: &str, swept: Option<&Rational>) -> Option<Rational> {
+        match &self.sweep {
+            Some(sweep) if sweep.name == name => swept.cloned(),
             _ => self.inputs.get(name),
         }
     }
 
     /// The inputs in their order. Without a value for it, the swept one is left out.
-    fn values(&self, swept: Option<i64>) -> impl Iterator<Item = (&str, Rational)> {
+    fn values(&self, swept: Option<&Rational>) -> impl Iterator<Item = (&str, Rational)> {
         let names = self.simulator.inputs().iter();
         names.filter_map(move |name| Some((name.as_str(), self.value(name, swept)?)))
     }
 
-    fn bound_at(&self, swept: Option<i64>) -> Option<f64> {
-        let value = self.bound.as_ref()?.evaluate(&|name| self.value(name, swept)).ok()?;
-        Some(value.to_f64()).filter(|value| value.is_finite())
+    fn bound_at(&self, swept: Option<&Rational>) -> Option<f64> {
+        self.bound.as_ref()?.at(&|name| self.value(name, swept))
     }
 
     /// `walk at x=0, n=100..1000`.
     fn title(&self) -> String {
-        let fixed = self.values(None).map(|(name, value)| format!("{name}={value}"));
+        let fixed = self.values(None).map(|(name, value)| format!("{name}={}", spelling(&value)));
         let inputs: Vec<_> = fixed.chain(self.sweep.iter().map(Sweep::to_string)).collect();
         let at = if inputs.is_empty() { "" } else { " at " };
         format!("{}{at}{}", self.procedure, inputs.join(", "))
@@ -160,54 +175,6 @@ impl Job {
     fn formula(&self) -> Option<String> {
         self.bound.as_ref().map(|bound| bound.render(self.notation))
     }
-}
-
-fn check_inputs(
-    procedure: &str,
-    wanted: &[String],
-    inputs: &Inputs,
-    sweep: Option<&Sweep>,
-) -> Result<(), String> {
-    let given: Vec<_> = inputs.names().chain(sweep.map(|sweep| sweep.name.as_str())).collect();
-    let wanted: Vec<_> = wanted.iter().map(String::as_str).collect();
-    let list = |names: &[&str]| {
-        names.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
-    };
-    if let Some(unknown) = given.iter().find(|name| !wanted.contains(name)) {
-        let takes = if wanted.is_empty() { "none".to_owned() } else { list(&wanted) };
-        return Err(format!("`{unknown}` is not an input of `{procedure}`, which takes {takes}"));
-    }
-    let missing: Vec<_> = wanted.iter().copied().filter(|name| !given.contains(name)).collect();
-    if let Some(first) = missing.first() {
-        return Err(format!(
-            "`{procedure}` needs a value for {}, as in {first}=10",
-            list(&missing)
-        ));
-    }
-    match given
-        .iter()
-        .find(|name| inputs.get(name).is_some_and(|value| !Simulator::accepts(&value)))
-    {
-        Some(name) => Err(format!("`{name}` is over the limit of {} bits", Simulator::MAX_BITS)),
-        None => Ok(()),
-    }
-}
-
-/// No run of the program starts from a value that its type does not hold.
-fn check_ranges(
-    simulator: &Simulator,
-    inputs: &Inputs,
-    sweep: Option<&Sweep>,
-) -> Result<(), String> {
-    for name in simulator.inputs() {
-        let Some([low, high]) = simulator.range(name) else { continue };
-        let swept = sweep.filter(|it| it.name == *name).into_iter().flat_map(Sweep::points);
-        let mut values = swept.map(Rational::from).chain(inputs.get(name));
-        if let Some(value) = values.find(|value| *value < low || *value > high) {
-            return Err(format!("the type of `{name}` holds {low}..{high}, and not {value}"));
-        }
-    }
-    Ok(())
 }
 
 impl Report<'_> {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
+use tickbound_analysis::Rational;
 
 use super::histogram::Histogram;
 use super::numbers::{self, figure};
@@ -109,18 +110,18 @@ impl Report<'_> {
     }
 
     fn draw_sweep(&self, area: &Area, sweep: &Sweep) -> Drawn {
-        let on_line = |value| Some((value as f64, self.job.bound_at(Some(value))?));
+        let on_line = |value: Rational| Some((value.to_f64(), self.job.bound_at(Some(&value))?));
         let line: Vec<_> = sweep.divided(SEGMENTS).into_iter().filter_map(on_line).collect();
         let maxima = self.points.iter().map(|point| point.measurement.quantile(1.0));
         let top = padded(maxima.chain(line.iter().map(|point| point.1)).chain([0.0])).end;
-        let xs = padded([sweep.first as f64, sweep.last as f64].into_iter());
+        let xs = padded([sweep.first.to_f64(), sweep.last.to_f64()].into_iter());
         let mut chart =
             axes(area, (xs, &sweep.name), (0.0..top, &format!("cost ({})", self.job.cost_model)))?;
 
         let measured = || {
-            self.points
-                .iter()
-                .map(|point| (point.swept.unwrap_or_default() as f64, &point.measurement))
+            self.points.iter().map(|point| {
+                (point.swept.as_ref().map_or(0.0, Rational::to_f64), &point.measurement)
+            })
         };
         for style in [RUNS.filled(), INK.stroke_width(1)] {
             chart.draw_series(measured().map(|(x, measurement)| {

@@ -135,11 +135,49 @@ fn a_refusal_names_the_input_at_fault() {
 
 #[test]
 fn a_sweep_has_round_steps_and_both_ends() {
-    let points = |range: &str| format!("n={range}").parse::<Sweep>().unwrap().points();
-    assert_eq!(points("100..1000"), [100, 200, 300, 400, 500, 600, 700, 800, 900, 1000]);
-    assert_eq!(points("0..13"), [0, 1, 2, 3, 5, 6, 7, 9, 10, 11, 13]);
-    assert_eq!(points("7..7"), [7]);
-    assert_eq!(points(&format!("{}..{}", i64::MIN, i64::MAX)).last(), Some(&i64::MAX));
+    let points = |range: &str| {
+        let sweep = job("void f(int n, double p) {}", range).unwrap().sweep.unwrap();
+        sweep.points().iter().map(spelling).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(points("p=0,n=100..1000"), "100 200 300 400 500 600 700 800 900 1000");
+    assert_eq!(points("p=0,n=0..13"), "0 1 2 3 5 6 7 9 10 11 13");
+    assert_eq!(points("p=0,n=7..7"), "7");
+    assert!(points(&format!("p=0,n={}..{}", i64::MIN, i64::MAX)).ends_with(&i64::MAX.to_string()));
+    assert_eq!(points("n=0,p=0.1..0.9"), "0.1 0.2 0.3 0.4 0.5 0.6 0.7 0.8 0.9");
+    assert_eq!(points("n=0,p=0..1"), "0 0.1 0.2 0.3 0.4 0.5 0.6 0.7 0.8 0.9 1");
+}
+
+const SCAN: &str =
+    "void scan(int a[], double p) { for (int i = 0; i < len(a); i++) tick(p * a[i]); }";
+
+#[test]
+fn inputs_may_be_reals_and_arrays() {
+    let given = job(SCAN, "a=[3, 1, 2], p=1/4").unwrap();
+    let json = report(&given).json();
+    assert_eq!(json["mean"].as_f64(), Some(1.5));
+    assert_eq!(json["inputs"]["a"].to_string(), "[3,1,2]");
+    assert_eq!(given.title(), "scan at a_len=3, p=0.25");
+
+    let invented = job(SCAN, "a_len=3, p=1").unwrap();
+    assert_eq!(report(&invented).invented().unwrap(), "with invented values for `a[i]`");
+}
+
+#[test]
+fn a_value_must_suit_its_input() {
+    let inputs = [
+        "p=1",
+        "a=[1]",
+        "a=3,p=1",
+        "a=[0.5],p=1",
+        "a=[[1]],p=1",
+        "a=[1],p=[1]",
+        "a=[1],a_len=1,p=1",
+        "a_len=0.5,p=1",
+        "a_len=-1,p=1",
+        "a_len=0..1.5,p=1",
+    ];
+    let refusals = inputs.map(|inputs| job(SCAN, inputs).err().unwrap());
+    expect![[r#""#]].assert_eq(&refusals.join("\n"));
 }
 
 #[test]

@@ -5,6 +5,7 @@ use tickbound_analysis::{Ending, Measurement, Simulator};
 use super::histogram::{Bin, Histogram};
 use super::numbers::{self, estimate, figure, percent};
 use super::{Point, Report};
+use crate::features::inputs::spelling;
 
 const BINS: usize = 16;
 const BAR_LENGTH: usize = 40;
@@ -71,7 +72,7 @@ impl Report<'_> {
         let row = |point: &Point| {
             let measurement = &point.measurement;
             let mut row = vec![
-                point.swept.unwrap_or_default().to_string(),
+                point.swept.as_ref().map(spelling).unwrap_or_default(),
                 measurement.costs().len().to_string(),
                 numbers::mean(measurement),
                 point.bound.map_or("-".to_owned(), figure),
@@ -96,11 +97,11 @@ impl Report<'_> {
             (Ending::DepthLimit, cut_off(format!("at the depth limit of {} calls", settings.max_depth))),
             (
                 Ending::SizeLimit,
-                cut_off(format!("by overflow, at a value over {} bits or a sample too wide to draw", Simulator::MAX_BITS)),
+                cut_off(format!("by overflow, at a number over {} bits, or a sample or an array too large", Simulator::MAX_BITS)),
             ),
             (
                 Ending::Aborted,
-                "ended early, by `abort`, a false assumption, a zero divisor or an impossible sample.".to_owned(),
+                "ended early, by `abort`, a false assumption, a zero divisor, a bad index or an impossible sample.".to_owned(),
             ),
         ];
         let notes = endings.into_iter().filter_map(|(ending, note)| {

@@ -179,7 +179,7 @@ fn a_wrong_call_has_status_2_and_names_its_cause() {
         ("check", "<PATH>"),
         ("check --proc run -", "no procedure named `run`"),
         ("check --at x=0 -", "no value for the input `n`"),
-        ("check --at x=one -", "`x` must be an integer"),
+        ("check --at x=one -", "`x` must be a number"),
         ("check --degree 99 -", "--degree"),
         ("check --cost a+b -", "a cost model is"),
         ("explain --proc run -", "no procedure named `run`"),

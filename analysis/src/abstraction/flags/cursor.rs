@@ -64,7 +64,7 @@ fn accessed(before: Option<Cursor>, access: &Access, is_fresh: bool) -> Option<C
         Action::Store { value } if cursor.index == *index => {
             Some(Cursor { value: flag(value), copy: None, ..cursor })
         }
-        Action::Store { .. } | Action::Reset => None,
+        Action::Store { .. } | Action::Reset { .. } => None,
     }
 }
 

@@ -25,7 +25,7 @@ use self::draws::{Draw, Window};
 use super::expansion::Expansion;
 use crate::algebra::{Linear, Var};
 use crate::ir::{
-    Access, Action, ArrayId, Chooser, Home, Name, Node, NodeId, Op, Ratio, VariableKind, Written,
+    Access, ArrayId, Chooser, Home, Name, Node, NodeId, Op, Ratio, VariableKind, Written,
 };
 
 /// The search for flags visits each node a few times for each array, so it skips larger products.
@@ -97,7 +97,7 @@ fn classify(
     let (mut accesses, mut draws) = (Vec::new(), FxHashMap::default());
     for (id, op) in (0..).map(NodeId).zip(&written.body.nodes) {
         let Op::Access(access) = op else { continue };
-        if access.array != array || access.action == Action::Reset {
+        if access.array != array || access.is_reset() {
             continue;
         }
         let [[index, length]] = &access.place[..] else { return None };
@@ -142,7 +142,7 @@ impl Expansion<'_> {
     ) {
         let (count, last) = (Linear::from(flags.count), Linear::from(flags.last));
         let old = match cell {
-            _ if access.action == Action::Reset => {
+            _ if access.is_reset() => {
                 self.assign(flags.count, Linear::default());
                 return self.assign(flags.last, Linear::default());
             }

@@ -1,11 +1,13 @@
 //! Tests of the way from a text to its graphs: fixtures with snapshots, and checks of the IR's contract.
 
+mod arrays;
 mod c;
 mod c_disguises;
 mod contract;
 mod directives;
 mod incremental;
 mod listing;
+mod reals;
 mod robustness;
 mod tkb;
 

@@ -79,9 +79,10 @@ impl<'db> Reader<'db> {
             return self.unreadable(wrong_count(name, wanted, given));
         }
         let mut arguments = Vec::new();
-        for (index, value) in values.into_iter().enumerate() {
+        for (index, (syntax, value)) in call.items().zip(values).enumerate() {
             arguments.push(match signature.params.get(index) {
                 Some(&CType::Int(ty)) => Argument::Passed(self.convert(value, ty)),
+                Some(CType::Chance) => Argument::Passed(self.as_chance(&syntax, value)),
                 _ => Argument::Dropped(value.expr),
             });
         }
@@ -162,6 +163,7 @@ impl<'db> Reader<'db> {
             return self.unreadable(format!("it uses `{name}`"));
         }
         let mut effects: Vec<_> = arguments.iter().map(|it| it.expr).collect();
+        effects.extend(self.clear(call));
         if returns.is_none() {
             self.allow_for_macro(call, name, &mut effects);
         }

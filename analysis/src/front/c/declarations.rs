@@ -3,6 +3,7 @@
 use tickbound_syntax::SyntaxNode;
 use tickbound_syntax::ast::{self, AstNode, Shape};
 
+use super::chances::is_chance;
 use super::specifiers::Specifiers;
 use super::symbols::Symbol;
 use super::types::{CType, Class, Datum, IntType, Operand};
@@ -12,10 +13,10 @@ use crate::db::Db;
 use crate::front::file::{Procedure, procedure_named};
 use crate::front::notes::{Access, NameKind};
 use crate::front::reader::{Binding, range_of};
-use crate::ir::VariableKind;
+use crate::ir::{Type, VariableKind};
 use crate::tree::ExprId;
 
-/// What a caller needs to know. Only parameters of integer type are parameters of the tree.
+/// What a caller needs to know. Only integers and chances are parameters of the tree.
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Signature {
     pub params: Vec<CType>,
@@ -30,6 +31,7 @@ pub(super) fn signature<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Opti
     let syntax = ast::Procedure::cast(source.syntax()).filter(|_| !source.has_broken_header)?;
     let list = syntax.declarator()?.params()?;
     let mut reader = Reader::new(db, procedure.file(db));
+    reader.procedure = Some(procedure);
     reader.scopes.enter(range_of(&syntax));
     let returns = reader.type_of(syntax.ty(), syntax.declarator());
     let params = list.params().map(|it| reader.parameter_type(&it)).collect();
@@ -52,7 +54,38 @@ impl Reader<'_> {
     fn parameter_type(&mut self, param: &ast::Param) -> CType {
         let ty = self.type_of(param.ty(), param.declarator());
         let is_plain = param.declarator().is_none_or(|it| it.shape() == Shape::Plain);
+        if self.declares_chance(param.ty(), param.declarator()) {
+            return CType::Chance;
+        }
         if is_plain { ty } else { CType::Opaque }
+    }
+
+    fn declares_chance(&self, ty: Option<ast::Type>, declarator: Option<ast::Declarator>) -> bool {
+        self.procedure.is_some_and(|procedure| is_chance(self.db, procedure, ty, declarator))
+    }
+
+    /// Declares a local chance, and returns the assignment of its value. With `None`, nothing has
+    /// been read.
+    fn local_chance(
+        &mut self,
+        ty: Option<ast::Type>,
+        declarator: &ast::Declarator,
+    ) -> Option<ExprId> {
+        let (name, initializer) = (declarator.name()?, declarator.initializer()?);
+        // A `const double` may be a constant, which is more than a chance.
+        let is_const = ty.iter().flat_map(ast::Type::words).any(|it| it.text() == "const");
+        let syntax = initializer.value()?;
+        if !self.declares_chance(ty, Some(declarator.clone()))
+            || self.is_self_referring(&name, &initializer)
+            || is_const && self.tracked_chance(&syntax).is_none()
+        {
+            return None;
+        }
+        let value = self.value(&syntax);
+        let value = self.as_chance(&syntax, value);
+        let id = self.local_variable(name.text(), Type::Real, true);
+        self.bind_checked(&name, Entity::Variable { id, is_const: true }, NameKind::Local);
+        Some(self.assign(id, value))
     }
 
     fn parameter(&mut self, param: &ast::Param, ty: CType) {
@@ -68,6 +101,9 @@ impl Reader<'_> {
                 Symbol::Untracked(ty)
             };
             self.entity(text, symbol, |_, _| id)
+        } else if ty == CType::Chance {
+            let id = self.add_variable(text, VariableKind::Parameter, Type::Real);
+            Entity::Variable { id, is_const: true }
         } else {
             // A bound names a global apart from a variable that hides it. A parameter that is not
             // tracked needs one for this alone.
@@ -103,6 +139,13 @@ impl Reader<'_> {
         let mut effects = Vec::new();
         for declarator in declaration.declarators() {
             let Some(name) = declarator.name() else { continue };
+            if let Some(assignment) = self.local_chance(declaration.ty(), &declarator) {
+                effects.push(assignment);
+                continue;
+            } else if let Some(array) = self.followed_array(specifiers, &declarator) {
+                effects.extend(array);
+                continue;
+            }
             let symbol = self.declared(specifiers, &declarator, name.text(), &mut effects);
             match declarator.initializer() {
                 Some(initializer) => self.within(declarator.syntax(), |this| {

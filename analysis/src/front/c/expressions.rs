@@ -35,6 +35,7 @@ impl Reader<'_> {
             Expr::Call(call) => this.call(call),
             Expr::Cast(cast) => this.cast(cast),
             Expr::Sizeof(sizeof) => this.size_of(sizeof),
+            Expr::Access(_) if let Some(cell) = this.read_cell(expr) => cell,
             Expr::Access(access) => this.untracked(&access.parts().collect::<Vec<_>>()),
             Expr::List(list) => this.untracked(&list.items().collect::<Vec<_>>()),
             Expr::Type(it) => {
@@ -212,7 +213,15 @@ impl Reader<'_> {
             return self.operand(Datum::OPAQUE);
         };
         let source = if let Expr::Assign(assign) = expr { assign.value() } else { None };
+        let operator = match token {
+            PlusPlus => Some(Plus),
+            MinusMinus => Some(Minus),
+            _ => token.compounded(),
+        };
         let Some(name) = target.as_name() else {
+            if let Some(value) = self.assign_cell(expr, &target, operator, source.as_ref()) {
+                return value;
+            }
             if !matches!(target.without_parens(), Expr::Access(_) | Expr::Prefix(_)) {
                 self.refuse("only a variable can be assigned to");
             }
@@ -220,14 +229,11 @@ impl Reader<'_> {
         };
         let entity = self.target(&name);
         self.with_exact(false, |this| {
-            let (token, mut value) = match expr {
-                Expr::Assign(_) => (token.compounded(), this.value_of(source)),
-                _ => (
-                    Some(if token == PlusPlus { Plus } else { Minus }),
-                    this.int_constant(1, IntType::INT),
-                ),
+            let mut value = match expr {
+                Expr::Assign(_) => this.value_of(source),
+                _ => this.int_constant(1, IntType::INT),
             };
-            if let Some(token) = token {
+            if let Some(token) = operator {
                 let old = this.load(&entity);
                 value = this.arithmetic(token, [old, value], range_of(expr));
                 this.reverse_order(value.expr);

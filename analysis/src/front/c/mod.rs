@@ -4,7 +4,9 @@
 //! What is not tracked, such as an element of an array, reads as unknown, and makes unknown
 //! whatever is computed from it. What cannot be read safely makes its function unsupported.
 
+mod arrays;
 mod calls;
+mod chances;
 mod collect;
 mod conversions;
 mod declarations;
@@ -29,8 +31,10 @@ use std::collections::BTreeSet;
 use std::mem;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use tickbound_syntax::TextRange;
 use tickbound_syntax::ast::{self, AstNode};
 
+use self::arrays::Followed;
 use self::symbols::{Symbol, Symbols};
 use self::types::{CType, Class, IntType};
 use super::file::Procedure;
@@ -60,6 +64,9 @@ pub(crate) struct C {
     is_exact: bool,
     /// Whether C leaves open the order of calls that change globals here.
     is_unordered: bool,
+    follows_arrays: bool,
+    /// By the place of their names.
+    arrays: FxHashMap<TextRange, Followed>,
 }
 
 /// What the cases of a `switch` are compared with.
@@ -70,7 +77,17 @@ pub(crate) enum Subject {
 }
 
 pub(super) fn read<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Reading {
+    read_as(C::default(), db, procedure)
+}
+
+/// The same, but that it follows the cells of local arrays. They would only burden the analysis.
+pub(super) fn read_with_arrays<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Reading {
+    read_as(C { follows_arrays: true, ..C::default() }, db, procedure)
+}
+
+fn read_as<'db>(notation: C, db: &'db dyn Db, procedure: Procedure<'db>) -> Reading {
     let mut reader = Reader::new(db, procedure.file(db));
+    reader.notation = notation;
     reader.screen(procedure);
     reader.read_body(procedure);
     reader.tree.doubt = seeding::doubt(db, procedure).clone();

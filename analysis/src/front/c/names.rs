@@ -87,6 +87,9 @@ impl Reader<'_> {
             Entity::Variable { id, .. } => *id,
             Entity::Other(symbol) => return self.operand(self.datum(symbol)),
         };
+        if self.tree[id].ty == Type::Real {
+            return self.operand(Datum::OPAQUE);
+        }
         // A sum with a meter is exact, so that what is added keeps its own value.
         let Some(ty) = self.tracked_type(id) else {
             return self.operand(Datum { class: Class::Floating, value: Some(0.into()) });

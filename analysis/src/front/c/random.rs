@@ -19,6 +19,21 @@ fn power_of_two(exponent: u32) -> Rational {
     Rational::from(2).pow(exponent)
 }
 
+/// Whether a coin with this chance is near enough to an ideal one.
+pub(super) fn is_ideal(chance: &Rational) -> bool {
+    let least = power_of_two(RAREST).recip();
+    (&least..=&(Rational::ONE - &least)).contains(&chance)
+}
+
+/// A comparison of a draw with a limit, as it is written.
+pub(super) struct Toss {
+    draw: Expr,
+    /// The chance that the draw is below the limit.
+    pub share: Expr,
+    pub is_reciprocal: bool,
+    is_below: bool,
+}
+
 /// The operand of a cast to a floating type.
 fn floated(expr: &Expr) -> Option<Expr> {
     let Expr::Cast(cast) = expr.without_parens() else { return None };
@@ -27,7 +42,7 @@ fn floated(expr: &Expr) -> Option<Expr> {
     cast.operand().filter(|_| is_floating)
 }
 
-fn is_literal(expr: &Expr, spellings: &[&str]) -> bool {
+pub(super) fn is_literal(expr: &Expr, spellings: &[&str]) -> bool {
     let Expr::Literal(literal) = expr else { return false };
     literal.token().is_some_and(|token| spellings.contains(&token.text()))
 }
@@ -108,13 +123,7 @@ impl Reader<'_> {
         self.calls(draw, "rand").then_some(share)
     }
 
-    /// A coin such as `drand48() < 0.25` or `rand() < RAND_MAX / 4`. With `None`, nothing has
-    /// been read.
-    pub(super) fn random_comparison(
-        &mut self,
-        token: SyntaxKind,
-        sides: &[Expr],
-    ) -> Option<ExprId> {
+    pub(super) fn toss_syntax(&self, token: SyntaxKind, sides: &[Expr]) -> Option<Toss> {
         let ([left, right], Less | LessEq | Greater | GreaterEq) = (sides, token) else {
             return None;
         };
@@ -123,17 +132,27 @@ impl Reader<'_> {
             Some(chance) => (left, chance, is_less),
             None => (right, self.chance_below(right, left)?, !is_less),
         };
-        let operands = self.operands(&[draw.clone(), share]);
-        let share = self.amount(operands[1]);
-        let least = power_of_two(RAREST).recip();
-        let chance = (self.tree.number(share).filter(|it| it.is_positive()))
-            .map(|it| if is_reciprocal { it.recip() } else { it.clone() })
-            .filter(|it| (&least..=&(Rational::ONE - &least)).contains(&it));
-        let Some(chance) = chance else {
-            return Some(self.either_way(&operands, Chooser::StandIn(self.phrase())));
+        Some(Toss { draw: draw.clone(), share, is_reciprocal, is_below })
+    }
+
+    /// A coin such as `drand48() < 0.25` or `rand() < RAND_MAX / 4`. With `None`, nothing has
+    /// been read.
+    pub(super) fn random_comparison(
+        &mut self,
+        token: SyntaxKind,
+        sides: &[Expr],
+    ) -> Option<ExprId> {
+        let Toss { draw, share, is_reciprocal, is_below } = self.toss_syntax(token, sides)?;
+        let operands = self.operands(&[draw.clone(), share.clone()]);
+        let amount = self.amount(operands[1]);
+        let constant = (self.tree.number(amount).filter(|it| it.is_positive()))
+            .map(|it| if is_reciprocal { it.recip() } else { it.clone() });
+        let chance = match constant.filter(is_ideal) {
+            Some(chance) => self.number(chance, ir::Type::Real),
+            None if !is_reciprocal && let Some(chance) = self.tracked_chance(&share) => chance,
+            None => return Some(self.either_way(&operands, Chooser::StandIn(self.phrase()))),
         };
-        let chance = self.number(chance, ir::Type::Real);
-        let coin = self.coin(chance, range_of(draw));
+        let coin = self.coin(chance, range_of(&draw));
         Some(if is_below { coin } else { self.not(coin) })
     }
 

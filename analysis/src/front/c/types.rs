@@ -8,6 +8,8 @@ use crate::tree::ExprId;
 pub(crate) enum CType {
     Void,
     Int(IntType),
+    /// A parameter that is [a chance](super::chances).
+    Chance,
     /// A pointer, a float, a structure, or a type that the file does not define.
     #[default]
     Opaque,
@@ -123,7 +125,7 @@ impl Class {
     pub(super) fn of(ty: CType) -> Self {
         match ty {
             CType::Int(ty) => Self::Int(ty),
-            CType::Void | CType::Opaque => Self::Opaque,
+            CType::Void | CType::Chance | CType::Opaque => Self::Opaque,
         }
     }
 

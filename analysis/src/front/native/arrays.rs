@@ -85,7 +85,7 @@ impl Reader<'_> {
             Array { name: name.text().into(), cell, home: Home::Local, lengths: own, table };
         let id = self.add_array(array);
         self.declare(name, Symbol::Array { id, is_const }, true);
-        let mut effects = vec![self.allocate(id, lengths)];
+        let mut effects = vec![self.allocate(id, lengths, true)];
         for (indices, value) in items {
             // The cell starts as zero, and `{0}` must not end a run in which the length is 0.
             if self.tree.number(value).is_some_and(Rational::is_zero) {

@@ -1,12 +1,12 @@
 //! The uses of arrays: their cells, their lengths, and passing them on.
 
-use tickbound_syntax::SyntaxKind::{self, LBracket};
+use tickbound_syntax::SyntaxKind;
 use tickbound_syntax::ast::{self, AstNode, Expr};
 
 use super::symbols::Symbol;
 use super::{Division, Entity, Reader};
 use crate::front::notes::Access;
-use crate::front::reader::{quote, range_of};
+use crate::front::reader::{quote, range_of, subscripts};
 use crate::ir::{ArrayId, Type};
 use crate::tree::{ExprId, Length};
 
@@ -15,19 +15,6 @@ use crate::tree::{ExprId, Length};
 pub(super) struct Named {
     pub id: ArrayId,
     pub is_const: bool,
-}
-
-/// `a[i][j]` as `a`, and `i` and `j`. An index is `None` after a syntax error.
-fn subscripts(expr: &Expr) -> (Option<Expr>, Vec<Option<Expr>>) {
-    let (mut base, mut indices) = (Some(expr.without_parens()), Vec::new());
-    while let Some(whole @ Expr::Access(access)) = &base
-        && whole.operator() == Some(LBracket)
-    {
-        let mut parts = access.parts();
-        base = parts.next().map(|it| it.without_parens());
-        indices.insert(0, parts.next());
-    }
-    (base, indices)
 }
 
 /// `int a[]`, for an array of such cells with so many dimensions.

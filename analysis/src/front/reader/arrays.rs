@@ -1,8 +1,24 @@
 //! Adds arrays to the tree, and the uses of their cells.
 
+use tickbound_syntax::SyntaxKind::LBracket;
+use tickbound_syntax::ast::Expr;
+
 use super::{Notation, Reader};
 use crate::ir::{ArrayId, Type, VariableKind};
 use crate::tree::{Array, ExprId, ExprKind, Length, VariableId};
+
+/// `a[i][j]` as `a`, and `i` and `j`. An index is `None` after a syntax error.
+pub(crate) fn subscripts(expr: &Expr) -> (Option<Expr>, Vec<Option<Expr>>) {
+    let (mut base, mut indices) = (Some(expr.without_parens()), Vec::new());
+    while let Some(whole @ Expr::Access(access)) = &base
+        && whole.operator() == Some(LBracket)
+    {
+        let mut parts = access.parts();
+        base = parts.next().map(|it| it.without_parens());
+        indices.insert(0, parts.next());
+    }
+    (base, indices)
+}
 
 impl<N: Notation> Reader<'_, N> {
     pub(crate) fn add_array(&mut self, array: Array) -> ArrayId {
@@ -17,8 +33,13 @@ impl<N: Notation> Reader<'_, N> {
         }
     }
 
-    pub(crate) fn allocate(&mut self, array: ArrayId, lengths: Vec<ExprId>) -> ExprId {
-        self.tree.add(ExprKind::Allocate { array, lengths }, Type::Integer)
+    pub(crate) fn allocate(
+        &mut self,
+        array: ArrayId,
+        lengths: Vec<ExprId>,
+        is_zeroed: bool,
+    ) -> ExprId {
+        self.tree.add(ExprKind::Allocate { array, lengths, is_zeroed }, Type::Integer)
     }
 
     pub(crate) fn load_cell(&mut self, array: ArrayId, indices: Vec<ExprId>) -> ExprId {

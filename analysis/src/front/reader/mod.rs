@@ -24,6 +24,7 @@ use rustc_hash::FxHashMap;
 use tickbound_syntax::ast::{self, AstNode};
 use tickbound_syntax::{Language, SyntaxNode, TextRange};
 
+pub(super) use self::arrays::subscripts;
 pub(super) use self::build::{comparison, wrong_count};
 pub(super) use self::idioms::{RANDOM_BITS, pair, share_of_rand_max};
 use self::jumps::Jumps;

@@ -52,6 +52,8 @@ struct Row {
     name: String,
     offset: TextSize,
     inputs: Vec<String>,
+    /// Those that may have a fraction.
+    real_inputs: Vec<String>,
     external: Vec<String>,
     verdict: Verdict,
     expectation: Option<Expectation>,
@@ -165,6 +167,7 @@ impl Check {
             name: procedure.name(&analysis.db).to_owned(),
             offset: procedure.name_range(&analysis.db).start(),
             inputs: analysis.inputs(procedure),
+            real_inputs: tickbound_analysis::real_inputs(&analysis.db, procedure),
             external: analysis.externals(procedure),
             verdict,
             expectation: analysis.expectation(procedure).cloned(),
@@ -182,6 +185,12 @@ impl Check {
         for name in self.at.iter().flat_map(Inputs::names) {
             if !rows.iter().flat_map(|row| &row.inputs).any(|input| input == name) {
                 warn(&format!("--at gives `{name}`, which is no procedure's input"));
+            }
+        }
+        for row in rows {
+            let mut whole = row.inputs.iter().filter(|name| !row.real_inputs.contains(name));
+            if let Some(at) = &self.at {
+                whole.try_for_each(|name| at.check_whole(name)).map_err(Failure::call)?;
             }
         }
         let mut values = rows.iter().filter_map(|row| Some((&row.name, row.value.as_ref()?)));
