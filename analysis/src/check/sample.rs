@@ -15,6 +15,8 @@ use crate::ir::Distribution;
 const FEW_OUTCOMES: i64 = 16;
 /// Up to this many are added up where moments do not apply.
 const MANY_OUTCOMES: i64 = 128;
+/// Summing by parts multiplies out several falling powers.
+const WORK_FOR_A_HARMONIC_SUM: usize = 100;
 
 pub(super) fn mean(
     target: Var,
@@ -236,6 +238,11 @@ impl Draw<'_> {
         Shape::Smooth(smooth.into_iter().collect(), known)
     }
 
+    fn harmonic_work(&self, poly: &Poly) -> usize {
+        let sums = poly.atoms().filter(|it| it.as_special().is_some() && it.mentions(self.target));
+        WORK_FOR_A_HARMONIC_SUM * sums.count()
+    }
+
     fn by_moments(
         &self,
         distribution: &Distribution,
@@ -259,6 +266,9 @@ impl Draw<'_> {
             let Fraction { numerator, denominator } = &piece.value;
             let share = Fraction::new(Poly::one(), denominator.clone());
             let value = moments.mean(&numerator.decided(known))?.times(&share);
+            if !judge.may_spend(self.harmonic_work(numerator)) {
+                return Err(Stuck);
+            }
             means.push(Piece { value, ..piece.clone() });
         }
         Ok(means.into_iter().collect())

@@ -6,7 +6,7 @@ use super::candidate::{Candidate, MAX_SEEDS, Role};
 use super::forms::{is_simple_beside, normalized, upper_bounds};
 use super::pull::Region;
 use super::{finite, guards, special};
-use crate::algebra::{Atom, Linear, Monomial, Poly, Rational, Var};
+use crate::algebra::{Atom, Linear, Monomial, Poly, Rational, Special, Var};
 use crate::ir::{Distribution, Node, NodeId};
 use crate::linprog::Polyhedron;
 
@@ -22,6 +22,8 @@ pub(super) struct Candidates {
     pub states: Vec<Monomial>,
     /// A higher degree than this is unlikely to help with the region's own cost.
     pub degree: usize,
+    /// The highest degree of what multiplies a special atom, if that is known.
+    pub beside_special: Option<usize>,
     /// Not yet looked at by [`Candidates::closed`].
     fresh: Vec<(Atom, Role)>,
 }
@@ -35,7 +37,8 @@ impl Candidates {
             ..Self::default()
         };
         // A harmonic number is exact where a logarithm only bounds it.
-        if special::has_pivot(region) {
+        let has_pivot = special::has_pivot(region);
+        if has_pivot {
             this.fresh.retain(|(atom, _)| !matches!(atom, Atom::Log(_)));
         }
         let has_branches = this
@@ -65,6 +68,12 @@ impl Candidates {
             .closed(region)
             .with_special(region, special::atoms)
             .with_special(region, special::geometric);
+        if has_pivot {
+            let ticks = costs.iter().filter(|(id, _)| !matches!(region.unit.graph[*id], Node::Sample { .. }));
+            let degrees = ticks.map(|(_, cost)| cost.degree()).chain(inner.iter().map(|it| it.1.degree));
+            this.beside_special = degrees.max();
+            this.list.retain(|it| it.role <= Role::Image && !it.is_bounded || matches!(it.atom, Atom::Step(_)));
+        }
         let degrees = costs.iter().map(|(_, cost)| degree_with_logs(cost));
         let per_round = degrees.chain(inner.iter().map(|it| it.1.degree)).max().unwrap_or(0);
         this.degree = per_round + this.degree_of_rounds(region) + hints.len().min(MAX_EXTRA_DEGREE);
@@ -147,6 +156,13 @@ impl Candidates {
         }
         self.fresh = atoms(region, &self.list);
         self.closed(region)
+    }
+
+    /// What the chance that the loop runs to its end may be made of.
+    pub(super) fn chances_of_lasting(&self) -> impl Iterator<Item = Monomial> {
+        let counts = self.list.iter().filter(|it| it.role == Role::Progress && it.is_moving);
+        let powers = counts.filter(|it| matches!(it.atom.as_special(), Some(Special::Power { .. } | Special::Series { .. })));
+        powers.map(|it| it.atom.clone().into())
     }
 
     pub(super) fn atoms(&self) -> impl Iterator<Item = &Atom> {
