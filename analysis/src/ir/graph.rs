@@ -114,7 +114,7 @@ impl Graph {
     pub(crate) fn name_at(&self, id: NodeId, var: Var) -> Name {
         let variables = &self.body.variables;
         let own = &variables[var.index()];
-        let (mut is_hidden, mut later_locals) = (false, Vec::new());
+        let (mut is_hidden, mut later_locals, mut rank) = (false, Vec::new(), 1);
         for (index, other) in variables.iter().enumerate() {
             match other.kind {
                 VariableKind::Parameter | VariableKind::Open
@@ -124,6 +124,9 @@ impl Graph {
                 }
                 VariableKind::Local if index > var.index() && other.name == own.name => {
                     later_locals.push(Var::new(index));
+                }
+                VariableKind::Parameter | VariableKind::Open | VariableKind::Local => {
+                    rank += usize::from(index < var.index() && other.name == own.name);
                 }
                 _ => {}
             }
@@ -136,7 +139,8 @@ impl Graph {
         if !is_hidden {
             return own.name.clone();
         }
-        let prefix = if own.kind == VariableKind::Global { Self::HIDDEN_GLOBAL } else { "outer_" };
+        let outer = if rank == 1 { "outer_".to_owned() } else { format!("outer{rank}_") };
+        let prefix = if own.kind == VariableKind::Global { Self::HIDDEN_GLOBAL } else { &outer };
         // `n` and `global_n` get the same prefix, so that their names stay apart too.
         let stem = own.name.trim_start_matches(prefix);
         let names = variables.iter().map(|it| &*it.name);

@@ -46,3 +46,10 @@ fn two_hidden_globals_get_two_names() {
         void f(int n, int global_n) { g(); }";
     assert_eq!(bound(text), "2·global_global_global_n⁺ + global_global_n⁺");
 }
+
+#[test]
+fn two_hidden_locals_get_two_names() {
+    let text = "void f(int n) {
+        assume(n > 5); { int n = 2; { int n = 0; tick(n + 1); } tick(n); } tick(n); }";
+    assert_eq!(before(text, "tick(n + 1);").0, ["outer_n ≥ 6", "outer2_n = 2", "n = 0"]);
+}
