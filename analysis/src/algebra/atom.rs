@@ -50,14 +50,22 @@ impl Atom {
     }
 
     pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + '_ {
-        let bare = if let Self::Var(var) = self { Some(*var) } else { None };
         let inner = self.as_special().and_then(Special::poly).map(Poly::var_list);
         let in_forms = self.forms().flat_map(Linear::vars);
-        bare.into_iter().chain(in_forms).chain(inner.into_iter().flatten())
+        self.as_var().into_iter().chain(in_forms).chain(inner.into_iter().flatten())
+    }
+
+    pub(crate) fn as_var(&self) -> Option<Var> {
+        if let Self::Var(var) = self { Some(*var) } else { None }
     }
 
     pub(crate) fn as_special(&self) -> Option<&Special> {
         if let Self::Special(special) = self { Some(special) } else { None }
+    }
+
+    /// The `x` of `1/x`.
+    pub(crate) fn as_divisor(&self) -> Option<&Poly> {
+        if let Special::Inverse(divisor) = self.as_special()? { Some(divisor) } else { None }
     }
 
     pub(crate) fn mentions(&self, var: Var) -> bool {

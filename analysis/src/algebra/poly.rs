@@ -1,5 +1,6 @@
 //! Polynomials in atoms. A potential is one that is evidently non-negative.
 
+use std::collections::BTreeMap;
 use std::ops::{Add, Deref, Mul, Neg, Sub};
 
 use rustc_hash::FxHashMap;
@@ -200,6 +201,17 @@ impl Poly {
             })
         };
         self.0.iter().map(term).sum()
+    }
+
+    /// For each product of atoms that are never negative, the polynomial in plain variables that
+    /// multiplies it.
+    pub(crate) fn by_bases(&self) -> BTreeMap<Monomial, Self> {
+        let mut terms = BTreeMap::<_, Vec<_>>::new();
+        for (monomial, by) in self.terms() {
+            let (signed, base) = monomial.partition(|atom| atom.as_var().is_some());
+            terms.entry(base).or_default().push((signed, by.clone()));
+        }
+        terms.into_iter().map(|(base, terms)| (base, terms.into())).collect()
     }
 
     /// The same function wherever the facts hold, without the terms that they make zero.

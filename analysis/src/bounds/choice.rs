@@ -7,14 +7,17 @@ use super::textbook::size;
 use super::value::Value;
 use crate::algebra::{Context, Rational, Var};
 
-/// Typical values of whole inputs, and of real ones in hundredths.
+/// Typical values of whole inputs, and of real ones in thousandths.
 const WHOLE: [i64; 8] = [1, 2, 5, 10, 30, 100, 400, 1000];
-const HUNDREDTHS: [i64; 9] = [5, 10, 25, 40, 50, 60, 75, 90, 1000];
+const THOUSANDTHS: [i64; 9] = [50, 100, 250, 400, 500, 600, 750, 900, 10_000];
+const NEAR_THE_ENDS: [i64; 3] = [1, 500, 999];
 /// How many points are compared, and how many may be tried to find them.
 const POINTS: usize = 24;
 const TRIES: usize = 400;
 /// To be worth a condition, a bound must be lower by this share on average.
 const WORTH_A_CONDITION: f64 = 0.05;
+/// To be worth a minimum, a second bound must somewhere be lower by this share.
+const WORTH_A_MINIMUM: f64 = 0.9;
 /// A smaller difference may be one of rounding, and the shorter formula wins.
 const NOTICEABLE: f64 = 1e-4;
 
@@ -37,18 +40,30 @@ pub(super) fn better(basic: Option<Expectation>, full: Option<Expectation>) -> O
     if is_better { full } else { basic }
 }
 
-/// By what share the new bound is lower where it holds, on average: from −1 to 1.
+/// Whether the basic bound is far lower at some typical inputs, as a limit on tries is where they
+/// nearly always fail.
+pub(super) fn caps(basic: &Expectation, full: &Expectation) -> bool {
+    gains(basic, full, &NEAR_THE_ENDS).into_iter().any(|gain| gain < -WORTH_A_MINIMUM)
+}
+
+/// By what share the new bound is lower where it holds, on average.
 fn gain(old: &Expectation, new: &Expectation) -> f64 {
+    let gains = gains(old, new, &THOUSANDTHS);
+    gains.iter().sum::<f64>() / gains.len().max(1) as f64
+}
+
+/// By what share the new bound is lower at each of some points: from −1 to 1.
+fn gains(old: &Expectation, new: &Expectation, reals: &[i64]) -> Vec<f64> {
     let mut vars: Vec<_> = old.vars().chain(new.vars()).collect();
     vars.sort();
     vars.dedup();
     let mut shares = Vec::new();
-    for inputs in points(&vars, &new.domain) {
+    for inputs in points(&vars, &new.domain, reals) {
         let Some((old, new)) = value(old, &inputs).zip(value(new, &inputs)) else { continue };
         let highest = (&old).max(&new);
         shares.push(if highest.is_positive() { ((&old - &new) / highest).to_f64() } else { 0.0 });
     }
-    shares.iter().sum::<f64>() / shares.len().max(1) as f64
+    shares
 }
 
 fn value(bound: &Expectation, inputs: &Inputs) -> Option<Rational> {
@@ -57,9 +72,9 @@ fn value(bound: &Expectation, inputs: &Inputs) -> Option<Rational> {
 }
 
 /// Some points that meet those facts which speak of these variables alone.
-fn points(vars: &[Var], facts: &Context) -> Vec<Inputs> {
+fn points(vars: &[Var], facts: &Context, reals: &[i64]) -> Vec<Inputs> {
     let facts = facts.filtered(|fact| fact.vars().all(|var| vars.contains(&var)));
-    let values: Vec<_> = vars.iter().map(|var| candidates(*var, &facts)).collect();
+    let values: Vec<_> = vars.iter().map(|var| candidates(*var, &facts, reals)).collect();
     // A linear congruential generator: the same program must always give the same choice.
     let mut state = 1u64;
     let mut points = Vec::new();
@@ -81,9 +96,9 @@ fn points(vars: &[Var], facts: &Context) -> Vec<Inputs> {
 }
 
 /// The typical values that the variable's own bounds allow, or else some next to those bounds.
-fn candidates(var: Var, facts: &Context) -> Vec<Rational> {
+fn candidates(var: Var, facts: &Context, reals: &[i64]) -> Vec<Rational> {
     let mut values: Vec<_> = match var.is_real() {
-        true => HUNDREDTHS.map(|it| Rational::new(it, 100)).into(),
+        true => reals.iter().map(|it| Rational::new(*it, 1000)).collect(),
         false => WHOLE.map(Rational::from).into(),
     };
     let own = facts.filtered(|fact| fact.vars().eq([var]));

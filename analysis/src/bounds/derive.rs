@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::graphs::{self, File, Inlining};
-use super::searching;
+use super::{expectation, searching};
 use crate::algebra::{Atom, Context, Monomial, Poly};
 use crate::check::{Evidence, Repertoire, Specification};
 use crate::db::Db;
@@ -89,27 +89,28 @@ pub(crate) fn answer<'db>(
 #[salsa::tracked(returns(copy))]
 fn is_promising<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> bool {
     let Some(graph) = linked(db, procedure, Inlining::ForCost) else { return false };
+    if infer::is_promising(graph) {
+        return true;
+    }
+    let proved = match cost(db, procedure) {
+        Ok(proved) => proved,
+        Err(failure) => return failure != Failure::OutOfWork,
+    };
+    let bound = &proved.alternatives[0].theorem.specification.pre;
+    let has_samples = graph.body.nodes.iter().any(|it| matches!(it, Node::Sample { .. }));
     let (file, members) = (File::of(db, procedure), &front::group(db, procedure).members);
     let mut callees = graph.callees.keys().filter_map(|name| file.procedure(name));
-    match cost(db, procedure) {
-        Err(failure) => failure != Failure::OutOfWork,
-        Ok(proved) => {
-            let mut atoms = proved.alternatives[0].theorem.specification.pre.atoms();
-            proved.alternatives.len() > 1
-                || graph.body.nodes.iter().any(|it| matches!(it, Node::Sample { .. }))
-                    && atoms.any(|it| matches!(it, Atom::Log(_)))
-                || infer::is_promising(graph)
-                || callees.any(|it| !members.contains(&it) && full_cost(db, it).is_some())
-        }
-    }
+    proved.alternatives.len() > 1
+        || has_samples && bound.atoms().any(|it| matches!(it, Atom::Log(_)))
+        || bound.degree() > 0 && prepared(graph.clone(), Repertoire::Full) != *graph
+        || callees.any(|it| !members.contains(&it) && full_cost(db, it).is_some())
 }
 
-/// The specification of the full repertoire, unless the basic one has nothing less to say.
+/// The specification of the full repertoire, if that is the one that people are shown.
 #[salsa::tracked(returns(as_ref))]
 fn full_cost<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Specification> {
     let full = specification(db, procedure, Request::full())?;
-    let is_special = full.pre.atoms().any(|atom| atom.as_special().is_some());
-    (is_special || specification(db, procedure, Request::default()).is_none()).then(|| full.clone())
+    (!expectation(db, procedure)?.repertoire.is_basic()).then(|| full.clone())
 }
 
 /// Builds and solves the constraints of a procedure, and of its group with it.

@@ -1,6 +1,7 @@
 //! What people read of a whole procedure: its better bound, with its `assume`s taken as given.
 
 use super::conditional::Expectation;
+use super::derive::Proved;
 use super::fact::Fact;
 use super::textbook::Setting;
 use super::{Verdict, choice, derive, graphs, searching, verdict};
@@ -25,7 +26,7 @@ pub fn expectation<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Ex
     };
     let bare = graphs::bare(db, procedure)?;
     let facts = &searching(db, |search| assumed(bare, search));
-    let shown = |proved: derive::Proved| {
+    let shown = |proved: Proved| {
         searching(db, |search| {
             let graph = &*proved.graph;
             Expectation::derived(Setting { graph, at: graph.body.entry, facts, search }, &proved)
@@ -40,8 +41,31 @@ pub fn expectation<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Ex
             conditions: Vec::new(),
         })
     });
-    let best = choice::better(basic, derive::full(db, procedure).and_then(shown))?;
+    let full = derive::full(db, procedure).and_then(shown);
+    let is_capped = basic.as_ref().zip(full.as_ref()).is_some_and(|it| choice::caps(it.0, it.1));
+    let mut best = choice::better(basic, full)?;
+    if is_capped
+        && !best.repertoire.is_basic()
+        && let Some(capped) = both(db, procedure).and_then(shown)
+    {
+        best = capped;
+    }
     Some(Expectation { requirements: Fact::all(bare, bare.body.entry, &best.domain), ..best })
+}
+
+/// The derivations behind the procedure's [`expectation`], if that is of the full repertoire.
+pub(crate) fn full_derivations(db: &dyn Db, procedure: Procedure<'_>) -> Option<Proved> {
+    let shown = expectation(db, procedure).filter(|it| !it.repertoire.is_basic())?;
+    let full = derive::full(db, procedure)?;
+    let is_capped = shown.upper.alternatives.len() > full.alternatives.len();
+    if is_capped { both(db, procedure) } else { Some(full) }
+}
+
+/// The derivations of both repertoires, if they speak of the same graph.
+fn both(db: &dyn Db, procedure: Procedure<'_>) -> Option<Proved> {
+    let (basic, mut full) = (derive::cost(db, procedure).ok()?, derive::full(db, procedure)?);
+    full.alternatives.extend(basic.alternatives);
+    (full.graph == basic.graph).then_some(full)
 }
 
 /// What holds of all the inputs that the procedure [admits](check::admitted).

@@ -164,7 +164,8 @@ fn full_potential(
     node: NodeId,
     search: &Search,
 ) -> Option<Expectation> {
-    let (whole, proved) = (entry::expectation(db, procedure)?, derive::full(db, procedure)?);
+    let (whole, proved) =
+        (entry::expectation(db, procedure)?, entry::full_derivations(db, procedure)?);
     let (graph, (known_graph, known)) = (&*proved.graph, known_at(db, procedure, node)?);
     let written: BTreeSet<_> = graph.ids().flat_map(|id| graph.writes(id)).collect();
     // The two graphs may differ in their temporaries.

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::format::{Entry, Lemma, Statement};
 use crate::algebra::Context;
-use crate::bounds::{File, Formula};
+use crate::bounds::{File, Formula, prepared};
 use crate::check::{self, Claim, Evidence, Judge, Proof, Prover, Specification};
 use crate::ir::Name;
 use crate::link;
@@ -68,6 +68,7 @@ impl Replayed {
 fn check_entry<'a>(file: &File, entry: &'a Entry) -> Result<Sound<'a>, String> {
     let graph = link::link(file, &entry.procedure, &entry.inlined);
     let graph = graph.ok_or("the source is missing or has an error")?;
+    let graph = prepared(Arc::new(graph), entry.derivation.repertoire);
     if !entry.lemmas.iter().all(|(claim, proof)| proof.proves(claim)) {
         return Err("the proof of an inequality is wrong".into());
     }

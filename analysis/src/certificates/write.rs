@@ -70,7 +70,10 @@ impl<'a> Writer<'a> {
     ) -> Option<Statement> {
         let db = self.file.0;
         let derived = bounds::answer(db, procedure, request).ok()?;
-        let proved = derived.share(procedure.name(db));
+        let proved = match request.repertoire {
+            Repertoire::Basic => derived.share(procedure.name(db)),
+            Repertoire::Full => bounds::full_derivations(db, procedure)?,
+        };
         for checked in &proved.alternatives {
             self.add(&proved.graph, checked);
         }

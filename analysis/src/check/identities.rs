@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Claim, Proof};
 use crate::algebra::{Atom, Linear, Monomial, Poly, Rational, Special};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Identity {
     /// `max(0, f) = f`.
@@ -18,6 +18,8 @@ pub(crate) enum Identity {
     First,
     /// `H(a, b) = H(a, 0) − H(b, 0)`, and `x^n = 1 + (x − 1)·(1 + x + … + x^(n − 1))`.
     Closed,
+    /// A series of `n` terms is one of so many, `m`, plus `x^m` times one of `n − m`.
+    After(Linear),
 }
 
 /// What an atom equals, and where.
@@ -38,7 +40,7 @@ pub(crate) struct Positivity {
 
 impl Identity {
     /// `None` if the identity is not about such an atom.
-    pub(crate) fn of(self, atom: &Special) -> Option<Equation> {
+    pub(crate) fn of(&self, atom: &Special) -> Option<Equation> {
         let (value, premises) = match (self, atom) {
             (Self::Plain, Special::Positive(poly)) => (poly.clone(), Vec::new()),
             (_, Special::Harmonic { above, below }) => self.of_harmonic(above, below)?,
@@ -54,19 +56,25 @@ impl Identity {
                 let series = Poly::series(base.clone(), exponent.clone());
                 (Poly::one() + (base - Poly::one()) * series, Vec::new())
             }
+            (Self::After(first), Special::Series { base, count }) if first.is_whole() => {
+                let (first, rest) = (first.shifted(0), count - first);
+                let series = |count: &Linear| Poly::series(base.clone(), count.clone());
+                let later = Poly::power(base.clone(), first.clone()) * series(&rest);
+                (series(&first) + later, vec![first, rest])
+            }
             _ => return None,
         };
         Some(Equation { value, premises, sign: atom.poly().cloned().unwrap_or_default() })
     }
 
-    fn of_harmonic(self, above: &Linear, below: &Linear) -> Option<(Poly, Vec<Linear>)> {
+    fn of_harmonic(&self, above: &Linear, below: &Linear) -> Option<(Poly, Vec<Linear>)> {
         if !above.is_whole() || !below.is_whole() {
             return None;
         }
         let sum = |above: &Linear, below: &Linear| Poly::harmonic(above.clone(), below.clone());
         let (terms, zero) = (above - below, Linear::default());
         Some(match self {
-            Self::Plain => return None,
+            Self::Plain | Self::After(_) => return None,
             Self::Last => {
                 let before = above.shifted(-1);
                 (
@@ -106,8 +114,7 @@ impl Positivity {
 
 /// The goal times the least power of the divisor that cancels each inverse of it.
 pub(crate) fn cleared(goal: &Poly, divisor: &Poly) -> Poly {
-    let is_inverse =
-        |atom: &Atom| matches!(atom.as_special(), Some(Special::Inverse(it)) if it == divisor);
+    let is_inverse = |atom: &Atom| atom.as_divisor() == Some(divisor);
     let mut by_count: Vec<Vec<(Monomial, Rational)>> = Vec::new();
     for (monomial, by) in goal.terms() {
         let (inverses, rest) = monomial.partition(is_inverse);
@@ -140,7 +147,8 @@ mod tests {
             ];
             let number = |poly: &Poly| poly.substitute(&at).as_constant().unwrap();
             for atom in atoms {
-                for identity in [Identity::Plain, Identity::Last, Identity::First, Identity::Closed] {
+                use Identity::*;
+                for identity in [Plain, Last, First, Closed, After(B.into())] {
                     let Some(Equation { value, premises, sign }) = identity.of(&atom) else { continue };
                     if premises.iter().map(Poly::from).chain([sign]).all(|it| !number(&it).is_negative()) {
                         prop_assert_eq!(number(&value), number(&atom.clone().into()), "{:?}", identity);

@@ -275,10 +275,11 @@ impl Pieces {
         for left in self.iter() {
             let offset = left.next_ghost();
             for right in other.iter() {
-                let right = right.with_ghosts_from(offset);
+                let right = with_products_of(right.with_ghosts_from(offset), &left.laws);
                 let guard = left.guard.and(&right.guard);
                 if !guard.is_absurd() {
-                    let laws = [&left.laws[..], &right.laws[..]].concat();
+                    let new = right.laws.iter().filter(|law| !left.laws.contains(law));
+                    let laws = left.laws.iter().chain(new).cloned().collect();
                     sum.add(
                         Piece { guard, laws, value: left.value.plus(&right.value) },
                         facts,
@@ -306,6 +307,22 @@ impl Pieces {
         }
         true
     }
+}
+
+/// The same piece where the laws hold. A ghost for a product that they have too gives way to theirs.
+fn with_products_of<'a>(mut piece: Cow<'a, Piece>, laws: &[Law]) -> Cow<'a, Piece> {
+    for law in laws {
+        let same = piece.laws.iter().find(|it| (&it.left, &it.right) == (&law.left, &law.right));
+        if let Some(same) = same
+            && let [(ghost, _)] = same.product.terms()[..]
+            && ghost.is_ghost()
+            && same.product == ghost.into()
+        {
+            piece =
+                Cow::Owned(piece.substitute(&|var| (var == ghost).then(|| law.product.clone())));
+        }
+    }
+    piece
 }
 
 impl From<Poly> for Pieces {

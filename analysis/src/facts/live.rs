@@ -10,6 +10,7 @@ use crate::algebra::{Linear, Var};
 use crate::ir::{Graph, Node, NodeId};
 
 /// By node: the variables whose values before it may be read later.
+#[derive(Clone)]
 pub(crate) struct Liveness(Vec<FixedBitSet>);
 
 /// Which reads keep a variable live.

@@ -10,7 +10,7 @@ use crate::ir::{Graph, NodeId};
 use crate::linprog::Allowance;
 
 /// The nodes that the entry leads to. A cycle's nodes stand together, its head first.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Order {
     nodes: Vec<NodeId>,
     /// By node.

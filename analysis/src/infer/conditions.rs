@@ -6,14 +6,15 @@
 //! still accepts the derivation.
 
 use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::problem::{Failure, Problem, Solution};
 use super::unit::{Unit, units};
 use super::{base, derive, log};
-use crate::algebra::{Context, Linear};
+use crate::algebra::{Atom, Context, Linear, Poly};
 use crate::check::Derivation;
 use crate::ir::{Graph, Node, NodeId};
 
@@ -32,12 +33,12 @@ pub(crate) fn is_promising(graph: &Graph) -> bool {
                 && value.mentions(*target)
                 && steps.any(|var| graph.is_named(var))
         }
-        Node::Multiply { left, right, .. } => left == right,
         Node::Divide { divisor, .. } => !divisor.is_constant(),
         Node::Tick { amount, .. } => !amount.denominator.is_constant(),
         Node::Apply { .. } => true,
         Node::Coin { .. } | Node::Sample { .. } => node.has_variable_odds(),
         Node::Skip { .. }
+        | Node::Multiply { .. }
         | Node::Havoc { .. }
         | Node::HavocGlobals { .. }
         | Node::Test { .. }
@@ -51,8 +52,8 @@ pub(crate) fn is_promising(graph: &Graph) -> bool {
 
 /// As [`derive`], but the solutions may require more than the problem's units do.
 pub(crate) fn derive_with_conditions(problem: &Problem) -> Result<Vec<Solution>, Failure> {
-    let conditional =
-        Conditional { problem, graphs: problem.units.iter().map(|it| it.graph.clone()).collect() };
+    let graphs = problem.units.iter().map(|it| it.graph.clone()).collect();
+    let conditional = Conditional { problem, graphs, known: RefCell::default() };
     let mut conditions = conditional.guesses();
     for _ in 0..MAX_ROUNDS {
         let units = conditional.units(&conditions).ok_or(Failure::OutOfWork)?;
@@ -83,13 +84,22 @@ struct Conditional<'a> {
     /// With no conditions.
     problem: &'a Problem<'a>,
     graphs: Vec<Arc<Graph>>,
+    /// The units for each set of conditions so far. Their facts take long to find.
+    known: RefCell<FxHashMap<Context, Rc<[Unit]>>>,
 }
 
 impl Conditional<'_> {
-    fn units(&self, conditions: &Context) -> Option<Vec<Unit>> {
+    fn units(&self, conditions: &Context) -> Option<Rc<[Unit]>> {
         let Problem { units: given, is_recursive, search, .. } = self.problem;
-        let requires = given[0].facts(self.graphs[0].body.entry).and(conditions);
-        units(&self.graphs, None, &requires, *is_recursive, search)
+        let assumed = given[0].facts(self.graphs[0].body.entry);
+        if assumed.knows_all(conditions) {
+            return Some((*given).into());
+        }
+        if let Some(known) = self.known.borrow().get(conditions) {
+            return Some(known.clone());
+        }
+        let found = units(&self.graphs, None, &assumed.and(conditions), *is_recursive, search)?;
+        Some(self.known.borrow_mut().entry(conditions.clone()).or_insert(found.into()).clone())
     }
 
     fn problem<'b>(&'b self, units: &'b [Unit]) -> Problem<'b> {
@@ -129,15 +139,17 @@ impl Conditional<'_> {
 
     /// The same potentials under fewer and weaker conditions.
     fn weakest(&self, mut conditions: Context, mut solutions: Vec<Solution>) -> Vec<Solution> {
-        if !conditions.is_empty()
-            && let Some(unconditional) = self.rechecked(&Context::default(), &solutions)
+        let wanted = wanted(&solutions[0][0].theorem.specification.pre);
+        let wanted = conditions.filtered(|it| wanted.contains(it));
+        if wanted != conditions
+            && let Some(found) = self.rechecked(&wanted, &solutions)
         {
-            return unconditional;
+            return found;
         }
-        for condition in conditions.to_vec() {
-            let others = conditions.filtered(|it| *it != condition);
-            let weaker = loosened(&condition).map(|it| others.with(&it));
-            for fewer in (!others.is_empty()).then_some(others).into_iter().chain(weaker) {
+        for condition in conditions.filtered(|it| !wanted.contains(it)).iter() {
+            let others = conditions.filtered(|it| it != condition);
+            let weaker = loosened(condition).map(|it| others.with(&it));
+            for fewer in (others != wanted).then_some(others).into_iter().chain(weaker) {
                 if let Some(found) = self.rechecked(&fewer, &solutions) {
                     (conditions, solutions) = (fewer, found);
                     break;
@@ -162,12 +174,19 @@ impl Conditional<'_> {
     }
 }
 
-/// The next weaker fact.
+/// The facts without which a bound would divide by 0, or need a `⁺` on a chance.
+fn wanted(bound: &Poly) -> Vec<Linear> {
+    let divisors = bound.atoms().filter_map(|it| Some(it.as_divisor()?.as_linear()?.strict()));
+    let maxima = bound.atoms().filter(|it| matches!(it, Atom::Max(_))).flat_map(Atom::forms);
+    divisors.chain(maxima.filter(|it| it.is_real()).cloned()).map(|it| it.tightened()).collect()
+}
+
+/// The next weaker fact. Nobody means `n >= -1` by a sign.
 fn loosened(fact: &Linear) -> Option<Linear> {
-    match fact.is_real() {
-        true => fact.is_strict().then(|| fact.clone().strict_if(false)),
-        false => Some(fact.shifted(1)),
+    if fact.is_real() {
+        return fact.is_strict().then(|| fact.clone().strict_if(false));
     }
+    (fact.terms().len() > 1 || !fact.offset().is_zero()).then(|| fact.shifted(1))
 }
 
 /// The derivation with the unit's facts, and with the preconditions that the units now have.

@@ -85,16 +85,21 @@ impl Parameters {
     }
 }
 
-/// The variables that multiply an unknown, or that something is divided by, with repeats.
-fn multipliers(goal: &Poly) -> impl Iterator<Item = Var> + '_ {
-    goal.monomials().flat_map(|monomial| {
-        let has_unknown = matches!(monomial.first(), Some(Atom::Unknown(_)));
-        let multiplies = move |atom: &&Atom| match atom.as_special() {
-            Some(special) => matches!(special, Special::Inverse(_)),
-            None => has_unknown && matches!(atom, Atom::Var(_)),
-        };
-        monomial.iter().filter(multiplies).flat_map(Atom::vars)
-    })
+/// The real chances, and the variables that multiply an unknown or that something is divided by,
+/// with repeats.
+fn multipliers(goal: &Poly) -> Vec<Var> {
+    let mut vars = Vec::new();
+    for monomial in goal.monomials() {
+        let has_unknown = monomial.split_unknown().0.is_some();
+        for atom in monomial.iter() {
+            match atom.as_special() {
+                Some(Special::Inverse(_)) => vars.extend(atom.vars()),
+                Some(Special::Positive(_)) => vars.extend(atom.vars().filter(|var| var.is_real())),
+                _ => vars.extend(atom.as_var().filter(|var| has_unknown || var.is_real())),
+            }
+        }
+    }
+    vars
 }
 
 /// The variables of the claims, grouped by the forms that tie them together. A fact ties a real
@@ -110,9 +115,9 @@ fn groups(claims: &[Claim], is_fixed: &dyn Fn(Var) -> bool) -> Vec<Vec<Var>> {
     };
     for claim in claims {
         for atom in claim.goal.atoms().collect::<BTreeSet<_>>() {
-            match atom.as_special() {
-                Some(Special::Inverse(divisor)) => tie(divisor.vars().collect()),
-                _ => tie(atom.forms().flat_map(Linear::vars).collect()),
+            match atom.as_divisor() {
+                Some(divisor) => tie(divisor.vars().collect()),
+                None => tie(atom.forms().flat_map(Linear::vars).collect()),
             }
         }
         for fact in claim.facts.iter().filter(|it| !it.is_real() || it.vars().all(is_fixed)) {

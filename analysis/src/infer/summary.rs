@@ -1,13 +1,13 @@
 //! One readable potential in place of a list of pieces without unknowns.
 
 use std::cmp::Ordering;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use super::base::{self, Indicators};
 use super::constraints::{Constraints, solved};
 use super::objective::{self, Target};
 use super::samples::Samples;
-use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Var};
+use crate::algebra::{Atom, Context, Linear, Poly, Var};
 use crate::check::{Fraction, Judge, Piece, Pieces};
 use crate::linprog::Allowance;
 use crate::prove::Search;
@@ -49,14 +49,9 @@ pub(super) fn summarize_fully(pieces: &Pieces, facts: &Context, search: &Search)
 /// a quotient made stay the same where they apply.
 pub(super) fn as_potentials(pieces: &Pieces) -> Pieces {
     pieces.map_values(|Fraction { numerator, denominator }| {
-        let mut coefficients = BTreeMap::<Monomial, Vec<(Monomial, Rational)>>::new();
-        for (monomial, by) in numerator.terms() {
-            let (signed, base) = monomial.partition(|atom| matches!(atom, Atom::Var(_)));
-            coefficients.entry(base).or_default().push((signed, by.clone()));
-        }
-        let terms = coefficients
-            .into_iter()
-            .map(|(base, terms)| Poly::from(base) * Poly::positive(&terms.into()));
+        let bases = numerator.by_bases().into_iter();
+        let terms =
+            bases.map(|(base, coefficient)| Poly::from(base) * Poly::positive(&coefficient));
         (terms.sum::<Poly>() * Poly::inverse(denominator)).into()
     })
 }

@@ -13,6 +13,7 @@ use crate::prove::Search;
 /// A call offers facts about at most this many of the callee's inputs.
 const MAX_OFFERED_INPUTS: usize = 6;
 
+#[derive(Clone)]
 pub(crate) struct Unit {
     pub graph: Arc<Graph>,
     pub order: Order,

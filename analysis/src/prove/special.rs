@@ -22,7 +22,8 @@ const MAX_POSITIVE_FACTS: usize = 4;
 /// `None` once there is nothing to unfold or to clear.
 pub(super) fn divide(claim: &Claim, search: &Search) -> Option<Division> {
     let atoms: BTreeSet<&Special> = claim.goal.atoms().filter_map(Atom::as_special).collect();
-    let wanted: [Choice; 2] = [shift, closed_form];
+    let splits = |atom: &Special, other: &Special| split(atom, other, &atoms);
+    let wanted: [&Choice; 3] = [&shift, &splits, &closed_form];
     for choose in wanted {
         for &atom in &atoms {
             let identity = atoms.iter().find_map(|other| choose(atom, other));
@@ -39,7 +40,7 @@ pub(super) fn divide(claim: &Claim, search: &Search) -> Option<Division> {
 }
 
 /// The identity to apply to an atom, in view of another one or itself.
-type Choice = fn(&Special, &Special) -> Option<Identity>;
+type Choice<'a> = dyn Fn(&Special, &Special) -> Option<Identity> + 'a;
 
 /// What takes an atom a step closer to a shorter one.
 fn shift(atom: &Special, other: &Special) -> Option<Identity> {
@@ -59,6 +60,19 @@ fn shift(atom: &Special, other: &Special) -> Option<Identity> {
             (atom.poly() == other.poly() && is_just_above(ours, theirs)).then_some(Identity::Last)
         }
     }
+}
+
+/// What cuts a series at the exponent of a power, if one of the atoms is the rest of it.
+fn split(atom: &Special, other: &Special, atoms: &BTreeSet<&Special>) -> Option<Identity> {
+    let (Special::Series { base, count }, Special::Power { exponent, .. }) = (atom, other) else {
+        return None;
+    };
+    let is_rest = |it: &&Special| {
+        matches!(it, Special::Series { count: rest, .. } if rest.is_parallel(&(count - exponent)))
+            && it.poly() == Some(base)
+    };
+    let is_cut = other.poly() == Some(base) && !exponent.is_constant() && atoms.iter().any(is_rest);
+    is_cut.then(|| Identity::After(exponent.clone()))
 }
 
 /// What writes an atom in the terms of another kind.

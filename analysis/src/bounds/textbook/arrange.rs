@@ -33,7 +33,7 @@ impl Arranger<'_> {
     pub(super) fn expression(&self, poly: &Poly) -> Expression {
         let mut parts = BTreeMap::<Monomial, Vec<_>>::new();
         for (monomial, by) in poly.terms() {
-            let inverses = monomial.partition(|atom| divisor(atom).is_some()).0;
+            let inverses = monomial.partition(|atom| atom.as_divisor().is_some()).0;
             parts.entry(inverses).or_default().push((monomial.clone(), by.clone()));
         }
         let is_split = parts.len() > 1;
@@ -45,7 +45,7 @@ impl Arranger<'_> {
     /// The polynomial over one denominator, in lowest terms.
     fn fraction(&self, poly: &Poly) -> Vec<Term> {
         let mut common = Monomial::default();
-        for atom in poly.atoms().filter(|atom| divisor(atom).is_some()) {
+        for atom in poly.atoms().filter(|atom| atom.as_divisor().is_some()) {
             let count = |monomial: &Monomial| monomial.iter().filter(|it| *it == atom).count();
             while poly.monomials().any(|it| count(it) > count(&common)) {
                 common = common.times(&atom.clone().into());
@@ -53,13 +53,13 @@ impl Arranger<'_> {
         }
         let mut numerator = Poly::default();
         for (monomial, by) in poly.terms() {
-            let (inverses, rest) = monomial.partition(|atom| divisor(atom).is_some());
+            let (inverses, rest) = monomial.partition(|atom| atom.as_divisor().is_some());
             let missing = common.without(&inverses).unwrap_or_default();
-            let missing: Poly = missing.iter().filter_map(divisor).cloned().product();
+            let missing: Poly = missing.iter().filter_map(Atom::as_divisor).cloned().product();
             numerator = numerator + missing * Poly::term(rest, by.clone());
         }
         let mut divisors = Vec::new();
-        for divisor in common.iter().filter_map(divisor) {
+        for divisor in common.iter().filter_map(Atom::as_divisor) {
             match numerator.divided_by(divisor) {
                 Some(quotient) => numerator = quotient,
                 None => divisors.push(divisor.clone()),
@@ -178,7 +178,7 @@ impl Arranger<'_> {
             let inner = self.expression(&(excess + Poly::one()));
             return Expression::Max(vec![Expression::Number(Rational::ONE), inner]);
         }
-        match factor.atoms().any(|atom| divisor(atom).is_some()) {
+        match factor.atoms().any(|atom| atom.as_divisor().is_some()) {
             true => self.expression(factor),
             false => sum(self.unfactored(factor)),
         }
@@ -307,9 +307,4 @@ fn lone_atom(poly: &Poly) -> Option<&Atom> {
 /// The `x` of `max(0, x)`.
 fn inside_max(poly: &Poly) -> Option<Poly> {
     if let Atom::Max(form) = lone_atom(poly)? { Some((&**form).into()) } else { None }
-}
-
-/// The `x` of `1/x`.
-fn divisor(atom: &Atom) -> Option<&Poly> {
-    if let Special::Inverse(divisor) = atom.as_special()? { Some(divisor) } else { None }
 }

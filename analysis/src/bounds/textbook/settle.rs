@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use super::decimal;
 use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Rational, Special};
-use crate::check::{Claim, Judge};
+use crate::check::{Claim, Judge, cleared};
 use crate::prove::Search;
 
 /// A longer polynomial is settled only by the facts, since each guard takes proofs of its own.
@@ -59,7 +59,7 @@ impl Settler<'_> {
         let divisor = match atom.as_special()? {
             Special::Inverse(divisor) => self.plain(divisor, facts).as_linear()?,
             Special::Series { base, .. } => {
-                let gap = (Poly::one() - self.plain(base, facts)).as_linear()?;
+                let gap = gap_to_one(&self.plain(base, facts)).0.as_linear()?;
                 if self.holds(&-&gap, facts) { -gap } else { gap }
             }
             Special::Positive(_)
@@ -80,11 +80,11 @@ impl Settler<'_> {
             Special::Inverse(divisor) => self.inverse(&self.plain(divisor, facts), facts),
             Special::Series { base, count } => {
                 let base = self.base(base, facts);
-                let (gap, power) = (Poly::one() - &base, Poly::power(base, count.clone()));
+                let ((gap, scale), power) = (gap_to_one(&base), Poly::power(base, count.clone()));
                 if gap.is_zero() {
                     return Some(Poly::max(count));
                 }
-                Some((Poly::one() - power) * self.reciprocal(&gap, facts)?)
+                Some((Poly::one() - power) * scale * self.reciprocal(&gap, facts)?)
             }
             Special::Power { base, exponent } => {
                 Some(Poly::power(self.base(base, facts), exponent.clone()))
@@ -244,6 +244,15 @@ impl Settler<'_> {
     fn is_nonnegative(&self, poly: &Poly, facts: &Context) -> bool {
         let claim = Claim { facts: facts.clone(), laws: Vec::new(), goal: poly.clone() };
         self.search.allowance.within(SIGN_WORK, || Judge(self.search).accepts(&claim)).0
+    }
+}
+
+/// `1 − base`, as a numerator and a denominator.
+fn gap_to_one(base: &Poly) -> (Poly, Poly) {
+    let gap = Poly::one() - base;
+    match base.atoms().find_map(Atom::as_divisor) {
+        Some(divisor) => (cleared(&gap, divisor), divisor.clone()),
+        None => (gap, Poly::one()),
     }
 }
 

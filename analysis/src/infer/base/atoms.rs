@@ -69,15 +69,24 @@ impl Candidates {
             .with_special(region, special::atoms)
             .with_special(region, special::geometric);
         if has_pivot {
-            let ticks = costs.iter().filter(|(id, _)| !matches!(region.unit.graph[*id], Node::Sample { .. }));
-            let degrees = ticks.map(|(_, cost)| cost.degree()).chain(inner.iter().map(|it| it.1.degree));
-            this.beside_special = degrees.max();
-            this.list.retain(|it| it.role <= Role::Image && !it.is_bounded || matches!(it.atom, Atom::Step(_)));
+            let degrees = costs.iter().map(|(_, cost)| cost.degree());
+            let degrees = degrees.chain(inner.iter().map(|it| it.1.degree));
+            this.keep_for_pivots(degrees.max().unwrap_or(0));
         }
         let degrees = costs.iter().map(|(_, cost)| degree_with_logs(cost));
         let per_round = degrees.chain(inner.iter().map(|it| it.1.degree)).max().unwrap_or(0);
         this.degree = per_round + this.degree_of_rounds(region) + hints.len().min(MAX_EXTRA_DEGREE);
         this
+    }
+
+    /// Each further atom splits the range of a pivot once more, so only harmonic numbers stay, and
+    /// what multiplies them where a round has a cost of this degree.
+    fn keep_for_pivots(&mut self, degree: usize) {
+        self.beside_special = Some(degree);
+        self.list.retain(|it| match it.atom {
+            Atom::Special(_) => true,
+            _ => it.role <= Role::Amount && !it.is_bounded && (degree > 0 || !it.is_moving),
+        });
     }
 
     /// Adds the atoms of what single nodes cost, and of what the inner loops need.
@@ -161,7 +170,9 @@ impl Candidates {
     /// What the chance that the loop runs to its end may be made of.
     pub(super) fn chances_of_lasting(&self) -> impl Iterator<Item = Monomial> {
         let counts = self.list.iter().filter(|it| it.role == Role::Progress && it.is_moving);
-        let powers = counts.filter(|it| matches!(it.atom.as_special(), Some(Special::Power { .. } | Special::Series { .. })));
+        let powers = counts.filter(|it| {
+            matches!(it.atom.as_special(), Some(Special::Power { .. } | Special::Series { .. }))
+        });
         powers.map(|it| it.atom.clone().into())
     }
 
@@ -328,6 +339,8 @@ fn costs(region: &Region, id: NodeId) -> Poly {
     let Region { unit, problem, .. } = region;
     match &unit.graph[id] {
         Node::Tick { amount, .. } if unit.post.is_none() => Poly::max(&amount.numerator),
+        // The full repertoire has the exact odds.
+        Node::Coin { .. } | Node::Sample { .. } if problem.is_full() => Poly::default(),
         // A rare step takes as many tries as its odds are long.
         Node::Coin { chance, .. } if !chance.denominator.is_constant() => {
             Poly::max(&chance.denominator) + Poly::max(&(&chance.denominator - &chance.numerator))

@@ -1,8 +1,9 @@
 //! Guesses what a first draft takes for granted about its inputs.
 
 use super::candidate::Role;
+use super::guards;
+use super::odds::Odds;
 use super::pull::Region;
-use super::{guards, special};
 use crate::algebra::{Atom, Linear, Rational};
 use crate::infer::Problem;
 use crate::ir::{Distribution, Node, NodeId, Ratio};
@@ -28,9 +29,14 @@ pub(in crate::infer) fn conditions(problem: &Problem) -> Vec<Linear> {
     guesses
 }
 
-/// That a real chance is one, what a callee's bound needs, and what a recursive procedure assumes.
+/// That a real chance is one, that a factor is not negative, what a callee's bound needs, and what
+/// a recursive procedure assumes.
 fn needs(problem: &Problem, id: NodeId) -> Vec<Linear> {
     let unit = &problem.units[0];
+    if let Node::Multiply { left, right, .. } = &unit.graph[id] {
+        let factors = [left, right].into_iter().filter(|it| left != right && it.terms().len() == 1);
+        return factors.filter(|it| it.terms()[0].1.is_positive()).cloned().collect();
+    }
     if let Node::Coin { chance, .. }
     | Node::Sample { distribution: Distribution::Binomial { chance, .. }, .. } = &unit.graph[id]
     {
@@ -56,7 +62,7 @@ fn needs(problem: &Problem, id: NodeId) -> Vec<Linear> {
 
 /// What must hold at the head for the region to come closer to an exit.
 fn for_progress(region: &Region) -> Vec<Linear> {
-    let (distances, rates) = (guards::distances(region), special::rates(region));
+    let (distances, rates) = (guards::distances(region), Odds::of(region).rates);
     let mut guesses = Vec::new();
     for (distance, _) in distances.iter().filter(|it| it.1 == Role::Progress) {
         let images = region.iterate(&[Atom::of_max(distance.clone())]).into_values().flatten();

@@ -56,7 +56,9 @@ pub(super) fn states(region: &Region) -> Vec<Monomial> {
     // The variables that change come first, and of each kind those with the fewest values.
     let mut states: Vec<Poly> = Vec::new();
     for vars in [region.changed.clone(), Vec::from_iter(fixed)] {
-        let live = vars.into_iter().filter(|var| !var.is_real() && region.unit.live.is_live(region.head, *var));
+        let live = vars
+            .into_iter()
+            .filter(|var| !var.is_real() && region.unit.live.is_live(region.head, *var));
         let mut spaces: Vec<_> =
             live.filter_map(|var| space(region, var, &mut polyhedra)).collect();
         spaces.sort_by_key(Vec::len);

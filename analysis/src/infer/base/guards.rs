@@ -8,8 +8,9 @@ use super::candidate::{MAX_SEEDS, Role};
 use super::forms::upper_bounds;
 use super::logs;
 use super::pull::Region;
-use crate::algebra::{Atom, Linear, Rational};
+use crate::algebra::{Atom, Linear, Rational, Var};
 use crate::facts::Cycle;
+use crate::infer::Unit;
 use crate::ir::{Node, NodeId};
 
 /// A step of more than this leaves the guard's own term out: it would only split the range.
@@ -83,11 +84,30 @@ pub(super) fn distances(region: &Region) -> Vec<(Linear, Role)> {
     distances
 }
 
+/// Those distances from an exit that the region can shorten.
+pub(super) fn progress(region: &Region) -> Vec<Linear> {
+    let facts = region.facts();
+    // Of the two tests that make up `!=`, the second is a branch with an exit on one side.
+    let is_inequality = |form: &Linear| facts.knows(form) && !facts.knows(&form.shifted(-1));
+    let mut forms = Vec::new();
+    for (form, role) in distances(region) {
+        if role == Role::Progress || is_inequality(&form) {
+            let images = region.iterate(&[Atom::of_max(form.clone())]).into_values().flatten();
+            let mut falls = images.filter_map(|it| Some(&form - it.forms().next()?));
+            if falls.any(|fall| fall.as_constant().is_none_or(Rational::is_positive)) {
+                forms.push(form);
+            }
+        }
+    }
+    forms
+}
+
 /// For each way out of a test that goes on repeating: how far the test is from the other way.
 fn guards(region: &Region) -> Vec<(NodeId, Linear, Role)> {
     let unit = region.unit;
     let inner: Vec<_> = region.inner_cycles().collect();
     let repeats = repeating(region, &inner);
+    let drawn = if region.problem.is_full() { drawn(region) } else { Vec::new() };
     let mut guards = Vec::new();
     for id in region.nodes() {
         let is_inner = is_inside(region, &inner, id);
@@ -96,6 +116,8 @@ fn guards(region: &Region) -> Vec<(NodeId, Linear, Role)> {
                 if unit.facts(*then).is_absurd() || unit.facts(*otherwise).is_absurd() {
                     continue;
                 }
+                // The full repertoire has the exact odds of such a test.
+                let is_coin = form.vars().any(|var| drawn.contains(&var));
                 for (form, next, other) in
                     [(form.tightened(), then, otherwise), (form.complement(), otherwise, then)]
                 {
@@ -103,7 +125,7 @@ fn guards(region: &Region) -> Vec<(NodeId, Linear, Role)> {
                         (true, false) => {
                             guards.push((id, form.shifted(spacing(&form)), Role::Progress))
                         }
-                        (true, true) if !is_inner => {
+                        (true, true) if !is_inner && !is_coin => {
                             guards.push((id, form.shifted(spacing(&form)), Role::Branch))
                         }
                         _ => {}
@@ -134,6 +156,24 @@ fn guards(region: &Region) -> Vec<(NodeId, Linear, Role)> {
         }
     }
     guards
+}
+
+/// The variables that hold a sample of the current round.
+fn drawn(region: &Region) -> Vec<Var> {
+    let Unit { graph, live, .. } = region.unit;
+    let mut drawn = Vec::new();
+    for id in region.nodes() {
+        if let Node::Sample { target, .. } = &graph[id] {
+            drawn.push(*target);
+        }
+        for (target, value) in region.assignments(id) {
+            if value.vars().any(|var| drawn.contains(&var)) {
+                drawn.push(target);
+            }
+        }
+    }
+    drawn.retain(|var| !live.is_live(region.head, *var));
+    drawn
 }
 
 /// The nodes from which the region may come round again.

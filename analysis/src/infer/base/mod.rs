@@ -21,6 +21,7 @@ mod finite;
 mod forms;
 mod guards;
 mod logs;
+mod odds;
 mod products;
 mod pull;
 mod round;
@@ -79,13 +80,16 @@ impl<'a> Bases<'a> {
         let mut touched = BTreeMap::<Monomial, usize>::new();
         let mut seeds = Vec::new();
         let has_odds = region.nodes().any(|id| region.unit.graph[id].has_variable_odds());
-        let needs: Vec<_> = exits.iter().map(|(_, it)| cover::needs(it, Indicators::Keep)).collect();
+        let needs: Vec<_> =
+            exits.iter().map(|(_, it)| cover::needs(it, Indicators::Keep)).collect();
         let is_disputed = |base: &Monomial| needs.iter().any(|it| !it.contains(base));
         for ((exit, pieces), own_needs) in exits.iter().zip(&needs) {
             for base in own_needs.iter().cloned() {
                 let (moving, frame) = base.partition(|atom| region.changes(atom));
                 if moving.degree() + moving.logs() == 0 {
-                    bases.extend((has_odds && !self.problem.is_full()).then(|| logs::one_term_more(&frame)));
+                    bases.extend(
+                        (has_odds && !self.problem.is_full()).then(|| logs::one_term_more(&frame)),
+                    );
                     // Which exit a run takes may depend on how many tries it has left.
                     if self.problem.is_full() && !frame.is_empty() && is_disputed(&base) {
                         bases.extend(own.chances_of_lasting().map(|it| it.times(&frame)));

@@ -52,7 +52,11 @@ pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial
     if plan.effort != Effort::Frugal {
         bases.extend(with_logs(&chosen, &directions, plan.degree, spare));
     }
-    bases.extend(with_specials(&chosen, &directions, candidates.beside_special.unwrap_or(plan.degree).min(plan.degree)));
+    bases.extend(with_specials(
+        &chosen,
+        &directions,
+        candidates.beside_special.unwrap_or(plan.degree).min(plan.degree),
+    ));
 
     // An indicator picks a constant, or a multiple of a fixed amount. In a rich attempt it picks a
     // whole potential, one for each phase.

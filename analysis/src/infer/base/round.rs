@@ -36,7 +36,7 @@ impl<'a> Round<'a> {
     }
 
     /// The mean of an amount at the start of the next round. Ticks count only beside 0.
-    fn mean(region: &'a Region, end: Poly) -> Option<Arc<Pieces>> {
+    pub(super) fn mean(region: &'a Region, end: Poly) -> Option<Arc<Pieces>> {
         let unit = region.unit;
         let mut this = Self { region, end, pieces: FxHashMap::default() };
         let elements: Vec<_> =
@@ -93,6 +93,27 @@ pub(super) fn ratios(region: &Region, distance: &Linear, amount: &Monomial) -> V
     let ratios =
         pieces.iter().filter_map(|it| ratio(&weights(region, &it.value, distance, amount)?));
     ratios.filter(|it| *it != Poly::one() && !it.is_zero()).collect()
+}
+
+/// Where a round may send the counter back to a fixed start, as a run of heads is: by what factor
+/// each step makes the way longer, and the distance at that start.
+pub(super) fn restarts(region: &Region, distance: &Linear) -> Vec<(Poly, Linear)> {
+    let base = |form: &Linear| Monomial::from(Atom::of_max(form.clone()));
+    let mut found = Vec::new();
+    for piece in Round::mean(region, base(distance).into()).unwrap_or_default().iter() {
+        let mut weights = piece.value.numerator.by_bases();
+        let stays = weights.remove(&base(distance)).unwrap_or_default();
+        if let Some(advances) = weights.remove(&base(&distance.shifted(-1)))
+            && let [[Atom::Max(start)]] = Vec::from_iter(weights.keys().map(|it| &it[..]))[..]
+            && region.is_fixed(start)
+        {
+            let ratio = (&piece.value.denominator - stays) * Poly::inverse(&advances);
+            if ratio.vars().all(|var| !region.is_changed(var) && !var.is_ghost()) {
+                found.push((ratio, Linear::clone(start)));
+            }
+        }
+    }
+    found
 }
 
 /// For each step of the counter, the multiple of the amount that comes with it.

@@ -2,10 +2,11 @@
 //! for odds that change, and series for amounts that each round multiplies.
 
 use super::candidate::{Candidate, Role};
+use super::guards;
+use super::odds::Odds;
 use super::pull::Region;
-use super::round::{Round, ratios};
-use super::{guards, logs};
-use crate::algebra::{Atom, Linear, Logarithm, Monomial, Poly, Special};
+use super::round::{Round, ratios, restarts};
+use crate::algebra::{Atom, Linear, Logarithm, Monomial, Poly, Special, Var};
 use crate::ir::{Distribution, Node, NodeId, Obligation};
 use crate::linprog::Polyhedron;
 
@@ -17,18 +18,15 @@ pub(super) fn atoms(region: &Region, known: &[Candidate]) -> Vec<(Atom, Role)> {
     if has_pivot(region) {
         return sums_over_pivots(region);
     }
-    let mut rates = rates(region);
-    let inner = known.iter().filter_map(|it| match it.atom.as_special() {
-        Some(Special::Inverse(divisor)) => divisor.as_linear(),
-        _ => None,
-    });
-    rates.extend(inner);
+    let Odds { amounts, mut rates } = Odds::of(region);
+    rates.extend(known.iter().filter_map(|it| it.atom.as_divisor()?.as_linear()));
     let (fixed, moving): (Vec<_>, Vec<_>) = rates.into_iter().partition(|it| region.is_fixed(it));
     let mut polys = Vec::new();
-    for rate in fixed.iter().filter(|it| !it.is_real()) {
-        let is_tied = is_tied(region, rate);
-        polys.extend((is_tied || !moving.is_empty()).then(|| (Poly::max(rate), Role::Amount)));
-        polys.extend(is_tied.then(|| (Poly::inverse(&rate.into()), Role::Amount)));
+    for rate in fixed.iter().filter(|it| !it.is_real() && is_tied(region, it)) {
+        polys.push((Poly::inverse(&rate.into()), Role::Amount));
+    }
+    for amount in amounts.iter().filter(|it| !it.is_real() || !region.is_fixed(it)) {
+        polys.push((Poly::max(amount), Role::Amount));
     }
     for obligation in &region.unit.graph.obligations {
         if let Obligation::Product(id, law) = obligation
@@ -40,7 +38,7 @@ pub(super) fn atoms(region: &Region, known: &[Candidate]) -> Vec<(Atom, Role)> {
     for id in region.nodes() {
         polys.extend(remainders(region, id).into_iter().map(|atom| (atom.into(), Role::Progress)));
     }
-    for distance in progress(region) {
+    for distance in guards::progress(region) {
         let images = region.iterate(&[Atom::of_max(distance.clone())]).into_values().flatten();
         for step in images.flat_map(|it| it.forms().next().map(|image| &distance - image)) {
             if !step.is_constant() && region.is_fixed(&step) {
@@ -100,6 +98,7 @@ pub(super) fn has_pivot(region: &Region) -> bool {
 /// `H(size)` and `size` for each size that a pivot cuts down, with and without the pivot itself.
 fn sums_over_pivots(region: &Region) -> Vec<(Atom, Role)> {
     let mut sizes: Vec<_> = guards::distances(region).into_iter().map(|it| it.0).collect();
+    sizes.extend(region.facts().iter().cloned());
     sizes.retain(|size| !region.is_fixed(size) && is_size(region, size));
     sizes.sort();
     sizes.dedup_by(|a, b| a.is_parallel(b));
@@ -109,7 +108,7 @@ fn sums_over_pivots(region: &Region) -> Vec<(Atom, Role)> {
             Special::Harmonic { above: size.clone(), below: Linear::default() }.into(),
             Role::Progress,
         ));
-        atoms.push((Atom::of_max(size), Role::Image));
+        atoms.push((Atom::of_max(size), Role::Amount));
     }
     atoms
 }
@@ -140,16 +139,16 @@ fn remainders(region: &Region, id: NodeId) -> Vec<Atom> {
 
 /// The atoms for amounts that grow or shrink by a factor, given the candidates so far.
 pub(super) fn geometric(region: &Region, known: &[Candidate]) -> Vec<(Atom, Role)> {
+    if has_pivot(region) {
+        return Vec::new();
+    }
     let (mut amounts, mut atoms) = (vec![Monomial::default()], Vec::new());
     let cost = Round::cost(region).unwrap_or_default();
-    for monomial in cost.iter().flat_map(|piece| piece.value.numerator.monomials()) {
-        let (_, amount) = monomial.partition(|atom| matches!(atom, Atom::Var(_)));
-        atoms.extend(
-            amount
-                .iter()
-                .filter(|it| !it.vars().any(|var| var.is_ghost()))
-                .map(|it| (it.clone(), Role::Amount)),
-        );
+    for atom in cost.iter().flat_map(|piece| piece.value.numerator.atoms()) {
+        let is_product = matches!(atom.as_special(), Some(Special::Positive(_)));
+        if atom.as_var().is_none() && !is_product && !atom.vars().any(Var::is_ghost) {
+            atoms.push((atom.clone(), Role::Amount));
+        }
     }
     let known = known.iter().filter(|it| it.role == Role::Amount).map(|it| &it.atom);
     for atom in atoms.iter().map(|it| &it.0).chain(known).filter(|it| region.changes(it)) {
@@ -157,86 +156,19 @@ pub(super) fn geometric(region: &Region, known: &[Candidate]) -> Vec<(Atom, Role
             amounts.push(atom.clone().into());
         }
     }
-    for distance in progress(region).into_iter().filter(Linear::is_whole) {
+    for distance in guards::progress(region).into_iter().filter(Linear::is_whole) {
         for ratio in amounts.iter().flat_map(|amount| ratios(region, &distance, amount)) {
             let both = Poly::series(ratio.clone(), distance.clone())
                 + Poly::power(ratio, distance.clone());
             atoms.extend(both.atoms().map(|atom| (atom.clone(), Role::Progress)));
         }
-    }
-    atoms
-}
-
-/// How far the region is from each of its exits, where it comes closer.
-fn progress(region: &Region) -> Vec<Linear> {
-    let distances = guards::distances(region).into_iter();
-    let is_inequality = |form: &Linear| region.facts().knows(form);
-    let distances = distances.filter(|(form, role)| {
-        *role == Role::Progress || is_inequality(form) && !region.facts().knows(&form.shifted(-1))
-    });
-    distances.map(|it| it.0).filter(|it| !region.is_fixed(it)).collect()
-}
-
-/// What chances and costs are divided by or proportional to, in terms of the state at the head.
-pub(super) fn rates(region: &Region) -> Vec<Linear> {
-    let seeds = region
-        .nodes()
-        .flat_map(|id| outcomes(region, id).into_iter().map(move |it| (id, Atom::of_max(it))));
-    let mut facts = Polyhedron::new(region.facts(), region.problem.search.allowance);
-    let mut rates = logs::rates(region);
-    for ends in region.pull_each(seeds).into_values() {
-        // Of the two ends of the sample's range, the one that gives more is the count.
-        let ends: Vec<_> = ends.iter().flat_map(Atom::forms).collect();
-        let is_lesser = |end: &Linear, other: &Linear| {
-            widths(region).any(|it| {
-                (other - end).is_parallel(&it) && other != end && (!it.is_constant() || other > end)
-            })
-        };
-        rates.extend(
-            ends.iter()
-                .filter(|end| !ends.iter().any(|it| is_lesser(end, it)))
-                .map(|it| (*it).clone()),
-        );
-    }
-    rates.retain(|rate| !rate.is_constant() && !facts.entails(&(-rate).shifted(1)));
-    rates.sort();
-    rates.dedup();
-    rates
-}
-
-/// How far the top of each uniform range is above its bottom.
-fn widths<'a>(region: &Region<'a>) -> impl Iterator<Item = Linear> + 'a {
-    let graph = &region.unit.graph;
-    region.nodes().filter_map(|id| {
-        let Node::Sample { distribution: Distribution::Uniform { low, high }, .. } = &graph[id]
-        else {
-            return None;
-        };
-        Some(high - low)
-    })
-}
-
-/// For a test of a sample: forms whose greatest values are the numbers of outcomes on each side.
-fn outcomes(region: &Region, id: NodeId) -> Vec<Linear> {
-    let graph = &region.unit.graph;
-    let Node::Test { form, then, otherwise } = &graph[id] else { return Vec::new() };
-    if [then, otherwise].iter().any(|next| region.unit.facts(**next).is_absurd()) {
-        return Vec::new();
-    }
-    let mut drawn: Vec<_> = region
-        .nodes()
-        .filter(|it| matches!(graph[*it], Node::Sample { .. }))
-        .flat_map(|it| graph[it].targets())
-        .collect();
-    for (target, value) in region.nodes().flat_map(|it| region.assignments(it)) {
-        if !value.mentions(target) && value.vars().any(|var| drawn.contains(&var)) {
-            drawn.push(target);
+        for (ratio, start) in restarts(region, &distance) {
+            let (done, left) = (&start - &distance, Poly::series(ratio.clone(), distance.clone()));
+            atoms.extend(Poly::power(ratio, done).atoms().map(|it| (it.clone(), Role::Amount)));
+            atoms.extend(left.atoms().map(|atom| (atom.clone(), Role::Progress)));
         }
     }
-    if form.is_real() || !form.vars().any(|var| drawn.contains(&var)) {
-        return Vec::new();
-    }
-    vec![form.tightened().shifted(1), form.complement().shifted(1)]
+    atoms
 }
 
 /// The sum of `1 / rate` while `distance` runs down to 0, if the two move in step.
