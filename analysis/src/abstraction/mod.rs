@@ -83,12 +83,18 @@ fn approximate(written: &Written, dealer: Option<&Chooser>) -> (Body, Vec<NodeId
             Op::Access(access) => {
                 expansion.skip();
                 match flags.iter().find(|it| it.array == access.array) {
-                    Some(flags) => expansion.counted_access(access, flags.at(id), dealer),
+                    Some(flags) => expansion.counted_access(access, flags.at(id)),
                     None => expansion.access(access),
                 }
                 expansion.go_on(access.next);
             }
-            Op::Node(node) => expansion.node(node, dealer),
+            Op::Node(node) => {
+                for flags in flags.iter().filter(|it| it.is_drawn_at(id)) {
+                    expansion.skip();
+                    expansion.draw_flag(flags, dealer);
+                }
+                expansion.node(node, dealer);
+            }
         }
     }
     expansion.start_op();

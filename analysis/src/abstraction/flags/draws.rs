@@ -18,6 +18,8 @@ pub(super) struct Window {
 /// An index that every path has just drawn evenly from one window, with no fork and no call since.
 pub(super) struct Draw {
     pub window: Window,
+    /// Where the paths draw it.
+    pub samples: Vec<NodeId>,
     /// The variables that the sample passes through.
     holders: FxHashSet<Var>,
 }
@@ -52,7 +54,8 @@ impl Draw {
         access: NodeId,
         [index, length]: [&Linear; 2],
     ) -> Option<Self> {
-        let (mut windows, mut holders) = (Vec::new(), FxHashSet::default());
+        let (mut windows, mut samples) = (Vec::new(), Vec::new());
+        let mut holders = FxHashSet::default();
         // What the nodes on the way read, other than to pass the index on.
         let mut also_read = FxHashSet::default();
         let mut pending: Vec<_> =
@@ -68,6 +71,7 @@ impl Draw {
                 } if *target == var => {
                     let [low, high] = [low, high].map(|it| it.shifted(index.offset().clone()));
                     windows.push(Window { low, high });
+                    samples.push(id);
                     continue;
                 }
                 Node::Assign { target, value, .. } if *target == var => {
@@ -90,7 +94,7 @@ impl Draw {
             && window.is_sound(written, length)
             && holders.is_disjoint(&also_read)
             && !holders.iter().any(is_global);
-        is_fresh.then_some(Self { window, holders })
+        is_fresh.then_some(Self { window, samples, holders })
     }
 
     /// Whether the index may be read after its access, other than by an access that `is_counted`.

@@ -5,8 +5,8 @@
 //!
 //! ```text
 //! as written                abstracted
-//! c = unif(0, n - 1);       c = unif(0, n - 1)
-//! if (!seen[c]) {           seen_last = 1 with chance seen_set / n, else 0;  if (!seen_last) {
+//! c = unif(0, n - 1);       seen_last = 1 with chance seen_set / n, else 0;  c = unif(0, n - 1)
+//! if (!seen[c]) {           if (!seen_last) {
 //!   seen[c] = true;           seen_set += 1;  seen_last = 1
 //! }                         }
 //! ```
@@ -14,6 +14,9 @@
 //! The coin forgets which indices have set flags. That is exact only if the program makes no other
 //! use of the index, so an array whose fresh index [leaks](draws) is not counted. Every other
 //! access is covered by stand-ins.
+//!
+//! The coin goes with the draw and not with the read: once the index is drawn the flag is settled,
+//! and a potential between the two must not average over it.
 
 mod cursor;
 mod draws;
@@ -42,6 +45,8 @@ pub(super) struct Flags {
     last: Var,
     /// The accesses that are known to lie in the window.
     known: FxHashMap<NodeId, Cell>,
+    /// The samples that draw a fresh index.
+    samples: Vec<NodeId>,
 }
 
 /// What is known of the cell that an access goes to.
@@ -65,7 +70,9 @@ impl Flags {
             op.edges().into_iter().for_each(|next| sources[next.index()].push(id));
         }
         for array in (0..arrays).map(ArrayId::new) {
-            let Some((window, known)) = classify(written, &sources, array) else { continue };
+            let Some((window, known, samples)) = classify(written, &sources, array) else {
+                continue;
+            };
             let name = written.arrays[array.index()].name.clone();
             let [count, last] = ["set", "last"].map(|suffix| {
                 let mut own = format!("{name}_{suffix}");
@@ -74,9 +81,13 @@ impl Flags {
                 }
                 expansion.add_variable(own.into(), VariableKind::Local, false)
             });
-            found.push(Self { array, name, size: window.size(), count, last, known });
+            found.push(Self { array, name, size: window.size(), count, last, known, samples });
         }
         found
+    }
+
+    pub(super) fn is_drawn_at(&self, id: NodeId) -> bool {
+        self.samples.contains(&id)
     }
 
     pub(super) fn at(&self, id: NodeId) -> (&Self, Cell) {
@@ -84,12 +95,13 @@ impl Flags {
     }
 }
 
-/// The window and the accesses that lie in it. `None` if the array cannot be counted.
+/// The window, the accesses that lie in it, and the samples that draw from it. `None` if the array
+/// cannot be counted.
 fn classify(
     written: &Written,
     sources: &[Vec<NodeId>],
     array: ArrayId,
-) -> Option<(Window, FxHashMap<NodeId, Cell>)> {
+) -> Option<(Window, FxHashMap<NodeId, Cell>, Vec<NodeId>)> {
     let is_lent = written.loans.values().flatten().any(|it| *it == array);
     if is_lent || written.arrays[array.index()].home != Home::Local {
         return None;
@@ -124,7 +136,8 @@ fn classify(
     }
     let leaks =
         draws.iter().any(|(id, draw)| draw.leaks(written, *id, |it| known.contains_key(&it)));
-    (!leaks).then_some((window, known))
+    let samples = draws.into_values().flat_map(|draw| draw.samples).collect();
+    (!leaks).then_some((window, known, samples))
 }
 
 /// The truth value of a constant 0 or 1.
@@ -134,12 +147,7 @@ fn flag(value: &Linear) -> Option<bool> {
 }
 
 impl Expansion<'_> {
-    pub(super) fn counted_access(
-        &mut self,
-        access: &Access,
-        (flags, cell): (&Flags, Cell),
-        dealer: Option<&Chooser>,
-    ) {
+    pub(super) fn counted_access(&mut self, access: &Access, (flags, cell): (&Flags, Cell)) {
         let (count, last) = (Linear::from(flags.count), Linear::from(flags.last));
         let old = match cell {
             _ if access.is_reset() => {
@@ -147,10 +155,7 @@ impl Expansion<'_> {
                 return self.assign(flags.last, Linear::default());
             }
             Cell::Unknown => return self.stray_access(access, flags),
-            Cell::Fresh => {
-                self.draw_flag(flags, dealer);
-                last
-            }
+            Cell::Fresh => last,
             Cell::Last(value) => value.map_or(last, |it| Linear::constant(i64::from(it))),
         };
         if let Some(target) = access.target() {
@@ -162,7 +167,7 @@ impl Expansion<'_> {
     }
 
     /// Sets `last` to the flag at a fresh index.
-    fn draw_flag(&mut self, flags: &Flags, dealer: Option<&Chooser>) {
+    pub(super) fn draw_flag(&mut self, flags: &Flags, dealer: Option<&Chooser>) {
         let count = Linear::from(flags.count);
         let chance = match flags.size.as_constant() {
             Some(size) => Ratio::whole(count.scaled(&size.recip())),
