@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::ast::Var;
 use crate::claims::Claim;
 use crate::formula::Formula;
-use crate::oracle::{Code, Label, Process, State};
+use crate::oracle::{Code, Label, Process, State, Value};
 
 const TOLERANCE: f64 = 1e-9;
 
@@ -33,8 +33,7 @@ impl Inquest<'_> {
             let (step, _) = rest.split_once(" on average").ok_or("names no step")?;
             let step = self.formula(step.trim_matches(['`', '+']))?;
             self.changes(quoted[0], &|state, change| {
-                step.evaluate(&|var| state.value(var))
-                    .is_none_or(|step| (change - step).abs() < TOLERANCE)
+                step.evaluate(state).ok().is_none_or(|step| (change - step).abs() < TOLERANCE)
             })
         } else if text.contains("does not fall on average") {
             self.changes(quoted[0], &|_, change| change > -TOLERANCE)
@@ -58,6 +57,11 @@ impl Inquest<'_> {
         }
     }
 
+    /// The middle of a cell need not give the mean over it.
+    fn is_exact(&self, state: &State) -> bool {
+        self.variables.iter().filter_map(|var| state.value(*var)).all(Value::is_exact)
+    }
+
     fn labels(&self) -> &Range<Label> {
         self.claim.until_outside.as_ref().expect("a cause is about some code")
     }
@@ -72,7 +76,7 @@ impl Inquest<'_> {
     /// adversary's best and at its worst.
     fn changes(&self, counter: &str, holds: &dyn Fn(&State, f64) -> bool) -> Result<bool, String> {
         let counter = self.formula(counter)?;
-        let value = |state: &State| counter.evaluate(&|var| state.value(var));
+        let value = |state: &State| counter.evaluate(state).ok().filter(|_| self.is_exact(state));
         let (mut known, mut is_tested) = (FxHashMap::default(), false);
         for &index in self.process.states_at(self.claim.at) {
             let state = self.process.state(index);

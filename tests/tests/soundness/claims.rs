@@ -4,9 +4,10 @@ use std::fmt;
 use std::ops::Range;
 
 use tickbound_analysis::{
-    BudgetOutcome, Db, Dialect, Formula, NodeId, Notation, Options, Procedure, Replay, Severity,
-    Site, SourceFile, Verdict, budget_outcomes, call_bound, certify, diagnostics, facts_at,
-    loop_bound, potential_at, procedures, source_map, verdict, verify_with,
+    BudgetOutcome, Db, Dialect, Expectation, Formula, NodeId, Notation, Options, Procedure, Replay,
+    Severity, Site, SourceFile, Verdict, budget_outcomes, call_bound, call_expectation, certify,
+    diagnostics, expectation, expectation_at, facts_at, loop_bound, loop_expectation, potential_at,
+    procedures, source_map, verdict, verify_with,
 };
 
 use crate::oracle::{Code, Label};
@@ -14,7 +15,12 @@ use crate::print::Source;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Kind {
+    /// For every input.
     Bound,
+    /// What people read of a procedure: JSON's `expected.upper`, under `where`.
+    Expected,
+    /// The same, as a certificate states it.
+    Certified,
     /// A budget that was proved.
     Budget,
     LoopHint,
@@ -26,10 +32,17 @@ pub(crate) enum Kind {
 }
 
 /// A statement about every state at one point of a procedure.
+#[derive(PartialEq)]
 pub(crate) struct Claim {
     pub kind: Kind,
     /// In plain notation.
     pub text: String,
+    /// It speaks only of the states where these comparisons hold.
+    pub conditions: Vec<String>,
+    /// Whether the analysis found one of those by itself.
+    pub has_found_condition: bool,
+    /// Whether it speaks only of the runs whose inputs meet the conditions of [`Kind::Expected`].
+    pub needs_admission: bool,
     pub at: Label,
     /// The text bounds the cost until the run is outside these labels. Without them it is a fact.
     pub until_outside: Option<Range<Label>>,
@@ -38,7 +51,11 @@ pub(crate) struct Claim {
 
 impl fmt::Display for Claim {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:?} `{}` on line {}", self.kind, self.text, self.line)
+        write!(f, "{:?} `{}`", self.kind, self.text)?;
+        if !self.conditions.is_empty() {
+            write!(f, " if `{}`", self.conditions.join(" && "))?;
+        }
+        write!(f, " on line {}", self.line)
     }
 }
 
@@ -70,6 +87,10 @@ pub(crate) fn claims(db: &dyn Db, source: &Source, code: &Code) -> Result<Vec<Ve
                 listener.whole(Kind::Bound, plain(certified));
             }
         }
+        let offset = procedure.name_range(db).start().into();
+        listener.expected(Kind::Expected, expectation(db, procedure), code.body(index), offset);
+        let certified = verified.expectations.iter().find(|(name, _)| name == header.name);
+        listener.expected(Kind::Certified, certified.map(|it| &it.1), code.body(index), offset);
         if let (Some(budget), [BudgetOutcome::Proved]) =
             (&header.budget, budget_outcomes(db, procedure))
         {
@@ -117,11 +138,15 @@ impl Listener<'_> {
                 call..call + 1,
                 offset,
             );
+            let shown = call_expectation(db, procedure, site.node);
+            self.expected(Kind::CallHint, shown.as_ref(), call..call + 1, offset);
         }
         for site in &map.loops {
             let offset = site.range.start().into();
             let (statement, hint) = (statement_at(offset), loop_bound(db, procedure, site.id));
             self.cost(Kind::LoopHint, hint.as_ref().map(plain), statement.labels.clone(), offset);
+            let shown = loop_expectation(db, procedure, site.id);
+            self.expected(Kind::LoopHint, shown.as_ref(), statement.labels.clone(), offset);
             let head = statement.head.expect("a loop");
             self.point(site.head, head, offset);
             if let Some(fault) = fault.filter(|it| it.site == Site::Loop(site.id)) {
@@ -156,38 +181,59 @@ impl Listener<'_> {
             }
             None => self.fact(UNREACHABLE.to_owned(), at, offset),
         }
-        if let Some(potential) = potential_at(self.db, self.procedure, node) {
-            let (text, line) = (plain(&potential), self.source.line(offset));
-            self.claims.push(Claim {
-                kind: Kind::Potential,
-                text,
-                at,
-                until_outside: Some(self.body.clone()),
-                line,
-            });
+        let in_every_run = potential_at(self.db, self.procedure, node).as_ref().map(plain);
+        let shown = expectation_at(self.db, self.procedure, node);
+        let shown = shown.map(|it| it.upper(Notation::Plain));
+        let shown = shown.filter(|it| Some(it) != in_every_run.as_ref());
+        for (text, needs_admission) in [(in_every_run, false), (shown, true)] {
+            let Some(text) = text else { continue };
+            let claim = self.claim(Kind::Potential, text, at, offset);
+            let until_outside = Some(self.body.clone());
+            self.claims.push(Claim { until_outside, needs_admission, ..claim });
         }
     }
 
     fn fact(&mut self, text: String, at: Label, offset: usize) {
-        self.claims.push(Claim {
-            kind: Kind::Fact,
-            text,
-            at,
-            until_outside: None,
-            line: self.source.line(offset),
-        });
+        self.claims.push(self.claim(Kind::Fact, text, at, offset));
     }
 
     /// A bound on the cost of this code, from its start.
     fn cost(&mut self, kind: Kind, text: Option<String>, labels: Range<Label>, offset: usize) {
-        let (at, line) = (labels.start, self.source.line(offset));
-        self.claims.extend(text.map(|text| Claim {
+        let Some(text) = text else { return };
+        let claim = self.claim(kind, text, labels.start, offset);
+        self.claims.push(Claim { until_outside: Some(labels), ..claim });
+    }
+
+    /// As [`Self::cost`], under conditions. It is left out if it repeats the claim before it.
+    fn expected(
+        &mut self,
+        kind: Kind,
+        shown: Option<&Expectation>,
+        labels: Range<Label>,
+        offset: usize,
+    ) {
+        let Some(shown) = shown else { return };
+        let conditions = shown.requirements().iter().map(|it| it.render(Notation::Plain)).collect();
+        let claim = self.claim(kind, shown.upper(Notation::Plain), labels.start, offset);
+        let has_found_condition = !shown.conditions().is_empty();
+        let claim = Claim { conditions, has_found_condition, until_outside: Some(labels), ..claim };
+        if self.claims.last() != Some(&claim) {
+            self.claims.push(claim);
+        }
+    }
+
+    fn claim(&self, kind: Kind, text: String, at: Label, offset: usize) -> Claim {
+        let (conditions, line) = (Vec::new(), self.source.line(offset));
+        Claim {
             kind,
             text,
+            conditions,
+            has_found_condition: false,
+            needs_admission: false,
             at,
-            until_outside: Some(labels),
+            until_outside: None,
             line,
-        }));
+        }
     }
 }
 

@@ -1,80 +1,130 @@
 //! Sets each of the product's claims against the oracle, at every state that the claim is about.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
-use crate::ast::{Program, Var};
+use crate::ast::Var;
 use crate::causes::Inquest;
 use crate::claims::{Claim, Kind};
-use crate::formula::Formula;
-use crate::oracle::{Code, Process};
-
-/// Each procedure is run from these: the first numbers go to its locals, the last to the globals.
-const INPUTS: [[i32; 6]; 10] = [
-    [0, 0, 0, 0, 0, 0],
-    [1, 2, 1, 0, 2, 1],
-    [2, 0, 3, 1, 0, 4],
-    [-1, 3, -2, 2, 5, -1],
-    [3, -2, 0, -1, -3, 2],
-    [-4, -1, -3, 5, 1, -5],
-    [4, 4, 7, -3, 6, 0],
-    [1, 8, 2, 3, -1, 9],
-    [9, 1, 5, 8, 8, 3],
-    [16, 6, -1, 4, 3, 6],
-];
+use crate::formula::{Formula, Gap};
+use crate::inputs;
+use crate::oracle::{Code, Label, Process, State};
 
 /// What the oracle's rounding errors stay well within.
 const TOLERANCE: f64 = 1e-9;
 
-/// For one procedure's claims, the kind of each that applies to some state; or the first that is
-/// wrong, with the state that shows it.
-pub(crate) fn judge(code: &Code, procedure: usize, claims: &[Claim]) -> Result<Vec<Kind>, String> {
-    let program = code.program;
-    let globals = (0..program.globals.len()).map(Var::Global);
-    let variables: Vec<_> =
-        globals.chain((0..program.procedures[procedure].locals).map(Var::Local)).collect();
-    let process = Process::explore(code, procedure, &inputs(program, procedure));
-    let mut solved = FxHashMap::default();
+/// Of one procedure's claims, those that apply to some state; or the first that is wrong, with the
+/// state that shows it.
+pub(crate) fn judge(
+    code: &Code,
+    procedure: usize,
+    claims: Vec<Claim>,
+) -> Result<Vec<Claim>, String> {
+    let locals = &code.program.procedures[procedure].locals;
+    let globals = (0..code.program.globals.len()).map(Var::Global);
+    let variables: Vec<_> = globals.chain(locals.iter().copied()).collect();
+    let required = match claims.iter().find(|claim| claim.kind == Kind::Expected) {
+        Some(claim) => conditions(claim, &variables)?,
+        None => Vec::new(),
+    };
+    let mut starts = inputs::fixed(code, procedure);
+    if !required.is_empty() || locals.iter().any(|var| matches!(var, Var::Real(_))) {
+        starts.extend(inputs::admitted(code, procedure, |state| all_hold(&required, state)));
+    }
+    let process = Process::explore(code, starts);
+    let admitted = process.reached_from(|state| all_hold(&required, state));
+    let mut judge = Judge { code, process, variables, admitted, costs: FxHashMap::default() };
     let mut judged = Vec::new();
     for claim in claims {
-        if claim.kind == Kind::Cause {
-            let inquest = Inquest { code, process: &process, variables: &variables, claim };
-            let is_tested = inquest.judge().map_err(|fault| format!("{claim} {fault}"))?;
-            judged.extend(is_tested.then_some(Kind::Cause));
-            continue;
-        }
-        let formula = Formula::parse(&claim.text, &variables)
-            .ok_or_else(|| format!("{claim} cannot be read"))?;
-        let states = process.states_at(claim.at);
-        judged.extend(states.first().map(|_| claim.kind));
-        for &index in states {
-            let state = process.state(index);
-            let cost = claim.until_outside.as_ref().map(|labels| {
-                solved.entry(labels).or_insert_with(|| process.costs_within(labels))[index]
-            });
-            let fault = match (formula.evaluate(&|var| state.value(var)), cost) {
-                (None, _) => "names a variable that is out of scope".to_owned(),
-                (Some(0.0), None) => "is false".to_owned(),
-                (Some(bound), Some(cost))
-                    if !bound.is_finite() || bound < cost - TOLERANCE * (1.0 + cost) =>
-                {
-                    format!("is {bound}, but the cost is at least {cost},")
-                }
-                _ => continue,
-            };
-            let values = variables
-                .iter()
-                .filter_map(|var| Some(format!("{}={}", var.name(), state.value(*var)?)));
-            return Err(format!("{claim} {fault} at {}", values.collect::<Vec<_>>().join(",")));
+        if judge.tries(&claim).map_err(|fault| format!("{claim} {fault}"))? {
+            judged.push(claim);
         }
     }
     Ok(judged)
 }
 
-fn inputs(program: &Program, procedure: usize) -> [Vec<i32>; INPUTS.len()] {
-    let procedure = &program.procedures[procedure];
-    INPUTS.map(|input| {
-        let given = &input[input.len() - program.globals.len()..];
-        let globals = if procedure.name == "main" { &program.globals } else { given };
-        [globals, &input[..procedure.parameters + procedure.open]].concat()
-    })
+struct Judge<'a> {
+    code: &'a Code<'a>,
+    process: Process,
+    variables: Vec<Var>,
+    /// For each state, whether a run gets there from inputs that the procedure's bound admits.
+    admitted: Vec<bool>,
+    /// For some code, what it costs from each state.
+    costs: FxHashMap<Range<Label>, Vec<f64>>,
+}
+
+impl Judge<'_> {
+    /// Whether the claim applies to some state. Fails if it is wrong at one.
+    fn tries(&mut self, claim: &Claim) -> Result<bool, String> {
+        let Self { code, process, variables, admitted, costs } = self;
+        if claim.kind == Kind::Cause {
+            return Inquest { code, process, variables, claim }.judge();
+        }
+        let formula = Formula::parse(&claim.text, variables).ok_or("cannot be read")?;
+        let conditions = conditions(claim, variables)?;
+        let costs = claim.until_outside.as_ref().map(|labels| {
+            &*costs.entry(labels.clone()).or_insert_with(|| process.costs_within(labels))
+        });
+        let mut applies = false;
+        for &index in process.states_at(claim.at) {
+            let (state, cost) = (process.state(index), costs.map(|costs| costs[index]));
+            // A budget need not hold where every run ends before it has cost anything.
+            let is_excused = claim.kind == Kind::Budget && cost == Some(0.0);
+            if is_excused || claim.needs_admission && !admitted[index] {
+                continue;
+            }
+            if conditions.iter().any(|it| it.evaluate(state) == Err(Gap::OutOfScope)) {
+                return Err("has a condition on a variable that is out of scope".to_owned());
+            }
+            let value = formula.evaluate(state);
+            if !all_hold(&conditions, state) || value == Err(Gap::Unknown) {
+                continue;
+            }
+            if let Some(fault) = fault(value, cost) {
+                return Err(format!("{fault} at {}", describe(state, variables)));
+            }
+            applies = true;
+        }
+        Ok(applies)
+    }
+}
+
+/// What is wrong with the value of a bound on this cost, or without one of a fact.
+fn fault(value: Result<f64, Gap>, cost: Option<f64>) -> Option<String> {
+    match (value, cost) {
+        (Err(Gap::OutOfScope), _) => Some("names a variable that is out of scope".to_owned()),
+        (Err(Gap::Undefined), _) => Some("has no value".to_owned()),
+        (Ok(0.0), None) => Some("is false".to_owned()),
+        (Ok(bound), Some(cost)) if bound < cost - TOLERANCE * (1.0 + cost) => {
+            Some(format!("is {bound}, but the cost is at least {cost},"))
+        }
+        _ => None,
+    }
+}
+
+fn conditions(claim: &Claim, variables: &[Var]) -> Result<Vec<Formula>, String> {
+    let parsed = claim.conditions.iter().map(|text| {
+        Formula::parse(text, variables).ok_or_else(|| format!("Condition `{text}` cannot be read"))
+    });
+    parsed.collect()
+}
+
+fn all_hold(conditions: &[Formula], state: &State) -> bool {
+    conditions.iter().all(|condition| condition.evaluate(state) == Ok(1.0))
+}
+
+fn describe(state: &State, variables: &[Var]) -> String {
+    let mut values = Vec::new();
+    for &var in variables {
+        let Some(value) = state.value(var) else { continue };
+        values.push(match var {
+            Var::Array(..) => {
+                let elements = state.elements(var).unwrap_or_default().iter();
+                format!("{}={:?}", var.name(), elements.map(|it| it.middle()).collect::<Vec<_>>())
+            }
+            _ => format!("{}={}", var.name(), value.middle()),
+        });
+    }
+    values.join(",")
 }

@@ -1,6 +1,9 @@
 //! Writes a generated program as `.tkb` source, and notes where its statements and calls stand.
 
-use crate::ast::{Block, CostModel, Expr, Operator, Procedure, Program, Ratio, Statement, Var};
+use crate::ast::{
+    Block, CostModel, Distribution, ENUMERATION, Expr, Function, Operator, Procedure, Program,
+    Ratio, Statement, Type, Var,
+};
 
 #[derive(Default)]
 pub(crate) struct Source {
@@ -31,11 +34,36 @@ pub(crate) fn print(program: &Program) -> Source {
     if program.model == CostModel::Variable {
         printer.put("\nint cost;\n");
     }
+    if program.has_enumeration {
+        printer.put(&enumeration());
+    }
     for (index, value) in program.globals.iter().enumerate() {
         printer.put(&format!("\nint {} = {value};\n", Var::Global(index).name()));
     }
     program.procedures.iter().for_each(|procedure| printer.procedure(procedure));
     printer.source
+}
+
+/// A member that follows on from the one before is written without its value.
+fn enumeration() -> String {
+    let (mut members, mut next) = (Vec::new(), 0);
+    for (name, value) in ENUMERATION {
+        members.push(if value == next { name.to_owned() } else { format!("{name} = {value}") });
+        next = value + 1;
+    }
+    format!("\nenum Count {{ {} }};\n", members.join(", "))
+}
+
+fn keyword(ty: Type) -> &'static str {
+    match ty {
+        Type::Int => "int",
+        Type::Bool => "bool",
+        Type::Real => "double",
+    }
+}
+
+fn typed(var: Var) -> String {
+    format!("{} {}", keyword(var.ty()), var.name())
 }
 
 /// C's levels of precedence, beside those of [`spelling`].
@@ -54,11 +82,12 @@ fn spelling(operator: Operator) -> (&'static str, u8) {
         Operator::AtMost => ("<=", 6),
         Operator::Greater => (">", 6),
         Operator::AtLeast => (">=", 6),
+        Operator::ShiftLeft => ("<<", 7),
         Operator::ShiftRight => (">>", 7),
         Operator::Add => ("+", 8),
         Operator::Subtract => ("-", 8),
         Operator::Multiply => ("*", 9),
-        Operator::Divide => ("/", 9),
+        Operator::Divide | Operator::Over => ("/", 9),
         Operator::Remainder => ("%", 9),
     }
 }
@@ -85,9 +114,12 @@ impl Printer<'_> {
                 self.put(&format!("\n// tickbound: {directive} {formula}"));
             }
         }
-        let declare = |index| format!("int {}", Var::Local(index).name());
+        let declare = |index: usize| match procedure.locals[index] {
+            array @ Var::Array(..) => typed(array) + "[]",
+            scalar => typed(scalar),
+        };
         let parameters: Vec<_> = (0..procedure.parameters).map(declare).collect();
-        let result = if procedure.has_result { "int" } else { "void" };
+        let result = procedure.result.map_or("void", keyword);
         self.put(&format!("\n{result} {}({}) {{", procedure.name, parameters.join(", ")));
         for index in (procedure.parameters..).take(procedure.open) {
             self.put(&format!("\n  {};", declare(index)));
@@ -123,6 +155,11 @@ impl Printer<'_> {
             }
             Statement::Tick(amount) => self.put("tick(").ratio(amount).put(");"),
             Statement::Declare(var, value) => self.declaration(*var, value),
+            Statement::Array(var, length) => self.put(&typed(*var)).put("[").expr(length).put("];"),
+            Statement::Table(var, values) => {
+                self.put(&format!("const {}[] = {{", typed(*var))).list(values).put("};")
+            }
+            Statement::Print(value) => self.put("printf(\"%d\\n\", ").expr(value).put(");"),
             Statement::Evaluate(expr) => self.expr(expr).put(";"),
             Statement::If(condition, then, otherwise) => {
                 self.put("if (").expr(condition).put(") ").block(then);
@@ -157,7 +194,7 @@ impl Printer<'_> {
     }
 
     fn declaration(&mut self, var: Var, value: &Expr) -> &mut Self {
-        self.put(&format!("int {} = ", var.name())).expr(value).put(";")
+        self.put(&format!("{} = ", typed(var))).expr(value).put(";")
     }
 
     fn ratio(&mut self, ratio: &Ratio) -> &mut Self {
@@ -166,7 +203,7 @@ impl Printer<'_> {
             Ratio(Expr::Number(tenths), Expr::Number(10)) => {
                 self.put(&(f64::from(*tenths) / 10.0).to_string())
             }
-            Ratio(above, below) => self.expr(&above.clone().with(Operator::Divide, below.clone())),
+            Ratio(above, below) => self.expr(&above.clone().with(Operator::Over, below.clone())),
         }
     }
 
@@ -177,7 +214,8 @@ impl Printer<'_> {
     /// Adds parentheses only if the expression binds less tightly than `level`.
     fn operand(&mut self, expr: &Expr, level: u8) -> &mut Self {
         let binding = match expr {
-            Expr::Assign(..) => ASSIGNMENT,
+            Expr::Assign(..) | Expr::SetElement(..) => ASSIGNMENT,
+            Expr::Sample(Distribution::Rand, _) => spelling(Operator::Remainder).1,
             Expr::Conditional(_) => CONDITIONAL,
             Expr::Binary(_, operator, _) => spelling(*operator).1,
             _ => UNARY,
@@ -188,6 +226,13 @@ impl Printer<'_> {
         match expr {
             Expr::Number(value) => self.put(&value.to_string()),
             Expr::Read(var) => self.put(&var.name()),
+            Expr::Decimal(hundredths) => self.put(&format!("{:?}", f64::from(*hundredths) / 100.0)),
+            Expr::Member(index) => self.put(ENUMERATION[*index].0),
+            Expr::Element(array, index) => self.put(&array.name()).put("[").expr(index).put("]"),
+            Expr::SetElement(array, parts) => {
+                self.put(&array.name()).put("[").expr(&parts[0]).put("] = ").expr(&parts[1])
+            }
+            Expr::Length(array) => self.put(&format!("len({})", array.name())),
             Expr::Nondet => self.put("nondet()"),
             Expr::Star => self.put("*"),
             Expr::Not(operand) => self.put("!").operand(operand, UNARY),
@@ -210,6 +255,15 @@ impl Printer<'_> {
             Expr::Postfix(var, operator) => {
                 self.put(&var.name()).put(&spelling(*operator).0.repeat(2))
             }
+            Expr::Apply(Function::Cast(ty), arguments) => {
+                self.put(&format!("({}) ", keyword(*ty))).operand(&arguments[0], UNARY)
+            }
+            Expr::Apply(function, arguments) => {
+                self.put(&format!("{function:?}").to_lowercase()).arguments(arguments)
+            }
+            Expr::Sample(Distribution::Rand, arguments) => {
+                self.put("rand() % ").operand(&arguments[0], UNARY)
+            }
             Expr::Sample(distribution, arguments) => {
                 self.put(&format!("{distribution:?}").to_lowercase()).arguments(arguments)
             }
@@ -221,10 +275,13 @@ impl Printer<'_> {
     }
 
     fn arguments(&mut self, arguments: &[Expr]) -> &mut Self {
-        self.put("(");
-        for (index, argument) in arguments.iter().enumerate() {
-            self.put(if index > 0 { ", " } else { "" }).expr(argument);
+        self.put("(").list(arguments).put(")")
+    }
+
+    fn list(&mut self, items: &[Expr]) -> &mut Self {
+        for (index, item) in items.iter().enumerate() {
+            self.put(if index > 0 { ", " } else { "" }).expr(item);
         }
-        self.put(")")
+        self
     }
 }

@@ -42,6 +42,9 @@ impl Generator<'_> {
 
     /// Any expression without a call or an assignment.
     pub(super) fn value(&mut self) -> Expr {
+        if self.goes_beyond(3) {
+            return self.library_value();
+        }
         match self.alternative(16, 24) {
             0..=3 => self.number().into(),
             4..=10 => self.linear(),
@@ -113,6 +116,9 @@ impl Generator<'_> {
 
     /// The probability of a choice.
     pub(super) fn chance(&mut self) -> Ratio {
+        if self.goes_beyond(2) {
+            return Ratio(self.probability(), 1.into());
+        }
         let (a, b) = self.odds();
         match self.alternative(16, 20) {
             15 => Ratio(self.tape.pick(&[0, 1]).into(), 1.into()),
@@ -128,6 +134,10 @@ impl Generator<'_> {
     }
 
     pub(super) fn coin(&mut self) -> Expr {
+        if self.goes_beyond(2) {
+            let chance = self.probability();
+            return self.toss(chance);
+        }
         let (a, b) = self.odds();
         Expr::Sample(Ber, vec![a.into(), b.into()])
     }
@@ -139,6 +149,9 @@ impl Generator<'_> {
     }
 
     pub(super) fn condition(&mut self) -> Expr {
+        if self.goes_beyond(3) {
+            return self.real_condition();
+        }
         match self.alternative(11, 16) {
             0..=6 => self.comparison(),
             7..=9 => Expr::Star,

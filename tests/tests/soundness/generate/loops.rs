@@ -6,7 +6,7 @@ use crate::ast::Operator::{
     self, Add, And, AtLeast, AtMost, Divide, Greater, Less, Multiply, Or, ShiftRight, Subtract,
     Unequal,
 };
-use crate::ast::{Block, Expr, Ratio, Statement, Var};
+use crate::ast::{Block, Expr, Ratio, Statement, Type, Var};
 
 /// A variable on its way to a limit.
 struct Counter {
@@ -106,7 +106,7 @@ impl Generator<'_> {
                 vec![self.progress(counter)],
             ),
             17 if let Some(callee) =
-                (0..self.index).find(|callee| self.headers[*callee].has_result) =>
+                (0..self.index).find(|callee| self.headers[*callee].result == Some(Type::Int)) =>
             {
                 let call = Expr::Call(callee, self.arguments(callee));
                 Statement::Evaluate(if matches!(var, Var::Local(_)) {

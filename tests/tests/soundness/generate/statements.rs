@@ -4,7 +4,7 @@ use super::Generator;
 use crate::ast::Operator::{
     Add, And, AtLeast, AtMost, Divide, Greater, Multiply, Remainder, Subtract,
 };
-use crate::ast::{Block, CostModel, Expr, Ratio, Statement, Var};
+use crate::ast::{Block, CostModel, Expr, Ratio, Statement, Type, Var};
 
 impl Generator<'_> {
     /// Half of the time, none.
@@ -40,6 +40,9 @@ impl Generator<'_> {
     }
 
     fn add_statement(&mut self, block: &mut Block) {
+        if self.goes_beyond(3) {
+            return block.push(self.library_statement());
+        }
         let may_nest = self.nesting.blocks < 3;
         let statement = match self.tape.below(32) {
             0..=4 => self.assignment(),
@@ -66,6 +69,9 @@ impl Generator<'_> {
     }
 
     pub(super) fn tick(&mut self) -> Statement {
+        if self.goes_beyond(8) {
+            return Statement::Tick(Ratio(self.real_cost(), 1.into()));
+        }
         let amount = match self.alternative(15, 20) {
             0..=11 => self.positive().into(),
             12..=16 => self.linear(),
@@ -129,15 +135,28 @@ impl Generator<'_> {
     }
 
     pub(super) fn arguments(&mut self, callee: usize) -> Vec<Expr> {
-        let parameters = self.headers[callee].parameters;
-        let argument = |_| if self.tape.one_in(5) { self.value() } else { self.number_or_linear() };
-        (0..parameters).map(argument).collect()
+        let header = &self.headers[callee];
+        header.locals[..header.parameters].iter().map(|var| self.argument(*var)).collect()
+    }
+
+    fn argument(&mut self, parameter: Var) -> Expr {
+        match parameter {
+            Var::Real(_) => self.real_argument(),
+            Var::Array(..) => self.lent_array().into(),
+            _ if self.tape.one_in(5) => self.value(),
+            _ => self.number_or_linear(),
+        }
     }
 
     /// A statement that makes the call, and may use its result.
     pub(super) fn use_call(&mut self, callee: usize, call: Expr) -> Statement {
-        if !self.headers[callee].has_result {
-            return Statement::Evaluate(call);
+        match self.headers[callee].result {
+            None => return Statement::Evaluate(call),
+            Some(Type::Real) if self.tape.one_in(2) => {
+                return Statement::Tick(Ratio(call, 1.into()));
+            }
+            Some(Type::Real) => return Statement::Declare(self.declare(Var::Real), call),
+            Some(Type::Int | Type::Bool) => {}
         }
         match (self.tape.below(8), self.target()) {
             (0, _) => Statement::Evaluate(call),
@@ -146,7 +165,7 @@ impl Generator<'_> {
             (2, Some(target @ Var::Local(_))) => Statement::Evaluate(target.update(Add, call)),
             (3, _) => Statement::Tick(Ratio(call, 1.into())),
             (4, _) => Statement::If(call.with(Greater, self.number()), self.block(), Vec::new()),
-            (5, _) if self.headers[self.index].has_result => {
+            (5, _) if self.headers[self.index].result.is_some() => {
                 Statement::Return(Some(call.with(Add, self.number())))
             }
             _ => Statement::Declare(self.new_local(), call),

@@ -2,20 +2,33 @@
 
 use std::ops::Range;
 
-use crate::ast::{Block, CostModel, Distribution, Expr, Operator, Program, Ratio, Statement, Var};
+use super::distributions::as_coin;
+use super::value::Value;
+use crate::ast::{
+    Block, CostModel, Distribution, ENUMERATION, Expr, Function, Operator, Program, Ratio,
+    Statement, Var,
+};
 
 pub(crate) type Label = usize;
 
 #[derive(Clone, Debug)]
 pub(super) enum Op {
-    Push(i32),
+    Push(Value),
     Pop,
     Load(Var),
     /// Leaves the value on the stack.
     Store(Var),
     /// Ends the life of these locals, so that states which differ only in them are one.
     Forget(Vec<Var>),
+    /// Pops a length, and gives the variable a new array of zeros.
+    Allocate(Var),
+    /// Pops an index.
+    LoadElement(Var),
+    /// Pops a value and an index, and leaves the value on the stack.
+    StoreElement(Var),
+    Length(Var),
     Binary(Operator),
+    Apply(Function, usize),
     Jump(Label),
     /// Pops a value, and jumps if it is zero.
     JumpUnless(Label),
@@ -28,6 +41,8 @@ pub(super) enum Op {
     Nondet,
     /// Pops a denominator and a numerator.
     Tick,
+    /// Pops the ends of a uniform real, and costs the mean of its positive part.
+    TickUniform,
     /// Costs 1 under the model `loops`.
     Count,
     Call(usize),
@@ -73,8 +88,8 @@ impl<'a> Code<'a> {
             }
             compiler.code.entries.push(entry..compiler.here());
             compiler.block(&procedure.body);
-            compiler
-                .emit([if procedure.has_result { Op::Nondet } else { Op::Push(0) }, Op::Return]);
+            let result = if procedure.result.is_some() { Op::Nondet } else { Op::Push(0.into()) };
+            compiler.emit([result, Op::Return]);
         }
         compiler.code.drop_counts_of_plain_calls();
         compiler.code
@@ -98,6 +113,11 @@ impl<'a> Code<'a> {
                 self.ops[label - 1] = NOTHING;
             }
         }
+    }
+
+    /// How many operations there are.
+    pub(crate) fn length(&self) -> usize {
+        self.ops.len()
     }
 
     /// The code of a procedure's body.
@@ -151,7 +171,10 @@ impl Compiler<'_> {
             self.code.statements.push(Site { labels: start..start, head: None });
             let head = self.statement(statement);
             self.code.statements[index] = Site { labels: start..self.here(), head };
-            if let Statement::Declare(var, _) = statement {
+            if let Statement::Declare(var, _)
+            | Statement::Array(var, _)
+            | Statement::Table(var, _) = statement
+            {
                 declared.push(*var);
             }
         }
@@ -167,9 +190,21 @@ impl Compiler<'_> {
                 self.expr(condition);
                 self.branch(|_| {}, |this| this.emit([Op::Abort]));
             }
+            Statement::Tick(Ratio(Expr::Sample(Distribution::Uniform, ends), Expr::Number(1)))
+                if !self.code.program.worst_case =>
+            {
+                self.operation(ends, Op::TickUniform)
+            }
             Statement::Tick(amount) => self.ratio(amount, Op::Tick),
             Statement::Declare(var, value) => self.effect(&var.set(value.clone())),
-            Statement::Evaluate(expr) => self.effect(expr),
+            Statement::Array(var, length) => self.operation([length], Op::Allocate(*var)),
+            Statement::Table(var, values) => {
+                self.emit([Op::Push((values.len() as i32).into()), Op::Allocate(*var)]);
+                for (index, value) in (0..).zip(values) {
+                    self.effect(&var.set_at(index, value.clone()));
+                }
+            }
+            Statement::Evaluate(expr) | Statement::Print(expr) => self.effect(expr),
             Statement::If(condition, then, otherwise) => {
                 self.expr(condition);
                 self.branch(|this| this.block(then), |this| this.block(otherwise));
@@ -253,8 +288,11 @@ impl Compiler<'_> {
     }
 
     fn ratio(&mut self, Ratio(numerator, denominator): &Ratio, op: Op) {
-        self.expr(numerator);
-        self.expr(denominator);
+        self.operation([numerator, denominator], op);
+    }
+
+    fn operation<'e>(&mut self, operands: impl IntoIterator<Item = &'e Expr>, op: Op) {
+        operands.into_iter().for_each(|operand| self.expr(operand));
         self.emit([op]);
     }
 
@@ -269,7 +307,12 @@ impl Compiler<'_> {
             Expr::Conditional(Box::new([condition.clone(), then, otherwise]))
         };
         match expr {
-            Expr::Number(value) => self.emit([Op::Push(*value)]),
+            Expr::Number(value) => self.emit([Op::Push((*value).into())]),
+            Expr::Decimal(hundredths) => self.emit([Op::Push(Value::fraction(*hundredths, 100))]),
+            Expr::Member(index) => self.emit([Op::Push(ENUMERATION[*index].1.into())]),
+            Expr::Element(array, index) => self.operation([&**index], Op::LoadElement(*array)),
+            Expr::SetElement(array, parts) => self.operation(&**parts, Op::StoreElement(*array)),
+            Expr::Length(array) => self.emit([Op::Length(*array)]),
             Expr::Read(var) => self.emit([Op::Load(*var)]),
             Expr::Nondet => self.emit([Op::Nondet]),
             Expr::Star => self.emit([Op::Star]),
@@ -280,11 +323,10 @@ impl Compiler<'_> {
             Expr::Binary(left, Operator::Or, right) => {
                 self.expr(&choose(left, 1.into(), truth(right)))
             }
-            Expr::Binary(left, operator, right) => {
-                self.expr(left);
-                self.expr(right);
-                self.emit([Op::Binary(*operator)]);
-            }
+            Expr::Binary(left, operator, right) => match as_coin(left, *operator, right) {
+                Some(coin) => self.expr(&coin),
+                None => self.operation([&**left, right], Op::Binary(*operator)),
+            },
             Expr::Conditional(parts) => {
                 self.expr(&parts[0]);
                 self.branch(|this| this.expr(&parts[1]), |this| this.expr(&parts[2]));
@@ -301,8 +343,10 @@ impl Compiler<'_> {
                 self.effect(&var.update(*operator, 1));
             }
             Expr::Sample(distribution, arguments) => {
-                arguments.iter().for_each(|argument| self.expr(argument));
-                self.emit([Op::Sample(*distribution, arguments.len())]);
+                self.operation(arguments, Op::Sample(*distribution, arguments.len()))
+            }
+            Expr::Apply(function, arguments) => {
+                self.operation(arguments, Op::Apply(*function, arguments.len()))
             }
             Expr::Call(callee, arguments) => {
                 arguments.iter().for_each(|argument| self.expr(argument));

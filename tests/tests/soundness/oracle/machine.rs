@@ -1,14 +1,22 @@
 //! The meaning of each operation of the stack machine.
 
 use super::code::{Code, Label, Op};
-use super::distributions::outcomes;
-use crate::ast::{Operator, Var};
+use super::distributions::{mean_positive_part, outcomes};
+use super::operators::{apply, binary, convert};
+use super::value::Value;
+use crate::ast::{Distribution, Var};
 
-/// Stands in a local before its declaration and after its block.
-const UNSET: i32 = i32::MIN;
+/// A longer array ends the run.
+const MAX_LENGTH: usize = 64;
 
 /// The integers that the adversary tries.
 const ADVERSARY: [i32; 12] = [0, 1, 2, 3, 4, 5, 7, 10, 31, -1, -3, -17];
+
+/// The value of a global, a parameter or an open local, when a procedure starts.
+pub(crate) enum Input {
+    Scalar(Value),
+    Array(Vec<Value>),
+}
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct State {
@@ -16,7 +24,9 @@ pub(crate) struct State {
     /// In a callee, the call of the outermost procedure that led here.
     pub call: Option<Label>,
     /// The globals, and then for each call where it returns to, its locals and its operands.
-    memory: Vec<i32>,
+    memory: Vec<Value>,
+    /// An array's variable holds an index into these, which is how it is passed by reference.
+    arrays: Vec<Vec<Value>>,
     /// Where the current call starts in `memory`.
     frame: usize,
 }
@@ -26,40 +36,68 @@ pub(super) struct Fork {
     /// The state, with the operands of the fork taken off.
     pub state: State,
     /// The value that each way pushes, and its probability.
-    pub outcomes: Vec<(i32, f64)>,
+    pub outcomes: Vec<(Value, f64)>,
     pub by_adversary: bool,
 }
 
 impl State {
     /// The start of a procedure's body. `inputs` are the globals, the parameters and the open locals.
-    pub(super) fn start(code: &Code, procedure: usize, mut inputs: Vec<i32>) -> Self {
+    pub(crate) fn start(code: &Code, procedure: usize, inputs: Vec<Input>) -> Self {
+        let (mut memory, mut arrays) = (Vec::new(), Vec::new());
+        for input in inputs {
+            match input {
+                Input::Scalar(value) => memory.push(value),
+                Input::Array(elements) => {
+                    memory.push((arrays.len() as i32).into());
+                    arrays.push(elements);
+                }
+            }
+        }
         let frame = code.program.globals.len();
-        inputs.resize(frame + code.program.procedures[procedure].locals, UNSET);
-        Self { label: code.entries[procedure].end, call: None, memory: inputs, frame }
+        memory.resize(frame + code.program.procedures[procedure].locals.len(), Value::UNSET);
+        Self { label: code.entries[procedure].end, call: None, memory, arrays, frame }
     }
 
-    pub(crate) fn value(&self, var: Var) -> Option<i32> {
-        Some(self.memory[self.address(var)]).filter(|value| *value != UNSET)
+    pub(crate) fn value(&self, var: Var) -> Option<Value> {
+        Some(self.memory[self.address(var)]).filter(|value| *value != Value::UNSET)
+    }
+
+    pub(crate) fn elements(&self, array: Var) -> Option<&[Value]> {
+        self.arrays.get(self.value(array)?.whole() as usize).map(Vec::as_slice)
+    }
+
+    /// Pops an index. `None` if it is out of range.
+    fn pop_element(&mut self, array: Var) -> Option<&mut Value> {
+        let index = usize::try_from(self.pop().whole()).ok()?;
+        let array = self.value(array).expect("the array is in scope").whole() as usize;
+        self.arrays[array].get_mut(index)
+    }
+
+    fn set(&mut self, var: Var, value: Value) {
+        let address = self.address(var);
+        self.memory[address] = value;
     }
 
     fn address(&self, var: Var) -> usize {
         match var {
             Var::Global(index) => index,
-            Var::Local(index) => self.frame + 2 * usize::from(self.call.is_some()) + index,
+            Var::Local(index) | Var::Real(index) | Var::Array(index, _) => {
+                self.frame + 2 * usize::from(self.call.is_some()) + index
+            }
         }
     }
 
-    pub(super) fn pushed(&self, value: i32) -> Self {
-        Self { memory: [&self.memory, &[value][..]].concat(), ..*self }
+    pub(super) fn pushed(&self, value: Value) -> Self {
+        Self { memory: [&self.memory, &[value][..]].concat(), arrays: self.arrays.clone(), ..*self }
     }
 
-    fn pop(&mut self) -> i32 {
+    fn pop(&mut self) -> Value {
         self.memory.pop().expect("the code is well formed")
     }
 
-    fn pop_ratio(&mut self) -> Option<f64> {
+    fn pop_ratio(&mut self) -> Option<Value> {
         let (denominator, numerator) = (self.pop(), self.pop());
-        (denominator != 0).then(|| f64::from(numerator) / f64::from(denominator))
+        numerator.over(denominator)
     }
 
     pub(super) fn is_at_fork(&self, code: &Code) -> bool {
@@ -67,14 +105,13 @@ impl State {
     }
 
     pub(super) fn fork(mut self, code: &Code) -> Fork {
-        let certain = |values: &[i32]| values.iter().map(|value| (*value, 1.0)).collect();
+        let certain = |values: &[i32]| values.iter().map(|value| ((*value).into(), 1.0)).collect();
         let (outcomes, by_adversary) = match code.ops[self.label] {
             Op::Star => (certain(&[0, 1]), true),
             Op::Nondet => (certain(&ADVERSARY), true),
             Op::Coin => {
-                let chance = self.pop_ratio().map(|chance| chance.clamp(0.0, 1.0));
-                let sides = chance.into_iter().flat_map(|chance| [(1, chance), (0, 1.0 - chance)]);
-                (sides.filter(|side| side.1 > 0.0).collect(), code.program.worst_case)
+                let sides = self.pop_ratio().map(|chance| outcomes(Distribution::Ber, &[chance]));
+                (sides.unwrap_or_default(), code.program.worst_case)
             }
             Op::Sample(distribution, arity) => {
                 let arguments = self.memory.split_off(self.memory.len() - arity);
@@ -95,32 +132,65 @@ impl State {
             Op::Pop => _ = self.pop(),
             Op::Load(var) => self.memory.push(self.value(var).expect("the variable is in scope")),
             Op::Store(var) => {
-                let address = self.address(var);
-                self.memory[address] = self.memory[self.memory.len() - 1];
+                let value = convert(self.pop(), var.ty())?;
+                self.set(var, value);
+                self.memory.push(value);
             }
             Op::Forget(ref vars) => {
                 for var in vars {
-                    let address = self.address(*var);
-                    self.memory[address] = UNSET;
+                    if let (Var::Array(..), Some(array)) = (var, self.value(*var)) {
+                        self.arrays.truncate(array.whole() as usize);
+                    }
+                    self.set(*var, Value::UNSET);
                 }
+            }
+            Op::Allocate(array) => {
+                let length =
+                    usize::try_from(self.pop().whole()).ok().filter(|it| *it <= MAX_LENGTH)?;
+                self.set(array, (self.arrays.len() as i32).into());
+                self.arrays.push(vec![0.into(); length]);
+            }
+            Op::LoadElement(array) => {
+                let value = *self.pop_element(array)?;
+                self.memory.push(value);
+            }
+            Op::StoreElement(array) => {
+                let value = convert(self.pop(), array.ty())?;
+                *self.pop_element(array)? = value;
+                self.memory.push(value);
+            }
+            Op::Length(array) => {
+                let length = self.elements(array).expect("the array is in scope").len();
+                self.memory.push((length as i32).into());
+            }
+            Op::Apply(function, arity) => {
+                let arguments = self.memory.split_off(self.memory.len() - arity);
+                self.memory.push(apply(function, &arguments)?);
             }
             Op::Binary(operator) => {
                 let (right, left) = (self.pop(), self.pop());
-                self.memory.push(apply(left, operator, right).filter(|value| *value != UNSET)?);
+                self.memory.push(binary(left, operator, right)?);
             }
             Op::Jump(target) => self.label = target,
-            Op::JumpUnless(target) if self.pop() == 0 => self.label = target,
-            Op::Case(value, target) if self.memory.pop_if(|top| *top == value).is_some() => {
+            Op::JumpUnless(target) if self.pop().whole() == 0 => self.label = target,
+            Op::Case(value, target) if self.memory.pop_if(|top| top.whole() == value).is_some() => {
                 self.label = target
             }
             Op::JumpUnless(_) | Op::Case(..) => {}
-            Op::Tick => *cost += self.pop_ratio()?.max(0.0) * f64::from(code.counts_ticks()),
+            Op::Tick => {
+                *cost += self.pop_ratio()?.least().max(0.0) * f64::from(code.counts_ticks())
+            }
+            Op::TickUniform => {
+                let (high, low) = (self.pop(), self.pop());
+                *cost += mean_positive_part(low, high)? * f64::from(code.counts_ticks());
+            }
             Op::Count => *cost += f64::from(!code.counts_ticks()),
             Op::Call(callee) => {
                 let procedure = &code.program.procedures[callee];
                 let frame = self.memory.len() - procedure.parameters;
-                self.memory.resize(frame + procedure.locals, UNSET);
-                self.memory.splice(frame..frame, [self.label as i32, self.frame as i32]);
+                self.memory.resize(frame + procedure.locals.len(), Value::UNSET);
+                self.memory
+                    .splice(frame..frame, [self.label as i32, self.frame as i32].map(Value::from));
                 self.call.get_or_insert(self.label - 1);
                 (self.label, self.frame) = (code.entries[callee].start, frame);
             }
@@ -128,7 +198,8 @@ impl State {
                 self.call?;
                 let result = self.pop();
                 self.memory.truncate(self.frame + 2);
-                (self.frame, self.label) = (self.pop() as usize, self.pop() as Label);
+                (self.frame, self.label) =
+                    (self.pop().whole() as usize, self.pop().whole() as Label);
                 self.call.take_if(|_| self.frame == code.program.globals.len());
                 self.memory.push(result);
             }
@@ -136,24 +207,5 @@ impl State {
             ref op => unreachable!("{op:?} is a fork"),
         }
         Some(())
-    }
-}
-
-fn apply(left: i32, operator: Operator, right: i32) -> Option<i32> {
-    match operator {
-        Operator::Add => left.checked_add(right),
-        Operator::Subtract => left.checked_sub(right),
-        Operator::Multiply => left.checked_mul(right),
-        Operator::Divide => left.checked_div(right),
-        Operator::Remainder => left.checked_rem(right),
-        Operator::ShiftRight => Some(left >> right),
-        Operator::BitAnd => Some(left & right),
-        Operator::Less => Some((left < right).into()),
-        Operator::AtMost => Some((left <= right).into()),
-        Operator::Greater => Some((left > right).into()),
-        Operator::AtLeast => Some((left >= right).into()),
-        Operator::Equal => Some((left == right).into()),
-        Operator::Unequal => Some((left != right).into()),
-        Operator::And | Operator::Or => unreachable!("these compile to branches"),
     }
 }

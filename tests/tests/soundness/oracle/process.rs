@@ -17,6 +17,7 @@ pub(crate) struct Process {
     states: Vec<Rc<State>>,
     /// For each state. A state that was left unexplored has no transitions.
     nodes: Vec<Node>,
+    starts: Vec<usize>,
     /// For each label, the states in which the procedure itself, and no callee, is about to run it.
     by_label: Vec<Vec<usize>>,
 }
@@ -35,12 +36,11 @@ struct Transition {
 }
 
 impl Process {
-    /// Each input lists the globals, the parameters and the open locals.
-    pub(crate) fn explore(code: &Code, procedure: usize, inputs: &[Vec<i32>]) -> Self {
+    pub(crate) fn explore(code: &Code, inputs: Vec<State>) -> Self {
         let mut explorer = Explorer::new(code);
-        let mut nodes = Vec::new();
+        let (mut nodes, mut starts) = (Vec::new(), Vec::new());
         for input in inputs {
-            explorer.intern(State::start(code, procedure, input.clone()));
+            starts.push(explorer.intern(input));
             let mut work = 0;
             while let Some(state) = explorer.states.get(nodes.len()).cloned() {
                 let node =
@@ -55,7 +55,7 @@ impl Process {
         {
             by_label[state.label].push(index);
         }
-        Self { states: explorer.states, nodes, by_label }
+        Self { states: explorer.states, nodes, starts, by_label }
     }
 
     pub(crate) fn state(&self, index: usize) -> &State {
@@ -64,6 +64,19 @@ impl Process {
 
     pub(crate) fn states_at(&self, label: Label) -> &[usize] {
         &self.by_label[label]
+    }
+
+    /// For each state, whether a run gets there from a start that `is_admitted`.
+    pub(crate) fn reached_from(&self, is_admitted: impl Fn(&State) -> bool) -> Vec<bool> {
+        let mut pending = self.starts.clone();
+        pending.retain(|start| is_admitted(self.state(*start)));
+        let mut reached = vec![false; self.states.len()];
+        while let Some(index) = pending.pop() {
+            if !std::mem::replace(&mut reached[index], true) {
+                pending.extend(self.nodes[index].transitions.iter().filter_map(|way| way.to));
+            }
+        }
+        reached
     }
 
     /// For each state, at most the expected cost until the procedure's run leaves `labels`.
@@ -112,7 +125,7 @@ impl Process {
             return *means;
         }
         known.insert(from, None);
-        let node = Some(&self.nodes[from]).filter(|node| !node.transitions.is_empty())?;
+        let node = Some(&self.nodes[from]).filter(|node| node.is_complete())?;
         let mut means =
             if node.by_adversary { [f64::INFINITY, f64::NEG_INFINITY] } else { [0.0; 2] };
         for way in &node.transitions {
@@ -133,6 +146,11 @@ impl Process {
 }
 
 impl Node {
+    /// Whether it was explored, and no outcome with any weight was left out.
+    fn is_complete(&self) -> bool {
+        self.transitions.iter().map(|way| way.chance).sum::<f64>() > 1.0 - 1e-12
+    }
+
     fn cost(&self, costs: &[f64]) -> f64 {
         let total = |way: &Transition| way.cost + way.to.map_or(0.0, |to| costs[to]);
         if self.by_adversary {
