@@ -248,7 +248,20 @@ fn reals_arrays_and_enumerations_are_laid_out() {
     let text = "enum State{IDLE,BUSY=2};enum\n{\nA,\nB\n};\nconst double W [ ]={ 0.5,1e3 };\n\
         int grid[2][2]={\n{1,2},\n{3,4}\n};\n\
         enum State f(int a [],double p){a [0]=( double )len( a )/2;printf(\"%d  \",a[0]);}";
-    expect![[r#""#]].assert_eq(&format(text, "  ").unwrap());
+    expect![[r#"
+        enum State { IDLE, BUSY = 2 };
+        enum {
+          A,
+          B
+        };
+        const double W[] = {0.5, 1e3};
+        int grid[2][2] = {
+          {1, 2},
+          {3, 4}
+        };
+        enum State f(int a[], double p) { a[0] = (double)len(a) / 2; printf("%d  ", a[0]); }
+    "#]]
+    .assert_eq(&format(text, "  ").unwrap());
 }
 
 #[test]

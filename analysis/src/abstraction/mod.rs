@@ -89,8 +89,7 @@ fn approximate(written: &Written, dealer: Option<&Chooser>) -> (Body, Vec<NodeId
                 expansion.go_on(access.next);
             }
             Op::Node(node) => {
-                for flags in flags.iter().filter(|it| it.is_drawn_at(id)) {
-                    expansion.skip();
+                if let Some(flags) = flags.iter().find(|it| it.is_drawn_at(id)) {
                     expansion.draw_flag(flags, dealer);
                 }
                 expansion.node(node, dealer);

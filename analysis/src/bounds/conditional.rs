@@ -130,10 +130,18 @@ impl Expectation {
         &self,
         input: &dyn Fn(&str) -> Option<Rational>,
     ) -> Result<Option<Rational>, MissingInput> {
+        Ok(self.enclose(input)?.map(|[_, high]| high))
+    }
+
+    /// As [`Self::evaluate`], between two numbers that are equal where the value is exact.
+    pub fn enclose(
+        &self,
+        input: &dyn Fn(&str) -> Option<Rational>,
+    ) -> Result<Option<[Rational; 2]>, MissingInput> {
         if !self.applies(input)? {
             return Ok(None);
         }
-        Ok(self.upper.value(input)?.map(|value| value.high.max(Rational::ZERO)))
+        self.upper.enclose(input)
     }
 }
 

@@ -111,6 +111,15 @@ impl Formula {
         Ok(self.value(input)?.map_or(Rational::ZERO, |value| value.high.max(Rational::ZERO)))
     }
 
+    /// Two numbers that the value at some inputs lies between. They are equal where it is known
+    /// exactly. `None` if it has no value there, or one with too many digits to write.
+    pub fn enclose(
+        &self,
+        input: &dyn Fn(&str) -> Option<Rational>,
+    ) -> Result<Option<[Rational; 2]>, MissingInput> {
+        Ok(self.value(input)?.map(|it| [it.low, it.high].map(|end| end.max(Rational::ZERO))))
+    }
+
     pub(super) fn value(&self, input: &Point) -> Result<Option<Value>, MissingInput> {
         let mut point = BTreeMap::new();
         for (_, name) in self.names.iter() {

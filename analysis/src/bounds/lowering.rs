@@ -14,7 +14,9 @@ pub(super) fn candidates(budget: &Expression, reader: &Reader) -> Vec<Expression
     for lower in [by_log2, by_harmonic] {
         found.extend(without_ln(budget, lower, reader));
     }
-    found.push(readable_part(budget, reader));
+    if has_value(budget, reader) {
+        found.push(readable_part(budget, reader));
+    }
     found.retain(|it| it != budget);
     found.dedup();
     found
@@ -30,6 +32,37 @@ fn with_positive_parts(formula: &Expression, reader: &Reader) -> Expression {
         return Expression::Positive(Box::new(with_positive_parts(inner, reader)));
     }
     formula.map_parts(|part| with_positive_parts(part, reader))
+}
+
+/// Whether the formula is proved to have a value wherever the reader's facts hold.
+fn has_value(formula: &Expression, reader: &Reader) -> bool {
+    if reader.read(formula).is_some() {
+        return true;
+    }
+    let takes_its_parts = match formula {
+        Expression::Quotient(_, below) => is_never_zero(below, reader),
+        Expression::Log2(inner) | Expression::Ln(inner) => {
+            reader.is_nonnegative(inner) && is_never_zero(inner, reader)
+        }
+        Expression::Sqrt(inner) => reader.is_nonnegative(inner),
+        Expression::Exponential(..) | Expression::Input(_) => false,
+        Expression::Number(_)
+        | Expression::Decimal(_)
+        | Expression::Sum(_)
+        | Expression::Product(_)
+        | Expression::Max(_)
+        | Expression::Min(_)
+        | Expression::Positive(_)
+        | Expression::Power(..)
+        | Expression::Harmonic(_)
+        | Expression::Indicator(_) => true,
+    };
+    takes_its_parts && formula.parts().into_iter().all(|part| has_value(part, reader))
+}
+
+fn is_never_zero(formula: &Expression, reader: &Reader) -> bool {
+    let one = Box::new(Expression::Number(Rational::ONE));
+    reader.read(&Expression::Quotient(one, Box::new(formula.clone()))).is_some()
 }
 
 /// The budget without those cases of its maxima that the checker cannot read.

@@ -90,8 +90,10 @@ fn no_potential_in_the_opening_is_above_the_bound() {
     let sort = "if (n > 1) { tick(n - 1); int p = unif(0, n - 1); f(p, m); f(n - 1 - p, m); }";
     let either =
         "if (*) { while (n > 0) { n--; tick(1); } } else { while (m > 0) { m--; tick(1); } }";
-    for (body, expected) in [(sort, "25/18·(n − 1)⁺·log₂⁺(n)"), (either, "max(n⁺, m⁺)")]
-    {
+    for (body, expected, shown) in [
+        (sort, "25/18·(n − 1)⁺·log₂⁺(n)", "25/18·(n − 1)·log₂⁺(n)"),
+        (either, "max(n⁺, m⁺)", "max(n⁺, m⁺)"),
+    ] {
         let text = format!("void f(int n, int m) {{ int k = 0; assume(k < 1); {body} }}");
         with_last(&text, |db, procedure| {
             assert_eq!(bound(db, procedure).unwrap().render(Notation::Compact), expected);
@@ -99,7 +101,7 @@ fn no_potential_in_the_opening_is_above_the_bound() {
             statements.sort_by_key(|it| it.range.start());
             for statement in &statements[..3] {
                 let potential = potential_at(db, procedure, statement.before).unwrap();
-                assert_eq!(potential.render(Notation::Compact), expected);
+                assert_eq!(potential.render(Notation::Compact), shown);
             }
         });
     }

@@ -86,7 +86,8 @@ impl Function {
         FUNCTIONS.into_iter().find(|entry| entry.0 == name).map(|entry| (entry.1, entry.2))
     }
 
-    pub(crate) fn names<'a>() -> impl Iterator<Item = &'a str> {
-        FUNCTIONS.into_iter().map(|entry| entry.0)
+    /// The names of those that take so many arguments.
+    pub(crate) fn taking<'a>(count: usize) -> impl Iterator<Item = &'a str> {
+        FUNCTIONS.into_iter().filter(move |entry| entry.2.contains(&count)).map(|entry| entry.0)
     }
 }

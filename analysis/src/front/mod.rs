@@ -77,6 +77,19 @@ impl<'db> Procedure<'db> {
         reading(db, self).externals.iter().map(|name| &**name).collect()
     }
 
+    /// The inputs that are lengths of its arrays: each one's name in a bound, and how the source
+    /// writes it, as `grid_len2` and `len(grid[0])`.
+    pub fn lengths(self, db: &'db dyn Db) -> Vec<(String, String)> {
+        let mut all = Vec::new();
+        for array in &reading(db, self).tree.arrays {
+            let ir::Home::Caller { lengths } = &array.home else { continue };
+            for (depth, name) in lengths.iter().enumerate() {
+                all.push((name.to_string(), format!("len({}{})", array.name, "[0]".repeat(depth))));
+            }
+        }
+        all
+    }
+
     /// The comments that hold its well-formed `budget` directives.
     pub fn budget_ranges(self, db: &'db dyn Db) -> Vec<TextRange> {
         let budgets = reading(db, self).budgets.iter();

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use tickbound_syntax::TextRange;
+use tickbound_syntax::ast::{self, AstNode};
 
 use super::builtins::{Builtin, Function};
 use super::conventions::Conventions;
@@ -49,7 +50,8 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
                 let seen_from = owner.map_or(range, |place| TextRange::empty(place.range.end()));
                 let candidates = candidates(occurrences(db, file), wanted, seen_from);
                 let has_functions = conventions.has_library && wanted == Wanted::Procedure;
-                let candidates = candidates.chain(Function::names().filter(|_| has_functions));
+                let count = has_functions.then(|| argument_count(db, file, range)).flatten();
+                let candidates = candidates.chain(count.into_iter().flat_map(Function::taking));
                 diagnostic.suggest(&file.text(db)[range], candidates);
             }
             all.push(diagnostic);
@@ -59,6 +61,12 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     // A directive for the whole file is read once for each procedure.
     all.dedup();
     all
+}
+
+/// Of the call whose callee is named at `range`.
+fn argument_count(db: &dyn Db, file: SourceFile, range: TextRange) -> Option<usize> {
+    let name = parse(db, file).syntax().covering_element(range);
+    Some(name.ancestors().find_map(ast::CallExpr::cast)?.items().count())
 }
 
 /// The names that could stand at `range`, local ones first.

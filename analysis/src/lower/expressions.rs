@@ -7,7 +7,9 @@ use super::{CallNodes, Lowerer};
 use crate::algebra::{Linear, Rational, Var};
 use crate::db::CostModel;
 use crate::ir::{Computation, Function, Name, Node, Op, Ratio, Type, VariableKind};
-use crate::tree::{Argument, Call, Changes, ExprId, ExprKind, Operator, Role, VariableId};
+use crate::tree::{
+    Argument, Call, Changes, ExprId, ExprKind, Operator, Role, Rounding, VariableId,
+};
 
 /// Whether anything looks at an expression's value.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -242,6 +244,9 @@ impl Lowerer<'_> {
     }
 
     fn assign(&mut self, target: VariableId, source: ExprId) -> Value {
+        if let Some((sum, phrase)) = self.truncated_sum(target, source) {
+            return self.add_real(target, sum, &phrase);
+        }
         if self.tree[target].role == Role::Meter {
             let amount = self.value_with(Quotients::Kept, source);
             self.charge(amount);
@@ -272,6 +277,41 @@ impl Lowerer<'_> {
             value = Value::Form(self.fit(form, kept, phrase, self.tree[target].ty, Some(var)));
         }
         self.store(var, value);
+        Value::Form(var.into())
+    }
+
+    /// The real behind the new value of a whole cost variable, if its old value has a part in that.
+    fn truncated_sum(&self, target: VariableId, source: ExprId) -> Option<(ExprId, Name)> {
+        let ExprKind::Round { rounding: Rounding::TowardZero, value, phrase } =
+            &self.tree[source].kind
+        else {
+            return None;
+        };
+        if self.tree[target].role == Role::Plain {
+            return None;
+        }
+        let mut pending = vec![*value];
+        while let Some(id) = pending.pop() {
+            if self.tree[id].kind == ExprKind::Variable(target) {
+                return Some((*value, phrase.clone()));
+            }
+            pending.extend(self.tree[id].kind.parts());
+        }
+        None
+    }
+
+    /// `cost += x` for a real `x`. All of `x` is the cost, though the variable drops the fraction.
+    fn add_real(&mut self, target: VariableId, sum: ExprId, phrase: &Name) -> Value {
+        let Some(var) = self.variables.of(target) else {
+            let amount = self.value_with(Quotients::Kept, sum);
+            self.charge(amount);
+            return Value::nothing();
+        };
+        let total = self.value_with(Quotients::Named, sum);
+        let total = self.form(total);
+        self.charge(Value::Form(self.added(&total)));
+        let kept = self.rounded(Rounding::TowardZero, Value::Form(total), phrase);
+        self.store(var, kept);
         Value::Form(var.into())
     }
 

@@ -125,6 +125,10 @@ impl Lowerer<'_> {
             return drawn;
         }
         let value = self.value_with(Quotients::Kept, expr);
+        self.rounded(rounding, value, phrase)
+    }
+
+    pub(super) fn rounded(&mut self, rounding: Rounding, value: Value, phrase: &Name) -> Value {
         let mut ratio = self.ratio(value);
         if rounding == Rounding::Up {
             ratio.numerator = -ratio.numerator;

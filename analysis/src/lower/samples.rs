@@ -60,6 +60,9 @@ impl Lowerer<'_> {
             (Sampler::BinomialByChance, &[tries, chance]) => {
                 return self.binomial_by_chance(tries, chance);
             }
+            (Sampler::Uniform, &[low, high]) if let Some(modulus) = self.modulus(low, high) => {
+                return self.residue(modulus, ty);
+            }
             _ => {}
         }
         let arguments = self.possible_arguments(sampler, arguments).unwrap_or_default();
@@ -80,6 +83,29 @@ impl Lowerer<'_> {
             _ => return Value::nothing(),
         };
         self.graph.step(Node::Sample { target, distribution, next: OPEN });
+        Value::Form(target.into())
+    }
+
+    /// The `k` of the ends `0` and `abs(k) - 1`, which are those of `rand() % k`.
+    fn modulus(&self, low: ExprId, high: ExprId) -> Option<ExprId> {
+        let ExprKind::Binary { operator: Operator::Subtract, left, right, .. } =
+            self.tree[high].kind
+        else {
+            return None;
+        };
+        let ExprKind::Abs(modulus) = self.tree[left].kind else { return None };
+        (self.tree.number(low)?.is_zero() && self.tree.number(right)?.is_one()).then_some(modulus)
+    }
+
+    /// A sample for each sign of the modulus, so that its end is in the program's own variables.
+    fn residue(&mut self, modulus: ExprId, ty: Type) -> Value {
+        let (modulus, target) = (self.linear(modulus), self.variables.temporary(ty));
+        self.each_sign(&modulus, |this, is_positive| {
+            let end = if is_positive { modulus.clone() } else { -&modulus };
+            let distribution =
+                Distribution::Uniform { low: Linear::default(), high: end.shifted(-1) };
+            this.graph.step(Node::Sample { target, distribution, next: OPEN });
+        });
         Value::Form(target.into())
     }
 

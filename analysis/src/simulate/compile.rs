@@ -82,14 +82,34 @@ fn start<N: Number>(layouts: &[Layout<'_>], slots: usize) -> Result<State<N>, Ov
         values[slot] = memory.push();
         memory.reset(&values[slot], true)?;
         for (indices, value) in cells {
-            let mut offset = Rational::ZERO;
-            for (index, length) in indices.iter().zip(lengths) {
-                offset = offset * length + Rational::from(*index as i64);
-            }
-            memory.store(&values[slot], offset.word()? as usize, N::exactly(value)?)?;
+            let offset = offset(indices, lengths).word()? as usize;
+            memory.store(&values[slot], offset, N::exactly(value)?)?;
         }
     }
     Ok(State { values, memory })
+}
+
+/// How many cells the first values of the global arrays take.
+pub(super) fn global_cells(program: &Program) -> Rational {
+    let (mut total, mut seen) = (Rational::ZERO, FxHashSet::default());
+    for array in program.routines.iter().flat_map(|routine| &routine.written.arrays) {
+        if let Home::Global { lengths, values } = &array.home
+            && seen.insert(&array.name)
+            && let Some(last) = values.iter().map(|(indices, _)| offset(indices, lengths)).max()
+        {
+            total = total + last + Rational::ONE;
+        }
+    }
+    total
+}
+
+/// A cell's place in its array, row by row.
+fn offset(indices: &[usize], lengths: &[Rational]) -> Rational {
+    let mut offset = Rational::ZERO;
+    for (index, length) in indices.iter().zip(lengths) {
+        offset = offset * length + Rational::from(*index as i64);
+    }
+    offset
 }
 
 /// Where one routine's nodes and variables go.

@@ -22,7 +22,7 @@ use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 
 use self::code::{Code, State};
-use self::compile::compile;
+use self::compile::{compile, global_cells};
 use self::inventions::Inventions;
 use self::machine::Machine;
 pub use self::measurement::Measurement;
@@ -119,6 +119,11 @@ impl Simulator {
     /// Fails, with the reason, if the procedure or one that it calls cannot be run.
     pub fn new(db: &dyn Db, procedure: Procedure<'_>) -> Result<Self, String> {
         let program = Program::new(db, procedure)?;
+        // The other half is for the arrays that the procedure is given.
+        let most = MAX_CELLS / 2;
+        if global_cells(&program) > Rational::from(most as i64) {
+            return Err(format!("the global arrays start with over {most} cells in use"));
+        }
         let inventions = Inventions::new(&program);
         let too_large = |_| format!("the program has a number of more than {MAX_BITS} bits");
         let mut arrays = Vec::new();

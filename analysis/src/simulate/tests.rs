@@ -413,3 +413,36 @@ fn local_arrays_of_c_are_run_unless_they_escape() {
         assert_eq!(run(body), None, "{body}");
     }
 }
+
+#[test]
+fn a_real_that_is_added_to_a_whole_cost_variable_costs_itself() {
+    for end in ["return cost;", "return 0;"] {
+        let program = |body: &str| format!("int f(int n) {{ int cost = 0; {body} {end} }}");
+        check_cost(&program("for (int i = 0; i < n; i++) cost += pow(2, i);"), &[4], 15.0);
+        check_cost(&program("cost = -100; cost += 1.0 * n;"), &[50], 50.0);
+        check_cost(&program("cost += 0.5; cost = 1.0 / n + cost;"), &[4], 0.75);
+        check_cost(&program("cost += 1; cost = n / 2.0;"), &[5], 3.0);
+    }
+    let kept = "void f() { int cost = 0; cost += 2.5; cost += 10 * cost; }";
+    check_cost(kept, &[], 22.5);
+}
+
+#[test]
+fn a_remainder_of_a_draw_heeds_no_sign() {
+    check_mean("void f(int k) { tick(rand() % k); }", &[-11], 5.0);
+    check_mean("void f() { tick(rand() % -11); }", &[], 5.0);
+    check_cost("void f(int k) { int x = rand() % k; tick(1); }", &[0], 0.0);
+}
+
+#[test]
+fn casts_and_enumerations_are_those_of_c() {
+    let body = "double x = (double) n / 2; enum S s = C; tick(x + s + (int) x + (float) (n / 2));";
+    check_cost(&format!("enum S {{ A, B = 5, C }}; void f(int n) {{ {body} }}"), &[3], 9.5);
+}
+
+#[test]
+fn global_arrays_that_are_too_large_are_refused_as_such() {
+    let text = "int g[2][3000000] = {{1}, {2}}; void f() { tick(g[1][0]); }";
+    let refusal = simulator(text).err().unwrap();
+    assert_eq!(refusal, "the global arrays start with over 2097152 cells in use");
+}

@@ -18,7 +18,7 @@ pub(super) struct Window {
 /// An index that every path has just drawn evenly from one window, with no fork and no call since.
 pub(super) struct Draw {
     pub window: Window,
-    /// Where the paths draw it.
+    /// The nodes that draw it.
     pub samples: Vec<NodeId>,
     /// The variables that the sample passes through.
     holders: FxHashSet<Var>,
@@ -29,14 +29,24 @@ impl Window {
         (&self.high - &self.low).shifted(1)
     }
 
-    fn is_sound(&self, written: &Written, length: &Linear) -> bool {
+    /// Whether the window has cells only where the length is negative, as that of `rand() % n`
+    /// for a negative `n` has. No run draws from it.
+    fn is_unreachable(&self, length: &Linear) -> bool {
+        (self.size() + length).as_constant().is_some_and(|it| !it.is_positive())
+    }
+
+    fn is_steady(&self, written: &Written) -> bool {
         let is_steady = |var: Var| {
             written.body.variables[var.index()].kind == VariableKind::Parameter
                 && written.body.nodes.iter().all(|op| !op.targets().contains(&var))
         };
+        self.low.vars().chain(self.high.vars()).all(is_steady)
+    }
+
+    fn is_sound(&self, written: &Written, length: &Linear) -> bool {
         let margins = [self.low.clone(), (length - &self.high).shifted(-1)];
         margins.iter().all(|margin| margin.as_constant().is_some_and(|it| !it.is_negative()))
-            && self.high.vars().all(is_steady)
+            && self.is_steady(written)
     }
 }
 
@@ -70,8 +80,11 @@ impl Draw {
                     target, distribution: Distribution::Uniform { low, high }, ..
                 } if *target == var => {
                     let [low, high] = [low, high].map(|it| it.shifted(index.offset().clone()));
-                    windows.push(Window { low, high });
-                    samples.push(id);
+                    let window = Window { low, high };
+                    if !window.is_steady(written) || !window.is_unreachable(length) {
+                        windows.push(window);
+                        samples.push(id);
+                    }
                     continue;
                 }
                 Node::Assign { target, value, .. } if *target == var => {

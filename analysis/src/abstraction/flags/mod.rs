@@ -15,13 +15,13 @@
 //! use of the index, so an array whose fresh index [leaks](draws) is not counted. Every other
 //! access is covered by stand-ins.
 //!
-//! The coin goes with the draw and not with the read: once the index is drawn the flag is settled,
-//! and a potential between the two must not average over it.
+//! The coin is tossed where the index is drawn. Were it tossed at the access, a potential between
+//! the two would be a mean over an index that is already known.
 
 mod cursor;
 mod draws;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::cursor::{Cursor, cursors};
 use self::draws::{Draw, Window};
@@ -45,15 +45,21 @@ pub(super) struct Flags {
     last: Var,
     /// The accesses that are known to lie in the window.
     known: FxHashMap<NodeId, Cell>,
-    /// The samples that draw a fresh index.
-    samples: Vec<NodeId>,
+    /// The nodes that draw a fresh index.
+    samples: FxHashSet<NodeId>,
+}
+
+/// How an array that can be counted is used. The fields are as in [`Flags`].
+struct Uses {
+    window: Window,
+    known: FxHashMap<NodeId, Cell>,
+    samples: FxHashSet<NodeId>,
 }
 
 /// What is known of the cell that an access goes to.
 #[derive(Clone, Copy)]
 pub(super) enum Cell {
-    Fresh,
-    /// It is that of the latest fresh access. Its value may be known too.
+    /// It is at the latest fresh index. Its value may be known too.
     Last(Option<bool>),
     Unknown,
 }
@@ -70,7 +76,7 @@ impl Flags {
             op.edges().into_iter().for_each(|next| sources[next.index()].push(id));
         }
         for array in (0..arrays).map(ArrayId::new) {
-            let Some((window, known, samples)) = classify(written, &sources, array) else {
+            let Some(Uses { window, known, samples }) = classify(written, &sources, array) else {
                 continue;
             };
             let name = written.arrays[array.index()].name.clone();
@@ -95,13 +101,8 @@ impl Flags {
     }
 }
 
-/// The window, the accesses that lie in it, and the samples that draw from it. `None` if the array
-/// cannot be counted.
-fn classify(
-    written: &Written,
-    sources: &[Vec<NodeId>],
-    array: ArrayId,
-) -> Option<(Window, FxHashMap<NodeId, Cell>, Vec<NodeId>)> {
+/// `None` if the array cannot be counted.
+fn classify(written: &Written, sources: &[Vec<NodeId>], array: ArrayId) -> Option<Uses> {
     let is_lent = written.loans.values().flatten().any(|it| *it == array);
     if is_lent || written.arrays[array.index()].home != Home::Local {
         return None;
@@ -127,7 +128,7 @@ fn classify(
     let mut known = FxHashMap::default();
     for (id, index) in accesses {
         match &cursors[id.index()] {
-            _ if draws.contains_key(&id) => known.insert(id, Cell::Fresh),
+            _ if draws.contains_key(&id) => known.insert(id, Cell::Last(None)),
             Some(Cursor { index: at, value, .. }) if at == index => {
                 known.insert(id, Cell::Last(*value))
             }
@@ -137,7 +138,7 @@ fn classify(
     let leaks =
         draws.iter().any(|(id, draw)| draw.leaks(written, *id, |it| known.contains_key(&it)));
     let samples = draws.into_values().flat_map(|draw| draw.samples).collect();
-    (!leaks).then_some((window, known, samples))
+    (!leaks).then_some(Uses { window, known, samples })
 }
 
 /// The truth value of a constant 0 or 1.
@@ -155,7 +156,6 @@ impl Expansion<'_> {
                 return self.assign(flags.last, Linear::default());
             }
             Cell::Unknown => return self.stray_access(access, flags),
-            Cell::Fresh => last,
             Cell::Last(value) => value.map_or(last, |it| Linear::constant(i64::from(it))),
         };
         if let Some(target) = access.target() {

@@ -59,8 +59,7 @@ fn faulty_directives_are_reported() {
               0: i = 0
               1: return
             Error at `i`: the local `i` is not an input of this procedure
-            Error at `n`: an exponent here is a whole number from 0 to 64
-            Error at `n % 2`: a budget has numbers, inputs, `+ - * / ^`, `max`, `min` and `log2`
+            Error at `n % 2`: a budget has numbers, inputs, `+ - * / ^`, `max`, `min`, `log2`, `ln`, `sqrt` and `H`
             Error at `// tickbound: budget 1`: this directive belongs to no procedure: put it above a definition, or inside
         "#]],
     );

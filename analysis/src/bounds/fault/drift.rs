@@ -55,6 +55,10 @@ impl Round<'_> {
                 Exit::Obscure => is_obscure = true,
             }
         }
+        // A loop that a coin leaves need change nothing. The tests that clamp its chance are exits too.
+        if forks.iter().any(|id| matches!(graph[*id], Node::Coin { .. })) {
+            flaws.retain(|cause| !matches!(cause, Cause::Fixed(_)));
+        }
         // In `while (i < n && a[i] != 0)`, with `n` and `i` fixed, the array is the better lead.
         let origin = self.origin_of(&forks);
         flaws.sort_by_key(|cause| matches!(cause, Cause::Fixed(_)));

@@ -95,7 +95,7 @@ impl Reader<'_> {
             let limits =
                 [self.absolute(modulus, ty.in_tree()), self.integer(power_of_two(RANDOM_BITS))];
             let end = self.binary(Operator::Min, limits, ty.in_tree(), range);
-            (end, format!("({} - 1)", spelling(syntax)))
+            (end, format!("(abs({}) - 1)", spelling(syntax)))
         };
         Some(self.draw_below(end, last, ty, range))
     }

@@ -230,10 +230,10 @@ impl Reader<'_> {
         let takes_reals = matches!(token, Plus | Minus | Star | Slash);
         if !takes_reals && !operands.into_iter().all(|it| self.make_whole(it)) {
             let message = match division {
-                Division::Exact => "this operator takes integers, and `/` is exact here",
-                Division::Rounding => {
-                    "this operator takes integers, and is given a real: use `floor`"
+                Division::Exact if self.has_token(Slash) => {
+                    "this operator takes integers, and `/` is exact here"
                 }
+                _ => "this operator takes integers, and is given a real: use `floor`",
             };
             return self.reject_expression(range, message);
         }

@@ -68,18 +68,18 @@ impl Reader<'_> {
         let Some(syntax) = call.items().next() else { return self.invalid() };
         let limits = [self.whole_number(Some(syntax.clone()), "this limit"), self.integer(1)];
         let end = self.binary(Operator::Max, limits, Type::Integer, range_of(call));
-        self.draw_below(end, &syntax, range_of(call))
+        self.draw_below(end, &spelling(&syntax), range_of(call))
     }
 
-    /// Each value from 0 up to `end` alike.
-    fn draw_below(&mut self, end: ExprId, syntax: &Expr, range: TextRange) -> ExprId {
+    /// Each value from 0 up to `end` alike. `spelt` is how a hover writes `end`.
+    fn draw_below(&mut self, end: ExprId, spelt: &str, range: TextRange) -> ExprId {
         if self.tree.number(end).is_some_and(|end| !end.is_positive()) {
-            return self.reject_expression(range, "`rand() % k` needs k >= 1");
+            return self.reject_expression(range, "`rand() % k` needs k != 0");
         }
         let operands = [end, self.integer(1)];
         let ends =
             vec![self.integer(0), self.binary(Operator::Subtract, operands, Type::Integer, range)];
-        let spellings = vec!["0".into(), format!("({} - 1)", spelling(syntax))];
+        let spellings = vec!["0".into(), format!("({spelt} - 1)")];
         self.sample(Sampler::Uniform, (ends, spellings), Type::Integer, range)
     }
 
@@ -109,14 +109,18 @@ impl Reader<'_> {
         let is_draw = |id: ExprId| matches!(self.tree[id].kind, ExprKind::Draw { .. });
         match token {
             Percent if is_draw(left) => {
-                self.make_whole(right).then(|| self.draw_below(right, syntax, range))
+                if !self.make_whole(right) {
+                    return None;
+                }
+                let end = self.absolute(right, Type::Integer);
+                Some(self.draw_below(end, &format!("abs({})", spelling(syntax)), range))
             }
             Amp if is_draw(left) || is_draw(right) => {
                 let mask = self.tree.number(left).or(self.tree.number(right))?;
                 let mut powers = (0..=RANDOM_BITS).map(|bits| Rational::from(2).pow(bits));
                 let end = powers.find(|power| *power == mask + Rational::ONE)?;
                 let end = self.integer(end);
-                Some(self.draw_below(end, syntax, range))
+                Some(self.draw_below(end, &spelling(syntax), range))
             }
             Slash if self.common_type(&[left, right]) == Type::Real => {
                 let top =

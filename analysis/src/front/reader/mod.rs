@@ -206,6 +206,11 @@ impl<'db, N: Notation> Reader<'db, N> {
         result
     }
 
+    /// Whether the expression that is being read has such a token.
+    pub(crate) fn has_token(&self, kind: tickbound_syntax::SyntaxKind) -> bool {
+        self.at.iter().flat_map(SyntaxNode::descendants_with_tokens).any(|it| it.kind() == kind)
+    }
+
     /// `None` outside the procedure's own text.
     fn span(&mut self, range: TextRange) -> Option<Span> {
         (!self.is_aside).then(|| self.spans.add(range))
