@@ -1,8 +1,9 @@
 //! One file with the database that analyses it.
 
 use std::borrow::Cow;
+use std::sync::Mutex;
 
-use salsa::{Database as _, Setter};
+use salsa::{Database as _, EventKind, Setter};
 use tickbound_analysis::{
     self as analysis, CostModel, Database, Dialect, Expectation, Occurrence, Options, Procedure,
     Site, SourceFile, Verdict,
@@ -22,6 +23,21 @@ impl Analysis {
     pub(crate) fn new(text: &str, dialect: Dialect, options: Options) -> Self {
         let db = Database::default();
         let file = SourceFile::new(&db, text.to_owned(), dialect, options);
+        Self { db, file }
+    }
+
+    /// Another text under the same options, in a database of its own. What cancels the queries of
+    /// this one cancels its queries too.
+    pub(super) fn variant(&self, text: String) -> Self {
+        let original = Mutex::new(self.db.clone());
+        let db = Database::with_events(move |event| {
+            if matches!(event.kind, EventKind::WillCheckCancellation)
+                && let Ok(original) = original.lock()
+            {
+                original.unwind_if_revision_cancelled();
+            }
+        });
+        let file = SourceFile::new(&db, text, self.dialect(), self.file.options(&self.db).clone());
         Self { db, file }
     }
 
@@ -146,6 +162,11 @@ impl Analysis {
 
     pub(crate) fn inputs(&self, procedure: Procedure<'_>) -> Vec<String> {
         guarded(|| analysis::inputs(&self.db, procedure)).unwrap_or_default()
+    }
+
+    /// As [`Procedure::lengths`].
+    pub(crate) fn lengths(&self, procedure: Procedure<'_>) -> Vec<(String, String)> {
+        guarded(|| procedure.lengths(&self.db)).unwrap_or_default()
     }
 
     /// The C functions with no body that a procedure calls.

@@ -68,7 +68,7 @@ static LIBRARY: [Builtin; 18] = [
 ];
 
 const UNIT: &str = "A real from 0 to 1, spread evenly. It is below p with probability p.";
-const BITS: &str = "31 random bits, as in C. Its remainder by k is `unif(0, k - 1)`.";
+const BITS: &str = "31 random bits, as in C. Its remainder by k is `unif(0, abs(k) - 1)`.";
 const PRINTS: &str = "Evaluates its arguments, which may be strings, and does nothing else.";
 const STOPS: &str = "Ends the run, at no further cost, unless the condition holds.";
 

@@ -1,11 +1,11 @@
 //! Fixes for misspelt names, and the actions that write a bound as a budget, and its conditions as an
 //! `assume`.
 
-use tickbound_analysis::{Dialect, Notation, Procedure, Verdict};
-use tickbound_syntax::{SyntaxKind, TextRange, TextSize};
+use tickbound_analysis::{Notation, Procedure, Verdict};
+use tickbound_syntax::TextRange;
 
 use super::diagnostics::{self, Diagnostic};
-use super::{Analysis, Edit, line_comment, wording};
+use super::{Analysis, Edit, assumption, line_comment};
 use crate::text::Lines;
 
 pub(crate) struct Action {
@@ -37,53 +37,28 @@ pub(crate) fn at(
     // Only a procedure that the selection touches is analysed for this.
     for &procedure in analysis.procedures().iter().filter(|it| is_selected(it.range(&analysis.db)))
     {
-        actions.extend(assumption(analysis, lines, procedure, notation).filter(|action| {
-            is_selected(procedure.header_range(&analysis.db))
-                || action.fixes.as_ref().is_some_and(|it| is_selected(it.range))
-        }));
+        actions.extend(assume(analysis, procedure, selected, notation));
     }
     actions.extend(procedure.and_then(|&it| budget(analysis, lines, it, notation)));
     actions
 }
 
-/// Starts the procedure with the conditions of its bound.
-fn assumption(
+/// Starts the procedure with the conditions of its bound, if the selection touches its header or
+/// the warning.
+fn assume(
     analysis: &Analysis,
-    lines: &Lines,
     procedure: Procedure<'_>,
+    selected: TextRange,
     notation: Notation,
 ) -> Option<Action> {
-    let expectation = analysis.expectation(procedure).filter(|it| !it.conditions().is_empty())?;
-    let has_assume = analysis.dialect() != Dialect::C || lines.text().contains("tickbound.h");
-    if !has_assume || !is_written(lines, &expectation.inputs()) {
+    let proviso = analysis.expectation(procedure)?.proviso(notation)?;
+    let fixes = diagnostics::needs_condition(analysis, procedure, notation);
+    let mut places = fixes.iter().map(|it| it.range).chain([procedure.header_range(&analysis.db)]);
+    if places.all(|range| range.intersect(selected).is_none()) {
         return None;
     }
-    let start = first_statement(analysis, procedure)?;
-    let statement = wording::assumption(expectation, analysis.dialect());
-    let text = match lines.starts_line(start) {
-        true => format!("{statement}\n{}", lines.indent_at(start).trim_start_matches('\u{FEFF}')),
-        false if analysis.dialect() == Dialect::Imp => return None,
-        false => format!("{statement} "),
-    };
-    Some(Action {
-        title: format!("Assume {}", expectation.proviso(notation)?),
-        edit: Edit { range: TextRange::empty(start), text },
-        fixes: diagnostics::needs_condition(analysis, procedure, notation),
-    })
-}
-
-/// Where a procedure's code starts: after its header, its opening brace and any comments.
-fn first_statement(analysis: &Analysis, procedure: Procedure<'_>) -> Option<TextSize> {
-    if procedure.is_implicit(&analysis.db) {
-        return Some(procedure.range(&analysis.db).start());
-    }
-    let first = analysis.syntax().token_at_offset(procedure.header_range(&analysis.db).end());
-    let tokens = std::iter::successors(first.right_biased(), |token| token.next_token());
-    let mut code = tokens.filter(|it| !it.kind().is_trivia() && !it.text().trim().is_empty());
-    if analysis.dialect() != Dialect::Imp && code.next()?.kind() != SyntaxKind::LBrace {
-        return None;
-    }
-    Some(code.next()?.text_range().start())
+    let edit = assumption::of(analysis, procedure)?.edit;
+    Some(Action { title: format!("Assume {proviso}"), edit, fixes })
 }
 
 /// The source cannot speak of a hidden global, whose name in a bound is made up.
@@ -100,11 +75,13 @@ fn budget(
     let verdict = analysis.verdict(procedure);
     // A budget takes the `assume`s as given, and no other condition.
     let shown = analysis.expectation(procedure).filter(|it| it.conditions().is_empty());
-    let (formula, inputs) = match (shown, &*verdict) {
+    let (formula, mut inputs) = match (shown, &*verdict) {
         (Some(shown), _) => (shown.upper(Notation::Plain), shown.inputs()),
         (None, Verdict::Bounded(bound)) => (bound.render(Notation::Plain), bound.inputs()),
         (None, _) => return None,
     };
+    let lengths = analysis.lengths(procedure);
+    inputs.retain(|input| lengths.iter().all(|(name, _)| name != input));
     if !is_written(lines, &inputs) {
         return None;
     }

@@ -94,7 +94,7 @@ fn in_comment(analysis: &Analysis, offset: TextSize, typed: &str) -> Vec<Complet
             }))
         }
         Some(("cost", _)) => with_variables(&["ticks", "loops"]),
-        Some(("hint" | "budget", _)) => with_variables(&["max", "min", "log2"]),
+        Some(("hint" | "budget", _)) => with_variables(&["max", "min", "log2", "ln", "sqrt", "H"]),
         Some(_) => Vec::new(),
     }
 }

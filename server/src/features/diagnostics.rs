@@ -6,7 +6,12 @@ use tickbound_analysis::{
 };
 use tickbound_syntax::TextRange;
 
+use super::assumption::{self, Assumption};
 use super::{Analysis, guarded, wording};
+
+/// Trying an `assume` reads the whole file again, for each procedure whose bound has conditions. In
+/// a longer file, that waits until the code action is asked for.
+const MAX_BYTES_TO_TRY: usize = 30_000;
 
 #[derive(Clone)]
 pub(crate) struct Diagnostic {
@@ -98,8 +103,16 @@ pub(super) fn needs_condition(
     let expectation = analysis.expectation(procedure)?;
     let message = format!("a bound was found only where `{}`", expectation.proviso(notation)?);
     let warning = no_bound(analysis, procedure, &analysis.verdict(procedure), &message)?;
-    let statement = wording::assumption(expectation, analysis.dialect());
-    let advice = format!("If every call meets that, start the procedure with `{statement}`.");
+    let is_short = analysis.text().len() <= MAX_BYTES_TO_TRY;
+    let advice = match is_short.then(|| assumption::of(analysis, procedure)).flatten() {
+        Some(Assumption { statement, after: None, .. }) => {
+            format!("If every call meets that, start the procedure with `{statement}`.")
+        }
+        Some(Assumption { statement, after: Some(local), .. }) => format!(
+            "If every run meets that, write `{statement}` after the declaration of `{local}`."
+        ),
+        None => "The bound says nothing of other inputs.".to_owned(),
+    };
     Some(Diagnostic { advice: Some(advice), ..warning })
 }
 

@@ -47,6 +47,11 @@ impl Inputs {
         }
     }
 
+    /// Fails if the input, which is the length of an array, is negative.
+    pub(crate) fn check_length(&self, name: &str) -> Result<(), String> {
+        self.get(name).map_or(Ok(()), |value| check_length(name, &value))
+    }
+
     /// A length is called `a_len`, `a_len2` and so on, with `_` added while that name is taken.
     fn add_array(&mut self, name: &str, text: &str) -> Result<(), String> {
         let mut array = Array { name: name.to_owned(), lengths: Vec::new(), cells: Vec::new() };
@@ -95,6 +100,13 @@ impl FromStr for Inputs {
         }
         Ok(inputs)
     }
+}
+
+pub(crate) fn check_length(name: &str, value: &Rational) -> Result<(), String> {
+    if *value < Rational::from(0) {
+        return Err(format!("`{name}` is a length, and cannot be negative"));
+    }
+    Ok(())
 }
 
 /// What stands between the commas outside any brackets.

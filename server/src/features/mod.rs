@@ -3,6 +3,7 @@
 //! Nothing here knows of the protocol, of files or of terminals.
 
 mod analysis;
+mod assumption;
 mod builtins;
 pub(crate) mod code_actions;
 pub(crate) mod completion;

@@ -1,8 +1,6 @@
 //! The phrases that several features share, so that the editor and the terminal say the same.
 
-use tickbound_analysis::{
-    CostModel, Dialect, Expectation, Formula, Notation, Procedure, Rational, Verdict,
-};
+use tickbound_analysis::{CostModel, Expectation, Formula, Notation, Procedure, Rational, Verdict};
 
 use super::Analysis;
 
@@ -69,16 +67,6 @@ pub(super) fn at_most(expectation: &Expectation, notation: Notation) -> String {
     format!("≤ {}{}", expectation.upper(notation), proviso.unwrap_or_default())
 }
 
-/// The statement that makes the conditions of a bound the procedure's own.
-pub(super) fn assumption(expectation: &Expectation, dialect: Dialect) -> String {
-    let conditions = expectation.conditions().iter().map(|fact| fact.render(Notation::Plain));
-    let conditions: Vec<_> = conditions.collect();
-    match dialect {
-        Dialect::Tkb | Dialect::C => format!("assume({});", conditions.join(" && ")),
-        Dialect::Imp => format!("assume {}", conditions.join(" and ")),
-    }
-}
-
 /// Explains the signs of the notation that a text has.
 pub(super) fn legend(text: &str) -> Option<String> {
     let mut words = text.split(|it: char| !it.is_alphanumeric() && !"_(".contains(it));
@@ -100,14 +88,41 @@ pub(crate) fn externals(names: &[String]) -> Option<String> {
 
 /// `12`, or `25/2 (12.5)`. A fraction too long to read is left out.
 pub(crate) fn number(value: &Rational) -> String {
-    let exact = value.to_string();
-    let decimal = format!("{:.4}", value.to_f64());
-    let decimal = decimal.trim_end_matches('0').trim_end_matches('.');
+    let (exact, rounded) = (value.to_string(), value.to_f64());
     match exact.len() {
-        _ if value.is_integer() || decimal == "0" || decimal == "inf" => exact,
-        ..=12 => format!("{exact} ({decimal})"),
-        // Past this, a floating-point number would make digits up.
-        _ if decimal.len() > 16 => format!("about {:.6e}", value.to_f64()),
-        _ => format!("about {decimal}"),
+        _ if value.is_integer() || !rounded.is_normal() => exact,
+        ..=12 if decimal(rounded) == "0" => exact,
+        ..=12 => format!("{exact} ({})", decimal(rounded)),
+        _ => about(rounded),
     }
+}
+
+/// A value that lies between two numbers, neither of them negative. It reads as exact only if
+/// they are equal.
+pub(crate) fn enclosed([low, high]: &[Rational; 2]) -> String {
+    let rounded = high.to_f64();
+    if low == high {
+        number(high)
+    } else if rounded.is_normal() && low.to_f64() >= rounded * (1.0 - CLOSE) {
+        about(rounded)
+    } else if rounded.is_normal() {
+        format!("at most {:.2e}", rounded * 1.01)
+    } else {
+        format!("at most {high}")
+    }
+}
+
+/// Two numbers that differ by no more than this share are about the same.
+const CLOSE: f64 = 1e-3;
+
+fn about(value: f64) -> String {
+    match decimal(value) {
+        // Past this length, a floating-point number would make digits up.
+        digits if digits.len() > 16 || digits == "0" => format!("about {value:.6e}"),
+        digits => format!("about {digits}"),
+    }
+}
+
+fn decimal(value: f64) -> String {
+    format!("{value:.4}").trim_end_matches('0').trim_end_matches('.').to_owned()
 }

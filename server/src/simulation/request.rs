@@ -3,7 +3,7 @@
 use tickbound_analysis::{Rational, Simulator};
 
 use super::sweep::Sweep;
-use crate::features::inputs::{Inputs, spelling};
+use crate::features::inputs::{Inputs, check_length, spelling};
 
 pub(super) fn check(
     procedure: &str,
@@ -64,9 +64,7 @@ fn check_value(simulator: &Simulator, name: &str, value: &Rational) -> Result<()
         Some([low, high]) if *value < low || *value > high => {
             Err(format!("the type of `{name}` holds {low}..{high}, and not {value}"))
         }
-        _ if is_length && *value < Rational::from(0) => {
-            Err(format!("`{name}` is a length, and cannot be negative"))
-        }
+        _ if is_length => check_length(name, value),
         _ => Ok(()),
     }
 }

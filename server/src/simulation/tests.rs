@@ -108,7 +108,7 @@ fn notes_tell_of_limits_early_ends_and_the_adversary() {
                [0.3, 0.32)  194  ██████████████████████████████████████
 
             16 of 400 runs cut off at the limit of 10000 steps. The cost up to then counts, so the true mean may be higher.
-            206 of 400 runs ended early, by `abort`, a false assumption, a zero divisor or an impossible sample.
+            206 of 400 runs ended early, by `abort`, a false assumption, a zero divisor, a bad index or an impossible sample.
             A fair coin made the adversary's choices between two branches.
             The adversary's integers were drawn evenly from -100..100, or from as near to that as their type and an `assume` right after them allow.
         "#]],
@@ -127,7 +127,7 @@ fn a_refusal_names_the_input_at_fault() {
         `m` is not an input of `walk`, which takes `x`, `n`
         only one input can be swept, not `x=1..2` and `n=1..2`
         the sweep `n=9..1` must go from the lower value to the higher
-        the sweep of `n` needs 64-bit integers, not `k`
+        the sweep of `n` needs numbers, not `k`
         `1..2` is not of the form `name=first..last`
         `n` is over the limit of 256 bits"#]]
     .assert_eq(&refusals.join("\n"));
@@ -177,7 +177,18 @@ fn a_value_must_suit_its_input() {
         "a_len=0..1.5,p=1",
     ];
     let refusals = inputs.map(|inputs| job(SCAN, inputs).err().unwrap());
-    expect![[r#""#]].assert_eq(&refusals.join("\n"));
+    expect![[r#"
+        `scan` needs a value for `a_len`, as in a=[1,0,1]
+        `scan` needs a value for `p`, as in p=0.5
+        `a` is an array: give a=[1,0,1], or only `a_len`
+        a cell of `a` cannot hold 0.5
+        `a` must be given as lists 1 deep
+        `scan` takes no array `p`
+        give either `a` or `a_len`
+        `a_len` must be an integer, not `0.5`
+        `a_len` is a length, and cannot be negative
+        the sweep `a_len=0..1.5` needs 64-bit integers"#]]
+    .assert_eq(&refusals.join("\n"));
 }
 
 #[test]

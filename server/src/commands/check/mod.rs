@@ -54,6 +54,8 @@ struct Row {
     inputs: Vec<String>,
     /// Those that may have a fraction.
     real_inputs: Vec<String>,
+    /// Those that are lengths of arrays.
+    lengths: Vec<String>,
     external: Vec<String>,
     verdict: Verdict,
     expectation: Option<Expectation>,
@@ -168,6 +170,7 @@ impl Check {
             offset: procedure.name_range(&analysis.db).start(),
             inputs: analysis.inputs(procedure),
             real_inputs: tickbound_analysis::real_inputs(&analysis.db, procedure),
+            lengths: analysis.lengths(procedure).into_iter().map(|(name, _)| name).collect(),
             external: analysis.externals(procedure),
             verdict,
             expectation: analysis.expectation(procedure).cloned(),
@@ -191,6 +194,7 @@ impl Check {
             let mut whole = row.inputs.iter().filter(|name| !row.real_inputs.contains(name));
             if let Some(at) = &self.at {
                 whole.try_for_each(|name| at.check_whole(name)).map_err(Failure::call)?;
+                row.lengths.iter().try_for_each(|it| at.check_length(it)).map_err(Failure::call)?;
             }
         }
         let mut values = rows.iter().filter_map(|row| Some((&row.name, row.value.as_ref()?)));

@@ -51,9 +51,9 @@ fn for_every_input(row: &Row, notation: Notation) -> Option<String> {
 /// The value of the bound that is shown, or where that does not apply, of the one for every input.
 fn value(row: &Row, at: &Inputs, notation: Notation) -> Option<String> {
     let (expectation, input) = (row.expectation.as_ref()?, &|name: &str| at.get(name));
-    let text = match (expectation.evaluate(input), &row.value) {
-        (Ok(Some(value)), _) => wording::number(&value),
-        (_, Some(Ok(value))) => wording::number(value),
+    let total = wording::bound_or_reason(&row.verdict).ok().map(|bound| bound.enclose(input));
+    let text = match (expectation.enclose(input), total) {
+        (Ok(Some(ends)), _) | (_, Some(Ok(Some(ends)))) => wording::enclosed(&ends),
         (Err(missing), _) => missing.to_string(),
         (Ok(None), _) if expectation.applies(input) == Ok(true) => "too large to write".to_owned(),
         (Ok(None), _) => {
