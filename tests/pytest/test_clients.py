@@ -110,7 +110,7 @@ async def test_bounds_follow_an_edit(client: LanguageClient) -> None:
     hints = await client.text_document_inlay_hint_async(
         types.InlayHintParams(DOCUMENT, WHOLE)
     )
-    assert [hint.position.line for hint in hints] == [0, 1, 7, 7, 7]
+    assert [hint.position.line for hint in hints] == [1, 7, 7, 7]
     hover = await client.text_document_hover_async(
         types.HoverParams(DOCUMENT, at("while"))
     )

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use dashu_ratio::RBig;
 
-/// The value of a formula: exact, but for logarithms.
+/// The value of a formula: exact, but for logarithms, roots and harmonic numbers.
 pub fn evaluate(formula: &str, inputs: &BTreeMap<String, RBig>) -> RBig {
     let text = formula.replace(' ', "");
     let mut reader = Reader { rest: &text, inputs };
@@ -68,6 +68,12 @@ impl Reader<'_> {
             "max" | "" => arguments.into_iter().max(),
             "min" => arguments.into_iter().min(),
             "log2" => RBig::try_from(arguments[0].to_f64().value().log2()).ok(),
+            "ln" => RBig::try_from(arguments[0].to_f64().value().ln()).ok(),
+            "sqrt" => RBig::try_from(arguments[0].to_f64().value().sqrt()).ok(),
+            "H" => {
+                let terms = 1..=arguments[0].to_f64().value() as u64;
+                RBig::try_from(terms.map(|j| 1.0 / j as f64).sum::<f64>()).ok()
+            }
             _ => None,
         };
         value.unwrap_or_else(|| panic!("`{word}` has no value"))

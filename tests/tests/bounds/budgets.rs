@@ -148,3 +148,13 @@ fn a_hidden_global_has_the_name_that_the_bound_gives_it() {
         assert_eq!(outcome("max(0, n)", "void f(int n) { g(); }"), "global_n=10: n=0: 10 > 0");
     }
 }
+
+#[test]
+fn each_case_of_a_maximum_must_have_a_value() {
+    for case in ["1/m", "ln(-1)", "log2(m)", "sqrt(m)", "2^m", "1 + 1/m"] {
+        check(&format!("max(max(0, n), {case})"), "COUNT", "not proved");
+    }
+    for case in ["ln(max(1, m))", "sqrt(max(0, m)^3)"] {
+        check(&format!("max(max(0, n), {case})"), "COUNT", "proved");
+    }
+}

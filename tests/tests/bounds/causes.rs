@@ -60,3 +60,14 @@ fn a_bound_may_fall_with_an_open_local() {
         "the bound of `g` depends on its local `k`, which has no value"
     );
 }
+
+#[test]
+fn a_loop_that_a_coin_leaves_need_change_nothing() {
+    for body in [
+        "double q = p; while (random() >= q) tick(1);",
+        "assume(p > 0 && p <= 1); while (random() >= p) tick(1);",
+        "while (n > 0) { tick(1); if (ber(p)) break; }",
+    ] {
+        check_unshown(Dialect::Tkb, &format!("void f(int n, double p) {{ {body} }}"));
+    }
+}

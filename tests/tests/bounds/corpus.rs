@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use dashu_ratio::RBig;
-use tickbound_analysis::{Notation, Replay, Verdict, certify, verify_with};
+use expect_test::expect;
+use tickbound_analysis::{Expectation, Notation, Replay, Verdict, certify, verify_with};
 use tickbound_tests::corpus;
 use tickbound_tests::formula::evaluate;
 
@@ -41,9 +42,35 @@ fn judge(path: &Path) -> Result<(), String> {
     Ok(())
 }
 
+/// Whether a first draft's bound is tight. Fails if it is wrong.
+fn is_tight(path: &Path) -> bool {
+    let text = std::fs::read_to_string(path).unwrap();
+    let lines =
+        |kind| text.lines().filter_map(move |line| line.strip_prefix("//: ")?.strip_prefix(kind));
+    let program = Analysed::new(&text);
+    let Some(expectation) = program.expectation() else { return false };
+    for line in lines("cost") {
+        let (at, cost) = line.split_once("->").unwrap();
+        let is_wrong = value(expectation, at).is_some_and(|value| {
+            cost.trim() == "inf" || value < evaluate(&format!("{cost} * 0.999999"), &inputs(""))
+        });
+        assert!(!is_wrong, "the bound of {} is wrong at{at}", path.display());
+    }
+    let most = format!("1.01 * ({})", lines("target").next().unwrap());
+    lines("far")
+        .all(|at| value(expectation, at).is_some_and(|it| it <= evaluate(&most, &inputs(at))))
+}
+
+/// `None` where the bound does not apply.
+fn value(expectation: &Expectation, at: &str) -> Option<RBig> {
+    let inputs = inputs(at);
+    let applies = expectation.applies(&|name| inputs.get(name)?.to_string().parse().ok());
+    applies.unwrap().then(|| evaluate(&expectation.upper(Notation::Plain), &inputs))
+}
+
 fn inputs(text: &str) -> BTreeMap<String, RBig> {
     let pairs = text.split_whitespace().map(|pair| pair.split_once('=').unwrap());
-    pairs.map(|(name, value)| (name.to_owned(), value.parse().unwrap())).collect()
+    pairs.map(|(name, value)| (name.to_owned(), evaluate(value, &BTreeMap::new()))).collect()
 }
 
 fn check(folder: &str, count: usize) {
@@ -84,4 +111,13 @@ fn everyday() {
 #[test]
 fn beyond() {
     check("beyond", 39);
+}
+
+#[test]
+fn drafts() {
+    let paths = corpus("drafts");
+    assert_eq!(paths.len(), 40);
+    let loose = paths.iter().filter(|path| !is_tight(path));
+    let loose: Vec<_> = loose.map(|path| path.file_stem().unwrap().to_str().unwrap()).collect();
+    expect![[r#""#]].assert_eq(&loose.join(" "));
 }

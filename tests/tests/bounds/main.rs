@@ -5,6 +5,7 @@ mod c_types;
 mod causes;
 mod certificates;
 mod corpus;
+mod language;
 mod manual;
 mod names;
 mod size;

@@ -30,7 +30,7 @@ fn a_parameter_behind_a_local() {
     let text = "void f(int n) { assume(n > 0); { int n = 0; tick(n + 1); } tick(n); }";
     let (facts, potential) = before(text, "tick(n + 1);");
     assert_eq!(facts, ["outer_n ≥ 1", "n = 0"]);
-    assert_eq!(potential.unwrap(), "outer_n + (n + 1)");
+    assert_eq!(potential.unwrap(), "outer_n + n + 1");
 }
 
 #[test]

@@ -23,7 +23,19 @@ fn table(bodies: &[&str]) -> String {
 
 #[test]
 fn polynomials_are_factored_and_lose_the_signs_that_are_settled() {
-    expect![[r#""#]].assert_eq(&table(&[
+    expect![[r#"
+        n·(n − 1)⁺/2 | n*max(0, n - 1)/2 | O(n²)
+        n·(n − 1)⁺/2 | n*max(0, n - 1)/2 | O(n²)
+        (n⁺)² | max(0, n)^2 | O(n²)
+        n⁺·(3·m⁺ + 1) | max(0, n)*(3*max(0, m) + 1) | O(n·m)
+        (n − k)·(2·k + (2·n − 1)⁺ + 1)/2 | (n - k)*(2*k + max(0, 2*n - 1) + 1)/2 | O(n² + n·k)
+        (n − m)⁺·(n + m + 1)/2 | max(0, n - m)*(n + m + 1)/2 | O(n² + n·m)
+        2·(n − m) | 2*(n - m) | O(n − m)
+        min(n, m) | min(n, m) | O(min(n, m))
+        log₂(n) | log2(n) | O(log n)
+        1.264·n⁺ | 1.264*max(0, n) | O(n)
+    "#]]
+    .assert_eq(&table(&[
         "while (n > 0) { n--; tick(n); }",
         "assume(n >= 0); while (n > 0) { n--; tick(n); }",
         "for (int i = 0; i < n; i++) for (int j = 0; j < n; j++) tick(1);",
@@ -39,7 +51,18 @@ fn polynomials_are_factored_and_lose_the_signs_that_are_settled() {
 
 #[test]
 fn quotients_sums_and_powers_have_closed_forms() {
-    expect![[r#""#]].assert_eq(&table(&[
+    expect![[r#"
+        n⁺/p if 0 < p ≤ 1 | max(0, n)/p | -
+        1/(p·(1 − p)) | 1/(p*(1 - p)) | -
+        n⁺/(1 − 2·p) | max(0, n)/(1 - 2*p) | -
+        (1 − p^k)/(1 − p) | (1 - p^k)/(1 - p) | -
+        m/(m − n) | m/(m - n) | -
+        n·H(n) | n*H(n) | O(n·log n)
+        min(n − k, k·(H(n) − H(k))) | min(n - k, k*(H(n) - H(k))) | O(min(k·log n, n))
+        2^n⁺ − 1 | 2^max(0, n) - 1 | O(2^n)
+        n − m if m ≤ n | n - m | O(n − m)
+    "#]]
+    .assert_eq(&table(&[
         "while (n > 0) { n -= ber(p); tick(1); }",
         "assume(0 < p && p < 1); do tick(2); while (ber(p) == ber(p));",
         "assume(0 <= p && p < 0.5); while (n > 0) { n += 2 * ber(p) - 1; tick(1); }",

@@ -2,6 +2,7 @@
 
 use expect_test::expect;
 use serde_json::{Value, json};
+use tickbound_tests::corpus;
 
 use crate::{Folder, WALK, transcript};
 
@@ -103,4 +104,24 @@ fn certify_writes_over_no_source_and_certifies_no_error() {
     assert_eq!(folder.read("a.tkb"), WALK.as_bytes());
     assert_eq!(folder.run("certify b.tkb -o b.json").status, 1);
     assert!(!folder.0.path().join("b.json").exists());
+}
+
+#[test]
+fn every_first_draft_is_certified_and_verified_with_replay_and_without() {
+    let mut faults = String::new();
+    for path in corpus("drafts") {
+        let folder = Folder::with(&[("a.tkb", &std::fs::read_to_string(&path).unwrap())]);
+        let certified = folder.run("certify a.tkb -o a.json");
+        let runs =
+            ["verify", "verify --no-replay"].map(|it| folder.run(&format!("{it} a.tkb a.json")));
+        let stated = certified.stdout.replace("certified", "verified");
+        let is_sound = certified.status == 0
+            && runs.iter().all(|run| run.status == 0 && run.stdout == stated)
+            && runs[0].stderr.is_empty();
+        if !is_sound {
+            let all = [&certified, &runs[0], &runs[1]].map(transcript).concat();
+            faults += &format!("{}\n{all}", path.display());
+        }
+    }
+    assert!(faults.is_empty(), "{faults}");
 }

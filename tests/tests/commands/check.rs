@@ -20,7 +20,21 @@ fn a_result_that_needs_a_condition_is_never_the_bound() {
         "upper": "n - x", "lower": null, "where": ["x <= n"], "infinite": null, "text": "≤ n − x"
     });
     assert_eq!(procedure["expected"], expected);
-    expect![[r#""#]].assert_eq(&transcript(&pipe("check --at x=0,n=5 -", COUNT_UP)));
+    expect![[r#"
+        warning: a bound was found only where `x ≤ n`
+         --> <stdin>:1:28
+          |
+        1 | void count(int x, int n) { while (x != n) { x++; tick(1); } }
+          |                            ^^^^^^^^^^^^^^
+          |
+          = help: If every call meets that, start the procedure with `assume(x <= n);`.
+
+        <stdin>
+          count(x, n)  expected ticks ≤ n − x  if x ≤ n  O(n − x)
+                       at these inputs: 5
+        [exit 0]
+    "#]]
+    .assert_eq(&transcript(&pipe("check --at x=0,n=5 -", COUNT_UP)));
     assert!(
         pipe("check --at x=6,n=5 -", COUNT_UP).stdout.contains("no bound, since it needs x ≤ n")
     );
@@ -58,7 +72,14 @@ fn json_has_the_promised_shape() {
                   "worst_case": false,
                   "status": "bounded",
                   "bound": "2*max(0, n - x + 1)",
-                  "complexity": "O(n)"
+                  "complexity": "O(n)",
+                  "expected": {
+                    "upper": "2*max(0, n - x + 1)",
+                    "lower": null,
+                    "where": [],
+                    "infinite": null,
+                    "text": "≤ 2·(n − x + 1)⁺"
+                  }
                 },
                 {
                   "name": "spin",
@@ -93,7 +114,7 @@ fn an_error_has_a_snippet_and_costs_no_other_procedure_its_bound() {
         <stdin>
           bad()       error: expected an expression
           caller()    error: it calls `bad`, which has an error
-          walk(x, n)  expected ticks ≤ 2·(n − x + 1)⁺  O(n)
+          walk(x, n)  expected ticks ≤ 2·(n − x + 1)⁺  O(n − x)
         [exit 1]
     "#]]
     .assert_eq(&transcript(&pipe("check -", &text)));
@@ -142,11 +163,11 @@ fn at_gives_the_value_of_each_bound_that_it_can() {
     );
     expect![[r#"
         <stdin>
-          third(n)    expected ticks ≤ 1/3·n⁺  O(n)
+          third(n)    expected ticks ≤ n⁺/3  O(n)
                       at these inputs: 100/3 (33.3333)
-          f(k)        expected ticks ≤ k⁺  O(n)
+          f(k)        expected ticks ≤ k⁺  O(k)
                       at these inputs: no value for the input `k`
-          walk(x, n)  expected ticks ≤ 2·(n − x + 1)⁺  O(n)
+          walk(x, n)  expected ticks ≤ 2·(n − x + 1)⁺  O(n − x)
                       at these inputs: 202
         warning: --at gives `typo`, which is no procedure's input
         [exit 0]
@@ -168,7 +189,7 @@ fn a_budget_that_is_not_proved_fails_the_run() {
           | ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^
 
         <stdin>
-          walk(x, n)  expected ticks ≤ 2·(n − x + 1)⁺  O(n)
+          walk(x, n)  expected ticks ≤ 2·(n − x + 1)⁺  O(n − x)
         [exit 1]
     "#]].assert_eq(&transcript(&with_budget("max(0, n - x) + 2")));
 }
@@ -234,4 +255,49 @@ fn a_panic_becomes_the_status_of_its_procedure() {
     assert_eq!(procedures[0]["reason"], "internal error in tickbound: a planted fault");
     assert_eq!([&procedures[0]["status"], &procedures[1]["status"]], ["error", "bounded"]);
     assert_eq!(run.status, 1);
+}
+
+#[test]
+fn a_value_that_is_rounded_does_not_read_as_exact() {
+    let text = "void f(int n, double p) { assume(n >= 0 && 0 <= p && p <= 1); tick(pow(p, n)); }";
+    let value = |at: &str| {
+        let run = pipe(&format!("check - --at {at}"), text);
+        run.stdout.split_once("at these inputs: ").unwrap().1.trim().to_owned()
+    };
+    assert_eq!(value("n=3,p=0.5"), "1/8 (0.125)");
+    assert_eq!(value("n=100,p=0.5"), "about 7.888609e-31");
+    assert_eq!(value("n=100000,p=0.5"), "at most 8.72e-78");
+}
+
+#[test]
+fn a_length_cannot_be_negative() {
+    let run = pipe("check - --at a_len=-3", "void f(int a[]) { tick(len(a)); }");
+    assert_eq!(run.stderr, "error: `a_len` is a length, and cannot be negative\n");
+    assert_eq!(run.status, 2);
+}
+
+#[test]
+fn an_assumption_is_advised_only_where_it_gives_the_bound() {
+    let mut all = String::new();
+    for text in [
+        "void f(int x, int n) { while (x != n) { x++; tick(1); } }",
+        "void f(int a[][], int i) { while (i != len(a[0])) { i++; tick(1); } }",
+        "void f() { int n; int k = 1; while (n != 0) { n--; tick(k); } }",
+        "int n; void g() { while (n != 0) { n--; tick(1); } } void f(int n) { g(); }",
+    ] {
+        let report = pipe("check --json --proc f -", text).json();
+        let warning = &report["files"][0]["diagnostics"][0];
+        all += &format!("{}\n  {}\n", warning["message"], warning["advice"]);
+    }
+    expect![[r#"
+        "a bound was found only where `x <= n`"
+          "If every call meets that, start the procedure with `assume(x <= n);`."
+        "a bound was found only where `i <= a_len2`"
+          "If every call meets that, start the procedure with `assume(i <= len(a[0]));`."
+        "a bound was found only where `n >= 0`"
+          "If every run meets that, write `assume(n >= 0);` after the declaration of `n`."
+        "a bound was found only where `global_n >= 0`"
+          "The bound says nothing of other inputs."
+    "#]]
+    .assert_eq(&all);
 }

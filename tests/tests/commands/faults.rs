@@ -30,10 +30,10 @@ fn a_budget_need_hold_only_under_the_assumptions() {
     check(
         "check budget_under_assume.tkb",
         expect![[r#"
-        budget_under_assume.tkb
-          drain(n)  expected ticks ≤ 10/9·n⁺  O(n)
-        [exit 0]
-    "#]],
+            budget_under_assume.tkb
+              drain(n)  expected ticks ≤ 10·n/9  O(n)
+            [exit 0]
+        "#]],
     );
 }
 
@@ -93,37 +93,37 @@ fn each_slip_gets_one_warning() {
     check(
         "check slips.tkb",
         expect![[r#"
-        warning: `^` is the exclusive or, not a power: write `x * x` for a square, or `1 << k` for a power of two
-         --> slips.tkb:4:42
-          |
-        4 | void square(int n) { for (int i = 0; i < n^2; i++) tick(1); }
-          |                                          ^^^
+            warning: `^` is the exclusive or, not a power: write `x * x` for a square, or `1 << k` for a power of two
+             --> slips.tkb:4:42
+              |
+            4 | void square(int n) { for (int i = 0; i < n^2; i++) tick(1); }
+              |                                          ^^^
 
-        warning: `1/2` is 0, since `/` on integers rounds; it is exact only in `[p]` and `tick(e)`, and `ber(1, 2)` takes both numbers
-         --> slips.tkb:6:28
-          |
-        6 | void half(int n) { int p = 1/2; while (n > 0) { tick(1); { n--; } [p] { } } }
-          |                            ^^^
+            warning: `1/2` is 0, since `/` on integers rounds; write `1.0/2`
+             --> slips.tkb:6:28
+              |
+            6 | void half(int n) { int p = 1/2; while (n > 0) { tick(1); { n--; } [p] { } } }
+              |                            ^^^
 
-        warning: a chance of 30 counts as 1; for a percentage, divide by 100
-         --> slips.tkb:8:70
-          |
-        8 | void percent(int n) { int p = 30; while (n > 0) { tick(1); { n--; } [p] { } } }
-          |                                                                      ^
+            warning: a chance of 30 counts as 1; for a percentage, divide by 100
+             --> slips.tkb:8:70
+              |
+            8 | void percent(int n) { int p = 30; while (n > 0) { tick(1); { n--; } [p] { } } }
+              |                                                                      ^
 
-        warning: this loop has no cost, and its procedure no result and no effect; is a `tick` missing?
-          --> slips.tkb:10:22
-           |
-        10 | void silent(int n) { while (n > 0) n -= ber(1, 2); }
-           |                      ^^^^^^^^^^^^^
+            warning: this loop has no cost, and its procedure no result and no effect; is a `tick` missing?
+              --> slips.tkb:10:22
+               |
+            10 | void silent(int n) { while (n > 0) n -= ber(1, 2); }
+               |                      ^^^^^^^^^^^^^
 
-        slips.tkb
-          square(n)   no bound: could not show that the loop's cost is bounded; the analysis does not follow `i < n ^ 2`
-          half(n)     no bound: no iteration changes `n`
-          percent(n)  expected ticks ≤ n⁺  O(n)
-          silent(n)   expected ticks ≤ 0  O(1)
-        [exit 0]
-    "#]],
+            slips.tkb
+              square(n)   no bound: could not show that the loop's cost is bounded; the analysis does not follow `i < n ^ 2`
+              half(n)     no bound: no iteration changes `n`
+              percent(n)  expected ticks ≤ n⁺  O(n)
+              silent(n)   expected ticks ≤ 0  O(1)
+            [exit 0]
+        "#]],
     );
 }
 

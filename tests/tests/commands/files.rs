@@ -71,7 +71,7 @@ fn an_unreadable_file_does_not_stop_a_folder() {
     folder.write("all/huge.c", vec![b' '; tickbound_syntax::MAX_FILE_SIZE + 1]);
     expect![[r#"
         all/deep/c.tkb
-          walk(x, n)  expected ticks ≤ 2·(n − x + 1)⁺  O(n)
+          walk(x, n)  expected ticks ≤ 2·(n − x + 1)⁺  O(n − x)
 
         Procedures with a bound: 1 of 1, in 4 files
         error: cannot read all/a.tkb: it has NUL bytes, so it is not a text file
@@ -115,7 +115,7 @@ func walk(x int, n int) int {
 #[test]
 fn another_language_gets_one_message() {
     let files = [
-        ("a.py", "print(1)\n"),
+        ("a.py", "for i in x: print(i)\n"),
         ("a.GO", GO),
         ("python.tkb", PYTHON),
         ("go.txt", GO),

@@ -36,15 +36,15 @@ fn the_trader_from_opening_to_a_new_bound() {
         // ten shares, and pays the price of the moment for each: what does that cost on average?
         void trade(int s) «≤ 5·s⁺» {
           int shares = unif(0, 10);
-          while (shares > 0) «≤ s⁺·shares» {
+          while (shares > 0) «≤ shares·s⁺» {
             shares--;
             tick(s);
           }
         }
 
-        void trader(int low, int s) «≤ 5·(s − low)⁺·low⁺ + 5·(s − low)⁺·s⁺ + 5·(s − low)⁺» {
+        void trader(int low, int s) {
           assume(low >= 0);
-          while (s > low) «≤ 5·(s − low)⁺·(low + 1) + 5·(s − low)⁺·s⁺» {
+          while (s > low) «≤ 5·(s − low)⁺·(low + s + 1)» {
             { s++; } [1/4] { s--; }
             trade(s) «≤ 5·s»;
           }
@@ -54,7 +54,7 @@ fn the_trader_from_opening_to_a_new_bound() {
     expect![[r#"
         3: expected ticks ≤ 5·s⁺
         3: simulate
-        11: expected ticks ≤ 5·(s − low)⁺·low⁺ + 5·(s − low)⁺·s⁺ + 5·(s − low)⁺
+        11: expected ticks ≤ 5·(s − low)⁺·(low + s + 1)
         11: simulate
     "#]]
     .assert_eq(&client.lenses(&document));
@@ -78,7 +78,7 @@ fn the_trader_from_opening_to_a_new_bound() {
     expect![[r#"
         3: expected ticks ≤ 5·s⁺
         3: simulate
-        11: expected ticks ≤ 15/2·(s − low)⁺·low⁺ + 15/2·(s − low)⁺·s⁺ + 35/2·(s − low)⁺
+        11: expected ticks ≤ 5·(s − low)⁺·(3·low + 3·s + 7)/2
         11: simulate
     "#]]
     .assert_eq(&client.lenses(&document));
@@ -88,9 +88,7 @@ fn the_trader_from_opening_to_a_new_bound() {
 fn a_loop_hint_counts_the_overshoot() {
     check_hints(
         "while (x < n) { { x += 2; } [1/2] { x--; } tick(1); }",
-        expect![
-            "while (x < n) «≤ 2·(n − x + 1)⁺» { { x += 2; } [1/2] { x--; } tick(1); } «main ≤ 2·(n − x + 1)⁺»"
-        ],
+        expect!["while (x < n) «≤ 2·(n − x + 1)⁺» { { x += 2; } [1/2] { x--; } tick(1); }"],
     );
 }
 
@@ -109,11 +107,49 @@ void send_all(int n, double q) {
 fn a_condition_is_shown_wherever_its_bound_is() {
     let mut client = Client::start();
     let document = client.open(SEND);
-    expect![[r#""#]].assert_eq(&client.hints(&document));
-    expect![[r#""#]].assert_eq(&client.lenses(&document));
-    expect![[r#""#]].assert_eq(&client.diagnostics(&document));
-    expect![[r#""#]].assert_eq(&client.hover(&document, "send_all"));
-    expect![[r#""#]].assert_eq(&client.hover(&document, "for"));
+    expect![[r#"
+        void send(double p) {
+          do «≤ 1/p  if 0 < p ≤ 1» tick(1); while (random() >= p);
+        }
+        void send_all(int n, double q) «≤ n/q + 4  if 0 < q ≤ 1» {
+          assume(n >= 0);
+          for (int i = 0; i < n; i++) «≤ n/q  if 0 < q ≤ 1» send(q) «≤ 1/q  if 0 < q ≤ 1»;
+          send(0.25) «≤ 4»;
+        }
+    "#]]
+    .assert_eq(&client.hints(&document));
+    expect![[r#"
+        1: expected ticks ≤ 1/p  if 0 < p ≤ 1
+        1: simulate
+        4: expected ticks ≤ n/q + 4  if 0 < q ≤ 1
+        4: simulate
+    "#]]
+    .assert_eq(&client.lenses(&document));
+    expect![[r#"
+        2: warning at `do`: a bound was found only where `0 < p ≤ 1`
+        If every call meets that, start the procedure with `assume(p > 0 && p <= 1);`.
+        6: warning at `send(q)`: a bound was found only where `0 < q ≤ 1`
+        If every call meets that, start the procedure with `assume(q > 0 && q <= 1);`.
+    "#]]
+    .assert_eq(&client.diagnostics(&document));
+    expect![[r#"
+        expected ticks ≤ n/q + 4  if 0 < q ≤ 1 for send_all
+
+        void send_all(int n, double q)
+
+        Taken as given, since other runs end at once: n ≥ 0
+
+        Without the condition no bound was found: it calls send, whose bound needs conditions or is no polynomial.
+
+        Cost model ticks: tick(e) costs e."#]].assert_eq(&client.hover(&document, "send_all"));
+    expect![[r#"
+        This loop alone: expected ticks ≤ n/q  if 0 < q ≤ 1
+
+        Potential before: n/q + 4, a bound on the expected ticks still to come in send_all, if it was called with 0 < q ≤ 1
+
+        Potential after: 4
+
+        Invariant: i ≤ n, i ≥ 0"#]].assert_eq(&client.hover(&document, "for"));
 }
 
 #[test]
@@ -121,10 +157,10 @@ fn a_call_hint_speaks_of_the_arguments() {
     check_hints(
         &format!("{COUNT}void f(int n) {{ count(n + 3); count(7); }}"),
         expect![[r#"
-        void count(int k) «≤ k⁺» {
-          while (k > 0) «≤ k⁺» { k--; tick(1); }
-        }
-        void f(int n) «≤ (n + 3)⁺ + 7» { count(n + 3) «≤ (n + 3)⁺»; count(7) «≤ 7»; }"#]],
+            void count(int k) {
+              while (k > 0) «≤ k⁺» { k--; tick(1); }
+            }
+            void f(int n) «≤ (n + 3)⁺ + 7» { count(n + 3) «≤ (n + 3)⁺»; count(7) «≤ 7»; }"#]],
     );
 }
 
@@ -134,12 +170,12 @@ fn a_call_hint_speaks_of_the_values_before_its_statement() {
     check_hints(
         &std::fs::read_to_string(path).unwrap(),
         expect![[r#"
-        // The hint after the call. Right: n⁺, in the values before the statement.
-        void work(int k) «≤ k⁺» { while (k > 0) «≤ k⁺» { k--; tick(1); } }
-        void run(int n) «≤ n⁺» {
-          work(n++) «≤ n⁺»;
-        }
-    "#]],
+            // The hint after the call. Right: n⁺, in the values before the statement.
+            void work(int k) { while (k > 0) «≤ k⁺» { k--; tick(1); } }
+            void run(int n) {
+              work(n++) «≤ n⁺»;
+            }
+        "#]],
     );
 }
 
@@ -197,7 +233,7 @@ fn a_broken_procedure_and_its_callers_say_so() {
     "#]]
     .assert_eq(&client.diagnostics(&document));
     let hints = client.hints(&document);
-    assert_eq!((hints.matches("«≤ ?").count(), hints.matches('«').count()), (4, 6));
+    assert_eq!((hints.matches("«≤ ?").count(), hints.matches('«').count()), (2, 3));
 }
 
 #[test]
@@ -218,7 +254,7 @@ fn hover_on_a_procedure() {
         WALK,
         "walk",
         expect![[r#"
-            expected ticks ≤ 2·(n − x)⁺ for walk, which is O(n)
+            expected ticks ≤ 2·(n − x)⁺ for walk, which is O(n − x)
 
             void walk(int x, int n)
 
@@ -263,14 +299,14 @@ fn the_first_line_of_a_hover_is_the_answer() {
         first_lines += &format!("{pattern:7}{}\n", hover.lines().next().unwrap());
     }
     expect![[r#"
-        walk   `expected ticks ≤ 2·(n − x)⁺` for `walk`, which is O(n)
+        walk   `expected ticks ≤ 2·(n − x)⁺` for `walk`, which is O(n − x)
         x,     `x` is a parameter.
         while  This loop alone: `expected ticks ≤ 2·(n − x)⁺`
         x < n  This loop alone: `expected ticks ≤ 2·(n − x)⁺`
-        x++    Potential before: `2·(n − x − 1) + 1`, a bound on the expected ticks still to come in `walk`
+        x++    Potential before: `2·n − 2·x − 1`, a bound on the expected ticks still to come in `walk`
         [3/4]  Potential before: `2·(n − x)`, a bound on the expected ticks still to come in `walk`
-        tick   Potential before: `2·(n − x) + 1`, a bound on the expected ticks still to come in `walk`
-        walk(0 `expected ticks ≤ 2·(n − x)⁺` for `walk`, which is O(n)
+        tick   Potential before: `2·n − 2·x + 1`, a bound on the expected ticks still to come in `walk`
+        walk(0 `expected ticks ≤ 2·(n − x)⁺` for `walk`, which is O(n − x)
         unif   This sample: range `0..4`, mean `2`.
         n++    No run reaches this statement.
     "#]].assert_eq(&first_lines);
@@ -297,6 +333,8 @@ fn hover_on_a_sample() {
             Potential before: 7/2, a bound on the expected ticks still to come in f
 
             Potential after: a
+
+            bin(tries, p): How many tries succeed, each with probability p.
 
             bin(tries, num, den): How many tries succeed, each with probability num/den."#]],
     );
@@ -340,9 +378,9 @@ fn a_client_that_reads_markdown_gets_it() {
     let mut client = Client::with(Setup { capabilities, options, ..Setup::default() });
     let document = client.open(WALK);
     expect![[r#"
-        Potential before: `2·(n − x − 1) + 1`, a bound on the expected ticks still to come in `walk`
+        Potential before: `2·n − 2·x − 1`, a bound on the expected ticks still to come in `walk`
 
-        Potential after: `2·(n − x) + 1`
+        Potential after: `2·n − 2·x + 1`
 
         `x` is a parameter. Known of it here: `x < n`"#]]
     .assert_eq(&client.hover(&document, "x++"));
@@ -418,7 +456,7 @@ fn imp_has_bounds_too() {
     let mut client = Client::start();
     for (uri, language) in [("untitled:a", "tickbound-imp"), ("file:///A.IMP", "tickbound")] {
         let document = client.open_as(uri, language, text);
-        assert!(client.hints(&document).contains("def f(): «≤ 2·n⁺»\n  while n > 0: «≤ 2·n⁺»\n"));
+        assert!(client.hints(&document).contains("def f():\n  while n > 0: «≤ 2·n⁺»\n"));
         assert!(client.hover(&document, "while").contains("before: 2·n⁺"));
     }
 }
@@ -433,7 +471,7 @@ void broken(void) { int = ; }
     let mut client = Client::start();
     let document = client.open_as("file:///a.c", "c", text);
     expect![[r#"
-        int sum(int *a, int n) «≤ n⁺» { int s = 0; for (int i = 0; i < n; i++) «≤ n⁺» s += a[i]; log_it(s); return s; }
+        int sum(int *a, int n) { int s = 0; for (int i = 0; i < n; i++) «≤ n⁺» s += a[i]; log_it(s); return s; }
         void spin(void) { while (1) {} }
         void broken(void) { int = ; }
     "#]].assert_eq(&client.hints(&document));

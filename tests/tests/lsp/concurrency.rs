@@ -91,7 +91,7 @@ fn a_slow_procedure_keeps_no_old_bound_and_hides_no_other() {
     let begin = client.wait_for("$/progress");
     assert_eq!(begin["value"]["kind"], "begin");
     expect![[r#"
-        void count(int k) «≤ k⁺» {
+        void count(int k) {
           while (k > 0) «≤ k⁺» { k--; tick(1); }
         }
         void slow(int x, int n) «≤ …» {
@@ -157,7 +157,7 @@ fn a_panic_becomes_the_status_of_its_procedure() {
         4: error: internal error in tickbound: a planted fault
     "#]]
     .assert_eq(&client.lenses(&document));
-    assert!(client.hints(&document).contains("count(int k) «≤ k⁺»"));
+    assert!(client.hints(&document).contains("while (k > 0) «≤ k⁺»"));
 
     client.replace(&mut document, "walk", "step");
     assert_eq!(client.settle().unwrap()["state"], "done");

@@ -72,9 +72,110 @@ fn completion_offers_what_is_in_scope() {
     let text = "const int K = 1; int g;
         void f(int p) { { int gone; } int seen = 0; while (p > 0) { se| } int later; }
         void other(int q) {}";
-    expect!["seen p K g f other tick assume assert nondet ber unif bin hyper geo if else while break continue return int void const do for switch case default goto true false bool skip abort"].assert_eq(&completions("tickbound", text));
+    expect!["seen p K g f other random uniform ber bin geo min max abs pow floor ceil len print printf rand lrand48 drand48 arc4random_uniform tick assume assert nondet unif hyper if else while break continue return int void const do for switch case default goto true false bool skip abort double float enum"].assert_eq(&completions("tickbound", text));
     expect!["i n f tick assume assert nondet ber unif bin hyper geo if else while break continue return true false def var loop prob elif focus random pass weaken and or not"].assert_eq(&completions("tickbound-imp", "var n\ndef f():\n  var i\n  i = |\n"));
     assert!(completions("tickbound", "void f(int p) {\n  int a = |").starts_with("a p "));
+}
+
+#[test]
+fn completion_offers_arrays_reals_and_the_constants_of_enumerations() {
+    let text = "enum State { IDLE }; const double W[] = {0.5};
+        void f(int a[], double p) { bool seen[3]; | }";
+    let offered = completions("tickbound", text);
+    assert!(offered.starts_with("seen p a IDLE W f "), "{offered}");
+}
+
+#[test]
+fn hovers_know_reals_arrays_enumerations_and_the_library() {
+    let text = "enum State { IDLE, BUSY = 5 };
+        void f(int a[], double p, int k) {
+          if (random() < p) tick(max(len(a), BUSY));
+          k = rand() % k + geo(p);
+        }";
+    let mut client = Client::start();
+    let document = client.open(text);
+    let mut all = String::new();
+    for place in ["random", "< |p", "max", "len", "len(|a", ", |BUSY)", "rand()", "geo"] {
+        all += &format!("== {place}\n{}\n", client.hover(&document, place));
+    }
+    expect![[r#"
+        == random
+        This sample: range 0..1, mean 1/2.
+
+        Potential before: (a_len − 5)⁺ + 5, a bound on the expected ticks still to come in f
+
+        Potential after: 0
+
+        random(): A real from 0 to 1, spread evenly. It is below p with probability p.
+
+        a⁺ means max(0, a).
+        == < |p
+        Potential before: (a_len − 5)⁺ + 5, a bound on the expected ticks still to come in f
+
+        Potential after: 0
+
+        p is a parameter.
+
+        a⁺ means max(0, a).
+        == max
+        Potential before: (a_len − 5)⁺ + 5, a bound on the expected ticks still to come in f
+
+        Potential after: 0
+
+        max(a, b): The greatest of its arguments.
+
+        Known here: p ≥ 0
+
+        a⁺ means max(0, a).
+        == len
+        Potential before: (a_len − 5)⁺ + 5, a bound on the expected ticks still to come in f
+
+        Potential after: 0
+
+        len(array): How many cells the array has.
+
+        Known here: p ≥ 0
+
+        a⁺ means max(0, a).
+        == len(|a
+        Potential before: (a_len − 5)⁺ + 5, a bound on the expected ticks still to come in f
+
+        Potential after: 0
+
+        a is a parameter.
+
+        Known here: p ≥ 0
+
+        a⁺ means max(0, a).
+        == , |BUSY)
+        Potential before: (a_len − 5)⁺ + 5, a bound on the expected ticks still to come in f
+
+        Potential after: 0
+
+        BUSY is a constant.
+
+        Known here: p ≥ 0
+
+        a⁺ means max(0, a).
+        == rand()
+        This sample: range 0..(abs(k) - 1), mean (abs(k) - 1)/2.
+
+        Potential before: 0, a bound on the expected ticks still to come in f
+
+        Potential after: 0
+
+        rand(): 31 random bits, as in C. Its remainder by k is unif(0, abs(k) - 1).
+        == geo
+        This sample: range 1, 2, …, mean 1/p.
+
+        Potential before: 0, a bound on the expected ticks still to come in f
+
+        Potential after: 0
+
+        geo(p): How many tries it takes until one succeeds, each with probability p: 1, 2, ...
+
+        geo(num, den): How many tries it takes until one succeeds, each with probability num/den: 1, 2, ...
+    "#]].assert_eq(&all);
 }
 
 #[test]
@@ -82,7 +183,7 @@ fn completion_in_a_comment_offers_only_directives() {
     let complete = |comment| completions("tickbound", &format!("{comment}\n{WALK}"));
     assert_eq!(complete("// tick|"), "tickbound:");
     assert_eq!(complete("// tickbound: |"), "budget cost degree hint worst-case");
-    assert_eq!(complete("// tickbound: budget 2*|"), "max min log2 n x");
+    assert_eq!(complete("// tickbound: budget 2*|"), "max min log2 ln sqrt H n x");
     assert_eq!(complete("// tickbound: cost |"), "ticks loops n x");
     assert_eq!(complete("// any other wor|"), "");
 
@@ -165,12 +266,81 @@ fn an_action_writes_the_bound_as_a_budget() {
 #[test]
 fn an_action_writes_a_condition_as_an_assumption() {
     let count_up = "void f(int x, int n) {\n  // up\n  while (x != n) { x++; tick(1); }\n}\n";
-    expect![[r#""#]].assert_eq(&apply_action("tickbound", count_up, "while").unwrap());
+    expect![[r#"
+        "Assume x ≤ n", "quickfix"
+        void f(int x, int n) {
+          // up
+          assume(x <= n);
+          while (x != n) { x++; tick(1); }
+        }
+    "#]]
+    .assert_eq(&apply_action("tickbound", count_up, "while").unwrap());
     let retry = "void f(double p) { do tick(1); while (random() >= p); }\n";
-    expect![[r#""#]].assert_eq(&apply_action("tickbound", retry, "void").unwrap());
+    expect![[r#"
+        "Assume 0 < p ≤ 1", "quickfix"
+        void f(double p) { assume(p > 0 && p <= 1); do tick(1); while (random() >= p); }
+    "#]]
+    .assert_eq(&apply_action("tickbound", retry, "void").unwrap());
     let imp = "def f():\n  while x != n:\n    x = x + 1\n    tick 1\n";
     let imp = format!("var x, n\n{imp}");
-    expect![[r#""#]].assert_eq(&apply_action("tickbound-imp", &imp, "def").unwrap());
+    expect![[r#"
+        "Assume x ≤ n", "quickfix"
+        var x, n
+        def f():
+          assume x <= n
+          while x != n:
+            x = x + 1
+            tick 1
+    "#]]
+    .assert_eq(&apply_action("tickbound-imp", &imp, "def").unwrap());
+}
+
+#[test]
+fn an_assumption_is_written_as_and_where_the_source_can_say_it() {
+    let scan = "void f(int a[], int i) {\n  while (i != len(a)) { i++; tick(1); }\n}\n";
+    expect![[r#"
+        "Assume i ≤ a_len", "quickfix"
+        void f(int a[], int i) {
+          assume(i <= len(a));
+          while (i != len(a)) { i++; tick(1); }
+        }
+    "#]]
+    .assert_eq(&apply_action("tickbound", scan, "while").unwrap());
+    let open = "void f() {\n  int n;\n  while (n != 0) { n--; tick(1); }\n}\n";
+    expect![[r#"
+        "Assume n ≥ 0", "quickfix"
+        void f() {
+          int n;
+          assume(n >= 0);
+          while (n != 0) { n--; tick(1); }
+        }
+    "#]]
+    .assert_eq(&apply_action("tickbound", open, "while").unwrap());
+    let imp = "def f():\n  var n\n  while n != 0:\n    n = n - 1\n    tick 1\n";
+    expect![[r#"
+        "Assume n ≥ 0", "quickfix"
+        def f():
+          var n
+          assume n >= 0
+          while n != 0:
+            n = n - 1
+            tick 1
+    "#]]
+    .assert_eq(&apply_action("tickbound-imp", imp, "while").unwrap());
+}
+
+#[test]
+fn no_action_writes_an_assumption_that_changes_nothing() {
+    let retry = "#include \"tickbound.h\"\nvoid f(double p) { while (drand48() >= p) tick(1); }\n";
+    assert_eq!(apply_action("c", retry, "void"), None);
+    let hidden = "int n;\nvoid g() { while (n != 0) { n--; tick(1); } }\nvoid f(int n) { g(); }\n";
+    assert_eq!(apply_action("tickbound", hidden, "void f"), None);
+}
+
+#[test]
+fn an_action_writes_a_budget_over_a_length() {
+    let changed = apply_action("tickbound", "void f(int a[]) { tick(len(a)); }\n", "void").unwrap();
+    assert!(changed.contains("budget") && changed.contains("a_len"), "{changed}");
 }
 
 #[test]

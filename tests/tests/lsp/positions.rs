@@ -25,7 +25,7 @@ fn emoji_and_accents_shift_nothing() {
         let mut document = client.open(ACCENTED);
         client.replace(&mut document, "😀", "😀😀");
         client.replace(&mut document, "tick(1)", "tick(3)");
-        assert!(client.hints(&document).contains("été(int größe) «≤ 3·größe⁺» {"));
+        assert!(client.hints(&document).contains("(größe > 0) «≤ 3·größe⁺» {"));
 
         let mut params = document.at("größe--");
         params["newName"] = "n".into();
@@ -40,7 +40,10 @@ fn utf_32_counts_characters() {
     let mut client = counting_in(json!(["utf-32"]));
     let document = client.open(ACCENTED);
     let hints = client.request("textDocument/inlayHint", document.whole());
-    assert_eq!(hints[0]["position"]["character"], "/* 🎲 é */ void été(int größe)".chars().count());
+    assert_eq!(
+        hints[0]["position"]["character"],
+        ACCENTED.split(" { größe--").next().unwrap().chars().count()
+    );
 }
 
 #[test]

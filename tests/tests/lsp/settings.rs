@@ -12,7 +12,7 @@ const TWICE: &str = "void twice(int n) {\n  count(n);\n  count(n);\n}\n";
 fn each_kind_of_hint_and_lens_can_be_turned_off() {
     let mut client = Client::start();
     let document = client.open(&format!("{COUNT}{TWICE}"));
-    for (off, left) in [("procedures", 3), ("loops", 4), ("calls", 3)] {
+    for (off, left) in [("procedures", 3), ("loops", 4), ("calls", 2)] {
         client.configure(json!({"inlayHints": {off: false}}));
         assert_eq!(client.hints(&document).matches('«').count(), left, "{off}");
     }
@@ -79,5 +79,5 @@ fn a_bad_value_is_named_and_the_other_settings_hold() {
     let document = client.open(COUNT);
     client.configure(json!({"notation": "plain", "degree": -1, "inlayHints": {"loops": "no"}}));
     expect![[r#"tickbound.inlayHints.loops must be true or false, not "no"; tickbound.degree must be null or a number from 1 to 8, not -1"#]].assert_eq(client.wait_for("window/showMessage")["message"].as_str().unwrap());
-    assert_eq!(client.hints(&document).matches("«≤ max(0, k)»").count(), 2);
+    assert_eq!(client.hints(&document).matches("«≤ max(0, k)»").count(), 1);
 }

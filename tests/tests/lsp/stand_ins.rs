@@ -15,16 +15,16 @@ fn they_keep_their_place_and_width_and_show_no_bound() {
     client.replace(&mut document, "x < n", "x < n +");
     expect![[r#"
         // é
-        void walk(int x, int n) «≤ ?         » {
+        void walk(int x, int n) {
           while (x < n +) «≤ ?         » {
             { x++; } [3/4] { x--; }
             tick(1);
           }
         }
-        void count(int k) «≤ k⁺» {
+        void count(int k) {
           while (k > 0) «≤ k⁺» { k--; tick(1); }
         }
-        walk(0, 10) «≤ ? »; «≤ ?      »
+        walk(0, 10) «≤ ? »;
     "#]]
     .assert_eq(&client.hints(&document));
     let hints = client.request("textDocument/inlayHint", document.whole());
@@ -45,6 +45,7 @@ fn no_key_of_a_new_statement_takes_a_hint_away() {
         ("tickbound-imp", imp, "tick 1", "\n    if n > 5: tick (2)"),
     ] {
         let mut client = Client::start();
+        client.configure(json!({"codeLens": {"bounds": false}}));
         let mut document = client.open_as("untitled:a", language, text);
         assert_eq!(client.hints(&document).matches('«').count(), 2);
         let start = document.find(after).end;
@@ -66,7 +67,7 @@ fn they_follow_a_client_that_sends_the_whole_text() {
     let changes = json!([{"text": document.text}]);
     client.change(&mut document, changes);
     expect![[r#"
-        void count(int k) «≤ ? » {
+        void count(int k) {
           while (k > 0 &&) «≤ ? » { k--; tick(1); }
         }
     "#]]
@@ -81,5 +82,5 @@ fn none_stands_where_no_hint_stood_or_its_loop_is_gone() {
     client.replace(&mut document, "tick(1;", "tick(1);");
     client.hints(&document);
     client.replace(&mut document, "while (n > 0) ", "if ");
-    expect!["void f(int n) «≤ ? » { if { n--; tick(1); } }"].assert_eq(&client.hints(&document));
+    expect!["void f(int n) { if { n--; tick(1); } }"].assert_eq(&client.hints(&document));
 }
