@@ -119,5 +119,5 @@ fn drafts() {
     assert_eq!(paths.len(), 40);
     let loose = paths.iter().filter(|path| !is_tight(path));
     let loose: Vec<_> = loose.map(|path| path.file_stem().unwrap().to_str().unwrap()).collect();
-    expect![[r#""#]].assert_eq(&loose.join(" "));
+    expect!["birthday full_jitter leader_election morris_counter"].assert_eq(&loose.join(" "));
 }
