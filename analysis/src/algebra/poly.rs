@@ -147,17 +147,28 @@ impl Poly {
     /// Replaces atoms by polynomials; those that `value` maps to `None` stay.
     pub(crate) fn rewrite(&self, mut value: impl FnMut(&Atom) -> Option<Self>) -> Self {
         let mut values = FxHashMap::default();
+        // Many terms differ only in the atoms that stay, such as their unknowns.
+        let mut products = FxHashMap::<SmallVec<[&Atom; 4]>, Self>::default();
         let mut terms = Vec::with_capacity(self.0.len());
         for (monomial, coefficient) in &self.0 {
-            let mut product = vec![(Monomial::default(), coefficient.clone())];
+            let (mut replaced, mut kept) = (SmallVec::new(), Monomial::default());
             for atom in monomial.iter() {
                 match values.entry(atom).or_insert_with(|| value(atom)) {
-                    Some(factor) => product = expand(&product, &factor.0),
-                    None => product.iter_mut().for_each(|term| term.0.0.push(atom.clone())),
+                    Some(_) => replaced.push(atom),
+                    None => kept.0.push(atom.clone()),
                 }
             }
-            product.iter_mut().for_each(|term| term.0.0.sort_unstable());
-            terms.append(&mut product);
+            let product = match replaced[..] {
+                [] => {
+                    terms.push((kept, coefficient.clone()));
+                    continue;
+                }
+                [only] if let Some(value) = &values[only] => value,
+                _ => products.entry(replaced).or_insert_with_key(|atoms| {
+                    atoms.iter().filter_map(|atom| values[atom].clone()).product()
+                }),
+            };
+            terms.extend(product.0.iter().map(|(it, by)| (kept.times(it), by * coefficient)));
         }
         terms.into()
     }
@@ -219,13 +230,6 @@ impl Poly {
         let is_zero = |atom: &Atom| atom.resolve(facts).is_some_and(|it| it == Linear::default());
         self.filtered(|monomial| !monomial.iter().any(is_zero))
     }
-}
-
-fn expand(
-    left: &[(Monomial, Rational)],
-    right: &[(Monomial, Rational)],
-) -> Vec<(Monomial, Rational)> {
-    left.iter().flat_map(|(a, x)| right.iter().map(move |(b, y)| (a.times(b), x * y))).collect()
 }
 
 impl Deref for Monomial {
@@ -323,7 +327,10 @@ impl Mul for &Poly {
         match (self.as_constant(), other.as_constant()) {
             (Some(factor), _) => other.scaled(&factor),
             (_, Some(factor)) => self.scaled(&factor),
-            _ => expand(&self.0, &other.0).into(),
+            _ => {
+                let pairs = self.0.iter().flat_map(|a| other.0.iter().map(move |b| (a, b)));
+                Vec::from_iter(pairs.map(|(a, b)| (a.0.times(&b.0), &a.1 * &b.1))).into()
+            }
         }
     }
 }

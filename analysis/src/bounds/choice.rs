@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::conditional::Expectation;
 use super::textbook::size;
 use super::value::Value;
-use crate::algebra::{Context, Rational, Var};
+use crate::algebra::{Context, Poly, Rational, Var};
 
 /// Typical values of whole inputs, and of real ones in thousandths.
 const WHOLE: [i64; 8] = [1, 2, 5, 10, 30, 100, 400, 1000];
@@ -40,10 +40,12 @@ pub(super) fn better(basic: Option<Expectation>, full: Option<Expectation>) -> O
     if is_better { full } else { basic }
 }
 
-/// Whether the basic bound is far lower at some typical inputs, as a limit on tries is where they
-/// nearly always fail.
+/// Whether the basic bound is far below a quotient at some typical inputs, as a limit on tries is
+/// where they nearly always fail.
 pub(super) fn caps(basic: &Expectation, full: &Expectation) -> bool {
-    gains(basic, full, &NEAR_THE_ENDS).into_iter().any(|gain| gain < -WORTH_A_MINIMUM)
+    let mut atoms = full.upper.alternatives.iter().flatten().flat_map(Poly::atoms);
+    atoms.any(|it| it.as_divisor().is_some())
+        && gains(basic, full, &NEAR_THE_ENDS).into_iter().any(|gain| gain < -WORTH_A_MINIMUM)
 }
 
 /// By what share the new bound is lower where it holds, on average.

@@ -46,6 +46,9 @@ impl Fraction {
     }
 
     pub(super) fn times(&self, other: &Self) -> Self {
+        if self.denominator == other.numerator {
+            return Self::new(self.numerator.clone(), other.denominator.clone());
+        }
         Self::new(&self.numerator * &other.numerator, &self.denominator * &other.denominator)
     }
 

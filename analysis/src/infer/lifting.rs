@@ -7,12 +7,12 @@
 
 use std::collections::BTreeMap;
 
-use super::constraints::Constraints;
+use super::constraints::{Constraints, solved};
 use super::objective::{self, Target};
 use super::parameters::Parameters;
-use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Quotient, Rational, Special};
+use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Quotient, Rational, Special, Var};
 use crate::check::{Claim, Judge};
-use crate::linprog::{Family, Lifted, Point};
+use crate::linprog::{Family, Lifted, Point, Vertex};
 use crate::prove::{Search, breakpoint};
 
 pub(super) struct Lifting {
@@ -53,14 +53,37 @@ impl Lifting {
             let targets: Vec<_> = targets.iter().filter_map(|target| target.at(&point)).collect();
             let objectives =
                 objective::objectives(&targets, &constraints.coefficients, search.allowance);
-            if let Some(vertex) = family.at(&point).solve(&objectives, search.allowance) {
-                let lifted = family.lift(&vertex, &point, search.allowance)?;
-                let mut this = Self { point, lifted, conditions: near.conditions.clone() };
+            let program = family.at(&point);
+            let Some(vertex) = program.solve(&objectives, search.allowance) else { continue };
+            let lift = |vertex: &Vertex| {
+                let lifted = family.lift(vertex, &point, search.allowance)?;
+                let conditions = near.conditions.clone();
+                let mut this = Self { point: point.clone(), lifted, conditions };
                 this.add_signs(&near.facts, search);
-                return Some(this);
+                Some(this)
+            };
+            let first = lift(&vertex)?;
+            // A solution that is as good may do without the coefficients that change their sign.
+            let fickle = first.fickle(&near.facts, search);
+            let cost = |vertex| Vec::from_iter(targets.iter().map(|it| solved(&it.value, vertex)));
+            if !fickle.is_empty()
+                && let Some(other) = program.without(fickle).solve(&objectives, search.allowance)
+                && cost(&other) == cost(&vertex)
+            {
+                return lift(&other);
             }
+            return Some(first);
         }
         None
+    }
+
+    /// The unknowns whose values pass through 0 where the facts hold.
+    fn fickle(&self, facts: &Context, search: &Search) -> Vec<Var> {
+        let changes_sign = |value: &Quotient| {
+            let factors = self.factors(&value.above).1;
+            factors.iter().filter_map(Poly::as_linear).any(|it| !Judge(search).entails(facts, &it))
+        };
+        self.lifted.values.iter().filter(|it| changes_sign(it.1)).map(|it| *it.0).collect()
     }
 
     /// Adds the conditions under which no part of the solution changes its sign.

@@ -82,7 +82,10 @@ impl Node {
     /// Whether the node draws with chances that depend on the state.
     pub(crate) fn has_variable_odds(&self) -> bool {
         match self {
-            Self::Coin { chance, .. } => !chance.denominator.is_constant(),
+            Self::Coin { chance, .. }
+            | Self::Sample { distribution: Distribution::Binomial { chance, .. }, .. } => {
+                !chance.denominator.is_constant()
+            }
             Self::Sample { distribution: Distribution::Uniform { low, high }, .. } => {
                 !low.is_parallel(high)
             }

@@ -141,7 +141,11 @@ impl Arranger<'_> {
         }
         // Reals are mostly chances, which are taken from 1.
         let constant = factor.filtered(|monomial| monomial.is_empty()).as_constant()?;
-        let is_in_chances = factor.atoms().all(|atom| atom.vars().any(|var| var.is_real()));
+        let is_in_chances = factor.atoms().all(|atom| {
+            let base = atom.as_special().and_then(Special::poly);
+            atom.vars().any(|var| var.is_real())
+                && base.is_none_or(|it| it.atoms().all(|atom| atom.as_divisor().is_none()))
+        });
         (is_in_chances && !constant.is_zero()).then(|| constant.is_positive())
     }
 
