@@ -83,9 +83,9 @@ impl Candidates {
     /// what multiplies them where a round has a cost of this degree.
     fn keep_for_pivots(&mut self, degree: usize) {
         self.beside_special = Some(degree);
-        self.list.retain(|it| match it.atom {
-            Atom::Special(_) => true,
-            _ => it.role <= Role::Amount && !it.is_bounded && (degree > 0 || !it.is_moving),
+        self.list.retain(|it| {
+            it.atom.as_special().is_some()
+                || (it.role <= Role::Amount && !it.is_bounded && (degree > 0 || !it.is_moving))
         });
     }
 
@@ -158,7 +158,7 @@ impl Candidates {
     fn with_special(
         mut self,
         region: &Region,
-        atoms: fn(&Region, &[Candidate]) -> Vec<(Atom, Role)>,
+        atoms: impl FnOnce(&Region, &[Candidate]) -> Vec<(Atom, Role)>,
     ) -> Self {
         if !region.problem.is_full() {
             return self;

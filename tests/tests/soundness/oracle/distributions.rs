@@ -68,7 +68,9 @@ fn of_integers(distribution: Distribution, arguments: &[i32]) -> Outcomes {
     let odds = |a: i32, b: i32| (0 <= a && a <= b && b > 0).then(|| f64::from(a) / f64::from(b));
     match (distribution, arguments) {
         (Distribution::Ber, &[a, b]) => binomial(1, odds(a, b)),
-        (Distribution::Rand, &[end]) => of_integers(Distribution::Unif, &[0, end - 1]),
+        (Distribution::Rand, &[end]) => {
+            of_integers(Distribution::Unif, &[0, end.saturating_abs() - 1])
+        }
         (Distribution::Unif, &[low, high]) => {
             list(low, high, &|_| 1.0 / (f64::from(high) - f64::from(low) + 1.0))
         }
