@@ -201,6 +201,8 @@ fn a_bound_with_conditions_is_replayed_and_migrated() {
         "void f(int x, int n) { while (x != n) { x++; tick(1); } }",
         "void f(int n) { for (int i = 0; i < n; i += ber(n - i, n)) tick(1); }",
         "void g(int n) { if (n > 0) { g(n - 1); tick(1); g(n - 1); } } void f(int n) { g(n); g(n); }",
+        "void f(int n) { for (int d = 1; d * d <= n; d++) tick(1); }",
+        "void f(int n, double p) { for (int i = 0; i < 2 * n; i += 2) tick(1 / p); }",
     ] {
         let case = Case::of(source);
         assert!(case.certificate["expected"].is_array(), "{source}");

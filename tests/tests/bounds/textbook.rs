@@ -58,7 +58,7 @@ fn quotients_sums_and_powers_have_closed_forms() {
         (1 − p^k)/(1 − p) | (1 - p^k)/(1 - p) | -
         m/(m − n) | m/(m - n) | -
         n·H(n) | n*H(n) | O(n·log n)
-        min(n − k, k·(H(n) − H(k))) | min(n - k, k*(H(n) - H(k))) | O(min(k·log n, n))
+        k·(H(n) − H(k)) | k*(H(n) - H(k)) | O(k·log n)
         2^n⁺ − 1 | 2^max(0, n) - 1 | O(2^n)
         n − m if m ≤ n | n - m | O(n − m)
     "#]]
@@ -72,6 +72,19 @@ fn quotients_sums_and_powers_have_closed_forms() {
         "assume(1 <= k && k <= n); for (int i = k + 1; i <= n; i++) if (ber(k, i)) tick(1);",
         "if (n > 0) { f(n - 1, m, k, p); tick(1); f(n - 1, m, k, p); }",
         "while (m != n) { m++; tick(1); }",
+    ]));
+}
+
+#[test]
+fn chances_reach_streaks_costs_and_limits_on_tries() {
+    expect![[r#"
+        (p + 1)/p² if 0 < p ≤ 1 | (p + 1)/p^2 | -
+        n⁺·(2·p + 1) if p ≥ 0 | max(0, n)*(2*p + 1) | -
+        (1 − (1 − p)^n⁺)/p if 0 < p ≤ 1 | (1 - (1 - p)^max(0, n))/p | -
+    "#]].assert_eq(&table(&[
+        "int run = 0; while (run < 2) { if (ber(p)) run++; else run = 0; tick(1); }",
+        "for (int i = 0; i < n; i++) if (ber(p)) tick(3); else tick(1);",
+        "for (int i = 0; i < n; i++) { tick(1); if (ber(p)) break; }",
     ]));
 }
 
