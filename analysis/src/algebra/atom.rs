@@ -113,14 +113,23 @@ impl Atom {
     /// The linear form that the atom equals wherever the facts hold, if they know of one.
     pub(crate) fn resolve(&self, facts: &Context) -> Option<Linear> {
         match self {
+            Self::Special(special) => special.resolve(facts),
+            _ if self.vanishes(facts) => Some(Linear::constant(0)),
             Self::Var(var) => Some((*var).into()),
-            Self::Max(form) if facts.knows(&-&**form) => Some(Linear::constant(0)),
             Self::Max(form) if facts.knows(form) => Some(Linear::clone(form)),
             Self::Step(form) if facts.knows(form) => Some(Linear::constant(1)),
-            Self::Step(form) if facts.knows(&form.complement()) => Some(Linear::constant(0)),
-            Self::Log(log) if facts.knows(&(&log.below - &log.above)) => Some(Linear::constant(0)),
-            Self::Special(special) => special.resolve(facts),
             Self::Unknown(_) | Self::Max(_) | Self::Step(_) | Self::Frac(_) | Self::Log(_) => None,
+        }
+    }
+
+    /// Whether the facts make the atom 0.
+    pub(super) fn vanishes(&self, facts: &Context) -> bool {
+        match self {
+            Self::Max(form) => facts.knows_negated(form),
+            Self::Step(form) => !facts.knows(form) && facts.knows(&form.complement()),
+            Self::Log(log) => facts.knows(&(&log.below - &log.above)),
+            Self::Special(special) => special.resolve(facts) == Some(Linear::default()),
+            Self::Unknown(_) | Self::Var(_) | Self::Frac(_) => false,
         }
     }
 }

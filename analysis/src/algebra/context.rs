@@ -25,10 +25,18 @@ impl Context {
 
     /// Whether `form >= 0` is trivial, or a fact here, or weaker than one.
     pub(crate) fn knows(&self, form: &Linear) -> bool {
-        let form = form.tightened();
+        let form = if form.is_plain() { form } else { &form.tightened() };
         self.is_absurd()
             || form.as_constant().is_some_and(|value| !value.is_negative())
-            || self.find(&form).is_ok_and(|index| implies(&self.0[index], &form))
+            || self.find(form).is_ok_and(|index| implies(&self.0[index], form))
+    }
+
+    /// Whether it knows `-form`. The search asks this so often that it must not allocate.
+    pub(crate) fn knows_negated(&self, form: &Linear) -> bool {
+        if !form.is_plain() {
+            return self.knows(&-form);
+        }
+        self.is_absurd() || self.opposite(form).is_some_and(|it| *it.offset() <= -form.offset())
     }
 
     /// Whether it knows that `form >= 0`, or that this is false.
@@ -128,5 +136,34 @@ impl FromIterator<Linear> for Context {
 impl From<Vec<Linear>> for Context {
     fn from(facts: Vec<Linear>) -> Self {
         facts.into_iter().collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::algebra::{Rational, Var};
+
+    fn forms() -> impl Strategy<Value = Linear> {
+        (-2..3i64, -1..2i64, -4..5i64, any::<bool>()).prop_map(|(a, b, halves, is_strict)| {
+            let terms = vec![(Var::new(0), a.into()), (Var::real(1), b.into())];
+            Linear::new(terms, Rational::new(halves, 2)).strict_if(is_strict)
+        })
+    }
+
+    proptest! {
+        #[test]
+        fn the_shortcuts_for_plain_forms_change_no_answer(
+            facts in prop::collection::vec(forms(), 0..4),
+            asked in prop::collection::vec(forms(), 30),
+        ) {
+            let facts = Context::from(facts);
+            for form in asked {
+                prop_assert!(!form.is_plain() || form.tightened() == form);
+                prop_assert_eq!(facts.knows_negated(&form), facts.knows(&-&form));
+            }
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! Linear forms over whole and real variables.
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{Add, Neg, Sub};
 use std::sync::Arc;
@@ -42,7 +43,7 @@ impl Var {
 ///
 /// As a fact or a test it stands for `form >= 0`, or if it is [strict](Self::strict) for `form > 0`.
 /// Forms sort by their terms first, so those that differ only in the constant stand together.
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(from = "Parts", into = "Parts")]
 pub(crate) struct Linear {
     terms: Arc<[(Var, Rational)]>,
@@ -165,10 +166,21 @@ impl Linear {
 
     /// The greatest number that divides all coefficients, the constant aside; zero for a constant.
     pub(crate) fn content(&self) -> Rational {
-        if self.terms.iter().all(|term| matches!(term.1.to_i64(), Some(1 | -1))) {
+        if self.has_unit_coefficients() {
             return Rational::from(i64::from(!self.is_constant()));
         }
         self.terms.iter().fold(Rational::ZERO, |gcd, (_, value)| gcd.gcd(value))
+    }
+
+    fn has_unit_coefficients(&self) -> bool {
+        self.terms.iter().all(|term| matches!(term.1.to_i64(), Some(1 | -1)))
+    }
+
+    /// Whether it is like `n − i + 2`, so that it and its negative are evidently
+    /// [tightened](Self::tightened).
+    pub(super) fn is_plain(&self) -> bool {
+        let is_whole = !self.is_strict && self.constant.is_integer();
+        is_whole && !self.is_constant() && self.has_unit_coefficients()
     }
 
     /// The normal form of the fact, with coprime integer coefficients. Over whole variables the
@@ -246,6 +258,22 @@ impl Linear {
     }
 }
 
+impl Ord for Linear {
+    fn cmp(&self, other: &Self) -> Ordering {
+        // Most comparisons are of clones and shifts, which share their terms.
+        let is_shared = Arc::ptr_eq(&self.terms, &other.terms);
+        let terms = if is_shared { Ordering::Equal } else { self.terms.cmp(&other.terms) };
+        terms
+            .then_with(|| (&self.constant, self.is_strict).cmp(&(&other.constant, other.is_strict)))
+    }
+}
+
+impl PartialOrd for Linear {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
 impl From<Var> for Linear {
     fn from(var: Var) -> Self {
         Self { terms: Arc::new([(var, Rational::ONE)]), constant: Rational::ZERO, is_strict: false }
@@ -284,7 +312,8 @@ impl Neg for &Linear {
     type Output = Linear;
 
     fn neg(self) -> Linear {
-        self.scaled(&-Rational::ONE)
+        let terms = self.terms.iter().map(|(var, by)| (*var, -by)).collect();
+        Linear { terms, constant: -&self.constant, is_strict: false }
     }
 }
 

@@ -21,7 +21,16 @@ pub(crate) struct Poly(Vec<(Monomial, Rational)>);
 
 impl Monomial {
     pub(crate) fn times(&self, other: &Self) -> Self {
-        self.iter().chain(other.iter()).cloned().collect()
+        let mut atoms = SmallVec::with_capacity(self.len() + other.len());
+        let mut others = other.iter().peekable();
+        for atom in self.iter() {
+            while let Some(earlier) = others.next_if(|it| *it < atom) {
+                atoms.push(earlier.clone());
+            }
+            atoms.push(atom.clone());
+        }
+        others.for_each(|atom| atoms.push(atom.clone()));
+        Self(atoms)
     }
 
     /// This product divided by the other, if that leaves no remainder.
@@ -227,8 +236,7 @@ impl Poly {
 
     /// The same function wherever the facts hold, without the terms that they make zero.
     pub(crate) fn pruned(&self, facts: &Context) -> Self {
-        let is_zero = |atom: &Atom| atom.resolve(facts).is_some_and(|it| it == Linear::default());
-        self.filtered(|monomial| !monomial.iter().any(is_zero))
+        self.filtered(|monomial| !monomial.iter().any(|atom| atom.vanishes(facts)))
     }
 }
 

@@ -61,6 +61,11 @@ impl Rational {
         operation(self.to_big(), other.to_big()).into()
     }
 
+    #[cold]
+    fn cmp_slowly(&self, other: &Self) -> Ordering {
+        self.to_big().cmp(&other.to_big())
+    }
+
     /// The nearest floating-point number.
     pub fn to_f64(&self) -> f64 {
         match &self.0 {
@@ -286,7 +291,7 @@ impl Ord for Rational {
     fn cmp(&self, other: &Self) -> Ordering {
         match (&self.0, &other.0) {
             (&Small(a, b), &Small(c, d)) => (a as i128 * d as i128).cmp(&(c as i128 * b as i128)),
-            _ => self.to_big().cmp(&other.to_big()),
+            _ => self.cmp_slowly(other),
         }
     }
 }

@@ -41,9 +41,12 @@ impl Cell {
     /// The `parameters` are left as they are, to be part of the coefficients.
     pub(super) fn new(claim: &Claim, parameters: &Point, allowance: &Allowance) -> Option<Self> {
         let (lemmas, premises) = logs::lemmas(claim, allowance);
-        let proved = Claim { facts: claim.facts.and(&premises.clone().into()), ..claim.clone() };
-        let resolved: Resolved =
-            claim.goal.atoms().map(|atom| (atom, atom.resolve(&proved.facts))).collect();
+        let facts = claim.facts.and(&premises.clone().into());
+        let proved = Claim { facts, laws: claim.laws.clone(), goal: Poly::default() };
+        let mut resolved = Resolved::default();
+        for atom in claim.goal.atoms() {
+            resolved.entry(atom).or_insert_with(|| atom.resolve(&proved.facts));
+        }
         let extras = extras(&proved, lemmas);
         let mut degrees = degrees(&claim.goal, &resolved, parameters);
         if !extras.is_empty() {

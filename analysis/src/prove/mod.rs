@@ -123,7 +123,7 @@ impl<'a> Search<'a> {
         if let Some(refutation) = self.refute(&claim.facts) {
             return Some(refutation);
         }
-        let claim = Claim { goal: claim.goal.pruned(&claim.facts), ..claim.clone() };
+        let claim = claim.about(claim.goal.pruned(&claim.facts));
         if claim.goal.is_potential() {
             return Some(Arc::new(Proof::Evident));
         }

@@ -81,7 +81,8 @@ fn chances_reach_streaks_costs_and_limits_on_tries() {
         (p + 1)/p² if 0 < p ≤ 1 | (p + 1)/p^2 | -
         n⁺·(2·p + 1) if p ≥ 0 | max(0, n)*(2*p + 1) | -
         (1 − (1 − p)^n⁺)/p if 0 < p ≤ 1 | (1 - (1 - p)^max(0, n))/p | -
-    "#]].assert_eq(&table(&[
+    "#]]
+    .assert_eq(&table(&[
         "int run = 0; while (run < 2) { if (ber(p)) run++; else run = 0; tick(1); }",
         "for (int i = 0; i < n; i++) if (ber(p)) tick(3); else tick(1);",
         "for (int i = 0; i < n; i++) { tick(1); if (ber(p)) break; }",
