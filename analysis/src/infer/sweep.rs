@@ -67,8 +67,9 @@ impl<'a> Sweep<'a> {
     /// Rule Q:Loop.
     fn cycle(&mut self, cycle: &Cycle) -> Result<(), Failure> {
         let unit = self.unit();
-        let exits: Vec<_> =
-            unit.exits(cycle).map(|next| (next, self.sketch.pieces(next))).collect();
+        let fences = unit.fences(cycle);
+        let exits = unit.exits(cycle).filter(|next| !fences.contains(next));
+        let exits: Vec<_> = exits.map(|next| (next, costly(&self.sketch.pieces(next)))).collect();
         // Tries at changing odds are paid for out of a logarithm, which must not pass by whole.
         let has_odds =
             unit.reached(cycle.span.clone()).any(|id| unit.graph[id].has_variable_odds());
@@ -365,8 +366,16 @@ fn surcharge(piece: &Piece) -> usize {
     value.surcharge() + forms.map(Linear::surcharge).sum::<usize>()
 }
 
+/// Without the pieces that cost nothing where another may cost more. No adversary picks those.
+fn costly(pieces: &Pieces) -> Pieces {
+    let is_free = |piece: &Piece| piece.value.numerator.is_zero();
+    let has_rival =
+        |piece: &Piece| pieces.iter().any(|it| !is_free(it) && it.guard.knows_all(&piece.guard));
+    pieces.iter().filter(|piece| !is_free(piece) || !has_rival(piece)).cloned().collect()
+}
+
 /// The terms that every exit needs and the loop cannot change. They pass by as they are, and cancel.
-fn frame(exits: &[(NodeId, Arc<Pieces>)], changed: &[Var]) -> Poly {
+fn frame(exits: &[(NodeId, Pieces)], changed: &[Var]) -> Poly {
     let mut values = Vec::new();
     for piece in exits.iter().flat_map(|(_, pieces)| pieces.iter()) {
         match piece.value.as_poly() {

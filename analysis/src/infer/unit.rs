@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::algebra::{Context, Linear, Monomial, Poly, Var};
 use crate::check::Judge;
 use crate::facts::{self, Cycle, Liveness, Order};
-use crate::ir::{Graph, Node, NodeId};
+use crate::ir::{Chooser, Graph, Node, NodeId};
 use crate::prove::Search;
 
 /// A call offers facts about at most this many of the callee's inputs.
@@ -140,6 +140,25 @@ impl Unit {
         successors.filter(|next| {
             !self.order.contains(&cycle.span, *next) && !self.facts(*next).is_absurd()
         })
+    }
+
+    /// The exits that only keep a stand-in within its range. No run of the program takes them.
+    pub(super) fn fences(&self, cycle: &Cycle) -> BTreeSet<NodeId> {
+        let mut fences = BTreeSet::new();
+        for id in self.reached(cycle.span.clone()) {
+            let Node::Havoc { target, by: Chooser::StandIn(_), next } = &self.graph[id] else {
+                continue;
+            };
+            let mut at = *next;
+            while let Node::Test { form, then, otherwise } = &self.graph[at]
+                && form.mentions(*target)
+                && self.graph[*otherwise] == Node::Abort
+                && fences.insert(*otherwise)
+            {
+                at = *then;
+            }
+        }
+        fences
     }
 
     /// The variables that a stretch may change, sorted.

@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
-use tickbound_analysis::{Notation, loop_bound, procedures, source_map};
+use tickbound_analysis::{Dialect, Notation, loop_bound, procedures, source_map};
 
-use crate::{Analysed, bound};
+use crate::{Analysed, bound, bound_in};
 
 fn repeat(count: usize, part: impl Fn(usize) -> String) -> String {
     (0..count).map(part).collect()
@@ -87,4 +87,23 @@ fn the_innermost_of_two_hundred_nested_loops_keeps_its_hint() {
     let headers = repeat(200, |i| format!("for (int i{i} = 0; i{i} < n; i{i}++)"));
     let all = hints(&format!("void f(int n) {{ {headers} tick(1); }}"));
     assert_eq!((&all[0], all[199].as_deref()), (&None, Some("n⁺")));
+}
+
+#[test]
+fn the_range_of_a_draw_adds_no_unknowns_to_the_loops_before_it() {
+    let text = "void f(int rows, int n, int verbose) {
+      for (int r = 0; r < rows; r++) {
+        int kept = 0;
+        for (int i = 0; i < n; i++) if (rand()) kept++;
+        if (!verbose || !rand()) continue;
+        int groups = 0, g;
+        for (int i = 0; i < kept; i++) {
+          for (g = 0; g < groups; g++) if (rand()) break;
+          if (g == groups) groups++;
+        }
+        for (g = 0; g < groups; g++)
+          for (int i = 0; i < kept; i++) if (rand()) poll();
+      }
+    }";
+    assert_eq!(bound_in(Dialect::C, text), "3/2·rows⁺·(n⁺)² + 17/2·rows⁺·n⁺ + rows⁺");
 }
