@@ -12,7 +12,7 @@ const REPEATS: usize = 5;
 
 fn main() {
     println!("all of corpus/paper: {:.0?}", time(&repository().join("tests/corpus/paper")));
-    for folder in ["paper", "core", "reach", "unbounded", "everyday", "beyond"] {
+    for folder in ["paper", "core", "reach", "unbounded", "everyday", "beyond", "drafts"] {
         let times = corpus(folder).into_iter().map(|path| (time(&path), path));
         let (slowest, path): (Duration, PathBuf) = times.max().unwrap();
         println!("slowest in {folder}: {slowest:.0?}, {}", path.file_stem().unwrap().display());
