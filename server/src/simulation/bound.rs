@@ -4,6 +4,9 @@ use tickbound_analysis::{
     Db, Expectation, Formula, Notation, Procedure, Rational, Verdict, expectation, verdict,
 };
 
+/// By this share the values of two spellings of one formula may differ.
+const ROUNDING: f64 = 1e-5;
+
 pub(super) enum Bound {
     /// It has a value only where its requirements hold.
     Conditional(Box<Expectation>),
@@ -11,19 +14,18 @@ pub(super) enum Bound {
 }
 
 impl Bound {
-    /// The one that `check` shows, unless that is not `usable` and there is one for every input.
+    /// The one that `check` shows, unless there is one for every input and it is lower at the
+    /// simulated ones. `sum` adds a bound's values there, if it has one at each.
     pub(super) fn of(
         db: &dyn Db,
         procedure: Procedure<'_>,
-        usable: impl Fn(&Self) -> bool,
+        sum: impl Fn(&Self) -> Option<f64>,
     ) -> Option<Self> {
         let shown = expectation(db, procedure).map(|it| Self::Conditional(Box::new(it.clone())));
-        match verdict(db, procedure) {
-            Verdict::Bounded(formula) if !shown.as_ref().is_some_and(usable) => {
-                Some(Self::Total(formula.clone()))
-            }
-            _ => shown,
-        }
+        let Verdict::Bounded(formula) = verdict(db, procedure) else { return shown };
+        let total = Self::Total(formula.clone());
+        let limit = sum(&total).map_or(f64::INFINITY, |it| it * (1.0 + ROUNDING));
+        shown.filter(|it| sum(it).is_some_and(|it| it <= limit)).or(Some(total))
     }
 
     pub(super) fn at(&self, input: &dyn Fn(&str) -> Option<Rational>) -> Option<f64> {

@@ -89,7 +89,7 @@ impl Job {
         };
         let points = job.points();
         job.bound = Bound::of(db, procedure, |bound| {
-            points.iter().all(|swept| bound.at(&|name| job.value(name, swept.as_ref())).is_some())
+            points.iter().map(|swept| bound.at(&|name| job.value(name, swept.as_ref()))).sum()
         });
         Ok(job)
     }

@@ -98,3 +98,13 @@ fn a_program_with_an_error_is_not_run() {
         "{run:?}"
     );
 }
+
+#[test]
+fn the_lower_of_two_bounds_is_set_beside_the_mean() {
+    let bound = |at| {
+        let flags = ["--json", "--runs", "10", "--at", at];
+        simulate("paper/C4B_t15.tkb", &flags, "1").json()["bound"].as_f64().unwrap()
+    };
+    assert_eq!(["x=300,y=0", "x=300,y=2"].map(bound), [300.0, 300.0]);
+    assert_eq!(bound("x=300,y=9"), 230.0);
+}
