@@ -142,7 +142,7 @@ impl Unit {
         })
     }
 
-    /// The exits that only keep a stand-in within its range. No run of the program takes them.
+    /// The aborts that limit what a stand-in has just picked. Its costliest pick avoids them.
     pub(super) fn fences(&self, cycle: &Cycle) -> BTreeSet<NodeId> {
         let mut fences = BTreeSet::new();
         for id in self.reached(cycle.span.clone()) {
