@@ -1,5 +1,6 @@
 //! Logical contexts: conjunctions of linear inequalities.
 
+use std::cmp::Ordering;
 use std::ops::Deref;
 
 use serde::{Deserialize, Serialize};
@@ -94,16 +95,24 @@ impl Context {
 
     /// The fact that adds up with this form to a constant.
     fn opposite(&self, form: &Linear) -> Option<&Linear> {
-        let found = self.0.binary_search_by(|fact| {
-            let negated = form.terms().iter().map(|(var, by)| (*var, -by));
-            fact.terms().iter().cloned().cmp(negated)
-        });
+        let found = self.0.binary_search_by(|fact| cmp_with_negated(fact, form));
         found.ok().map(|index| &self.0[index])
     }
 
     fn find(&self, form: &Linear) -> Result<usize, usize> {
         self.0.binary_search_by(|fact| fact.terms().cmp(form.terms()))
     }
+}
+
+/// How the terms of a fact sort beside those of `-form`.
+fn cmp_with_negated(fact: &Linear, form: &Linear) -> Ordering {
+    for (ours, theirs) in fact.terms().iter().zip(form.terms()) {
+        let order = ours.0.cmp(&theirs.0).then_with(|| ours.1.cmp(&-&theirs.1));
+        if order.is_ne() {
+            return order;
+        }
+    }
+    fact.terms().len().cmp(&form.terms().len())
 }
 
 /// For two facts with the same terms.

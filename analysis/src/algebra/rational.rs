@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::num::NonZeroI64;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 use std::str::FromStr;
 use std::sync::Arc;
@@ -20,16 +21,20 @@ pub struct Rational(Repr);
 /// Each number has one representation, so the derived equality and hash are right.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Repr {
-    /// In lowest terms, with a positive denominator and a numerator above `i64::MIN`.
-    Small(i64, i64),
+    /// In lowest terms, with a positive denominator and a numerator above `i64::MIN`. That the
+    /// denominator is not 0 leaves room for the tag, so that a number fills two words.
+    Small(i64, NonZeroI64),
     Big(Arc<RBig>),
 }
 
 use Repr::{Big, Small};
 
+/// The denominator of a whole number.
+const UNIT: NonZeroI64 = NonZeroI64::new(1).unwrap();
+
 impl Rational {
-    pub(crate) const ZERO: Self = Self(Small(0, 1));
-    pub(crate) const ONE: Self = Self(Small(1, 1));
+    pub(crate) const ZERO: Self = Self(Small(0, UNIT));
+    pub(crate) const ONE: Self = Self(Small(1, UNIT));
 
     pub(crate) fn new(numerator: i64, denominator: i64) -> Self {
         Self::from(numerator) / Self::from(denominator)
@@ -38,10 +43,19 @@ impl Rational {
     /// The fraction must be in lowest terms, with a positive denominator.
     #[inline]
     fn reduced(numerator: i128, denominator: i128) -> Self {
-        match (i64::try_from(numerator), i64::try_from(denominator)) {
-            (Ok(n), Ok(d)) if n != i64::MIN => Self(Small(n, d)),
-            _ => Self::wide(numerator, denominator),
-        }
+        Self::small(numerator.try_into().ok(), denominator.try_into().ok())
+            .unwrap_or_else(|| Self::wide(numerator, denominator))
+    }
+
+    #[inline]
+    fn small(numerator: Option<i64>, denominator: Option<i64>) -> Option<Self> {
+        Some(Self(Small(numerator.filter(|it| *it != i64::MIN)?, NonZeroI64::new(denominator?)?)))
+    }
+
+    /// The numerator and the denominator, if they fit machine words.
+    #[inline]
+    fn parts(&self) -> Option<(i64, i64)> {
+        if let Small(n, d) = self.0 { Some((n, d.get())) } else { None }
     }
 
     #[cold]
@@ -51,7 +65,7 @@ impl Rational {
 
     pub(crate) fn to_big(&self) -> RBig {
         match &self.0 {
-            Small(n, d) => RBig::from_parts((*n).into(), d.unsigned_abs().into()),
+            Small(n, d) => RBig::from_parts((*n).into(), d.get().unsigned_abs().into()),
             Big(big) => RBig::clone(big),
         }
     }
@@ -69,14 +83,14 @@ impl Rational {
     /// The nearest floating-point number.
     pub fn to_f64(&self) -> f64 {
         match &self.0 {
-            Small(n, d) => *n as f64 / *d as f64,
+            Small(n, d) => *n as f64 / d.get() as f64,
             Big(big) => big.to_f64().value(),
         }
     }
 
     pub(crate) fn to_i64(&self) -> Option<i64> {
         match self.0 {
-            Small(n, 1) => Some(n),
+            Small(n, UNIT) => Some(n),
             _ => None,
         }
     }
@@ -84,7 +98,7 @@ impl Rational {
     /// Whether the number is whole.
     pub fn is_integer(&self) -> bool {
         match &self.0 {
-            Small(_, d) => *d == 1,
+            Small(_, d) => *d == UNIT,
             Big(big) => big.denominator().is_one(),
         }
     }
@@ -96,7 +110,7 @@ impl Rational {
 
     #[inline]
     pub(crate) fn is_one(&self) -> bool {
-        matches!(self.0, Small(1, 1))
+        matches!(self.0, Small(1, UNIT))
     }
 
     #[inline]
@@ -139,10 +153,9 @@ impl Rational {
 
     /// Panics on zero.
     pub(crate) fn recip(&self) -> Self {
-        match self.0 {
-            Small(n, d) if n != 0 => Self(Small(d * n.signum(), n.abs())),
-            _ => (RBig::ONE / self.to_big()).into(),
-        }
+        let small =
+            self.parts().and_then(|(n, d)| Self::small(Some(d * n.signum()), Some(n.abs())));
+        small.unwrap_or_else(|| (RBig::ONE / self.to_big()).into())
     }
 
     /// The number itself, unless it is positive, takes a dozen digits to write, and at most 0.01%
@@ -159,7 +172,8 @@ impl Rational {
 
     pub(crate) fn floor(&self) -> Self {
         match &self.0 {
-            Small(n, d) => Self(Small(n.div_euclid(*d), 1)),
+            Small(_, UNIT) => self.clone(),
+            Small(n, d) => Self(Small(n.div_euclid(d.get()), UNIT)),
             Big(big) => big.floor().into(),
         }
     }
@@ -175,7 +189,7 @@ impl Rational {
 
     pub(crate) fn denominator(&self) -> Self {
         match &self.0 {
-            Small(_, d) => Self(Small(*d, 1)),
+            Small(_, d) => Self(Small(d.get(), UNIT)),
             Big(big) => IBig::from(big.denominator().clone()).into(),
         }
     }
@@ -189,8 +203,11 @@ impl Rational {
     /// The greatest number of which both are whole multiples; zero only if both are.
     pub(crate) fn gcd(&self, other: &Self) -> Self {
         match (&self.0, &other.0) {
-            (Small(a, 1), Small(b, 1)) => Self(Small(gcd(*a, *b), 1)),
+            (Small(a, UNIT), Small(b, UNIT)) => Self(Small(gcd(*a, *b), UNIT)),
             (Small(0, _), _) => other.abs(),
+            (&Small(a, b), &Small(c, d)) => {
+                Self::reduced(gcd(a, c).into(), times(cancelled(b.get(), d.get()).0, d.get()))
+            }
             _ => self.slowly(other, |a, b| {
                 let numerator = a.numerator().unsigned_abs().gcd(b.numerator().unsigned_abs());
                 let shared: UBig = a.denominator().gcd(b.denominator());
@@ -209,24 +226,55 @@ fn gcd(a: i64, b: i64) -> i64 {
     }
 }
 
+#[inline]
+fn times(a: i64, b: i64) -> i128 {
+    i128::from(a) * i128::from(b)
+}
+
+/// The divisor must be positive. Processors divide short numbers without a sign several times faster.
+#[inline]
+fn divided(number: i64, divisor: i64) -> i64 {
+    (number.unsigned_abs() / divisor.unsigned_abs()) as i64 * number.signum()
+}
+
+/// A fraction with a positive denominator, in lowest terms.
+#[inline]
+fn cancelled(above: i64, below: i64) -> (i64, i64) {
+    match gcd(above, below) {
+        ..=1 => (above, below),
+        shared => (divided(above, shared), divided(below, shared)),
+    }
+}
+
 impl Add for &Rational {
     type Output = Rational;
 
     #[inline]
     fn add(self, other: Self) -> Rational {
         match (&self.0, &other.0) {
-            (&Small(a, 1), &Small(c, 1)) => Rational::reduced(a as i128 + c as i128, 1),
-            (&Small(a, b), &Small(c, d)) => {
-                let shared = gcd(b, d);
-                let sum = a as i128 * (d / shared) as i128 + c as i128 * (b / shared) as i128;
-                let Ok(sum @ -0x7fff_ffff_ffff_ffff..) = i64::try_from(sum) else {
-                    return Rational::wide(sum, (b / shared) as i128 * d as i128);
-                };
-                let rest = gcd(sum, shared);
-                Rational::reduced((sum / rest) as i128, (b / shared) as i128 * (d / rest) as i128)
-            }
-            _ => self.slowly(other, Add::add),
+            (&Small(a, UNIT), &Small(c, UNIT)) => Rational::reduced(a as i128 + c as i128, 1),
+            _ => sum_of_fractions(self, other),
         }
+    }
+}
+
+#[inline(never)]
+fn sum_of_fractions(left: &Rational, right: &Rational) -> Rational {
+    let Some(((a, b), (c, d))) = left.parts().zip(right.parts()) else {
+        return left.slowly(right, Add::add);
+    };
+    let shared = gcd(b, d);
+    if shared == 1 {
+        return Rational::reduced(times(a, d) + times(c, b), times(b, d));
+    }
+    let own = divided(b, shared);
+    let sum = times(a, divided(d, shared)) + times(c, own);
+    let Ok(sum @ -0x7fff_ffff_ffff_ffff..) = i64::try_from(sum) else {
+        return Rational::wide(sum, times(own, d));
+    };
+    match gcd(sum, shared) {
+        1 => Rational::reduced(sum.into(), times(own, d)),
+        rest => Rational::reduced(divided(sum, rest).into(), times(own, divided(d, rest))),
     }
 }
 
@@ -236,15 +284,19 @@ impl Mul for &Rational {
     #[inline]
     fn mul(self, other: Self) -> Rational {
         match (&self.0, &other.0) {
-            (&Small(a, 1), &Small(c, 1)) => Rational::reduced(a as i128 * c as i128, 1),
-            (&Small(a, b), &Small(c, d)) => {
-                let (ad, cb) = (gcd(a, d), gcd(c, b));
-                let numerator = (a / ad) as i128 * (c / cb) as i128;
-                Rational::reduced(numerator, (b / cb) as i128 * (d / ad) as i128)
-            }
-            _ => self.slowly(other, Mul::mul),
+            (&Small(a, UNIT), &Small(c, UNIT)) => Rational::reduced(times(a, c), 1),
+            _ => product_of_fractions(self, other),
         }
     }
+}
+
+#[inline(never)]
+fn product_of_fractions(left: &Rational, right: &Rational) -> Rational {
+    let Some(((a, b), (c, d))) = left.parts().zip(right.parts()) else {
+        return left.slowly(right, Mul::mul);
+    };
+    let ((a, d), (c, b)) = (cancelled(a, d), cancelled(c, b));
+    Rational::reduced(times(a, c), times(b, d))
 }
 
 impl Sub for &Rational {
@@ -290,7 +342,8 @@ impl Ord for Rational {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         match (&self.0, &other.0) {
-            (&Small(a, b), &Small(c, d)) => (a as i128 * d as i128).cmp(&(c as i128 * b as i128)),
+            (Small(a, b), Small(c, d)) if b == d => a.cmp(c),
+            (&Small(a, b), &Small(c, d)) => times(a, d.get()).cmp(&times(c, b.get())),
             _ => self.cmp_slowly(other),
         }
     }
@@ -324,10 +377,8 @@ impl From<IBig> for Rational {
 
 impl From<RBig> for Rational {
     fn from(value: RBig) -> Self {
-        match (i64::try_from(value.numerator()), i64::try_from(value.denominator())) {
-            (Ok(n), Ok(d)) if n != i64::MIN => Self(Small(n, d)),
-            _ => Self(Big(Arc::new(value))),
-        }
+        Self::small(value.numerator().try_into().ok(), value.denominator().try_into().ok())
+            .unwrap_or_else(|| Self(Big(Arc::new(value))))
     }
 }
 
@@ -346,7 +397,7 @@ impl FromStr for Rational {
 impl fmt::Display for Rational {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Small(n, 1) => write!(f, "{n}"),
+            Small(n, UNIT) => write!(f, "{n}"),
             Small(n, d) => write!(f, "{n}/{d}"),
             Big(big) => write!(f, "{big}"),
         }
@@ -389,6 +440,10 @@ mod tests {
             prop_assert_eq!(&a + &b, (&x + &y).into());
             prop_assert_eq!(&a - &b, (&x - &y).into());
             prop_assert_eq!(&a * &b, (&x * &y).into());
+            let gcd = a.gcd(&b);
+            if !gcd.is_zero() {
+                prop_assert!((&a / &gcd).is_integer() && (&a / &gcd).gcd(&(&b / &gcd)).is_one());
+            }
             prop_assert_eq!(a.floor(), x.floor().into());
             prop_assert_eq!(a.cmp(&b), x.cmp(&y));
             prop_assert_eq!(a.to_string().parse(), Ok(a));

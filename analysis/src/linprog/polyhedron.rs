@@ -56,9 +56,11 @@ impl<'a> Polyhedron<'a> {
 
     /// `None` if the form is unbounded below, or there are no points.
     pub(crate) fn minimum(&mut self, form: &Linear) -> Option<Rational> {
-        let is_fenced = |var| self.facts.iter().any(|fact| (-form).cancel(var, fact).is_some());
-        if !form.vars().all(is_fenced) {
-            return None;
+        for (var, by) in form.terms() {
+            let mut slopes = self.facts.iter().filter_map(|fact| fact.coefficient(*var));
+            if slopes.all(|slope| slope.is_negative() != by.is_negative()) {
+                return None;
+            }
         }
         self.tableau().as_mut().ok()?.minimize(std::slice::from_ref(form))
     }
