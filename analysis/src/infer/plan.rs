@@ -4,6 +4,8 @@
 const WORK: usize = 700_000;
 /// Long shots seldom hit, so they get less.
 const RICH_WORK: usize = 200_000;
+/// They take at least so many times the work of the plain attempt before them.
+const RICH_GROWTH: usize = 3;
 /// Beyond this degree, their products are too many to solve.
 const MAX_RICH_DEGREE: usize = 2;
 
@@ -37,6 +39,11 @@ impl Plan {
             Effort::Plain if degree <= MAX_RICH_DEGREE => Self { degree, effort: Effort::Rich },
             Effort::Plain | Effort::Rich => Self { degree: degree + 1, effort: Effort::Plain },
         }
+    }
+
+    /// Whether the attempt may finish, given the work of the one before it.
+    pub(super) fn is_affordable(self, earlier_work: usize) -> bool {
+        !self.is_rich() || RICH_GROWTH * earlier_work <= self.work()
     }
 
     /// What to try after this has run out of work.

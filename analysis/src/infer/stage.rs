@@ -70,8 +70,10 @@ impl<'a> Stage<'a> {
             if is_repeated {
                 log::attempt(plan);
             }
+            let start = search.allowance.spent();
             let attempt = || self.attempt(&bases, plan, sketches, &mut constraints);
             let (outcome, ran_out) = search.allowance.within(plan.work(), attempt);
+            let work = search.allowance.spent() - start;
             if matches!(outcome, Ok(_) | Err(Failure::Call | Failure::Condition)) {
                 return outcome;
             }
@@ -91,6 +93,7 @@ impl<'a> Stage<'a> {
                 false if !is_repeated => None,
                 // Long shots are for costs alone.
                 false if plan.next().is_rich() && unit.post.is_some() => Some(plan.next().next()),
+                false if !plan.next().is_affordable(work) => Some(plan.next().next()),
                 false => Some(plan.next()),
             };
             next = next.filter(|plan| plan.degree <= limit);

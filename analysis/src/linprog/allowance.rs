@@ -46,6 +46,11 @@ impl<'a> Allowance<'a> {
         !self.is_exhausted()
     }
 
+    /// The work done so far.
+    pub(crate) fn spent(&self) -> usize {
+        Self::WORK - self.left.get()
+    }
+
     pub(crate) fn is_exhausted(&self) -> bool {
         self.left.get() <= self.reserved.get()
     }
