@@ -23,8 +23,9 @@ pub use abstraction::{CallSite, LoopSite, SourceMap, StatementSite, source_map};
 pub use algebra::Rational;
 pub use bounds::{
     BudgetOutcome, Expectation, Fact, Fault, Formula, MissingInput, Notation, Site, Verdict,
-    Witness, budget_outcomes, call_bound, call_expectation, expectation, expectation_at, facts_at,
-    inputs, loop_bound, loop_expectation, potential_at, real_inputs, verdict,
+    Witness, assumptions, budget_outcomes, call_bound, call_expectation, expectation,
+    expectation_at, facts_at, inputs, loop_bound, loop_expectation, potential_at, real_inputs,
+    verdict,
 };
 pub use certificates::{Certificate, Refusal, Replay, Verified, certify, verify, verify_with};
 pub use db::{CostModel, Database, Db, MAX_DEGREE, Options, SourceFile, parse};

@@ -53,6 +53,12 @@ pub fn expectation<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Ex
     Some(Expectation { requirements: Fact::all(bare, bare.body.entry, &best.domain), ..best })
 }
 
+/// What a procedure's opening `assume`s say of its inputs. This searches for no bound.
+pub fn assumptions(db: &dyn Db, procedure: Procedure<'_>) -> Vec<Fact> {
+    let Some(bare) = graphs::bare(db, procedure) else { return Vec::new() };
+    Fact::all(bare, bare.body.entry, &searching(db, |search| assumed(bare, search)))
+}
+
 /// The derivations behind the procedure's [`expectation`], if that is of the full repertoire.
 pub(crate) fn full_derivations(db: &dyn Db, procedure: Procedure<'_>) -> Option<Proved> {
     let shown = expectation(db, procedure).filter(|it| !it.repertoire.is_basic())?;

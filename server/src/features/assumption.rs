@@ -3,7 +3,7 @@
 //! The source cannot speak of every input: of a hidden global, say, or of a chance in C. So the
 //! statement is tried on a copy of the file before anyone is told to write it.
 
-use tickbound_analysis::{self as analysis, Dialect, Expectation, Notation, Procedure};
+use tickbound_analysis::{self as analysis, Dialect, Expectation, Fact, Notation, Procedure};
 use tickbound_syntax::ast::{self, AstNode};
 use tickbound_syntax::{SyntaxNode, TextRange, TextSize};
 
@@ -17,7 +17,7 @@ pub(super) struct Assumption {
     pub edit: Edit,
 }
 
-/// `None` unless the procedure then has the same bound, with no conditions.
+/// `None` unless the procedure then assumes just what its bound requires.
 pub(super) fn of(analysis: &Analysis, procedure: Procedure<'_>) -> Option<Assumption> {
     let expectation = analysis.expectation(procedure).filter(|it| !it.conditions().is_empty())?;
     if analysis.dialect() == Dialect::C && !analysis.text().contains("tickbound.h") {
@@ -32,7 +32,7 @@ pub(super) fn of(analysis: &Analysis, procedure: Procedure<'_>) -> Option<Assump
         false => format!("{statement} "),
     };
     let edit = Edit { range: TextRange::empty(start), text };
-    let works = guarded(|| gives_bound(analysis, procedure, expectation, &edit)) == Ok(true);
+    let works = guarded(|| is_understood(analysis, procedure, expectation, &edit)) == Ok(true);
     works.then_some(Assumption { statement, after, edit })
 }
 
@@ -87,7 +87,7 @@ fn open_name(declarator: ast::Declarator) -> Option<String> {
     Some(declarator.name()?.text().to_owned())
 }
 
-fn gives_bound(
+fn is_understood(
     analysis: &Analysis,
     procedure: Procedure<'_>,
     expectation: &Expectation,
@@ -97,8 +97,12 @@ fn gives_bound(
     text.insert_str(edit.range.start().into(), &edit.text);
     let trial = analysis.variant(text);
     let Ok(edited) = trial.procedure(Some(procedure.name(&analysis.db))) else { return false };
-    let Some(found) = analysis::expectation(&trial.db, edited) else { return false };
-    found.conditions().is_empty()
-        && found.upper(Notation::Plain) == expectation.upper(Notation::Plain)
+    let (assumed, required) =
+        (analysis::assumptions(&trial.db, edited), expectation.requirements());
+    let has = |facts: &[Fact], fact: &Fact| {
+        facts.iter().any(|it| it.render(Notation::Plain) == fact.render(Notation::Plain))
+    };
+    expectation.conditions().iter().all(|fact| has(&assumed, fact))
+        && assumed.iter().all(|fact| has(required, fact))
         && trial.inputs(edited) == analysis.inputs(procedure)
 }
