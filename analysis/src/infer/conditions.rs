@@ -20,6 +20,8 @@ use crate::ir::{Graph, Node, NodeId};
 
 /// Each stage may wish for conditions of its own, and the search then starts again.
 const MAX_ROUNDS: usize = 6;
+/// The work allowed for a check under weaker conditions. A proof that fails may split without end.
+const RECHECK_WORK: usize = 30_000;
 
 /// Whether the full repertoire may do better than a basic bound that has been found.
 pub(crate) fn is_promising(graph: &Graph) -> bool {
@@ -166,7 +168,8 @@ impl Conditional<'_> {
         for solution in solutions {
             let pairs = units.iter().zip(solution);
             let checked = pairs.map(|(unit, old)| {
-                problem.check(unit, refitted(&problem, unit, &old.derivation)).ok()
+                let check = || problem.check(unit, refitted(&problem, unit, &old.derivation));
+                problem.search.allowance.within(RECHECK_WORK, check).0.ok()
             });
             rechecked.push(checked.collect::<Option<_>>()?);
         }

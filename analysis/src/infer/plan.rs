@@ -4,6 +4,8 @@
 const WORK: usize = 700_000;
 /// Long shots seldom hit, so they get less.
 const RICH_WORK: usize = 200_000;
+/// In a recursive procedure they hit more seldom still.
+const RECURSIVE_RICH_WORK: usize = 100_000;
 /// They take at least so many times the work of the plain attempt before them.
 const RICH_GROWTH: usize = 3;
 /// Beyond this degree, their products are too many to solve.
@@ -43,7 +45,7 @@ impl Plan {
 
     /// Whether the attempt may finish, given the work of the one before it.
     pub(super) fn is_affordable(self, earlier_work: usize) -> bool {
-        !self.is_rich() || RICH_GROWTH * earlier_work <= self.work()
+        !self.is_rich() || RICH_GROWTH * earlier_work <= RICH_WORK
     }
 
     /// What to try after this has run out of work.
@@ -56,9 +58,10 @@ impl Plan {
     }
 
     /// How much work the attempt may do.
-    pub(super) fn work(self) -> usize {
+    pub(super) fn work(self, is_recursive: bool) -> usize {
         match self.effort {
             Effort::Frugal | Effort::Plain => WORK,
+            Effort::Rich if is_recursive => RECURSIVE_RICH_WORK,
             Effort::Rich => RICH_WORK,
         }
     }

@@ -63,7 +63,9 @@ impl<'a> Stage<'a> {
         let limits = [alone, side_limit].into_iter().flatten();
         let limit = limits.fold(unit.graph.body.degree as usize, usize::min);
         let is_repeated = !cycles.is_empty() || self.has_entries();
-        let (mut next, mut was_frugal) = (Some(first), false);
+        // Long shots are for costs alone.
+        let (mut next, mut was_frugal, mut has_long_shots) =
+            (Some(first), false, unit.post.is_none());
         while let Some(plan) = next {
             let (mut constraints, splits) = (Constraints::default(), search.splits());
             constraints.defers = self.problem.is_full();
@@ -72,7 +74,8 @@ impl<'a> Stage<'a> {
             }
             let start = search.allowance.spent();
             let attempt = || self.attempt(&bases, plan, sketches, &mut constraints);
-            let (outcome, ran_out) = search.allowance.within(plan.work(), attempt);
+            let (outcome, ran_out) =
+                search.allowance.within(plan.work(self.has_entries()), attempt);
             let work = search.allowance.spent() - start;
             if matches!(outcome, Ok(_) | Err(Failure::Call | Failure::Condition)) {
                 return outcome;
@@ -88,11 +91,11 @@ impl<'a> Stage<'a> {
                 self.probe_inner_cycles()?;
             }
             was_frugal = plan.effort == Effort::Frugal && first != Plan::FRUGAL;
+            has_long_shots &= !(ran_out && plan.is_rich());
             next = match ran_out {
                 true => plan.next_cheaper(),
                 false if !is_repeated => None,
-                // Long shots are for costs alone.
-                false if plan.next().is_rich() && unit.post.is_some() => Some(plan.next().next()),
+                false if plan.next().is_rich() && !has_long_shots => Some(plan.next().next()),
                 false if !plan.next().is_affordable(work) => Some(plan.next().next()),
                 false => Some(plan.next()),
             };

@@ -22,7 +22,7 @@ pub(super) fn lemmas(claim: &Claim, allowance: &Allowance) -> (Vec<Factor>, Vec<
         if !allowance.spend(WORK_FOR_A_PAIR) {
             break;
         }
-        let mut steps = gaps(&high, &low, &claim.facts, allowance).into_iter();
+        let mut steps = gaps(&high, &low, &claim.facts, &mut polyhedron, allowance).into_iter();
         let step = steps.find(|step| step.premises().iter().all(|it| polyhedron.entails(it)));
         let Some(step) = step else { continue };
         let is_flat = (Rational::ZERO..Rational::new(1, FLAT_GAP)).contains(&step.gap);
@@ -97,9 +97,15 @@ fn is_multiplied(log: &Logarithm, goal: &Poly) -> bool {
 }
 
 /// Candidate lemmas, the strongest first.
-fn gaps(high: &Logarithm, low: &Logarithm, facts: &Context, allowance: &Allowance) -> Vec<LogGap> {
-    let shrinks = largest_ratio(&high.above, &low.above, facts, allowance);
-    let grows = largest_ratio(&low.below, &high.below, facts, allowance);
+fn gaps(
+    high: &Logarithm,
+    low: &Logarithm,
+    facts: &Context,
+    polyhedron: &mut Polyhedron,
+    allowance: &Allowance,
+) -> Vec<LogGap> {
+    let shrinks = largest_ratio(&high.above, &low.above, facts, polyhedron, allowance);
+    let grows = largest_ratio(&low.below, &high.below, facts, polyhedron, allowance);
     let Some((shrinks, grows)) = shrinks.zip(grows) else { return Vec::new() };
     let modest = (shrinks.clone().min(Rational::ONE), grows.clone().min(Rational::ONE));
     let mut steps = Vec::new();
@@ -118,15 +124,19 @@ fn largest_ratio(
     large: &Linear,
     small: &Linear,
     facts: &Context,
+    polyhedron: &mut Polyhedron,
     allowance: &Allowance,
 ) -> Option<Rational> {
     if large == small {
         return Some(Rational::ONE);
     }
-    let least = Polyhedron::new(facts, allowance).minimum(large).unwrap_or_default();
+    let most = polyhedron.minimum(large).unwrap_or_default().max(Rational::ONE);
+    if polyhedron.minimum(&large.add_scaled(&-&most, small)).is_some_and(|it| !it.is_negative()) {
+        return Some(most);
+    }
     let mut program = Program::default();
     let ratio = program.unknown();
-    program.require((-Linear::from(ratio)).shifted(least.max(Rational::ONE)));
+    program.require((-Linear::from(ratio)).shifted(most));
     // Farkas: `large - ratio * small` is a combination of facts, plus a non-negative constant.
     let mut parts = vec![(ratio, small)];
     parts.extend(facts.iter().map(|fact| (program.unknown(), fact)));

@@ -23,6 +23,7 @@
 
 mod axes;
 mod cases;
+mod corner;
 mod handelman;
 mod logs;
 mod relevance;
@@ -37,6 +38,7 @@ use rustc_hash::FxHashMap;
 
 use self::cases::Division;
 pub(crate) use self::cases::breakpoint;
+use self::corner::fails_at_a_corner;
 use self::handelman::Cell;
 use self::relevance::binding;
 pub(crate) use self::relevance::irredundant;
@@ -198,6 +200,9 @@ impl<'a> Search<'a> {
             return Some(proof);
         }
         let depth = depth.checked_sub(1)?;
+        if fails_at_a_corner(claim, self.allowance) {
+            return None;
+        }
         let form = self.fallback_split(claim, depth)?;
         let holds = self.prove_within(&claim.with(&form), depth)?;
         let fails = self.prove_within(&claim.with(&form.complement()), depth)?;

@@ -14,9 +14,11 @@ const MAX_RICH_DIRECTIONS: usize = 10;
 const MAX_SHIFTS: usize = 4;
 /// A proof compares every two logarithms.
 const MAX_LOGS: usize = 6;
-/// A base function has so many logarithms at most, and they multiply only the first few directions.
+/// A base function has so many logarithms at most, and they multiply only the first few
+/// directions and shifts.
 const MAX_LOG_FACTORS: usize = 2;
 const MAX_DIRECTIONS_BESIDE_LOGS: usize = 4;
+const MAX_SHIFTS_BESIDE_LOGS: usize = 2;
 const MAX_SPECIALS: usize = 8;
 /// Each indicator can double the cells of a proof.
 const MAX_INDICATORS: usize = 8;
@@ -111,7 +113,8 @@ fn with_logs(
 ) -> Vec<Monomial> {
     let logs = chosen.iter().filter(|it| matches!(it.atom, Atom::Log(_)));
     let mut logs: Vec<_> = logs.take(MAX_LOGS).collect();
-    let directions = &directions[..directions.len().min(MAX_DIRECTIONS_BESIDE_LOGS)];
+    let mut directions = directions[..directions.len().min(MAX_DIRECTIONS_BESIDE_LOGS)].to_vec();
+    directions.iter_mut().for_each(|it| it.shifts.truncate(MAX_SHIFTS_BESIDE_LOGS));
     let (mut bases, mut factors) = (Vec::new(), BTreeSet::from([Monomial::default()]));
     for used in 1..=degree.min(MAX_LOG_FACTORS) {
         if logs.is_empty() {
@@ -122,7 +125,7 @@ fn with_logs(
         }
         // A second logarithm comes from what an iteration costs, not from their number.
         logs.retain(|it| matches!(it.role, Role::Amount | Role::Image));
-        let rest = polynomials(directions, degree - used, spare);
+        let rest = polynomials(&directions, degree - used, spare);
         let products = rest.iter().flat_map(|base| factors.iter().map(|it| it.times(base)));
         bases.extend(products.take(MAX_PRODUCTS));
     }
