@@ -52,6 +52,13 @@ pub(crate) fn is_promising(graph: &Graph) -> bool {
     graph.body.variables.iter().any(|variable| variable.is_real) || nodes.iter().any(is_promising)
 }
 
+/// Whether an input may cut short a loop that otherwise ends by chance.
+pub(crate) fn has_limit_on_tries(graph: &Graph) -> bool {
+    let tests = graph.body.nodes.iter().filter(|node| matches!(node, Node::Test { .. }));
+    let mut tested = tests.flat_map(Node::operands).flat_map(Linear::vars);
+    !graph.body.loops.is_empty() && tested.any(|var| graph.interface.is_given(var))
+}
+
 /// As [`derive`], but the solutions may require more than the problem's units do.
 pub(crate) fn derive_with_conditions(problem: &Problem) -> Result<Vec<Solution>, Failure> {
     let graphs = problem.units.iter().map(|it| it.graph.clone()).collect();
@@ -141,7 +148,11 @@ impl Conditional<'_> {
 
     /// The same potentials under fewer and weaker conditions.
     fn weakest(&self, mut conditions: Context, mut solutions: Vec<Solution>) -> Vec<Solution> {
-        let wanted = wanted(&solutions[0][0].theorem.specification.pre);
+        let bound = &solutions[0][0].theorem.specification.pre;
+        let mut wanted = wanted(bound);
+        // Beyond its ends a chance acts as 0 or 1, and no formula in it would be exact.
+        let is_shown = |fact: &Linear| fact.vars().all(|var| bound.vars().any(|it| it == var));
+        wanted.extend(base::chances(self.problem).into_iter().filter(is_shown));
         let wanted = conditions.filtered(|it| wanted.contains(it));
         if wanted != conditions
             && let Some(found) = self.rechecked(&wanted, &solutions)

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::Search;
 use super::cases::Division;
-use crate::algebra::{Atom, Linear, Poly, Rational, Special};
+use crate::algebra::{Atom, Context, Linear, Poly, Rational, Special};
 use crate::check::{Claim, Identity, Positivity, Proof};
 
 /// Two sums or powers are brought together if they differ by at most so many terms.
@@ -23,7 +23,8 @@ const MAX_POSITIVE_FACTS: usize = 4;
 pub(super) fn divide(claim: &Claim, search: &Search) -> Option<Division> {
     let atoms: BTreeSet<&Special> = claim.goal.atoms().filter_map(Atom::as_special).collect();
     let splits = |atom: &Special, other: &Special| split(atom, other, &atoms);
-    let wanted: [&Choice; 3] = [&shift, &splits, &closed_form];
+    let is_short = |atom: &Special, _: &Special| short(atom, &claim.facts);
+    let wanted: [&Choice; 4] = [&shift, &splits, &closed_form, &is_short];
     for choose in wanted {
         for &atom in &atoms {
             let identity = atoms.iter().find_map(|other| choose(atom, other));
@@ -91,6 +92,12 @@ fn closed_form(atom: &Special, other: &Special) -> Option<Identity> {
         _ => false,
     };
     is_wanted.then_some(Identity::Closed)
+}
+
+/// What writes out a harmonic sum of a few terms.
+fn short(atom: &Special, facts: &Context) -> Option<Identity> {
+    let Special::Harmonic { above, below } = atom else { return None };
+    facts.knows(&(below - above).shifted(MAX_DISTANCE)).then_some(Identity::Last)
 }
 
 /// The number of factors of a power, or of terms of a series.

@@ -29,6 +29,26 @@ pub(in crate::infer) fn conditions(problem: &Problem) -> Vec<Linear> {
     guesses
 }
 
+/// The facts about the inputs under which each real chance of the first unit is one.
+pub(in crate::infer) fn chances(problem: &Problem) -> Vec<Linear> {
+    let (unit, mut facts) = (&problem.units[0], Vec::new());
+    for id in unit.reached(unit.order.all()) {
+        let ends = ends_of_chance(&unit.graph[id]).unwrap_or_default();
+        facts.extend(ends.iter().filter_map(|it| Some(unit.at_entry(id, it)?.tightened())));
+    }
+    facts
+}
+
+fn ends_of_chance(node: &Node) -> Option<Vec<Linear>> {
+    let (Node::Coin { chance, .. }
+    | Node::Sample { distribution: Distribution::Binomial { chance, .. }, .. }) = node
+    else {
+        return None;
+    };
+    let Ratio { numerator, denominator } = chance;
+    Some([numerator.clone(), denominator - numerator].into_iter().filter(Linear::is_real).collect())
+}
+
 /// That a real chance is one, that a factor is not negative, what a callee's bound needs, and what
 /// a recursive procedure assumes.
 fn needs(problem: &Problem, id: NodeId) -> Vec<Linear> {
@@ -37,12 +57,8 @@ fn needs(problem: &Problem, id: NodeId) -> Vec<Linear> {
         let factors = [left, right].into_iter().filter(|it| left != right && it.terms().len() == 1);
         return factors.filter(|it| it.terms()[0].1.is_positive()).cloned().collect();
     }
-    if let Node::Coin { chance, .. }
-    | Node::Sample { distribution: Distribution::Binomial { chance, .. }, .. } = &unit.graph[id]
-    {
-        let Ratio { numerator, denominator } = chance;
-        let ends = [numerator.clone(), denominator - numerator];
-        return ends.into_iter().filter(Linear::is_real).collect();
+    if let Some(ends) = ends_of_chance(&unit.graph[id]) {
+        return ends;
     }
     if let Node::Test { form, then, otherwise } = &unit.graph[id]
         && problem.is_recursive
