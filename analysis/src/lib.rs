@@ -22,10 +22,11 @@ pub use tickbound_syntax::Dialect;
 pub use abstraction::{CallSite, LoopSite, SourceMap, StatementSite, source_map};
 pub use algebra::Rational;
 pub use bounds::{
-    BudgetOutcome, Expectation, Fact, Fault, Formula, MissingInput, Notation, Site, Verdict,
-    Witness, assumptions, budget_outcomes, call_bound, call_expectation, expectation,
-    expectation_at, facts_at, inputs, loop_bound, loop_expectation, potential_at, real_inputs,
-    verdict,
+    BudgetOutcome, Expectation, Fact, Fault, Formula, Infinity, LowerBound, LowerPotential,
+    MissingInput, Notation, Refutation, Site, Verdict, Witness, assumptions, budget_outcomes,
+    budget_refutation, call_bound, call_expectation, expectation, expectation_at, facts_at,
+    infinity, inputs, is_call_exact, is_loop_exact, loop_bound, loop_expectation, lower_bound,
+    lower_potential_at, potential_at, real_inputs, verdict,
 };
 pub use certificates::{Certificate, Refusal, Replay, Verified, certify, verify, verify_with};
 pub use db::{CostModel, Database, Db, MAX_DEGREE, Options, SourceFile, parse};

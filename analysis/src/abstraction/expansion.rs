@@ -1,7 +1,9 @@
 //! Writes the nodes that stand for each operation, one after another.
 
+use std::collections::BTreeMap;
+
 use crate::algebra::{Linear, Var};
-use crate::ir::{Chooser, Name, Node, NodeId, Type, Variable, VariableKind, Written};
+use crate::ir::{Chooser, Mark, Name, Node, NodeId, Type, Variable, VariableKind, Written};
 
 /// Marks an edge to an operation, whose place among the nodes may not be known yet.
 const TO_OP: u32 = 1 << 31;
@@ -11,6 +13,7 @@ pub(super) struct Expansion<'a> {
     written: &'a Written,
     variables: Vec<Variable>,
     nodes: Vec<Node>,
+    pub marks: BTreeMap<NodeId, Mark>,
     /// The first node of each operation so far.
     places: Vec<NodeId>,
     /// The nodes with an edge to the one that is written next.
@@ -25,6 +28,7 @@ impl<'a> Expansion<'a> {
             written,
             variables: written.body.variables.clone(),
             nodes: Vec::with_capacity(written.body.nodes.len()),
+            marks: BTreeMap::new(),
             places: Vec::new(),
             waiting: Vec::new(),
             scratch: [None; 2],
@@ -142,7 +146,7 @@ impl<'a> Expansion<'a> {
         if Type::settles(&form, |var| self.ty(var)) {
             return;
         } else if !form.is_constant() {
-            return self.assume(form);
+            return self.abort_unless(form);
         }
         self.push(Node::Abort);
         self.skip();
@@ -150,14 +154,24 @@ impl<'a> Expansion<'a> {
 
     /// Says that a form holds as a fact. No run of the program is lost, since it holds there.
     pub(super) fn assume(&mut self, form: Linear) {
+        self.marks.insert(self.following(), Mark::Impossible);
+        self.abort_unless(form);
+    }
+
+    /// Limits what has just been picked. A lower bound may have the adversary pick a value beyond
+    /// the limit, which must then end the run.
+    pub(super) fn fence(&mut self, form: Linear, by: &Chooser) {
+        match by {
+            Chooser::Adversary => self.abort_unless(form),
+            Chooser::StandIn(_) => self.assume(form),
+        }
+    }
+
+    pub(super) fn abort_unless(&mut self, form: Linear) {
         let (test, abort) = (self.here(), self.following());
         self.nodes.push(Node::Test { form, then: NodeId(abort.0 + 1), otherwise: abort });
         self.nodes.push(Node::Abort);
         self.waiting = vec![test];
-    }
-
-    pub(super) fn assume_within(&mut self, ty: Type, var: Var) {
-        ty.telling_limits(&var.into()).into_iter().for_each(|limit| self.assume(limit));
     }
 
     /// Writes something for the states in which a fact holds, unless types rule them out.

@@ -32,8 +32,8 @@ use crate::algebra::{Linear, Var};
 use crate::db::Db;
 use crate::front::{self, Defect, Procedure};
 use crate::ir::{
-    Access, Action, Body, Chooser, Computation, Distribution, Function, Loop, Node, NodeId, Op,
-    Ratio, VariableKind, Written,
+    Access, Action, Body, Chooser, Computation, Distribution, Function, Loop, Mark, Node, NodeId,
+    Op, Ratio, VariableKind, Written,
 };
 use crate::lower::{Sites, lower};
 
@@ -78,6 +78,9 @@ fn approximate(written: &Written, dealer: Option<&Chooser>) -> (Body, Vec<NodeId
     let flags = Flags::find(written, &mut expansion);
     for (id, op) in (0..).map(NodeId).zip(&written.body.nodes) {
         expansion.start_op();
+        if let Some(&mark) = written.body.marks.get(&id) {
+            expansion.marks.insert(expansion.here(), mark);
+        }
         match op {
             Op::Compute(computation) => expansion.computation(computation, wraps.at(id)),
             Op::Access(access) => {
@@ -98,6 +101,7 @@ fn approximate(written: &Written, dealer: Option<&Chooser>) -> (Body, Vec<NodeId
     }
     expansion.start_op();
     expansion.assume_inputs_in_range();
+    let marks = std::mem::take(&mut expansion.marks);
     let (variables, nodes, places) = expansion.finish();
     let moved = |region: &Loop| Loop {
         entry: places[region.entry.index()],
@@ -113,6 +117,7 @@ fn approximate(written: &Written, dealer: Option<&Chooser>) -> (Body, Vec<NodeId
         hints: hints.clone(),
         degree: *degree,
         returns_real: written.body.returns_real,
+        marks,
     };
     (body, places)
 }
@@ -161,16 +166,16 @@ impl Expansion<'_> {
 
     /// Picks among the outcomes that can happen.
     fn any_outcome(&mut self, target: Var, distribution: &Distribution, by: Chooser) {
-        self.pick(target, by);
+        self.pick(target, by.clone());
         let value = Linear::from(target);
         if let Distribution::Binomial { tries, chance } = distribution {
             // Where no try can succeed, or none can fail, there is one outcome.
             let failure = &chance.denominator - &chance.numerator;
             for (weight, limit) in [(&chance.numerator, -&value), (&failure, &value - tries)] {
-                self.when(&-weight, |this| this.assume(limit));
+                self.when(&-weight, |this| this.fence(limit, &by));
             }
         }
-        distribution.support(&value).into_iter().for_each(|limit| self.assume(limit));
+        distribution.support(&value).into_iter().for_each(|limit| self.fence(limit, &by));
     }
 
     fn computation(&mut self, computation: &Computation, wrap: Wrap) {
@@ -236,14 +241,19 @@ impl Expansion<'_> {
         }
         let wrapped = self.scratch(value);
         self.pick(wrapped, by);
-        self.assume_within(self.ty(target), wrapped);
+        self.ty(target).telling_limits(&wrapped.into()).into_iter().for_each(|it| self.assume(it));
         self.assume(value - Linear::from(wrapped));
         self.assign(target, wrapped.into());
     }
 
     fn pick_in_range(&mut self, target: Var, by: Chooser) {
-        self.pick(target, by);
-        self.assume_within(self.ty(target), target);
+        if by == Chooser::Adversary && self.ty(target).interval().is_some_and(|it| !it.is_small()) {
+            self.marks.insert(self.here(), Mark::Limited);
+        }
+        self.pick(target, by.clone());
+        for limit in self.ty(target).telling_limits(&target.into()) {
+            self.fence(limit, &by);
+        }
     }
 
     /// These nodes run first, and stand last.
@@ -251,7 +261,8 @@ impl Expansion<'_> {
         let start = self.here();
         for var in self.vars() {
             if matches!(self.kind(var), VariableKind::Parameter | VariableKind::Global) {
-                self.assume_within(self.ty(var), var);
+                let limits = self.ty(var).telling_limits(&var.into());
+                limits.into_iter().for_each(|limit| self.abort_unless(limit));
             }
         }
         if self.here() != start {

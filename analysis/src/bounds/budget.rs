@@ -1,11 +1,15 @@
 //! Budgets: formulas that the user claims to be bounds, at the inputs that a procedure admits.
 
+use std::collections::BTreeSet;
+
 use super::audit::Audit;
+use super::formula::Formula;
 use super::graphs::{self, Inlining};
+use super::value::{Point, Value};
 use super::witness::{self, Witness};
-use super::{Verdict, derive, entry, lowering, searching, verdict};
-use crate::algebra::Var;
-use crate::check::{self, Judge, Pieces, Reader};
+use super::{Verdict, derive, entry, infinity, lower_bound, lowering, searching, verdict};
+use crate::algebra::{Context, Linear, Poly, Rational, Var};
+use crate::check::{self, Judge, Piece, Pieces, Reader};
 use crate::db::Db;
 use crate::front::{self, Procedure};
 use crate::ir::{Expression, Graph};
@@ -22,6 +26,52 @@ pub enum BudgetOutcome {
     NotProved {
         witness: Option<Witness>,
     },
+}
+
+/// An input at which the expected cost is proved to exceed a budget.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Refutation {
+    pub inputs: Vec<(String, Rational)>,
+    /// The cost is at least this. `None` if it is infinite.
+    pub cost: Option<Rational>,
+    /// The budget is at most this.
+    pub budget: Rational,
+}
+
+/// Refutes the procedure's budget of this index, if a lower bound can.
+pub fn budget_refutation(
+    db: &dyn Db,
+    procedure: Procedure<'_>,
+    index: usize,
+) -> Option<Refutation> {
+    let (budget, bare) = (front::budgets(db, procedure).get(index)?, graphs::bare(db, procedure)?);
+    // Where a run can cost anything, the procedure admits its inputs.
+    let refute = |domain: &Context, lower: Option<&Formula>| {
+        let vars =
+            domain.iter().flat_map(Linear::vars).chain(lower.iter().flat_map(|it| it.vars()));
+        let names = BTreeSet::from_iter(vars)
+            .into_iter()
+            .map(|var| bare.name_at(bare.body.entry, var).to_string());
+        let region = Pieces::from_iter([Piece {
+            guard: domain.clone(),
+            laws: Vec::new(),
+            value: Poly::default().into(),
+        }]);
+        let test = |point: &Point| match lower {
+            Some(lower) => {
+                let (cost, budget) = witness::excess(lower.tree(), budget, point)?;
+                cost.low.is_positive().then_some((Some(cost.low), budget.high))
+            }
+            None => Some((None, Value::of(budget, point)?.high)),
+        };
+        let scope = &|name: &str| bare.input_named(name);
+        let (inputs, (cost, budget)) =
+            witness::search(names.collect(), budget, &region, scope, &test)?;
+        Some(Refutation { inputs, cost, budget })
+    };
+    let finite = lower_bound(db, procedure).and_then(|it| refute(&it.domain, Some(&it.lower)));
+    infinity(db, procedure).and_then(|it| refute(&it.domain, None)).or(finite)
 }
 
 /// The outcome of each of the procedure's budgets, in source order.

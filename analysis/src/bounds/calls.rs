@@ -8,7 +8,7 @@ use super::points::known_at;
 use super::textbook::Setting;
 use super::{Expectation, Verdict, choice, draft, entry, searching, verdict};
 use crate::abstraction;
-use crate::algebra::{Atom, Context, Linear, Logarithm, Poly, Substitution, Var};
+use crate::algebra::{Atom, Context, Linear, Logarithm, Poly, Var};
 use crate::check::{Evidence, Judge, Repertoire};
 use crate::db::Db;
 use crate::front::Procedure;
@@ -21,7 +21,7 @@ type Changes = BTreeMap<Var, Option<Linear>>;
 /// The callee's bound at the arguments of a call. It speaks of the values that the variables have
 /// before the whole expression, so that `work(n++)` costs what `work(n)` does.
 pub fn call_bound(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option<Formula> {
-    Some(in_every_run(db, procedure, node)?.upper)
+    Some(in_every_run(db, procedure, node)?.0.upper)
 }
 
 /// As [`call_bound`], or better: under those of the callee's requirements that are not known to be
@@ -31,6 +31,22 @@ pub fn call_expectation(
     procedure: Procedure<'_>,
     node: NodeId,
 ) -> Option<Expectation> {
+    Some(placed(db, procedure, node)?.0.clone())
+}
+
+/// The point whose values a call's bound speaks of, and the callee's inputs in those values.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct Place {
+    pub at: NodeId,
+    pub inputs: Vec<Option<Linear>>,
+}
+
+#[salsa::tracked(returns(as_ref))]
+pub(super) fn placed<'db>(
+    db: &'db dyn Db,
+    procedure: Procedure<'db>,
+    node: NodeId,
+) -> Option<(Expectation, Place)> {
     let whole = entry::expectation(db, callee(db, procedure, node)?)?;
     let full = match whole.repertoire {
         Repertoire::Basic => None,
@@ -38,7 +54,10 @@ pub fn call_expectation(
             at_call(db, procedure, node, Callee { bound: &whole.upper, domain: &whole.domain })
         }
     };
-    choice::better(in_every_run(db, procedure, node), full)
+    let found = [in_every_run(db, procedure, node), full];
+    let [basic, full] = found.clone().map(|it| Some(it?.0));
+    let best = choice::better(basic, full)?;
+    found.into_iter().flatten().find(|it| it.0 == best)
 }
 
 /// A callee's bound, and the inputs at which it holds.
@@ -48,11 +67,19 @@ struct Callee<'a> {
     domain: &'a Context,
 }
 
-fn callee<'db>(db: &'db dyn Db, procedure: Procedure<'db>, node: NodeId) -> Option<Procedure<'db>> {
+pub(super) fn callee<'db>(
+    db: &'db dyn Db,
+    procedure: Procedure<'db>,
+    node: NodeId,
+) -> Option<Procedure<'db>> {
     File::of(db, procedure).procedure(graphs::bare(db, procedure)?.call_site(node)?.callee)
 }
 
-fn in_every_run(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option<Expectation> {
+fn in_every_run(
+    db: &dyn Db,
+    procedure: Procedure<'_>,
+    node: NodeId,
+) -> Option<(Expectation, Place)> {
     let Verdict::Bounded(bound) = verdict(db, callee(db, procedure, node)?) else { return None };
     at_call(db, procedure, node, Callee { bound, domain: &Context::default() })
 }
@@ -62,31 +89,41 @@ fn at_call(
     procedure: Procedure<'_>,
     node: NodeId,
     callee: Callee,
-) -> Option<Expectation> {
+) -> Option<(Expectation, Place)> {
     let bare = graphs::bare(db, procedure)?;
     let site = bare.call_site(node)?;
     let start = abstraction::expression_start(db, procedure, node);
     let own_nodes = abstraction::body(db, procedure).as_ref().ok()?.nodes.len();
     let changes = changes(bare, start, node, NodeId::new(own_nodes))?;
-    let here = instance(db, procedure, node, callee, &|var| site.input(var));
-    if here.as_ref().is_some_and(|it| it.vars().all(|var| !changes.contains_key(&var))) {
-        return here;
+    let here = Place { at: node, inputs: site.inputs.iter().cloned().map(Some).collect() };
+    if let Some(bound) = instance(db, procedure, &here, callee)
+        && bound.vars().all(|var| !changes.contains_key(&var))
+    {
+        return Some((bound, here));
     }
     // That a run reaches the start says nothing of whether it goes on to the call.
     if known_at(db, procedure, node)?.1.is_absurd() {
         return None;
     }
-    instance(db, procedure, start, callee, &|var| earlier(&site.input(var)?, &changes))
+    let place =
+        Place { at: start, inputs: site.inputs.iter().map(|it| earlier(it, &changes)).collect() };
+    Some((instance(db, procedure, &place, callee)?, place))
 }
 
-/// A callee's bound with these values for its inputs, as it reads before a node.
+impl Place {
+    pub(super) fn input(&self, var: Var) -> Option<Linear> {
+        self.inputs.get(var.index())?.clone()
+    }
+}
+
+/// A callee's bound as it reads at a place.
 fn instance(
     db: &dyn Db,
     procedure: Procedure<'_>,
-    node: NodeId,
+    place: &Place,
     Callee { bound, domain }: Callee,
-    input: &Substitution<'_>,
 ) -> Option<Expectation> {
+    let (node, input) = (place.at, &|var| place.input(var));
     if domain.iter().flat_map(Linear::vars).any(|var| input(var).is_none()) {
         return None;
     }

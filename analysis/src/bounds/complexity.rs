@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use super::formula::Formula;
 use super::render;
-use crate::algebra::{Atom, Context, Linear, Poly, Rational, Special, Var};
+use crate::algebra::{Atom, Context, Linear, Logarithm, Monomial, Poly, Rational, Special, Var};
 
 /// A product of sums has as many terms as this, at most, or is not summed up.
 const MAX_TERMS: usize = 256;
@@ -49,6 +49,44 @@ pub(super) fn of(bound: &Formula, facts: &Context) -> Option<String> {
         [only] => format!("O({only})"),
         _ => format!("O(min({}))", texts.join(", ")),
     })
+}
+
+/// Whether some alternative of an upper bound has just the leading terms of a lower bound.
+pub(super) fn leads_alike(upper: &Formula, lower: &Formula) -> bool {
+    let Some([lower]) = lower.alternatives.first().map(Vec::as_slice) else { return false };
+    let lower = leading(lower);
+    upper.alternatives.iter().any(|cases| cases.iter().all(|case| leading(case) == lower))
+}
+
+/// The terms that grow fastest, without the constants inside their atoms.
+fn leading(potential: &Poly) -> Poly {
+    let bare = |form: &Linear| form.with_offset(Rational::ZERO);
+    let far = potential.rewrite(|atom| match atom {
+        Atom::Max(form) => Some(Poly::max(&bare(form))),
+        Atom::Log(log) => Some(Poly::log(Logarithm {
+            above: bare(&log.above).tightened(),
+            below: log.below.clone(),
+        })),
+        Atom::Special(special) if let Special::Harmonic { above, below } = &**special => {
+            Some(Poly::harmonic(bare(above), bare(below)))
+        }
+        _ => None,
+    });
+    let most = far.monomials().map(order).max();
+    far.filtered(|monomial| Some(order(monomial)) == most)
+}
+
+/// How many factors grow faster than any power, linearly, and more slowly.
+fn order(atoms: &Monomial) -> (usize, usize, usize) {
+    let grows = |base: &Poly| base.as_constant().is_none_or(|it| it > Rational::ONE);
+    let count = |test: &dyn Fn(&Special) -> bool| {
+        atoms.iter().filter_map(Atom::as_special).filter(|it| test(it)).count()
+    };
+    let powers = count(
+        &|it| matches!(it, Special::Power { base, .. } | Special::Series { base, .. } if grows(base)),
+    );
+    let slow = count(&|it| matches!(it, Special::Harmonic { .. } | Special::Root(_)));
+    (powers, atoms.degree(), atoms.logs() + slow)
 }
 
 fn multiplied_out(atoms: &[Atom], facts: &Context) -> Option<Vec<Term>> {

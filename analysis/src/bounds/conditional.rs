@@ -146,7 +146,7 @@ impl Expectation {
 }
 
 /// As few of the needed facts as will do beside those that are known.
-fn beyond(known: &Context, needed: &Context, judge: &Judge) -> Context {
+pub(super) fn beyond(known: &Context, needed: &Context, judge: &Judge) -> Context {
     let mut added = needed.filtered(|fact| !known.knows(fact));
     // Of two that can stand in for each other, the one with more variables goes.
     let mut candidates = added.to_vec();

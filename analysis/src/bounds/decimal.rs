@@ -46,6 +46,20 @@ pub(super) fn rounded_up(number: &Rational) -> Rational {
     (number * &scale).ceil() / scale
 }
 
+/// The first digits of a positive number, if it is long as a fraction and they do not end soon.
+pub(super) fn abridged(number: &Rational) -> Option<String> {
+    if rounded_up(number) == *number {
+        return None;
+    }
+    let (mut scaled, mut places) = (number * Rational::from(10), 1);
+    while scaled < Rational::from(10).pow(ROUNDED_DIGITS - 1) {
+        (scaled, places) = (scaled * Rational::from(10), places + 1);
+    }
+    let mut digits = format!("{:0>1$}", scaled.floor().to_string(), places + 1);
+    digits.insert(digits.len() - places, '.');
+    Some(digits + "…")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -59,5 +73,15 @@ mod tests {
         assert_eq!(shown(88_573, 2).unwrap(), "44286.5");
         assert_eq!(shown(1, 1000).unwrap(), "0.001");
         assert_eq!(shown(25, 36), None);
+    }
+
+    #[test]
+    fn an_abridged_number_has_only_true_digits() {
+        let shown = |above, below| abridged(&Rational::new(above, below));
+        assert_eq!(shown(1681, 1257).unwrap(), "1.337…");
+        assert_eq!(shown(30_001, 30_000).unwrap(), "1.000…");
+        assert_eq!(shown(2, 3003).unwrap(), "0.0006660…");
+        assert_eq!(shown(200_000, 3).unwrap(), "66666.6…");
+        assert_eq!(shown(111, 100), None);
     }
 }

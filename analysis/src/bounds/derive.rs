@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::graphs::{self, File, Inlining};
-use super::{expectation, searching};
+use super::{expectation, promise, searching};
 use crate::algebra::{Atom, Context, Monomial, Poly};
-use crate::check::{Evidence, Repertoire, Specification};
+use crate::check::{Evidence, Promise, Repertoire, Specification};
 use crate::db::Db;
 use crate::front::{self, Procedure};
 use crate::infer::{self, Callees, Checked, Failure, Problem, Solution};
@@ -101,6 +101,7 @@ fn is_promising<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> bool {
     let (file, members) = (File::of(db, procedure), &front::group(db, procedure).members);
     let mut callees = graph.callees.keys().filter_map(|name| file.procedure(name));
     proved.alternatives.len() > 1
+        || bound.degree() == 0 && !bound.is_zero() && infer::has_limit_on_tries(graph)
         || has_samples && bound.atoms().any(|it| matches!(it, Atom::Log(_)))
         || bound.degree() > 0 && prepared(graph.clone(), Repertoire::Full) != *graph
         || callees.any(|it| !members.contains(&it) && full_cost(db, it).is_some())
@@ -242,8 +243,7 @@ impl Task<'_> {
         let units =
             infer::units(&graphs, request.post.as_ref(), &request.offers, is_recursive, search);
         let units = units.ok_or(Failure::OutOfWork)?;
-        let callees =
-            OnDemand { file, given, allowance: search.allowance, asked: RefCell::default() };
+        let callees = OnDemand::new(file, given, search.allowance);
         let problem = Problem {
             units: &units,
             is_recursive,
@@ -282,7 +282,7 @@ impl Derived {
     }
 }
 
-struct OnDemand<'a> {
+pub(super) struct OnDemand<'a> {
     file: &'a File<'a>,
     given: &'a [Specification],
     allowance: &'a Allowance<'a>,
@@ -290,7 +290,21 @@ struct OnDemand<'a> {
     asked: RefCell<Vec<((Name, Request), bool)>>,
 }
 
+impl<'a> OnDemand<'a> {
+    pub(super) fn new(
+        file: &'a File<'a>,
+        given: &'a [Specification],
+        allowance: &'a Allowance<'a>,
+    ) -> Self {
+        Self { file, given, allowance, asked: RefCell::default() }
+    }
+}
+
 impl Callees for OnDemand<'_> {
+    fn promise(&self, callee: &Name) -> Option<Promise> {
+        promise(self.file.0, self.file.procedure(callee)?).cloned()
+    }
+
     fn full_cost(&self, callee: &Name) -> Option<Specification> {
         let found = full_cost(self.file.0, self.file.procedure(callee)?)?;
         let asked = ((callee.clone(), Request::full()), true);

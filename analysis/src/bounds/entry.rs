@@ -67,6 +67,11 @@ pub(crate) fn full_derivations(db: &dyn Db, procedure: Procedure<'_>) -> Option<
     if is_capped { both(db, procedure) } else { Some(full) }
 }
 
+/// The derivations behind the procedure's [`expectation`].
+pub(super) fn shown_derivations(db: &dyn Db, procedure: Procedure<'_>) -> Option<Proved> {
+    full_derivations(db, procedure).or_else(|| derive::cost(db, procedure).ok())
+}
+
 /// The derivations of both repertoires, if they speak of the same graph.
 fn both(db: &dyn Db, procedure: Procedure<'_>) -> Option<Proved> {
     let (basic, mut full) = (derive::cost(db, procedure).ok()?, derive::full(db, procedure)?);
@@ -91,7 +96,7 @@ pub(super) fn assumed(graph: &Graph, search: &Search) -> Context {
     search.allowance.within(ASSUMPTIONS_WORK, find).0
 }
 
-fn is_on_inputs(graph: &Graph, fact: &Linear) -> bool {
+pub(super) fn is_on_inputs(graph: &Graph, fact: &Linear) -> bool {
     fact.vars().all(|var| {
         !var.is_ghost()
             && match graph.body.variables[var.index()].kind {

@@ -24,6 +24,8 @@ pub(super) fn excerpt(graph: &Graph, region: &Loop, own_nodes: usize) -> Graph {
         }
         nodes.push(node);
     }
+    let marks = graph.body.marks.iter();
+    let marks = marks.filter(|(id, _)| is_inside(**id) && reached.binary_search(id).is_ok());
     let Graph { name, body, interface, inlined, callees, .. } = graph;
     let body = Body {
         variables: body.variables.clone(),
@@ -33,6 +35,7 @@ pub(super) fn excerpt(graph: &Graph, region: &Loop, own_nodes: usize) -> Graph {
         hints: body.hints.clone(),
         degree: body.degree,
         returns_real: body.returns_real,
+        marks: marks.map(|(id, mark)| (renumbered(*id), *mark)).collect(),
     };
     let (name, interface) = (name.clone(), interface.clone());
     Graph {

@@ -7,10 +7,10 @@ use super::layout::{self, Growth, Layout};
 use super::names::Names;
 use super::value::{Point, Value};
 use crate::algebra::{Context, Poly, Rational, Var};
-use crate::check::{Envelope, Evidence, Judge, Reader};
+use crate::check::{Envelope, Evidence, Judge, LowerEvidence, Reader};
 use crate::ir::{Expression, Graph, NodeId};
 
-/// An upper bound on an expected cost.
+/// A bound on an expected cost. One that is public is an upper bound.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Formula {
     /// What is judged, printed and evaluated.
@@ -73,6 +73,22 @@ impl Formula {
         let reader = Reader { scope: &|name| self.names.var(name), facts, judge };
         let Some(alternatives) = reader.read(&self.tree) else { return false };
         alternatives.iter().all(|cases| reader.accepts(cases, evidence))
+    }
+
+    /// As [`Self::is_accepted`], for a lower bound.
+    pub(crate) fn is_accepted_below(
+        &self,
+        evidence: &[LowerEvidence],
+        facts: &Context,
+        judge: &Judge,
+    ) -> bool {
+        let reader = Reader { scope: &|name| self.names.var(name), facts, judge };
+        reader.read(&self.tree).is_some_and(|envelope| reader.accepts_below(&envelope, evidence))
+    }
+
+    pub(crate) fn is_zero(&self) -> bool {
+        self.tree.inputs().is_empty()
+            && Value::of(&self.tree, &|_| None) == Some(Rational::ZERO.into())
     }
 
     pub(super) fn vars(&self) -> impl Iterator<Item = Var> + '_ {

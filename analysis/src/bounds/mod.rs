@@ -10,6 +10,7 @@
 //! conditions, and is laid out by `textbook`. The checker judges its tree too.
 
 mod audit;
+mod below;
 mod budget;
 mod calls;
 mod choice;
@@ -37,7 +38,13 @@ mod value;
 mod witness;
 
 pub(crate) use self::audit::Audit;
-pub use self::budget::{BudgetOutcome, budget_outcomes};
+use self::below::promise;
+pub(crate) use self::below::{Below, Case, derive_on, derived_below};
+pub use self::below::{
+    Infinity, LowerBound, LowerPotential, infinity, is_call_exact, is_loop_exact, lower_bound,
+    lower_potential_at,
+};
+pub use self::budget::{BudgetOutcome, Refutation, budget_outcomes, budget_refutation};
 pub use self::calls::{call_bound, call_expectation};
 pub use self::conditional::Expectation;
 pub(crate) use self::derive::{Request, answer, group_graphs, prepared};

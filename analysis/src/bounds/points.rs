@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::derive::{self, Proved, Request, Task};
+use super::derive::{self, Derived, Proved, Request, Task};
 use super::excerpt::excerpt;
 use super::graphs::{self, File, Inlining};
 use super::textbook::Setting;
@@ -231,6 +231,20 @@ fn loop_alone(
     repertoire: Repertoire,
     search: &Search,
 ) -> Outcome {
+    let proved = derive_loop(db, procedure, id, repertoire, search)?.share(procedure.name(db));
+    let at = graphs::bare(db, procedure).ok_or(Failure::OutOfWork)?.body.loops[id.0 as usize].entry;
+    let (graph, facts) = known_at(db, procedure, at).ok_or(Failure::OutOfWork)?;
+    Ok(Expectation::derived(Setting { graph, at, facts, search }, &proved))
+}
+
+/// Derives a loop as a procedure of its own, from the facts at its entry.
+pub(super) fn derive_loop(
+    db: &dyn Db,
+    procedure: Procedure<'_>,
+    id: LoopId,
+    repertoire: Repertoire,
+    search: &Search,
+) -> Result<Derived, Failure> {
     let bare = graphs::bare(db, procedure).ok_or(Failure::OutOfWork)?;
     let region = bare.body.loops.get(id.0 as usize).ok_or(Failure::OutOfWork)?;
     let (graph, facts) = known_at(db, procedure, region.entry).ok_or(Failure::OutOfWork)?;
@@ -248,8 +262,12 @@ fn loop_alone(
         ceiling: None,
         given: &[],
     };
-    let proved = task.run(&File::of(db, procedure), search)?.share(&bare.name);
-    Ok(Expectation::derived(Setting { graph, at: region.entry, facts, search }, &proved))
+    task.run(&File::of(db, procedure), search)
+}
+
+/// The work that each loop of a procedure gets at first.
+pub(super) fn share_of_a_loop(db: &dyn Db, procedure: Procedure<'_>) -> usize {
+    siblings(db, procedure, Part::Loop(LoopId(0))).map_or(0, |(_, count)| SHARED_WORK / count)
 }
 
 #[salsa::tracked(returns(copy))]

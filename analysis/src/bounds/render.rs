@@ -25,14 +25,20 @@ pub enum Notation {
 impl Formula {
     /// The formula as text, the highest degree first.
     pub fn render(&self, notation: Notation) -> String {
-        Printer { notation, names: &self.names }.formula(&self.tree)
+        Printer::new(notation, &self.names).formula(&self.tree)
+    }
+
+    /// As [`Self::render`], but people get the first digits of a long fraction.
+    pub(super) fn render_exactly(&self, notation: Notation) -> String {
+        let abridges = notation != Notation::Plain;
+        Printer { abridges, ..Printer::new(notation, &self.names) }.formula(&self.tree)
     }
 }
 
 impl Fact {
     /// The fact as text, with no minus signs where it can do without.
     pub fn render(&self, notation: Notation) -> String {
-        let printer = Printer { notation, names: &self.names };
+        let printer = Printer::new(notation, &self.names);
         if self.is_equation { printer.equation(&self.form) } else { printer.inequality(&self.form) }
     }
 }
@@ -41,7 +47,7 @@ impl Fact {
 pub(super) fn conjunction(facts: &[Fact], notation: Notation) -> String {
     let (mut texts, mut rest) = (Vec::new(), facts);
     while let [first, others @ ..] = rest {
-        let printer = Printer { notation, names: &first.names };
+        let printer = Printer::new(notation, &first.names);
         let chain = others.first().and_then(|second| printer.chain(&first.form, &second.form));
         rest = if chain.is_some() { &others[1..] } else { others };
         texts.push(chain.unwrap_or_else(|| first.render(notation)));
@@ -51,15 +57,25 @@ pub(super) fn conjunction(facts: &[Fact], notation: Notation) -> String {
 
 /// The text of a linear form, for messages.
 pub(super) fn linear(form: &Linear, names: &Names) -> String {
-    Printer { notation: Notation::Compact, names }.linear(form)
+    Printer::new(Notation::Compact, names).linear(form)
 }
 
 struct Printer<'a> {
     notation: Notation,
     names: &'a Names,
+    abridges: bool,
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    fn new(notation: Notation, names: &'a Names) -> Self {
+        Self { notation, names, abridges: false }
+    }
+
+    /// A number that is not negative.
+    fn number(&self, number: &Rational) -> String {
+        decimal::abridged(number).filter(|_| self.abridges).unwrap_or_else(|| number.to_string())
+    }
+
     fn is_plain(&self) -> bool {
         self.notation == Notation::Plain
     }
@@ -127,7 +143,7 @@ impl Printer<'_> {
             };
             let mut factors = self.factors(factors);
             if !coefficient.abs().is_one() || factors.is_empty() {
-                factors.insert(0, coefficient.abs().to_string());
+                factors.insert(0, self.number(&coefficient.abs()));
             }
             text += &factors.join(self.sign("·", "*"));
         }

@@ -23,6 +23,9 @@ pub struct Witness {
     pub budget: Rational,
 }
 
+/// A value for each of some names.
+pub(super) type Inputs = Vec<(String, Rational)>;
+
 /// A witness that lies in one of the regions.
 pub(super) fn find(
     bound: &Formula,
@@ -30,7 +33,19 @@ pub(super) fn find(
     regions: &Pieces,
     scope: &Scope,
 ) -> Option<Witness> {
-    let mut names = bound.inputs();
+    let exceeds = |point: &Point| excess(bound.tree(), budget, point);
+    let (inputs, (bound, budget)) = search(bound.inputs(), budget, regions, scope, &exceeds)?;
+    Some(Witness { inputs, bound: bound.high, budget: budget.high })
+}
+
+/// Values in one of the regions, for these names and those of the budget, at which a test has a result.
+pub(super) fn search<T>(
+    mut names: Vec<String>,
+    budget: &Expression,
+    regions: &Pieces,
+    scope: &Scope,
+    test: &dyn Fn(&Point) -> Option<T>,
+) -> Option<(Inputs, T)> {
     for name in budget.inputs() {
         if !names.iter().any(|known| **known == **name) {
             names.push(name.to_string());
@@ -44,10 +59,10 @@ pub(super) fn find(
             continue;
         }
         let by_name = |name: &str| Some(point[names.iter().position(|it| it == name)?].clone());
-        let Some((bound, budget)) = excess(bound.tree(), budget, &by_name) else { continue };
+        let Some(result) = test(&by_name) else { continue };
         let by_var = |var| Some(point[vars.iter().position(|it| *it == Some(var))?].clone());
         if regions.iter().any(|region| region.surely_applies(&by_var)) {
-            return Some(Witness { inputs: names.into_iter().zip(point).collect(), bound, budget });
+            return Some((names.into_iter().zip(point).collect(), result));
         }
     }
     None
@@ -92,7 +107,11 @@ fn choices(base: usize, length: usize) -> Vec<Vec<usize>> {
 }
 
 /// The two values, if the first is the greater whichever way they are rounded.
-fn excess(bound: &Expression, budget: &Expression, point: &Point) -> Option<(Rational, Rational)> {
+pub(super) fn excess(
+    bound: &Expression,
+    budget: &Expression,
+    point: &Point,
+) -> Option<(Value, Value)> {
     let (bound, budget) = (Value::of(bound, point)?, Value::of(budget, point)?);
-    (bound.low > budget.high).then_some((bound.high, budget.high))
+    (bound.low > budget.high).then_some((bound, budget))
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::plain;
 use crate::algebra::{Context, Linear, Rational};
 use crate::bounds::{Layout, Names};
-use crate::check::{Claim, Derivation, Proof};
+use crate::check::{Claim, Derivation, LowerDerivation, Proof};
 use crate::db::Options;
 use crate::ir::{Expression, Graph, Name};
 
@@ -27,6 +27,12 @@ pub struct Certificate {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) expected: Vec<Statement>,
     pub(super) derivations: Vec<Entry>,
+    /// Each has a lower bound with its conditions, or an infinite cost.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) below: Vec<Statement>,
+    /// Each relies only on those before it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) lower_derivations: Vec<LowerEntry>,
 }
 
 /// What a certificate promises of one procedure.
@@ -86,6 +92,16 @@ pub(super) struct Entry {
     pub lemmas: Vec<Lemma>,
 }
 
+/// One lower derivation, with the proofs of its inequalities.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct LowerEntry {
+    /// The procedures of its group, each with the callees that are inlined.
+    pub procedures: Vec<(Name, Vec<Name>)>,
+    pub derivation: LowerDerivation,
+    pub lemmas: Vec<Lemma>,
+}
+
 pub(super) type Lemma = (Claim, Arc<Proof>);
 
 /// Why a certificate was not accepted.
@@ -94,7 +110,7 @@ pub struct Refusal(pub(super) String);
 
 impl Certificate {
     /// The format that this release writes. It reads every earlier one too.
-    pub const VERSION: u32 = 2;
+    pub const VERSION: u32 = 3;
 
     /// The options under which the bounds hold.
     pub fn options(&self) -> Options {
@@ -122,14 +138,14 @@ impl Certificate {
         ];
         if let Some((_, claim)) = unchecked.iter().find(|(is_made, _)| *is_made) {
             return Err(Refusal(format!(
-                "it states {claim} for `{procedure}`, which this release cannot check"
+                "it states {claim} beside the upper bound of `{procedure}`, which this release cannot check"
             )));
         }
         let has_derivations = !alternatives.is_empty()
             && alternatives.iter().all(|it| it.derivation < self.derivations.len());
         let formula = match (self.version, bound, upper) {
             (1, Some(text), None) if has_derivations => plain::parse(text),
-            (2, None, Some(formula)) if alternatives.is_empty() => Some(formula.clone()),
+            (2.., None, Some(formula)) if alternatives.is_empty() => Some(formula.clone()),
             _ => None,
         };
         formula.ok_or_else(|| {
@@ -142,8 +158,19 @@ impl Certificate {
 }
 
 impl Comparison {
+    /// The facts of a domain.
+    pub(super) fn all(domain: &Context, graph: &Graph) -> Vec<Self> {
+        domain.iter().map(|fact| Self::of(fact, graph)).collect()
+    }
+
+    /// Where all of some comparisons hold, if they are linear in the procedure's inputs.
+    pub(super) fn domain(all: &[Self], graph: &Graph) -> Option<Context> {
+        let facts: Option<Vec<_>> = all.iter().map(|it| it.facts(graph)).collect();
+        Some(facts?.concat().into())
+    }
+
     /// A fact about a procedure's inputs, as a comparison with 0.
-    pub(super) fn of(fact: &Linear, graph: &Graph) -> Self {
+    fn of(fact: &Linear, graph: &Graph) -> Self {
         let names = &Names::new(graph, graph.body.entry, fact.vars());
         let form = Layout { names, signs: &Context::default() }.linear(fact);
         let zero = Expression::Number(Rational::ZERO);
@@ -151,7 +178,7 @@ impl Comparison {
     }
 
     /// The facts that say the same, if both sides are linear in the procedure's inputs.
-    pub(super) fn facts(&self, graph: &Graph) -> Option<Vec<Linear>> {
+    fn facts(&self, graph: &Graph) -> Option<Vec<Linear>> {
         let (Self::Less(left, right) | Self::AtMost(left, right) | Self::Equal(left, right)) = self;
         let gap = Expression::Sum(vec![
             right.clone(),

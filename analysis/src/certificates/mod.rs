@@ -6,10 +6,12 @@
 //! variables by number, so they may not fit the graph that a later release builds. It then
 //! *migrates* the certificate: it proves `max(0, n)` afresh. Either way the checker judges the tree.
 
+mod below;
 mod fingerprint;
 mod format;
 mod migrate;
 mod plain;
+mod record;
 mod replay;
 #[cfg(test)]
 mod tests;
@@ -18,17 +20,17 @@ mod write;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::fingerprint::fingerprint;
-use self::format::Statement;
 pub use self::format::{Certificate, Refusal};
+use self::format::{Comparison, Statement};
 use self::migrate::Migration;
 use self::replay::{Lemmas, Replayed};
 pub use self::write::certify;
 use crate::algebra::Context;
-use crate::bounds::{self, Expectation, File, Formula, searching};
+use crate::bounds::{self, Expectation, File, Formula, Infinity, LowerBound, searching};
 use crate::check::Judge;
 use crate::db::{Db, SourceFile};
 use crate::front::{self, Procedure};
-use crate::ir::Graph;
+use crate::ir::{Expression, Graph};
 
 /// Whether to try a certificate's own proofs before proving its bounds afresh.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +47,10 @@ pub struct Verified {
     pub bounds: Vec<(String, Formula)>,
     /// By procedure: what is proved beyond those, with conditions or with further functions.
     pub expectations: Vec<(String, Expectation)>,
+    /// By procedure, as the certificate states them.
+    pub lower_bounds: Vec<(String, LowerBound)>,
+    /// By procedure: where its expected cost is infinite.
+    pub infinities: Vec<(String, Infinity)>,
     /// The procedures whose bounds were proved afresh, and not by the certificate's own proofs.
     pub migrated: Vec<String>,
 }
@@ -99,7 +105,15 @@ pub fn verify_with(
             migrated.push(&statement.procedure);
         }
     }
+    let proved = below::verify(&file, certificate, replay)?;
+    for name in &proved.migrated {
+        if !migrated.contains(&name) {
+            migrated.push(name);
+        }
+    }
     Ok(Verified {
+        lower_bounds: proved.lower_bounds,
+        infinities: proved.infinities,
         expectations: expected
             .into_iter()
             .map(|it| (it.statement.procedure.to_string(), it.expectation))
@@ -186,13 +200,9 @@ fn stated_expectations<'a>(
     for statement in &certificate.expected {
         let tree = certificate.upper_bound(statement)?;
         let (procedure, graph) = subject(file, statement)?;
-        let facts: Option<Vec<_>> = statement.conditions.iter().map(|it| it.facts(graph)).collect();
-        let domain = Context::from(facts.ok_or_else(|| unreadable(statement))?.concat());
-        // To divide, the reader needs proofs. Those of the certificate may no longer fit.
-        let read = |judge: &Judge| Formula::stated(graph, tree.clone(), &domain, judge);
-        let upper = read(&Judge(&Lemmas::new(&statement.lemmas)))
-            .or_else(|| searching(file.0, |search| read(&Judge(search))))
-            .ok_or_else(|| unreadable(statement))?;
+        let domain = Comparison::domain(&statement.conditions, graph);
+        let domain = domain.ok_or_else(|| unreadable(statement))?;
+        let upper = read(file, statement, graph, &tree, &domain)?;
         stated.push(Stated {
             statement,
             procedure,
@@ -200,6 +210,21 @@ fn stated_expectations<'a>(
         });
     }
     Ok(stated)
+}
+
+/// A formula of a statement, which is not yet proved.
+fn read(
+    file: &File,
+    statement: &Statement,
+    graph: &Graph,
+    tree: &Expression,
+    domain: &Context,
+) -> Result<Formula, Refusal> {
+    // To divide, the reader needs proofs. Those of the certificate may no longer fit.
+    let read = |judge: &Judge| Formula::stated(graph, tree.clone(), domain, judge);
+    read(&Judge(&Lemmas::new(&statement.lemmas)))
+        .or_else(|| searching(file.0, |search| read(&Judge(search))))
+        .ok_or_else(|| unreadable(statement))
 }
 
 fn check_distinct(statements: &[Statement]) -> Result<(), Refusal> {

@@ -1,19 +1,17 @@
 //! Writes a certificate: the derivations of a file's bounds, and every proof that the checker
 //! asks for as it goes over them.
 
-use std::cell::RefCell;
-use std::sync::Arc;
-
+use super::below;
 use super::fingerprint::fingerprint;
-use super::format::{Certificate, Comparison, Entry, Lemma, Statement};
-use crate::algebra::{Context, Linear};
-use crate::bounds::{self, Expectation, File, Formula, Request, Verdict, searching};
-use crate::check::{self, Claim, Judge, Proof, Prover, Repertoire, Specification};
+use super::format::{Certificate, Comparison, Entry, Statement};
+use super::record::record;
+use crate::algebra::Context;
+use crate::bounds::{self, Expectation, File, Formula, Request, Verdict};
+use crate::check::{self, Repertoire, Specification};
 use crate::db::{Db, SourceFile};
 use crate::front::{self, Procedure};
 use crate::infer::Checked;
 use crate::ir::{Graph, Name};
-use crate::prove::Search;
 
 /// Proves every bound of the file.
 pub fn certify(db: &dyn Db, file: SourceFile) -> Certificate {
@@ -39,7 +37,10 @@ pub fn certify(db: &dyn Db, file: SourceFile) -> Certificate {
             expected.extend(writer.state(procedure, &Request::full(), upper, domain));
         }
     }
+    let (below, lower_derivations) = below::write(db, file);
     Certificate {
+        below,
+        lower_derivations,
         version: Certificate::VERSION,
         fingerprint: fingerprint(db, file, Certificate::VERSION),
         cost: front::cost_model(db, file).to_string(),
@@ -89,7 +90,7 @@ impl<'a> Writer<'a> {
         Some(Statement {
             procedure: proved.graph.name.clone(),
             upper: Some(bound.tree().clone()),
-            conditions: domain.iter().map(|fact| Comparison::of(fact, &proved.graph)).collect(),
+            conditions: Comparison::all(domain, &proved.graph),
             lemmas: record(db, &[], |judge| bound.is_accepted(&proved.evidence(), domain, judge)),
             ..Statement::default()
         })
@@ -138,34 +139,4 @@ fn variable_names(graph: &Graph) -> Vec<Name> {
         names.push(if is_named { variable.name.clone() } else { Name::default() });
     }
     names
-}
-
-/// The proofs that a check asks for. It has passed before; if it did not now, `verify` would say so.
-fn record<T>(db: &dyn Db, splits: &[Linear], check: impl FnOnce(&Judge) -> T) -> Vec<Lemma> {
-    searching(db, |search| {
-        search.recall(splits.to_vec());
-        let recorder = Recorder { search, lemmas: RefCell::default() };
-        check(&Judge(&recorder));
-        recorder.lemmas.take()
-    })
-}
-
-struct Recorder<'a> {
-    search: &'a Search<'a>,
-    lemmas: RefCell<Vec<Lemma>>,
-}
-
-impl Prover for Recorder<'_> {
-    fn prove(&self, claim: &Claim) -> Option<Arc<Proof>> {
-        let proof = self.search.prove(claim).filter(|proof| proof.proves(claim))?;
-        let mut lemmas = self.lemmas.borrow_mut();
-        if lemmas.iter().all(|lemma| lemma.0 != *claim) {
-            lemmas.push((claim.clone(), proof.clone()));
-        }
-        Some(proof)
-    }
-
-    fn may_spend(&self, work: usize) -> bool {
-        self.search.may_spend(work)
-    }
 }

@@ -25,11 +25,14 @@
 //! the expected cost. That is the [`Theorem`]. Calls rest on [`Specification`]s, which hold, by
 //! induction on the depth of calls, if each has a derivation of its own.
 //!
+//! Lower bounds take the same rules, and a side condition: see [`below`].
+//!
 //! A *ghost* is a variable that only a piece has, for a value that a step picks or computes: the
 //! adversary's integer, or a quotient. A *law* is an equation about one that is not linear, such
 //! as `a·b = ghost`.
 
 mod admission;
+mod below;
 mod call;
 mod distribution;
 mod evidence;
@@ -45,6 +48,7 @@ mod rules;
 mod sample;
 #[cfg(test)]
 mod tests;
+mod walk;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -53,6 +57,10 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::admission::admitted;
+pub(crate) use self::below::{
+    Block, Cut, Ledger, LowerDerivation, LowerEvidence, LowerTheorem, Margins, Motion, Move, Moves,
+    Part, Pass, Promise, Tail, check_below, is_playable, played,
+};
 pub(crate) use self::call::Demand;
 pub(crate) use self::evidence::Evidence;
 pub(crate) use self::identities::{Identity, Positivity, cleared};
@@ -62,6 +70,7 @@ pub(crate) use self::pieces::{Fraction, Piece, Pieces, Stuck};
 pub(crate) use self::proof::{Claim, Factor, Proof};
 pub(crate) use self::reading::{Envelope, Reader};
 pub(crate) use self::rules::{Continuation, Everywhere, Rules};
+use self::walk::Walk;
 use crate::algebra::{Context, Linear, Monomial, Poly};
 use crate::ir::{Graph, Name, NodeId, Step};
 
@@ -125,6 +134,8 @@ pub(crate) enum Flaw {
     SmallPotential(NodeId),
     UncutCycle(NodeId),
     NoRule(NodeId),
+    LargePotential(NodeId),
+    HeavyTail(NodeId),
 }
 
 /// A source of proofs: a search, or a certificate.
@@ -185,15 +196,14 @@ pub(crate) fn check(
     if let Some(id) = unmet_obligation(graph) {
         return Err(Flaw::UnmetObligation(id));
     }
-    for id in graph.ids() {
-        if let Some((next, _)) = false_facts(graph, facts, id, judge).first() {
-            return Err(Flaw::FalseFact(*next));
-        }
-    }
+    check_facts(graph, facts, judge)?;
 
-    let mut walk = Walk { potentials, pieces: vec![None; facts.len()] };
+    let mut walk = Walk::new(graph, facts, potentials.clone());
     let rules =
         Rules { graph, facts, post: post.as_ref(), repertoire: derivation.repertoire, judge };
+    let rule = |id, after: &dyn Continuation| {
+        rules.before(id, after, derivation.calls.get(&id).map_or(&[][..], Vec::as_slice))
+    };
     for (&id, potential) in potentials {
         if !potential.is_potential()
             && !Pieces::from(Poly::default()).is_covered_by(potential, &facts[id.index()], judge)
@@ -201,7 +211,7 @@ pub(crate) fn check(
             return Err(Flaw::NegativePotential(id));
         }
         // Rules Q:Loop and Q:Weaken.
-        let pieces = walk.pieces_before(id, &rules, derivation)?;
+        let pieces = walk.pieces_before(id, &rule)?;
         if !pieces.is_covered_by(potential, &facts[id.index()], judge) {
             return Err(Flaw::SmallPotential(id));
         }
@@ -226,9 +236,17 @@ fn fits(graph: &Graph, derivation: &Derivation) -> bool {
         && potentials.contains_key(&graph.body.entry)
         && potentials.keys().all(|id| id.index() < facts.len())
         && post.iter().all(Monomial::is_nonnegative)
-        && vars.all(|var| {
-            var.index() < graph.body.variables.len() && var == graph.body.var(var.index())
-        })
+        && vars.all(|var| graph.has(var))
+}
+
+/// Whether the facts are inductive.
+fn check_facts(graph: &Graph, facts: &[Context], judge: &Judge) -> Result<(), Flaw> {
+    for id in graph.ids() {
+        if let Some((next, _)) = false_facts(graph, facts, id, judge).first() {
+            return Err(Flaw::FalseFact(*next));
+        }
+    }
+    Ok(())
 }
 
 /// The facts of a node's successors that its own facts and steps do not bear out.
@@ -261,63 +279,6 @@ fn holds_after(step: &Step, known: &Context, fact: &Linear, judge: &Judge) -> bo
     judge.accepts(&Claim { laws: vec![law.clone()], ..refutation })
 }
 
-/// Applies the rules backward, each node once.
-struct Walk<'a> {
-    potentials: &'a BTreeMap<NodeId, Poly>,
-    pieces: Vec<Option<Arc<Pieces>>>,
-}
-
-impl Walk<'_> {
-    fn pieces_before(
-        &mut self,
-        start: NodeId,
-        rules: &Rules,
-        derivation: &Derivation,
-    ) -> Result<Arc<Pieces>, Flaw> {
-        let mut path = vec![start];
-        loop {
-            let id = path[path.len() - 1];
-            if let Some(next) = self.unvisited_successor(id, rules) {
-                if path.len() > self.pieces.len() {
-                    return Err(Flaw::UncutCycle(next));
-                }
-                path.push(next);
-                continue;
-            }
-            let specifications = derivation.calls.get(&id).map_or(&[][..], Vec::as_slice);
-            let pieces =
-                rules.before(id, self, specifications).map_err(|Stuck| Flaw::NoRule(id))?;
-            self.pieces[id.index()] = Some(pieces.clone());
-            path.pop();
-            if path.is_empty() {
-                return Ok(pieces);
-            }
-        }
-    }
-
-    /// A successor whose pieces the node's rule needs, and does not have yet.
-    fn unvisited_successor(&self, id: NodeId, rules: &Rules) -> Option<NodeId> {
-        if rules.facts[id.index()].is_absurd() {
-            return None;
-        }
-        let mut successors = rules.graph[id].successors();
-        successors.find(|next| !self.is_cut(*next) && self.pieces[next.index()].is_none())
-    }
-}
-
-impl Continuation for Walk<'_> {
-    fn pieces(&self, id: NodeId) -> Arc<Pieces> {
-        match self.potentials.get(&id) {
-            Some(potential) => Arc::new(potential.clone().into()),
-            None => self.pieces[id.index()].clone().expect("successors are visited first"),
-        }
-    }
-
-    fn is_cut(&self, id: NodeId) -> bool {
-        self.potentials.contains_key(&id)
-    }
-}
-
 impl fmt::Display for Flaw {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (text, NodeId(point)) = match *self {
@@ -328,6 +289,8 @@ impl fmt::Display for Flaw {
             Self::SmallPotential(id) => ("the potential is not proved to cover the cost", id),
             Self::UncutCycle(id) => ("a loop has no potential", id),
             Self::NoRule(id) => ("no rule applies", id),
+            Self::LargePotential(id) => ("the cost is not proved to reach the lower potential", id),
+            Self::HeavyTail(id) => ("the lower potential is not proved to fade in long runs", id),
         };
         write!(f, "{text} at program point {point}")
     }

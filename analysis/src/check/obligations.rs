@@ -82,12 +82,13 @@ impl<'a> Paths<'a> {
         let function = Elementary::Root { radicand: radicand.clone() };
         let computes = |node: &Node| matches!(node, Node::Apply { target, function: it, .. } if *target == root && *it == function);
         let fails = |fact: Linear| self.is_unreachable(goal, Context::from_iter([fact]));
+        let (room, gap) = (radicand - &square.product, Linear::from(root) - &square.left);
         square.left == square.right
             && !radicand.mentions(root)
             && self.has_product(goal, square)
             && self.is_fresh(goal, &radicand.vars().chain([root]).collect::<Vec<_>>(), &computes)
-            && fails((radicand - &square.product).complement())
-            && fails(Linear::from(root) - &square.left)
+            && (fails(room.complement()) && fails(gap.clone())
+                || fails((-room).complement()) && fails(square.left.complement()) && fails(-gap))
     }
 
     fn has_product(&self, goal: NodeId, law: &Law) -> bool {

@@ -159,7 +159,7 @@ impl Rules<'_> {
     }
 
     /// Rules Q:Assign, Q:If and Q:NonDet: the worst of the steps that the node can take.
-    fn worst_step(&self, id: NodeId, after: &dyn Continuation) -> Result<Pieces, Stuck> {
+    pub(super) fn worst_step(&self, id: NodeId, after: &dyn Continuation) -> Result<Pieces, Stuck> {
         let facts = &self.facts[id.index()];
         let sides: Vec<_> = self.graph[id].successors().map(|next| after.pieces(next)).collect();
         let first_ghost = sides.iter().map(|side| side.next_ghost()).max().unwrap_or(0);

@@ -84,6 +84,11 @@ impl Liveness {
         live
     }
 
+    /// Makes a variable live everywhere.
+    pub(crate) fn keep(&mut self, var: Var) {
+        self.0.iter_mut().for_each(|live| live.grow_and_insert(var.index()));
+    }
+
     pub(crate) fn is_live(&self, id: NodeId, var: Var) -> bool {
         self.0[id.index()].contains(var.index())
     }

@@ -35,6 +35,15 @@ pub(super) fn enter(problem: &Problem) -> EnteredSpan {
     span.entered()
 }
 
+pub(super) fn enter_below(name: &str) -> EnteredSpan {
+    tracing::debug_span!(target: TARGET, "least", of = %name).entered()
+}
+
+pub(super) fn no_tail(unit: &Unit, id: NodeId, potential: &Poly) {
+    let text = Text(unit);
+    debug!(target: TARGET, "  failed {}: no proof that {} fades", text.place(id), text.poly(potential));
+}
+
 pub(super) fn attempt(plan: Plan) {
     let effort = match plan.effort {
         Effort::Frugal => "frugal",

@@ -32,6 +32,7 @@
 
 mod alternatives;
 mod base;
+mod below;
 mod conditions;
 mod constraints;
 mod lifting;
@@ -51,7 +52,10 @@ mod tests;
 mod unit;
 
 pub(crate) use self::base::{Indicators, is_readable};
-pub(crate) use self::conditions::{derive_with_conditions, is_promising};
+pub(crate) use self::below::{
+    LowerChecked, LowerProblem, derive_below, is_ever_positive, summarize_below,
+};
+pub(crate) use self::conditions::{derive_with_conditions, has_limit_on_tries, is_promising};
 use self::plan::Plan;
 pub(crate) use self::problem::{Callees, Checked, Failure, Problem, Solution};
 pub(crate) use self::samples::Samples;
@@ -61,7 +65,7 @@ pub(crate) use self::summary::summarize;
 use self::summary::summarize_fully;
 pub(crate) use self::unit::{Unit, units};
 use crate::check::Derivation;
-use crate::facts::Element;
+use crate::ir::NodeId;
 
 /// The first loop is solved together with the code before it, unless that is longer than this.
 const MAX_PROLOGUE: usize = 400;
@@ -140,20 +144,22 @@ fn derive_in_stages(problem: &Problem, plan: Plan, loops: Loops) -> Result<Found
 /// Where the stretch ends that is solved together with the entry: after the first loop, so that
 /// the entry's values can guide it, and after every recursive call.
 fn opening_end(problem: &Problem, unit: &Unit, loops: Loops) -> usize {
-    let (mut end, mut is_first_loop) = (1, true);
-    for element in unit.order.elements(unit.order.all()) {
-        let span = element.span(&unit.order);
-        if let Element::Cycle(_) = element {
-            if loops == Loops::Together || is_first_loop && span.start <= MAX_PROLOGUE {
-                end = span.end;
-            }
-            is_first_loop = false;
-        }
-        if unit.order.nodes(span.clone()).iter().any(|id| problem.own_callee(unit, *id).is_some()) {
-            end = span.end;
-        }
-    }
-    end
+    let mut cycles = unit.order.cycles(unit.order.all());
+    let last = match loops {
+        Loops::Together => cycles.last(),
+        Loops::OneByOne => cycles.next().filter(|first| first.span.start <= MAX_PROLOGUE),
+    };
+    recursion_end(problem, unit).max(last.map_or(0, |cycle| cycle.span.end))
+}
+
+/// Where the stretch ends that has the entry and every recursive call.
+fn recursion_end(problem: &Problem, unit: &Unit) -> usize {
+    let spans = unit.order.elements(unit.order.all()).map(|element| element.span(&unit.order));
+    let recurs = |id: &NodeId| problem.own_callee(unit, *id).is_some();
+    spans
+        .filter(|span| unit.order.nodes(span.clone()).iter().any(recurs))
+        .last()
+        .map_or(1, |it| it.end)
 }
 
 /// Gives each entry its potential, and has the checker go over the whole.

@@ -82,15 +82,15 @@ pub(super) fn objectives(
         let mut weights = FxHashMap::default();
         for (monomial, by) in target.value.terms() {
             let (Some(unknown), base) = monomial.split_unknown() else { continue };
+            let growth = (base.degree() as i64, base.logs() as i64);
             let (far, near) = weights.entry(base).or_insert_with_key(|base| {
                 allowance.spend(samples.len() * base.len());
-                let (mut far, near) = scale.weigh(base);
-                // A base function that vanishes on every ray still grows somewhere.
-                if far.is_empty() && target.region.is_empty() {
-                    far.push(((base.degree() as i64, base.logs() as i64), Rational::ONE));
-                }
-                (far, near)
+                scale.weigh(base)
             });
+            // A base function that vanishes on every ray may still grow somewhere.
+            if far.is_empty() && target.region.is_empty() && by.is_positive() {
+                large.entry(growth).or_default().push((unknown, by.clone()));
+            }
             for (growth, weight) in &*far {
                 large.entry(*growth).or_default().push((unknown, weight * by));
             }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::unit::Unit;
 use crate::algebra::{Context, Linear, Monomial, Poly, Var};
-use crate::check::{self, Derivation, Flaw, Judge, Repertoire, Specification, Theorem};
+use crate::check::{self, Derivation, Flaw, Judge, Promise, Repertoire, Specification, Theorem};
 use crate::ir::{Name, NodeId};
 use crate::prove::Search;
 
@@ -20,6 +20,9 @@ pub(crate) trait Callees {
 
     /// The callee's cost in the full repertoire, if that gives more than the basic one.
     fn full_cost(&self, callee: &Name) -> Option<Specification>;
+
+    /// What is proved of the callee from below.
+    fn promise(&self, callee: &Name) -> Option<Promise>;
 }
 
 /// One procedure, or the procedures of a recursive group, to bound.

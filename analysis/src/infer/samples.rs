@@ -34,6 +34,9 @@ impl Samples {
     /// A value above this at a far point has grown on the way.
     pub(crate) const LARGE: f64 = Self::FAR / 1e3;
 
+    /// Small, middling and large inputs.
+    pub(super) const DISTANCES: [f64; 3] = [1.0, 60.0, Self::FAR];
+
     /// Enough to weigh base functions.
     pub(super) fn new(
         region: &Context,
@@ -141,9 +144,18 @@ impl Samples {
 
     /// The same for the least or the greatest of several, as `pick` chooses.
     pub(crate) fn far_among(&self, polys: &[Poly], pick: fn(f64, f64) -> f64) -> Vec<f64> {
+        self.among(Self::FAR, polys, pick)
+    }
+
+    pub(super) fn among(
+        &self,
+        distance: f64,
+        polys: &[Poly],
+        pick: fn(f64, f64) -> f64,
+    ) -> Vec<f64> {
         let merge =
             |a: Vec<f64>, b: Vec<f64>| a.into_iter().zip(b).map(|(a, b)| pick(a, b)).collect();
-        polys.iter().map(|poly| self.far(poly)).reduce(merge).unwrap_or_default()
+        polys.iter().map(|poly| self.values(distance, poly)).reduce(merge).unwrap_or_default()
     }
 }
 

@@ -302,13 +302,7 @@ impl<'a> Stage<'a> {
                     constraints.cuts.iter().map(|cut| at_cut(cut, unit.facts(cut.1))).collect(),
                 );
             };
-            let sources = unit.order.predecessors(cycle.head).iter();
-            let outside: Vec<_> = sources.filter(|id| !unit.order.contains(span, **id)).collect();
-            let region = match outside[..] {
-                [&only] => unit.arriving(only, cycle.head, search),
-                _ => unit.facts(cycle.head).clone(),
-            };
-            return Some(vec![at_cut(&(*index, cycle.head), &region)]);
+            return Some(vec![at_cut(&(*index, cycle.head), &unit.entering(&cycle, search))]);
         }
         let mut targets = Vec::new();
         for (index, (unit, sketch)) in units.iter().zip(sketches).enumerate() {

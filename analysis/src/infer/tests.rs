@@ -9,7 +9,7 @@ use super::plan::Plan;
 use super::{Callees, Problem, derive, units};
 use crate::algebra::{Context, Linear, Monomial, Poly, Var};
 use crate::bounds::derivation_of_last;
-use crate::check::Specification;
+use crate::check::{Promise, Specification};
 use crate::ir::{Graph, Name};
 use crate::linprog::Allowance;
 use crate::prove::Search;
@@ -20,6 +20,10 @@ const WALK: &str = "while (n > 0) { n -= ber(1, 2); tick(1); }";
 struct NoCallees;
 
 impl Callees for NoCallees {
+    fn promise(&self, _: &Name) -> Option<Promise> {
+        None
+    }
+
     fn full_cost(&self, _: &Name) -> Option<Specification> {
         None
     }

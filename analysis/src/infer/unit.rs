@@ -103,6 +103,17 @@ impl Unit {
         after.filter(|it| !it.is_absurd()).unwrap_or_default()
     }
 
+    /// What holds at a cycle's head on arriving from outside.
+    pub(super) fn entering(&self, cycle: &Cycle, search: &Search) -> Context {
+        let sources = self.order.predecessors(cycle.head).iter();
+        let outside: Vec<_> =
+            sources.filter(|id| !self.order.contains(&cycle.span, **id)).collect();
+        match outside[..] {
+            [&only] => self.arriving(only, cycle.head, search),
+            _ => self.facts(cycle.head).clone(),
+        }
+    }
+
     /// A fact about the inputs under which this one holds when a run first comes to the node, by
     /// one of the paths there.
     pub(super) fn at_entry(&self, mut id: NodeId, fact: &Linear) -> Option<Linear> {

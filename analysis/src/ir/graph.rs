@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Body, Law, Name, Node, NodeId, VariableKind};
+use super::{Body, Law, Mark, Name, Node, NodeId, VariableKind};
 use crate::algebra::{Linear, Var};
 
 /// What a caller can see of a procedure, and of all that it calls.
@@ -49,7 +49,8 @@ pub(crate) enum Obligation {
     /// The law holds whenever a run reaches this node.
     Product(NodeId, Law),
     /// No run reaches this node, since there the law's square would be at most the radicand,
-    /// whose root this variable holds, and yet its side would be above that root.
+    /// whose root this variable holds, and yet its side would be above that root. Or else the square
+    /// would be at least the radicand, and its side from 0 to below the root.
     Root { at: NodeId, square: Law, radicand: Linear, root: Var },
 }
 
@@ -84,6 +85,12 @@ impl Interface {
         self.inputs() + 1..self.inputs() + 1 + Self::FRAME_VARIABLES
     }
 
+    /// The first frame variable. To a lower bound it is the *lever*: a number that may be as large as
+    /// one likes, and that the program cannot read.
+    pub(crate) fn lever(&self) -> Var {
+        Var::new(self.frame().start)
+    }
+
     /// Whether a caller knows the variable's value at the entry.
     pub(crate) fn is_given(&self, var: Var) -> bool {
         var.index() < self.inputs() || self.frame().contains(&var.index())
@@ -116,9 +123,18 @@ impl Graph {
         Some(CallSite { callee, interface, inputs, outputs, next: *next })
     }
 
+    pub(crate) fn mark(&self, id: NodeId) -> Option<Mark> {
+        self.body.marks.get(&id).copied()
+    }
+
+    /// Whether the variable is one of the graph's.
+    pub(crate) fn has(&self, var: Var) -> bool {
+        var.index() < self.body.variables.len() && var == self.body.var(var.index())
+    }
+
     /// Whether the source has a name for the variable.
     pub(crate) fn is_named(&self, var: Var) -> bool {
-        self.body.variables[var.index()].kind != VariableKind::Temporary
+        self.body.variables.get(var.index()).is_some_and(|it| it.kind != VariableKind::Temporary)
     }
 
     /// The variable's name, with a prefix if another of that name may hide it at this point.

@@ -16,6 +16,7 @@ mod step;
 mod types;
 mod written;
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -58,6 +59,18 @@ pub(crate) struct Body<N = Node> {
     /// The highest degree to try.
     pub degree: u32,
     pub returns_real: bool,
+    pub marks: BTreeMap<NodeId, Mark>,
+}
+
+/// What a lower bound must know of a node, and an upper bound can do without.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Mark {
+    /// No run of the program comes to this [`Node::Abort`]: it only says what is known.
+    Impossible,
+    /// The run may end here, as in a function that has no body, or cost less than the graph says.
+    MayHalt,
+    /// This choice of the adversary has a limit that no test tells.
+    Limited,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -23,7 +23,7 @@ use self::recall::recall_disjunctions;
 pub(crate) use self::sharpen::sharpened;
 use crate::algebra::{Linear, Var};
 use crate::ir::{
-    Body, Chooser, Graph, Interface, Name, Node, NodeId, Obligation, Variable, VariableKind,
+    Body, Chooser, Graph, Interface, Mark, Name, Node, NodeId, Obligation, Variable, VariableKind,
 };
 
 /// Inlining stops with a failure once it has added this many nodes.
@@ -105,7 +105,13 @@ pub(crate) fn link(library: &dyn Library, name: &Name, inlined: &[Name]) -> Opti
     }
 
     let mut linker = Linker {
-        body: Body { variables, nodes: Vec::new(), hints: Vec::new(), ..body.clone() },
+        body: Body {
+            variables,
+            nodes: Vec::new(),
+            hints: Vec::new(),
+            marks: BTreeMap::new(),
+            ..body.clone()
+        },
         interface: &interface,
         obligations: Vec::new(),
     };
@@ -122,6 +128,7 @@ pub(crate) fn link(library: &dyn Library, name: &Name, inlined: &[Name]) -> Opti
         }
         let replacement = match node {
             Node::HavocGlobals { by, next } => {
+                linker.body.marks.insert(NodeId::new(index), Mark::MayHalt);
                 Some(Node::Skip { next: linker.havoc_globals(&by, next) })
             }
             Node::Call { callee, arguments, result, next } if inlined.contains(&callee) => {
@@ -200,6 +207,9 @@ impl Linker<'_> {
         for (id, law) in &source.copies {
             let law = law.substitute(&|var| Some(vars[var.index()].into()));
             self.obligations.push(Obligation::Product(NodeId::new(id.index() + offset), law));
+        }
+        for (id, mark) in &body.marks {
+            self.body.marks.insert(NodeId::new(id.index() + offset), *mark);
         }
         let rename = |form: &Linear| form.substitute(&|var| Some(vars[var.index()].into()));
         for mut node in body.nodes.iter().cloned() {

@@ -5,7 +5,7 @@
 //! The checker proves that it cannot.
 
 use crate::algebra::{Context, Linear};
-use crate::ir::{Body, Node, NodeId, Obligation};
+use crate::ir::{Body, Mark, Node, NodeId, Obligation};
 
 /// How many nodes after a disjunction are looked at.
 const MAX_DISTANCE: usize = 16;
@@ -50,6 +50,7 @@ pub(super) fn recall_disjunctions(body: &mut Body) -> Vec<Obligation> {
         let (test, abort) = (NodeId::new(body.nodes.len()), NodeId::new(body.nodes.len() + 1));
         let then = std::mem::replace(body.nodes[id.index()].edges_mut().swap_remove(side), test);
         body.nodes.extend([Node::Test { form, then, otherwise: abort }, Node::Abort]);
+        body.marks.insert(abort, Mark::Impossible);
         obligations.push(Obligation::Unreachable(abort));
     }
     obligations

@@ -1,12 +1,13 @@
 //! Says in linear facts what a test shows by more than linear reasoning.
 //!
 //! After `i != 2*n`, where `i` is always even, `i < 2·n` becomes `i <= 2·n − 2`. After
-//! `d * d <= n` comes `d <= r`, for a new variable `r` that holds the root of `n`. Each is an
+//! `d * d <= n` comes `d <= r`, for a new variable `r` that holds the root of `n`, and else `d >= r`
+//! unless `d < 0`. Each is an
 //! assumption that cannot fail, and the checker proves that it cannot.
 
 use crate::algebra::{Linear, Rational, Var};
 use crate::ir::{
-    Congruences, Elementary, Graph, Law, Node, NodeId, Obligation, Variable, VariableKind,
+    Congruences, Elementary, Graph, Law, Mark, Node, NodeId, Obligation, Variable, VariableKind,
 };
 
 /// Each root is computed anew after every change to its radicand.
@@ -27,7 +28,11 @@ pub(crate) fn sharpened(mut graph: Graph) -> Graph {
             {
                 let root = add_root(&mut graph, &radicand);
                 let at = assume(&mut graph, id, side, Linear::from(root) - &square.left);
-                graph.obligations.push(Obligation::Root { at, square, radicand, root });
+                let beyond = assume_beyond(&mut graph, id, 1 - side, &square.left, root);
+                for at in [at, beyond] {
+                    let (square, radicand) = (square.clone(), radicand.clone());
+                    graph.obligations.push(Obligation::Root { at, square, radicand, root });
+                }
                 roots += 1;
             }
         }
@@ -74,8 +79,26 @@ fn add_root(graph: &mut Graph, radicand: &Linear) -> Var {
 fn assume(graph: &mut Graph, test: NodeId, side: usize, form: Linear) -> NodeId {
     let otherwise = NodeId::new(graph.body.nodes.len());
     graph.body.nodes.push(Node::Abort);
+    graph.body.marks.insert(otherwise, Mark::Impossible);
     insert(graph, test, side, |then| Node::Test { form, then, otherwise });
     otherwise
+}
+
+/// On one side of a test, assumes that a value has reached the root unless it is negative.
+fn assume_beyond(
+    graph: &mut Graph,
+    test: NodeId,
+    side: usize,
+    value: &Linear,
+    root: Var,
+) -> NodeId {
+    let guard = NodeId::new(graph.body.nodes.len());
+    insert(graph, test, side, |next| Node::Test {
+        form: value.clone(),
+        then: next,
+        otherwise: next,
+    });
+    assume(graph, guard, 0, value - Linear::from(root))
 }
 
 /// Puts a new node on an edge.

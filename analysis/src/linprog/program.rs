@@ -39,6 +39,18 @@ impl Program {
         self.require(form);
     }
 
+    /// An objective with no negative weights, which falls with this one until that is `depth` times
+    /// its most negative weight.
+    pub(crate) fn floored(&mut self, objective: &Linear, depth: &Rational) -> Linear {
+        let weights = objective.terms().iter().map(|term| &term.1);
+        let Some(least) = weights.min().filter(|it| it.is_negative()) else {
+            return objective.clone();
+        };
+        let height = Linear::from(self.unknown());
+        self.require(height.add_scaled(&least.recip(), objective).shifted(-depth));
+        height
+    }
+
     pub(super) fn unknown_count(&self) -> usize {
         self.is_open.len()
     }

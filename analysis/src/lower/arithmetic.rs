@@ -20,6 +20,7 @@ impl Lowerer<'_> {
         ty: Type,
     ) -> Value {
         if let Some(by) = [&left, &right].into_iter().find_map(|it| absorbs(it, operator, ty)) {
+            [&left, &right].into_iter().for_each(|unused| self.settle(unused));
             return Value::Any(ty, by.clone());
         }
         let mut result = if ty == Type::Real

@@ -4,7 +4,7 @@ use super::Lowerer;
 use super::graph::{Fork, OPEN};
 use super::value::{Value, positive, whole};
 use crate::algebra::Linear;
-use crate::ir::{Chooser, Node, Type};
+use crate::ir::{Chooser, Mark, Node, NodeId, Type};
 use crate::tree::{Comparison, ExprId, ExprKind, Operator, Sampler};
 
 impl Lowerer<'_> {
@@ -112,6 +112,12 @@ impl Lowerer<'_> {
         // The adversary picks integers, which cannot equal every real.
         let may_miss = comparison.is_below().is_none() && left.is_real() != right.is_real();
         if let Some(by) = decides(&left).or(decides(&right)).filter(|_| !may_miss) {
+            [&left, &right].into_iter().for_each(|unused| self.settle(unused));
+            if *by == Chooser::Adversary
+                && (may_fall_short(&left, &right) || may_fall_short(&right, &left))
+            {
+                self.graph.marks.insert(NodeId::new(self.graph.nodes.len()), Mark::Limited);
+            }
             return self.graph.choice(by.clone());
         }
         let difference = self.real_operation(&Operator::Subtract, left, right);
@@ -163,6 +169,17 @@ impl Lowerer<'_> {
             None => self.graph.fork(Node::Test { form, then: OPEN, otherwise: OPEN }),
         };
         self.graph.require(fork);
+    }
+}
+
+/// Whether the type of a pick may have no value on one side of what it is compared with.
+fn may_fall_short(pick: &Value, other: &Value) -> bool {
+    let Value::Any(Type::Within(range), _) = pick else { return false };
+    let [low, high] = range.ends();
+    match other {
+        Value::Form(form) => form.as_constant().is_none_or(|it| *it <= low || high <= *it),
+        Value::Quotient(_) => true,
+        Value::Any(_, by) => *by != Chooser::Adversary,
     }
 }
 

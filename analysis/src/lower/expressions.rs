@@ -6,7 +6,7 @@ use super::value::Value;
 use super::{CallNodes, Lowerer};
 use crate::algebra::{Linear, Rational, Var};
 use crate::db::CostModel;
-use crate::ir::{Computation, Function, Name, Node, Op, Ratio, Type, VariableKind};
+use crate::ir::{Chooser, Computation, Function, Mark, Name, Node, Op, Ratio, Type, VariableKind};
 use crate::tree::{
     Argument, Call, Changes, ExprId, ExprKind, Operator, Role, Rounding, VariableId,
 };
@@ -24,8 +24,14 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn effect(&mut self, expr: ExprId) {
-        if let Value::Quotient(unused) = self.evaluate(expr, Use::Effect) {
-            self.by_sign(unused, |_, _| {});
+        let unused = self.evaluate(expr, Use::Effect);
+        self.settle(&unused);
+    }
+
+    /// Ends the run if the value divides by zero, which is otherwise left to its use.
+    pub(super) fn settle(&mut self, value: &Value) {
+        if let Value::Quotient(ratio) = value {
+            self.by_sign(ratio.clone(), |_, _| {});
         }
     }
 
@@ -97,7 +103,10 @@ impl Lowerer<'_> {
             &ExprKind::Conditional { condition, yes, no } => {
                 self.conditional(condition, [yes, no], usage, ty)
             }
-            ExprKind::Then(_, second) => self.evaluate(*second, usage),
+            ExprKind::Then(_, second) => {
+                self.settle(&first);
+                self.evaluate(*second, usage)
+            }
             ExprKind::Before(_, second) => self.before(first, *second, usage),
             ExprKind::Assign { target, value } => self.assign(*target, *value),
             ExprKind::Unset(id) => {
@@ -113,8 +122,9 @@ impl Lowerer<'_> {
             ExprKind::Call(call) => self.call(call, usage, ty),
             ExprKind::Tick(amount) => {
                 let amount = self.value_with(Quotients::Kept, *amount);
-                if *self.cost_model == CostModel::Ticks {
-                    self.charge(amount);
+                match self.cost_model {
+                    CostModel::Ticks => self.charge(amount),
+                    _ => self.settle(&amount),
                 }
                 Value::nothing()
             }
@@ -125,6 +135,11 @@ impl Lowerer<'_> {
             }
             ExprKind::ForgetGlobals(by) => {
                 self.graph.step(Node::HavocGlobals { by: by.clone(), next: OPEN });
+                Value::nothing()
+            }
+            ExprKind::Overstate => {
+                let node = self.graph.step(Node::Skip { next: OPEN });
+                self.graph.marks.insert(node, Mark::MayHalt);
                 Value::nothing()
             }
         }
@@ -161,9 +176,18 @@ impl Lowerer<'_> {
         values.into_iter().map(|value| self.form(value)).collect()
     }
 
-    /// Moves a value to copies of those of its variables that may change.
+    /// Finishes what the value has put off, and moves it to copies of those of its variables that
+    /// may change.
     fn preserve(&mut self, value: &mut Value, changes: Changes) {
         if changes == Changes::Nothing {
+            return;
+        }
+        self.settle(value);
+        // A later pick would know the coins that come between.
+        if matches!(value, Value::Any(_, Chooser::Adversary)) && !self.tree.is_order_open {
+            *value = Value::Form(self.form(value.clone()));
+        }
+        if changes == Changes::Course {
             return;
         }
         for form in value.forms_mut() {
@@ -187,7 +211,7 @@ impl Lowerer<'_> {
     /// After `x++` the old value is `x - 1`, which needs no copy.
     fn before(&mut self, mut value: Value, update: ExprId, usage: Use) -> Value {
         match (&mut value, self.constant_step(update)) {
-            _ if usage == Use::Effect => {}
+            _ if usage == Use::Effect => self.settle(&value),
             (Value::Form(form), Some((var, step))) => {
                 *form = form.replace(var, &Linear::from(var).shifted(-step));
             }
@@ -408,6 +432,9 @@ impl Lowerer<'_> {
         }
         self.graph.resume(edges);
         let value = self.evaluate(arm, usage);
+        if usage == Use::Effect {
+            self.settle(&value);
+        }
         (self.graph.suspend(), value)
     }
 }

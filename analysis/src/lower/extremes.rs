@@ -20,7 +20,7 @@ impl Lowerer<'_> {
     ) -> Option<Fork> {
         let is_below = comparison.is_below()?;
         if sides.iter().all(|side| !self.is_extreme(*side))
-            || sides.iter().any(|side| self.tree[*side].changes != Changes::Nothing)
+            || sides.iter().any(|side| self.tree[*side].changes > Changes::Course)
         {
             return None;
         }

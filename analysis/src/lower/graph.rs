@@ -1,9 +1,10 @@
 //! A graph under construction. The edges that lead to whatever comes next stay open until then.
 
+use std::collections::BTreeMap;
 use std::mem;
 
 use crate::algebra::{Linear, Var};
-use crate::ir::{Chooser, Node, NodeId, Op};
+use crate::ir::{Chooser, Mark, Node, NodeId, Op};
 
 /// The target of an edge that is still open.
 pub(super) const OPEN: NodeId = NodeId(u32::MAX);
@@ -52,6 +53,7 @@ impl Fork {
 
 pub(super) struct Builder {
     pub nodes: Vec<Op>,
+    pub marks: BTreeMap<NodeId, Mark>,
     open: Exits,
 }
 
@@ -59,7 +61,7 @@ impl Builder {
     pub(super) const ENTRY: NodeId = NodeId(0);
 
     pub(super) fn new() -> Self {
-        let mut graph = Self { nodes: Vec::new(), open: Exits::default() };
+        let mut graph = Self { marks: BTreeMap::new(), nodes: Vec::new(), open: Exits::default() };
         graph.skip();
         graph
     }

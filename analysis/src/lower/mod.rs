@@ -136,6 +136,7 @@ impl Lowerer<'_> {
             hints,
             degree: self.tree.degree,
             returns_real: self.tree.returns_real,
+            marks: self.graph.marks,
         };
         let arrays = self.tree.arrays.iter().map(|array| ir::Array {
             name: array.name.clone(),

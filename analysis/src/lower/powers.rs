@@ -24,6 +24,9 @@ impl Lowerer<'_> {
             count.filter(|it| it.abs() <= MAX_FACTORS && (*it >= 0 || ty == Type::Real))
         {
             let base = Value::Quotient(self.ratio(base));
+            if count == 0 {
+                self.settle(&base);
+            }
             let operator = if count < 0 { Operator::Divide } else { Operator::Multiply };
             let mut power = Value::Form(Linear::constant(1));
             for _ in 0..count.abs() {

@@ -87,7 +87,7 @@ impl Lowerer<'_> {
         for value in &values {
             let (numerator, denominator) = match value {
                 Value::Any(Type::Real, _) => {
-                    self.either(fork, |_, _| {});
+                    self.either(fork, |this, holds| this.settle(&values[usize::from(!holds)]));
                     return value.clone();
                 }
                 Value::Any(..) => continue,

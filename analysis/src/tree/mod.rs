@@ -30,6 +30,8 @@ pub(crate) struct Tree {
     pub exprs: Vec<Expr>,
     pub body: Vec<Stmt>,
     pub returns_real: bool,
+    /// Whether the program may evaluate operands in another order.
+    pub is_order_open: bool,
     /// Forms over the indices of the variables.
     pub hints: Vec<Linear>,
     /// The highest degree to try.
@@ -138,6 +140,8 @@ pub(crate) struct Expr {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Changes {
     Nothing,
+    /// No variable, but what has been drawn or paid.
+    Course,
     Globals,
     Anything,
 }
@@ -233,6 +237,8 @@ pub(crate) enum ExprKind {
     Assume(ExprId),
     /// Every global of the program may change.
     ForgetGlobals(Chooser),
+    /// What follows may cost less than the tree says, so no lower bound counts it.
+    Overstate,
 }
 
 /// A call of a procedure of the file.
@@ -296,7 +302,8 @@ impl ExprKind {
             | Self::Unknown(_)
             | Self::Draw { .. }
             | Self::Unset(_)
-            | Self::ForgetGlobals(_) => smallvec::smallvec![],
+            | Self::ForgetGlobals(_)
+            | Self::Overstate => smallvec::smallvec![],
             Self::Fit { value: only, .. }
             | Self::Assign { value: only, .. }
             | Self::Round { value: only, .. }
@@ -329,6 +336,7 @@ impl Tree {
                 Changes::Anything
             }
             ExprKind::Call(_) | ExprKind::ForgetGlobals(_) => Changes::Globals,
+            ExprKind::Coin(_) | ExprKind::Sample { .. } | ExprKind::Tick(_) => Changes::Course,
             _ => Changes::Nothing,
         };
         let changes = kind.parts().iter().map(|part| self[*part].changes).fold(own, Ord::max);

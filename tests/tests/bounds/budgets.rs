@@ -1,7 +1,8 @@
 //! A budget need hold only at the inputs that its procedure's opening `assume`s admit.
 
 use tickbound_analysis::{
-    BudgetOutcome, Database, Dialect, Options, SourceFile, budget_outcomes, procedures,
+    BudgetOutcome, Database, Dialect, Options, SourceFile, budget_outcomes, budget_refutation,
+    procedures,
 };
 
 const COUNT: &str = "while (n > 0) { n--; tick(1); }";
@@ -157,4 +158,39 @@ fn each_case_of_a_maximum_must_have_a_value() {
     for case in ["ln(max(1, m))", "sqrt(max(0, m)^3)"] {
         check(&format!("max(max(0, n), {case})"), "COUNT", "proved");
     }
+}
+
+/// The inputs at which the budget of the last procedure is proved to be exceeded.
+fn refutation(budget: &str, body: &str) -> String {
+    let body = body.replace("COUNT", COUNT);
+    let text = format!("// tickbound: budget {budget}\nvoid f(int n, int m) {{ {body} }}");
+    let db = Database::default();
+    let file = SourceFile::new(&db, text, Dialect::Tkb, Options::default());
+    let Some(found) = budget_refutation(&db, procedures(&db, file)[0], 0) else {
+        return "none".into();
+    };
+    let inputs: String =
+        found.inputs.iter().map(|(name, value)| format!("{name}={value}: ")).collect();
+    let cost = found.cost.map_or("inf".to_owned(), |it| it.to_string());
+    format!("{inputs}{cost} > {}", found.budget)
+}
+
+#[test]
+fn only_a_lower_bound_refutes_a_budget() {
+    let lines = [
+        ("100", "COUNT"),
+        ("3*n/2", "assume(n >= 0); while (n > 0) { n -= ber(1, 2); tick(1); }"),
+        ("1000", "while (n != m) { n++; tick(1); }"),
+        ("n", "assume(n >= 0); COUNT"),
+        ("1", "if (n * n == 2) tick(5);"),
+    ]
+    .map(|(budget, body)| refutation(budget, body) + "\n");
+    expect_test::expect![[r#"
+        n=1000: 1000 > 100
+        n=10: 20 > 15
+        n=10: m=0: inf > 1000
+        none
+        none
+    "#]]
+    .assert_eq(&lines.concat());
 }

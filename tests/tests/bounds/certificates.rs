@@ -3,10 +3,12 @@
 //!
 //! Never write the files in tests/certificates again: they stand for those that users have stored.
 
+use expect_test::expect;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use tickbound_analysis::{
-    Certificate, Database, Dialect, Notation, Options, Replay, SourceFile, certify, verify_with,
+    Certificate, Database, Dialect, Notation, Options, Replay, SourceFile, Verified, certify,
+    verify_with,
 };
 use tickbound_tests::repository;
 
@@ -32,13 +34,17 @@ impl Case {
         Self::certified(source, Dialect::Tkb)
     }
 
-    /// A line for each bound, and the names of those that were proved afresh.
-    fn verified(&self, replay: Replay) -> Result<(Vec<String>, Vec<String>), String> {
+    fn run(&self, replay: Replay) -> Result<Verified, String> {
         let certificate: Certificate =
             serde_json::from_value(self.certificate.clone()).map_err(|it| it.to_string())?;
         let db = Database::default();
         let file = SourceFile::new(&db, self.source.clone(), self.dialect, certificate.options());
-        let verified = verify_with(&db, file, &certificate, replay).map_err(|it| it.to_string())?;
+        verify_with(&db, file, &certificate, replay).map_err(|it| it.to_string())
+    }
+
+    /// A line for each bound, and the names of those that were proved afresh.
+    fn verified(&self, replay: Replay) -> Result<(Vec<String>, Vec<String>), String> {
+        let verified = self.run(replay)?;
         let bounds = verified.bounds.iter();
         let lines =
             bounds.map(|(name, bound)| format!("{name}: {}", bound.render(Notation::Plain)));
@@ -67,6 +73,22 @@ impl Case {
     fn with_source(&self, old: &str, new: &str) -> Self {
         assert!(self.source.contains(old));
         Self { source: self.source.replace(old, new), ..self.clone() }
+    }
+
+    /// A line for each claim from below, and then the names of those that were proved afresh.
+    fn below(&self, replay: Replay) -> Result<String, String> {
+        let verified = self.run(replay)?;
+        let proviso = |it: Option<String>| it.map(|it| format!(" if {it}")).unwrap_or_default();
+        let mut lines = String::new();
+        for (name, it) in &verified.lower_bounds {
+            let (lower, proviso) =
+                (it.lower(Notation::Plain), proviso(it.proviso(Notation::Plain)));
+            lines += &format!("{name} >= {lower}{proviso}\n");
+        }
+        for (name, it) in &verified.infinities {
+            lines += &format!("{name} = inf{}\n", proviso(it.proviso(Notation::Plain)));
+        }
+        Ok(lines + &verified.migrated.join(" "))
     }
 
     fn potentials(&mut self, derivation: usize) -> impl Iterator<Item = &mut Value> {
@@ -121,6 +143,15 @@ fn stored_certificates_of_each_version_verify() {
             let (bounds, _) = stored_case(name).verified(replay).unwrap();
             assert_eq!(bounds.join("\n") + "\n", stored("v1.txt"), "{name}, {replay:?}");
         }
+    }
+}
+
+#[test]
+fn a_stored_certificate_of_both_sides_verifies() {
+    let case = Case { source: stored("v3.tkb"), ..stored_case("v3.json") };
+    for replay in [Replay::On, Replay::Off] {
+        let lines = case.below(replay).unwrap();
+        assert_eq!(lines.rsplit_once('\n').unwrap().0, stored("v3.txt").trim_end(), "{replay:?}");
     }
 }
 
@@ -183,7 +214,7 @@ fn a_claim_that_cannot_be_checked_is_refused() {
     let always = json!([{"at_most": [zero, zero]}]);
     for (field, value) in [("lower", &zero), ("variance", &zero), ("infinite", &always)] {
         let outcome = case.stating(field, value.clone()).outcome();
-        assert!(outcome.ends_with("for `f`, which this release cannot check"), "{outcome}");
+        assert!(outcome.ends_with(" `f`, which this release cannot check"), "{outcome}");
     }
     assert!(case.stating("median", zero.clone()).outcome().starts_with("unknown field"));
     assert!(case.stating("upper", json!({"sin": zero})).outcome().starts_with("unknown variant"));
@@ -226,6 +257,80 @@ fn a_bound_is_refused_without_its_conditions() {
         *upper = json!({"product": [{"number": "99/100"}, upper.take()]});
         assert!(lowered.verified(Replay::On).is_err(), "{source}");
     }
+}
+
+const SPIN: &str = "void f(int x, int n) { while (x != n) { x++; tick(1); } }";
+
+#[test]
+fn claims_from_below_are_replayed_and_migrated() {
+    let lines = [WALK, SEND, SPIN].map(|it| Case::of(it).below(Replay::On).unwrap());
+    expect![[r#"
+        f >= 2*max(0, n - x)
+        f >= max(0, n)/p if 0 < p <= 1
+        f = inf if n >= 2 and p <= 0
+        f >= n - x if x <= n
+        f = inf if n < x
+    "#]]
+    .assert_eq(&lines.concat());
+    for (source, replayed) in [WALK, SEND, SPIN].into_iter().zip(lines) {
+        let afresh = Case::of(source).below(Replay::Off).unwrap();
+        assert!(afresh.starts_with(&(replayed + "f")), "{afresh}");
+    }
+}
+
+#[test]
+fn a_forged_claim_from_below_is_refused() {
+    let refusal = |case: &Case| case.below(Replay::On).unwrap_err();
+    for source in [WALK, SEND, SPIN] {
+        let mut raised = Case::of(source);
+        let lower = &mut raised.certificate["below"][0]["lower"];
+        *lower = json!({"product": [{"number": "101/100"}, lower.take()]});
+        assert_eq!(refusal(&raised), "no proof was found of the lower bound given for `f`");
+    }
+    let mut everywhere = Case::of(SPIN);
+    everywhere.certificate["below"][1]["infinite"] = json!([]);
+    assert_eq!(refusal(&everywhere), "no proof was found of the infinite cost given for `f`");
+}
+
+/// The loop of the second program costs nothing, yet the first one's potentials fit it.
+#[test]
+fn a_lower_potential_needs_its_tail() {
+    let source = |cost| format!("void f(int x) {{ while (x > 0) {{ tick({cost}); }} }}");
+    let (costly, mut free) = (Case::of(&source(1)), Case::of(&source(0)));
+    assert_eq!(costly.below(Replay::On).unwrap(), "f = inf if x >= 1\n");
+    for field in ["below", "lower_derivations"] {
+        free.certificate[field] = costly.certificate[field].clone();
+    }
+    assert!(free.below(Replay::On).unwrap_err().starts_with("no proof was found"));
+}
+
+#[test]
+fn each_part_of_a_tail_is_checked() {
+    let case = Case::of("void f(int x) { while (x > 0) { x += 2 * ber(1, 2) - 1; tick(1); } }");
+    let replays = |pointer: &str, value: Value| {
+        let mut case = case.clone();
+        let tail = &mut case.certificate["lower_derivations"][0]["derivation"]["blocks"][0]["tail"];
+        *tail.pointer_mut(pointer).unwrap() = value;
+        case.run(Replay::On).unwrap().migrated.is_empty()
+    };
+    assert!(replays("/weight", json!("1000")));
+    assert!(!replays("/weight", json!("0")));
+    assert!(!replays("", Value::Null));
+    for part in ["gauge", "rise", "reserve"] {
+        assert!(!replays(&format!("/margins/0/{part}"), json!([])), "{part}");
+    }
+}
+
+/// The forgery proves the call in a block of its own, so that no reserve pays for it.
+#[test]
+fn a_recursion_returns_only_if_one_tail_covers_it() {
+    let mut case = Case::of("void f() { f(); } void g() { f(); tick(1); }");
+    let forged: Value = serde_json::from_str(&stored("forged_return.json")).unwrap();
+    for field in ["below", "lower_derivations"] {
+        case.certificate[field] = forged[field].clone();
+    }
+    let refusal = "no proof was found of the lower bound given for `g`";
+    assert_eq!(case.below(Replay::On).unwrap_err(), refusal);
 }
 
 #[test]

@@ -4,120 +4,193 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use dashu_ratio::RBig;
-use expect_test::expect;
-use tickbound_analysis::{Expectation, Notation, Replay, Verdict, certify, verify_with};
+use expect_test::{Expect, expect};
+use tickbound_analysis::{Notation, Rational, Replay, Verdict, certify, verify_with};
 use tickbound_tests::corpus;
 use tickbound_tests::formula::evaluate;
 
 use crate::Analysed;
 
-fn judge(path: &Path) -> Result<(), String> {
-    let text = std::fs::read_to_string(path).unwrap();
-    let lines =
-        |kind| text.lines().filter_map(move |line| line.strip_prefix("//: ")?.strip_prefix(kind));
-    let program = Analysed::new(&text);
-    let (bound, target) = match (program.verdict(), lines("target").next()) {
-        (Verdict::Bounded(bound), Some(target)) => (bound.render(Notation::Plain), target),
-        (Verdict::NoBound(_), None) => return Ok(()),
-        (verdict, _) => return Err(format!("{verdict:?}")),
-    };
-    for line in lines("near") {
-        let (at, cost) = line.split_once("->").unwrap();
-        if evaluate(&bound, &inputs(at)) < evaluate(&format!("{cost} * 0.999999999"), &inputs("")) {
-            return Err(format!("{bound} is wrong at{at}"));
-        }
-    }
-    for at in lines("far") {
-        if evaluate(&bound, &inputs(at)) > evaluate(&format!("1.01 * ({target})"), &inputs(at)) {
-            return Err(format!("{bound} is loose at{at}"));
-        }
-    }
-
-    let json = serde_json::to_string(&certify(&program.db, program.file)).unwrap();
-    let verified =
-        verify_with(&program.db, program.file, &serde_json::from_str(&json).unwrap(), Replay::On);
-    let verified = verified.map_err(|refusal| format!("its certificate is refused: {refusal}"))?;
-    assert!(verified.migrated.is_empty(), "the proofs of {:?} do not replay", verified.migrated);
-    assert_eq!(verified.bounds.last().unwrap().1.render(Notation::Plain), bound);
-    Ok(())
+struct Program {
+    name: String,
+    text: String,
+    analysed: Analysed,
 }
 
-/// Whether a first draft's bound is tight. Fails if it is wrong.
-fn is_tight(path: &Path) -> bool {
-    let text = std::fs::read_to_string(path).unwrap();
-    let lines =
-        |kind| text.lines().filter_map(move |line| line.strip_prefix("//: ")?.strip_prefix(kind));
-    let program = Analysed::new(&text);
-    let Some(expectation) = program.expectation() else { return false };
-    for line in lines("cost") {
-        let (at, cost) = line.split_once("->").unwrap();
-        let is_wrong = value(expectation, at).is_some_and(|value| {
-            cost.trim() == "inf" || value < evaluate(&format!("{cost} * 0.999999"), &inputs(""))
-        });
-        assert!(!is_wrong, "the bound of {} is wrong at{at}", path.display());
+impl Program {
+    fn read(path: &Path) -> Self {
+        let text = std::fs::read_to_string(path).unwrap();
+        let name = path.file_stem().unwrap().to_str().unwrap().to_owned();
+        Self { name, analysed: Analysed::new(&text), text }
     }
-    let most = format!("1.01 * ({})", lines("target").next().unwrap());
-    lines("far")
-        .all(|at| value(expectation, at).is_some_and(|it| it <= evaluate(&most, &inputs(at))))
+
+    fn lines(&self, kind: &'static str) -> impl Iterator<Item = &str> {
+        self.text.lines().filter_map(move |line| line.strip_prefix("//: ")?.strip_prefix(kind))
+    }
+
+    /// Inputs with their costs. `None` stands for an infinite one.
+    fn costs(&self, kind: &'static str) -> impl Iterator<Item = (&str, Option<RBig>)> {
+        let pairs = self.lines(kind).map(|line| line.split_once("->").unwrap());
+        pairs.map(|(at, cost)| (at, (cost.trim() != "inf").then(|| number(cost))))
+    }
+
+    /// `None` where no upper bound applies.
+    fn upper(&self, at: &str) -> Option<RBig> {
+        let shown = self.analysed.expectation()?;
+        let applies = shown.applies(&|name| input(at, name)).unwrap();
+        applies.then(|| evaluate(&shown.upper(Notation::Plain), &inputs(at)))
+    }
+
+    fn lower(&self, at: &str) -> Option<RBig> {
+        let bound = self.analysed.lower_bound()?;
+        bound.enclose(&|name| input(at, name)).unwrap()?;
+        let text = bound.exact(Notation::Plain).unwrap_or_else(|| bound.lower(Notation::Plain));
+        Some(evaluate(&text, &inputs(at)))
+    }
+
+    fn is_infinite(&self, at: &str) -> bool {
+        self.analysed.infinity().is_some_and(|it| it.applies(&|name| input(at, name)).unwrap())
+    }
+
+    fn assert_sound(&self) {
+        let (name, slack) = (&self.name, number("1.000001"));
+        for (at, cost) in self.costs("cost").chain(self.costs("near")) {
+            let is_above = |upper| cost.as_ref().is_some_and(|cost| upper * &slack >= *cost);
+            assert!(self.upper(at).is_none_or(is_above), "{name}: too low at{at}");
+        }
+        for (at, cost) in self.costs("cost").filter_map(|(at, cost)| Some((at, cost?))) {
+            assert!(self.lower(at).is_none_or(|it| it <= cost * &slack), "{name}: too high at{at}");
+            assert!(!self.is_infinite(at), "{name}: not infinite at{at}");
+        }
+    }
+
+    fn assert_certified(&self) {
+        let (name, Analysed { db, file }) = (&self.name, &self.analysed);
+        let json = serde_json::to_string(&certify(db, *file)).unwrap();
+        let verified = verify_with(db, *file, &serde_json::from_str(&json).unwrap(), Replay::On);
+        let verified = verified.unwrap_or_else(|refusal| panic!("{name}: {refusal}"));
+        assert!(verified.migrated.is_empty(), "{name}: {:?} do not replay", verified.migrated);
+        if let Verdict::Bounded(bound) = self.analysed.verdict() {
+            let stated = &verified.bounds.last().unwrap().1;
+            assert_eq!(stated.render(Notation::Plain), bound.render(Notation::Plain));
+        }
+        if let Some(bound) = self.analysed.lower_bound() {
+            let stated = &verified.lower_bounds.last().expect(name).1;
+            assert_eq!(stated.lower(Notation::Plain), bound.lower(Notation::Plain));
+        }
+        assert!(self.analysed.infinity().is_none() || !verified.infinities.is_empty(), "{name}");
+    }
+
+    /// The aspects in which the result falls short of the program's lines.
+    fn misses(&self) -> Vec<&'static str> {
+        let far = || self.lines("far");
+        let times = |factor, formula, at| evaluate(&format!("{factor} * ({formula})"), &inputs(at));
+        let is_low = |target| {
+            far().all(|at| self.upper(at).is_some_and(|it| it <= times("1.01", target, at)))
+        };
+        let is_high =
+            |floor| far().all(|at| self.lower(at).is_some_and(|it| it >= times("0.99", floor, at)));
+        let exact = self.analysed.lower_bound().and_then(|it| it.exact(Notation::Plain));
+        let mut infinite = self.costs("cost").filter(|it| it.1.is_none());
+        let aspects = [
+            ("upper", self.lines("target").all(is_low)),
+            ("lower", self.lines("floor").all(is_high)),
+            ("exact", self.lines("exact").all(|_| exact.is_some())),
+            ("infinite", infinite.all(|(at, _)| self.is_infinite(at))),
+        ];
+        aspects.into_iter().filter(|it| !it.1).map(|it| it.0).collect()
+    }
 }
 
-/// `None` where the bound does not apply.
-fn value(expectation: &Expectation, at: &str) -> Option<RBig> {
-    let inputs = inputs(at);
-    let applies = expectation.applies(&|name| inputs.get(name)?.to_string().parse().ok());
-    applies.unwrap().then(|| evaluate(&expectation.upper(Notation::Plain), &inputs))
+fn number(text: &str) -> RBig {
+    evaluate(text, &BTreeMap::new())
 }
 
 fn inputs(text: &str) -> BTreeMap<String, RBig> {
     let pairs = text.split_whitespace().map(|pair| pair.split_once('=').unwrap());
-    pairs.map(|(name, value)| (name.to_owned(), evaluate(value, &BTreeMap::new()))).collect()
+    pairs.map(|(name, value)| (name.to_owned(), number(value))).collect()
 }
 
-fn check(folder: &str, count: usize) {
-    let paths = corpus(folder);
-    assert_eq!(paths.len(), count);
-    let faults = paths
-        .iter()
-        .filter_map(|path| Some(format!("{}: {}\n", path.display(), judge(path).err()?)));
-    let faults: String = faults.collect();
-    assert!(faults.is_empty(), "{faults}");
+fn input(at: &str, name: &str) -> Option<Rational> {
+    inputs(at).get(name)?.to_string().parse().ok()
+}
+
+/// No claim is wrong, each certificate verifies, and only these programs fall short.
+fn check(folder: &str, count: usize, misses: Expect) {
+    let programs: Vec<_> = corpus(folder).iter().map(|path| Program::read(path)).collect();
+    assert_eq!(programs.len(), count);
+    let mut lines = String::new();
+    for program in &programs {
+        program.assert_sound();
+        program.assert_certified();
+        let aspects = program.misses();
+        if !aspects.is_empty() {
+            lines += &format!("{}: {}\n", program.name, aspects.join(", "));
+        }
+    }
+    misses.assert_eq(&lines);
 }
 
 #[test]
 fn paper() {
-    check("paper", 39);
+    check(
+        "paper",
+        39,
+        expect![[r#"
+        2drwalk: lower
+        condand: lower
+        prspeed: lower
+        rdspeed: lower
+    "#]],
+    );
 }
 
 #[test]
 fn core() {
-    check("core", 18);
+    check("core", 18, expect![]);
 }
 
 #[test]
 fn reach() {
-    check("reach", 15);
+    check(
+        "reach",
+        15,
+        expect![[r#"
+        minimum: lower
+    "#]],
+    );
 }
 
 #[test]
 fn unbounded() {
-    check("unbounded", 14);
+    check("unbounded", 14, expect![]);
 }
 
 #[test]
 fn everyday() {
-    check("everyday", 22);
+    check("everyday", 22, expect![]);
 }
 
 #[test]
 fn beyond() {
-    check("beyond", 39);
+    check("beyond", 39, expect![]);
 }
 
 #[test]
 fn drafts() {
-    let paths = corpus("drafts");
-    assert_eq!(paths.len(), 40);
-    let loose = paths.iter().filter(|path| !is_tight(path));
-    let loose: Vec<_> = loose.map(|path| path.file_stem().unwrap().to_str().unwrap()).collect();
-    expect!["birthday full_jitter leader_election morris_counter"].assert_eq(&loose.join(" "));
+    check(
+        "drafts",
+        40,
+        expect![[r#"
+        birthday: upper
+        full_jitter: upper, exact
+        leader_election: upper
+        morris_counter: upper
+    "#]],
+    );
+}
+
+#[test]
+fn traps() {
+    check("traps", 11, expect![]);
 }

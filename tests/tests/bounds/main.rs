@@ -1,5 +1,6 @@
 //! The analysis through its public functions, on whole programs.
 
+mod both_sides;
 mod budgets;
 mod c_types;
 mod causes;
@@ -12,8 +13,8 @@ mod size;
 mod textbook;
 
 use tickbound_analysis::{
-    Database, Dialect, Expectation, Notation, Options, SourceFile, Verdict, expectation,
-    procedures, verdict,
+    Database, Dialect, Expectation, Infinity, LowerBound, Notation, Options, SourceFile, Verdict,
+    expectation, infinity, lower_bound, procedures, verdict,
 };
 
 /// A program, of which the last procedure counts.
@@ -35,6 +36,14 @@ impl Analysed {
 
     fn expectation(&self) -> Option<&Expectation> {
         expectation(&self.db, *procedures(&self.db, self.file).last().unwrap())
+    }
+
+    fn lower_bound(&self) -> Option<&LowerBound> {
+        lower_bound(&self.db, *procedures(&self.db, self.file).last().unwrap())
+    }
+
+    fn infinity(&self) -> Option<&Infinity> {
+        infinity(&self.db, *procedures(&self.db, self.file).last().unwrap())
     }
 
     fn verdict(&self) -> &Verdict {

@@ -1,7 +1,7 @@
 //! The formulas that people read: their layout, their conditions, their growth and their values.
 
 use expect_test::expect;
-use tickbound_analysis::{Notation, Rational};
+use tickbound_analysis::{Notation, Rational, expectation_at, procedures, source_map};
 
 use crate::{Analysed, text};
 
@@ -19,6 +19,31 @@ fn table(bodies: &[&str]) -> String {
         lines += &format!("{} | {} | {growth}\n", text(shown), shown.upper(Notation::Plain));
     }
     lines
+}
+
+#[test]
+fn a_product_that_a_later_step_costs_has_no_name_in_a_potential() {
+    let program = Analysed::new(
+        "// tickbound: worst-case
+        int g = 0;
+        void f(int x, int y, double p) {
+          assume(x >= 0);
+          while (x > 0) { tick(1); x = unif(0, x - 1); }
+          tick(y * g);
+        }",
+    );
+    let (db, procedure) = (&program.db, procedures(&program.db, program.file)[0]);
+    let map = source_map(db, procedure);
+    let points = map.statements.iter().map(|it| it.before);
+    let shown = points.filter_map(|node| expectation_at(db, procedure, node));
+    expect![[r#"
+        x⁺ + (y·g)⁺
+        x + (y·g)⁺
+        x + (y·g)⁺
+        x + (y·g)⁺ − 1
+        (y·g)⁺
+    "#]]
+    .assert_eq(&shown.map(|it| text(&it) + "\n").collect::<String>());
 }
 
 #[test]
@@ -79,7 +104,7 @@ fn quotients_sums_and_powers_have_closed_forms() {
 fn chances_reach_streaks_costs_and_limits_on_tries() {
     expect![[r#"
         (p + 1)/p² if 0 < p ≤ 1 | (p + 1)/p^2 | -
-        n⁺·(2·p + 1) if p ≥ 0 | max(0, n)*(2*p + 1) | -
+        n⁺·(2·p + 1) if 0 ≤ p ≤ 1 | max(0, n)*(2*p + 1) | -
         (1 − (1 − p)^n⁺)/p if 0 < p ≤ 1 | (1 - (1 - p)^max(0, n))/p | -
     "#]]
     .assert_eq(&table(&[

@@ -7,7 +7,7 @@ use super::{Fault, Site};
 use crate::algebra::Rational;
 use crate::ir::Chooser;
 
-const TRY_A_HINT: &str = "If something else falls on average, name it with `// tickbound: hint FORMULA`; \
+pub(super) const TRY_A_HINT: &str = "If something else falls on average, name it with `// tickbound: hint FORMULA`; \
     if the inputs are restricted, say so with `assume`.";
 
 const RESTRICT: &str = "Put what you know of it in an `assume`, or make it an input.";
@@ -70,8 +70,16 @@ pub(super) enum Steps {
 
 impl Cause {
     pub(super) fn at(self, site: Site) -> Fault {
+        let is_shown = matches!(
+            self,
+            Self::NoExit
+                | Self::AdversaryDecides
+                | Self::Fixed(_)
+                | Self::Offspring(_)
+                | Self::Counter(_, Steps::Constant(_) | Steps::NeverToward)
+        );
         let (cause, advice) = self.words();
-        Fault { site, cause, advice }
+        Fault { site, cause, advice, is_shown }
     }
 
     fn words(self) -> (String, String) {

@@ -2,6 +2,7 @@
 
 mod cause;
 mod drift;
+mod infinity;
 mod origin;
 
 use std::collections::BTreeSet;
@@ -9,6 +10,7 @@ use std::ops::Range;
 
 use self::cause::Cause;
 use self::drift::Round;
+pub(super) use self::infinity::{Growth, of_infinity};
 use self::origin::{Origin, deciders, definitions};
 use super::graphs::{self, File, Inlining};
 use super::names::Names;
@@ -36,6 +38,8 @@ pub struct Fault {
     pub cause: String,
     /// What to try, in whole sentences.
     pub advice: String,
+    /// Whether the cause is a fact about the runs, and not about the search.
+    is_shown: bool,
 }
 
 /// The place at fault.
@@ -342,7 +346,7 @@ fn multiplies(node: &Node) -> bool {
 }
 
 /// The form as it reads at a node. `None` if it has a variable that the source does not name.
-fn text(graph: &Graph, at: NodeId, form: &Linear) -> Option<String> {
+pub(super) fn text(graph: &Graph, at: NodeId, form: &Linear) -> Option<String> {
     let is_named = form.vars().all(|var| graph.is_named(var));
     is_named.then(|| render::linear(form, &Names::new(graph, at, form.vars())))
 }

@@ -13,13 +13,14 @@ mod settle;
 
 use self::arrange::Arranger;
 pub(super) use self::arrange::size;
+pub(super) use self::settle::Rounding;
 use self::settle::{Boldness, Settler};
 use super::formula::{Formula, without_higher};
 use super::layout::{self, Layout};
 use super::names::Names;
 use super::{decimal, draft};
 use crate::algebra::{Context, Poly};
-use crate::check::{Envelope, Evidence, Judge};
+use crate::check::{Envelope, Evidence, Judge, LowerEvidence};
 use crate::ir::{Graph, NodeId};
 use crate::prove::Search;
 
@@ -38,21 +39,36 @@ pub(super) struct Setting<'a> {
 impl Setting<'_> {
     /// The shortest spelling of the potentials that the checker accepts on this evidence.
     pub(super) fn formula(&self, potentials: &Envelope, evidence: &[Evidence]) -> Option<Formula> {
+        let accepts =
+            |formula: &Formula| formula.is_accepted(evidence, self.facts, &Judge(self.search));
+        self.spelling(potentials, Rounding::Up, &accepts)
+    }
+
+    /// Whether the checker accepts a formula as a lower bound on this evidence.
+    pub(super) fn accepts_below(&self, formula: &Formula, evidence: &[LowerEvidence]) -> bool {
+        let judged = || formula.is_accepted_below(evidence, self.facts, &Judge(self.search));
+        self.search.allowance.within(PROOF_WORK, judged).0
+    }
+
+    /// The shortest spelling of the potentials that passes a test.
+    pub(super) fn spelling(
+        &self,
+        potentials: &Envelope,
+        rounding: Rounding,
+        accepts: &dyn Fn(&Formula) -> bool,
+    ) -> Option<Formula> {
         if self.facts.is_absurd() {
             return None;
         }
         let mut spellings: Vec<Envelope> = Vec::new();
         for boldness in Boldness::ALL {
-            let spelling = self.settled(potentials, boldness);
+            let spelling = self.settled(potentials, boldness, rounding);
             spellings.extend(spelling.filter(|it| !spellings.contains(it)));
         }
         let mut formulas: Vec<_> =
             spellings.iter().map(|it| self.laid_out(it, potentials)).collect();
         formulas.sort_by_key(|formula| size(formula.tree()));
-        formulas.into_iter().find(|formula| {
-            let judged = || formula.is_accepted(evidence, self.facts, &Judge(self.search));
-            self.search.allowance.within(PROOF_WORK, judged).0
-        })
+        formulas.into_iter().find(|it| self.search.allowance.within(PROOF_WORK, || accepts(it)).0)
     }
 
     /// The facts, and what else must hold for the potentials to have a closed form.
@@ -68,12 +84,17 @@ impl Setting<'_> {
     }
 
     /// The alternatives that have a closed form in named variables, if any has.
-    fn settled(&self, potentials: &Envelope, boldness: Boldness) -> Option<Envelope> {
+    fn settled(
+        &self,
+        potentials: &Envelope,
+        boldness: Boldness,
+        rounding: Rounding,
+    ) -> Option<Envelope> {
         let settler = Settler { search: self.search, boldness };
         let mut alternatives = Vec::new();
         for cases in potentials {
             let cases: Option<Vec<_>> =
-                cases.iter().map(|it| settler.potential(it, self.facts)).collect();
+                cases.iter().map(|it| settler.potential(it, self.facts, rounding)).collect();
             alternatives.extend(cases.filter(|it| self.is_named(it)));
         }
         (!alternatives.is_empty()).then(|| without_higher(alternatives))

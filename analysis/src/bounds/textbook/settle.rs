@@ -34,6 +34,24 @@ impl Boldness {
     pub(super) const ALL: [Self; 3] = [Self::Timid, Self::Guarded, Self::Shifted];
 }
 
+/// What becomes of a long fraction.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::bounds) enum Rounding {
+    Up,
+    Down,
+    None,
+}
+
+impl Rounding {
+    fn apply(self, number: &Rational) -> Rational {
+        match self {
+            Self::Up => decimal::rounded_up(number),
+            Self::Down => -decimal::rounded_up(&-number),
+            Self::None => number.clone(),
+        }
+    }
+}
+
 pub(super) struct Settler<'a> {
     pub search: &'a Search<'a>,
     pub boldness: Boldness,
@@ -41,14 +59,19 @@ pub(super) struct Settler<'a> {
 
 impl Settler<'_> {
     /// `None` if the potential has no closed form with a value wherever the facts hold.
-    pub(super) fn potential(&self, potential: &Poly, facts: &Context) -> Option<Poly> {
+    pub(super) fn potential(
+        &self,
+        potential: &Poly,
+        facts: &Context,
+        rounding: Rounding,
+    ) -> Option<Poly> {
         let mut is_closed = true;
         let closed = potential.rewrite(|atom| {
             let closed = self.closed(atom, facts);
             is_closed &= closed.is_some();
             closed
         });
-        is_closed.then(|| self.poly(&with_short_numbers(&closed), facts))
+        is_closed.then(|| self.poly(&with_short_numbers(&closed, rounding), facts))
     }
 
     /// What must hold, beyond the facts, for the atom's closed form not to divide by zero.
@@ -279,17 +302,18 @@ fn support(atom: &Atom) -> Option<Context> {
     Some(facts.into())
 }
 
-/// A polynomial at least as large, without long fractions. It must not be negative, nor may its
-/// monomials. Terms in simple ratios keep them, so that it still has its factors.
-fn with_short_numbers(poly: &Poly) -> Poly {
-    if poly.terms().iter().all(|(_, by)| decimal::rounded_up(by) == *by) {
+/// The polynomial without long fractions. Its monomials must not be negative. Where it is not
+/// either, terms in simple ratios keep them, so that it still has its factors.
+fn with_short_numbers(poly: &Poly, rounding: Rounding) -> Poly {
+    if poly.terms().iter().all(|(_, by)| rounding.apply(by) == *by) {
         return poly.clone();
     }
     let content = poly.primitive().0.abs();
-    if poly.terms().iter().all(|(_, by)| by.abs() <= &content * Rational::from(MAX_RATIO)) {
-        return poly.scaled(&(decimal::rounded_up(&content) / content));
+    if (rounding == Rounding::Up || poly.is_potential())
+        && poly.terms().iter().all(|(_, by)| by.abs() <= &content * Rational::from(MAX_RATIO))
+    {
+        return poly.scaled(&(rounding.apply(&content) / content));
     }
-    let rounded =
-        |(monomial, by): &(Monomial, Rational)| (monomial.clone(), decimal::rounded_up(by));
+    let rounded = |(monomial, by): &(Monomial, Rational)| (monomial.clone(), rounding.apply(by));
     poly.terms().iter().map(rounded).collect::<Vec<_>>().into()
 }

@@ -110,7 +110,7 @@ impl<'db> Reader<'db> {
             Known::Builtin(Builtin::Assume) => vec![self.assumption(call, name)],
             Known::Builtin(Builtin::Nondet) => {
                 let ty = self.prototype(name).unwrap_or(CType::Int(IntType::INT));
-                return self.unknown_after(&[], Chooser::Adversary, Class::of(ty));
+                return self.picked(Class::of(ty));
             }
             Known::Builtin(Builtin::Sample(sampler)) => return self.call_sample(call, sampler),
             Known::Below => return self.uniform_below(call),
@@ -172,7 +172,7 @@ impl<'db> Reader<'db> {
         }
         let class = Class::of(returns.unwrap_or_default());
         if library::is_nondet(name) {
-            let result = self.unknown_after(&[], Chooser::Adversary, class);
+            let result = self.picked(class);
             return Operand { expr: self.after(effects, result.expr), ..result };
         }
         self.notation.externals.insert(name.into());

@@ -44,6 +44,15 @@ impl Reader<'_> {
         Operand { expr: self.after(effects.iter().map(|it| it.expr), value), class }
     }
 
+    /// The adversary's number. It may have fewer to pick from, if the type is not known for sure.
+    pub(super) fn picked(&mut self, class: Class) -> Operand {
+        let pick = self.unknown_after(&[], Chooser::Adversary, class);
+        match class {
+            Class::Int(ty) if ty.kept() == ty.range() => pick,
+            _ => self.overstated(pick),
+        }
+    }
+
     /// The result of an operation that is not followed.
     pub(super) fn lost(&mut self, operands: &[Operand], class: Class) -> Operand {
         self.unknown_after(operands, self.blame(operands), class)
@@ -95,10 +104,17 @@ impl Reader<'_> {
         let own = self.tree[operand.expr].ty;
         if let Some(by) = self.chooser(operand).cloned() {
             let is_small = own.interval().is_some_and(|it| it.is_small());
-            if own.is_within(ty.range()) {
-                return operand.expr;
-            } else if !is_small || ty.range().is_small() {
-                return self.unknown_after(&[operand], by, Class::Int(ty)).expr;
+            // The adversary gets the values that every compiler lets it reach, and no more.
+            let is_onto = ty.kept() == ty.range()
+                && own.interval().is_none_or(|it| it.size() >= ty.range().size());
+            let is_true = by != Chooser::Adversary || own.is_within(ty.kept()) || is_onto;
+            let converted = match own.is_within(ty.range()) {
+                true => Some(operand),
+                false => (!is_small || ty.range().is_small())
+                    .then(|| self.unknown_after(&[operand], by, Class::Int(ty))),
+            };
+            if let Some(it) = converted {
+                return if is_true { it.expr } else { self.overstated(it).expr };
             }
         }
         match operand.class {

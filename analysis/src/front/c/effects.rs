@@ -11,12 +11,20 @@ use crate::front::file::{Call, Callee, Procedure, callee, components, usage};
 pub(super) struct Effects {
     pub writes_globals: bool,
     pub ends_run: bool,
+    /// It calls a function of which nothing is known.
+    pub may_halt: bool,
+    /// The adversary picks a number.
+    pub picks: bool,
+    pub draws: bool,
 }
 
 impl std::ops::BitOrAssign for Effects {
     fn bitor_assign(&mut self, other: Self) {
         self.writes_globals |= other.writes_globals;
         self.ends_run |= other.ends_run;
+        self.may_halt |= other.may_halt;
+        self.picks |= other.picks;
+        self.draws |= other.draws;
     }
 }
 
@@ -42,7 +50,12 @@ fn bodiless_effects(call: &Call) -> Effects {
         Some(Known::Builtin(Builtin::Sample(_))) => !call.has_literal_arguments,
         _ => false,
     };
-    Effects { writes_globals: known.is_none() && !library::changes_no_global(&call.name), ends_run }
+    let is_unknown = known.is_none() && !library::changes_no_global(&call.name);
+    let draws = matches!(known, Some(Known::Builtin(Builtin::Sample(_)) | Known::Below))
+        || library::generator(&call.name).is_some()
+        || call.name.ends_with("rand48");
+    let picks = library::is_nondet(&call.name);
+    Effects { writes_globals: is_unknown, ends_run, may_halt: is_unknown, picks, draws }
 }
 
 #[salsa::tracked(returns(deref))]

@@ -24,9 +24,7 @@ impl Reader<'_> {
         self.within(expr.syntax(), |this| match expr {
             Expr::Literal(literal) => this.literal(literal),
             Expr::Name(name) => this.read(name),
-            Expr::Any(_) | Expr::Odds(_) => {
-                this.unknown_after(&[], Chooser::Adversary, Class::Int(IntType::INT))
-            }
+            Expr::Any(_) | Expr::Odds(_) => this.picked(Class::Int(IntType::INT)),
             Expr::Paren(paren) => this.value_of(paren.inner()),
             Expr::Assign(_) | Expr::Postfix(_) => this.assignment(expr),
             Expr::Prefix(prefix) => this.prefix(expr, prefix.operand()),
@@ -253,7 +251,10 @@ impl Reader<'_> {
         let ty = cast.target().map_or(CType::Opaque, |it| self.type_in_parentheses(&it));
         let Some(operand) = cast.operand() else { return self.operand(Datum::OPAQUE) };
         let CType::Int(ty) = ty else {
-            let effect = Operand { expr: self.effect(&operand), class: Class::Opaque };
+            // A name that is cast to a number is one, as `RAND_MAX` is.
+            let is_number = operand.as_name().is_some() && ty != CType::Void;
+            let expr = if is_number { self.value(&operand).expr } else { self.effect(&operand) };
+            let effect = Operand { expr, class: Class::Opaque };
             return self.lost(&[effect], Class::Opaque);
         };
         let value = self.with_exact(false, |this| this.value(&operand));

@@ -3,7 +3,7 @@
 use tickbound_syntax::ast::{AstNode, Expr};
 
 use super::Reader;
-use super::effects::effects;
+use super::effects::{Effects, effects};
 use super::names::open_order;
 use super::symbols::Symbol;
 use super::types::Operand;
@@ -20,8 +20,8 @@ struct Conduct {
     ticks: bool,
     calls_procedure: bool,
     uses_globals: bool,
-    writes_globals: bool,
-    ends_run: bool,
+    /// Of its calls, and of its assignments to globals.
+    effects: Effects,
 }
 
 impl Reader<'_> {
@@ -32,12 +32,12 @@ impl Reader<'_> {
             return vec![self.value(only)];
         }
         let conducts: Vec<_> = syntax.iter().map(|it| self.conduct(it)).collect();
-        if interfere(&conducts, |it| it.ends_run, |it| it.calls_procedure || it.ticks) {
+        if interfere(&conducts, |it| it.effects.ends_run, |it| it.calls_procedure || it.ticks) {
             self.refuse("C leaves open the order of two calls, one of which may end the run");
         }
         let is_unordered = interfere(
             &conducts,
-            |it| it.writes_globals,
+            |it| it.effects.writes_globals,
             |it| it.uses_globals || it.calls_procedure,
         );
         let was_unordered = self.notation.is_unordered;
@@ -48,7 +48,19 @@ impl Reader<'_> {
             let forget = self.forget_globals(open_order());
             last.expr = self.before(last.expr, forget);
         }
+        // In another order the run may end before a cost, or the adversary pick before a coin.
+        if interfere(&conducts, |it| it.effects.may_halt, |it| it.calls_procedure || it.ticks)
+            || interfere(&conducts, |it| it.effects.picks, |it| it.effects.draws)
+        {
+            operands[0] = self.overstated(operands[0]);
+        }
         operands
+    }
+
+    /// The operand, from which on no lower bound counts the cost.
+    pub(super) fn overstated(&mut self, operand: Operand) -> Operand {
+        let mark = self.tree.add(ExprKind::Overstate, Type::Integer);
+        Operand { expr: self.after([mark], operand.expr), ..operand }
     }
 
     pub(super) fn forget_globals(&mut self, by: Chooser) -> ExprId {
@@ -58,7 +70,7 @@ impl Reader<'_> {
     /// Whether evaluating an expression twice would differ from evaluating it once.
     pub(super) fn has_effects(&self, expr: &Expr) -> bool {
         let conduct = self.conduct(expr);
-        conduct.assigns || conduct.calls_procedure || conduct.ticks || conduct.ends_run
+        conduct.assigns || conduct.calls_procedure || conduct.ticks || conduct.effects.ends_run
     }
 
     fn conduct(&self, operand: &Expr) -> Conduct {
@@ -70,17 +82,16 @@ impl Reader<'_> {
         for part in operand.syntax().descendants().filter_map(Expr::cast) {
             if let Some(target) = part.assigned() {
                 conduct.assigns = true;
-                conduct.writes_globals |= self.is_tracked_global(&target);
+                conduct.effects.writes_globals |= self.is_tracked_global(&target);
             }
             match &part {
+                Expr::Any(_) => conduct.effects.picks = true,
                 Expr::Name(_) => conduct.uses_globals |= self.is_tracked_global(&part),
                 Expr::Call(call) if let Some(call) = Call::new(call) => {
                     let callee = callee(self.db, self.file, &call.name, call.arity);
-                    let effects = effects(self.db, self.file, &call);
                     conduct.ticks |= matches!(callee, Callee::Builtin(Builtin::Tick));
                     conduct.calls_procedure |= matches!(callee, Callee::Procedure(_));
-                    conduct.writes_globals |= effects.writes_globals;
-                    conduct.ends_run |= effects.ends_run;
+                    conduct.effects |= effects(self.db, self.file, &call);
                 }
                 _ => {}
             }

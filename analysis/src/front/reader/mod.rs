@@ -22,7 +22,7 @@ use std::mem;
 
 use rustc_hash::FxHashMap;
 use tickbound_syntax::ast::{self, AstNode};
-use tickbound_syntax::{Language, SyntaxNode, TextRange};
+use tickbound_syntax::{Dialect, Language, SyntaxNode, TextRange};
 
 pub(super) use self::arrays::subscripts;
 pub(super) use self::build::{comparison, wrong_count};
@@ -143,7 +143,7 @@ impl<'db, N: Notation> Reader<'db, N> {
             conventions: Conventions::of(file.dialect(db)),
             procedure: None,
             notation: N::default(),
-            tree: Tree::default(),
+            tree: Tree { is_order_open: file.dialect(db) == Dialect::C, ..Tree::default() },
             scopes: Scopes::new(),
             at: None,
             is_at_top: false,

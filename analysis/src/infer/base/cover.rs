@@ -123,12 +123,25 @@ pub(in crate::infer) fn summarizing(pieces: &Pieces, indicators: Indicators) -> 
         let parallel = |atom: &Atom| atom.forms().zip(guard.forms()).all(|(a, b)| a.is_parallel(b));
         atoms.iter().any(parallel)
     };
-    let guards: BTreeSet<_> = pieces.iter().flat_map(distances).filter(is_related).collect();
+    let guards = pieces.iter().flat_map(distances).filter(|it| !it.vars().any(Var::is_ghost));
+    let guards: BTreeSet<_> = guards.filter(is_related).collect();
     if bases.len() + guards.len() <= MAX_VARIANTS {
         let degree = bases.iter().map(Monomial::degree).max().unwrap_or(0);
         bases.extend(all_products(guards.into_iter().chain(atoms), degree));
     }
     bases
+}
+
+/// Each piece's base functions, times the indicator of its guard.
+pub(in crate::infer) fn indicated(pieces: &Pieces) -> BTreeSet<Monomial> {
+    let mut bases = BTreeSet::new();
+    for piece in pieces.iter() {
+        let guards = piece.guard.iter().filter(|form| !form.vars().any(Var::is_ghost));
+        let indicator: Monomial = guards.map(|it| Atom::Step(Arc::new(it.clone()))).collect();
+        let own = needs(&Pieces::from_iter([piece.clone()]), Indicators::Keep);
+        bases.extend(own.iter().map(|base| base.times(&indicator)));
+    }
+    bases.into_iter().take(MAX_VARIANTS).collect()
 }
 
 /// The atom with its constant, without it, or not at all: `(x − 1)·y + (x + 1)·y` may be `2·x·y`.
@@ -280,7 +293,10 @@ fn variants(base: &Monomial, choices: impl Fn(&Atom) -> Vec<Option<Atom>>) -> Ve
     })
 }
 
-fn all_products(atoms: impl Iterator<Item = Atom>, degree: usize) -> BTreeSet<Monomial> {
+pub(in crate::infer) fn all_products(
+    atoms: impl Iterator<Item = Atom>,
+    degree: usize,
+) -> BTreeSet<Monomial> {
     let mut candidates: Vec<Candidate> = Vec::new();
     for atom in atoms.filter_map(|atom| normalized(&atom)) {
         if candidates.iter().all(|known| known.atom != atom) {

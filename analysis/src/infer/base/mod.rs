@@ -35,9 +35,11 @@ use rustc_hash::FxHashMap;
 
 use self::atoms::Candidates;
 use self::candidate::Role;
-pub(super) use self::conditions::conditions;
+pub(super) use self::conditions::{chances, conditions};
 pub(crate) use self::cover::{Indicators, is_readable};
-pub(super) use self::cover::{after_call, contested, covering, smooth, summarizing};
+pub(super) use self::cover::{
+    after_call, all_products, contested, covering, indicated, smooth, summarizing,
+};
 pub(super) use self::products::rebates;
 use self::pull::Region;
 use super::plan::Plan;
