@@ -101,12 +101,12 @@ def replace(client: LanguageClient, old: str, new: str) -> None:
 async def first_lens(client: LanguageClient) -> str:
     lenses = await client.text_document_code_lens_async(types.CodeLensParams(DOCUMENT))
     title = lenses[0].command.title
-    # On a slow machine, a client that can refresh is answered before the bound is known.
-    return await first_lens(client) if title.endswith("…") else title
+    # A client that can refresh is answered before both sides are known.
+    return await first_lens(client) if title.endswith("…") or "≤" in title else title
 
 
 async def test_bounds_follow_an_edit(client: LanguageClient) -> None:
-    assert await first_lens(client) == "expected ticks ≤ 2·(n − x)⁺"
+    assert await first_lens(client) == "expected ticks = 2·(n − x)⁺"
     hints = await client.text_document_inlay_hint_async(
         types.InlayHintParams(DOCUMENT, WHOLE)
     )
@@ -118,7 +118,7 @@ async def test_bounds_follow_an_edit(client: LanguageClient) -> None:
     assert hover.contents.kind in client.capabilities.text_document.hover.content_format
 
     replace(client, "3/4", "2/3")
-    assert await first_lens(client) == "expected ticks ≤ 3·(n − x)⁺"
+    assert await first_lens(client) == "expected ticks = 3·(n − x)⁺"
 
 
 async def test_no_drift_is_a_warning(client: LanguageClient) -> None:

@@ -43,9 +43,9 @@ suite("in a trusted workspace", () => {
 
   test("hints, lens, hover and derivation follow the probability that is typed", async () => {
     const editor = await code.open("walk.tkb");
-    await editor.shows(editor.source, "while (x < n) ≤ 2·(n − x)⁺");
-    await editor.shows(editor.source, "≤ 2·height⁺");
-    await editor.shows(editor.lenses, "expected ticks ≤ 2·(n − x)⁺");
+    await editor.shows(editor.source, "while (x < n) = 2·(n − x)⁺");
+    await editor.shows(editor.source, "= 2·height⁺");
+    await editor.shows(editor.lenses, "expected ticks = 2·(n − x)⁺");
     await editor.hasStatus("done");
     await editor.hover("tick", "still to come");
 
@@ -54,22 +54,22 @@ suite("in a trusted workspace", () => {
     await editor.showsNo(editor.beside, "climb");
 
     await editor.overtype(3, 17, "5");
-    await editor.shows(editor.source, "while (x < n) ≤ 5·(n − x)⁺");
-    await editor.shows(editor.lenses, "expected ticks ≤ 5·(n − x)⁺");
+    await editor.shows(editor.source, "while (x < n) = 5·(n − x)⁺");
+    await editor.shows(editor.lenses, "expected ticks = 5·(n − x)⁺");
     await editor.shows(editor.beside, "5·(n − x)⁺");
     assert.equal(await editor.warnings.count(), 0);
 
     await editor.overtype(3, 17, "6");
     await editor.warnings.first().waitFor();
     await editor.shows(editor.lenses, "no bound");
-    await editor.showsNo(editor.source, "≤");
+    await editor.showsNo(editor.source, "⁺");
     await editor.hover("while", "on average");
   });
 
   test("the hints of a half-typed procedure keep their place", async () => {
     const editor = await code.open("walk.tkb");
-    await editor.shows(editor.source, "while (x < n) ≤ 2·(n − x)⁺");
-    const columns = "  while (x < n)≤ 2·(n − x)⁺ {".length;
+    await editor.shows(editor.source, "while (x < n) = 2·(n − x)⁺");
+    const columns = "  while (x < n)= 2·(n − x)⁺ {".length;
     await editor.hasWidth("while", columns);
 
     await editor.overtype(4, 10, "+");
@@ -78,7 +78,7 @@ suite("in a trusted workspace", () => {
     await editor.hasWidth("while", columns);
 
     await editor.overtype(4, 10, "3");
-    await editor.shows(editor.source, "while (x < n) ≤ 6·(n − x)⁺");
+    await editor.shows(editor.source, "while (x < n) = 6·(n − x)⁺");
   });
 
   test("the second lens simulates, names a missing input, and can be cancelled", async () => {
@@ -99,21 +99,21 @@ suite("in a trusted workspace", () => {
 
   test("a long bound is shown whole, and settings apply while running", async () => {
     const editor = await code.open("long.tkb");
-    await editor.shows(editor.source, "≤ 2·(packets_in_the_queue − packets_already_delivered)⁺");
+    await editor.shows(editor.source, "= 2·(packets_in_the_queue − packets_already_delivered)⁺");
     await editor.set("tickbound.notation", "plain");
     await editor.shows(editor.lenses, "2*max(0, packets_in_the_queue - packets_already_delivered)");
   });
 
   test(".imp files get bounds", async () => {
     const editor = await code.open("drain.imp");
-    await editor.shows(editor.lenses, "expected ticks ≤ 3·level⁺");
+    await editor.shows(editor.lenses, "expected ticks = 3·level⁺");
   });
 
   test("C files get bounds if the setting is on, and keep their own formatter", async () => {
     const editor = await code.open("sum.c", { user: { "tickbound.c.enable": true } });
-    await editor.shows(editor.lenses, "≤ count⁺");
+    await editor.shows(editor.lenses, "= count⁺");
     await editor.overtype(3, 16, "5");
-    await editor.shows(editor.source, "≤ (count − 5)⁺");
+    await editor.shows(editor.source, "= (count − 5)⁺");
     await editor.page.keyboard.press("Control+Shift+I");
     await editor.shows(editor.page.getByRole("dialog"), "There is no formatter for 'c' files");
   });
@@ -137,7 +137,7 @@ suite("in a trusted workspace", () => {
     await editor.hasStatus("analysing");
     writeFileSync(`${late}.go`, "");
     await editor.hasStatus("done");
-    await editor.shows(editor.lenses, "expected ticks ≤ 2·(n − x)⁺");
+    await editor.shows(editor.lenses, "expected ticks = 2·(n − x)⁺");
     await editor.run("tickbound: Show Log");
     await editor.shows(editor.page.locator(".output-view"), "Starting");
   });
@@ -150,7 +150,7 @@ suite("in a workspace that is not trusted", () => {
     const chosen = code.wrapper("chosen", 'touch "$0.ran"');
     const editor = await code.open("walk.tkb", { workspace: { "tickbound.server.path": chosen } });
     await editor.shows(editor.page.locator(".statusbar"), "Restricted Mode");
-    await editor.shows(editor.lenses, "expected ticks ≤ 2·(n − x)⁺");
+    await editor.shows(editor.lenses, "expected ticks = 2·(n − x)⁺");
     assert.equal(existsSync(`${chosen}.ran`), false);
   });
 });

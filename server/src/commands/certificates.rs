@@ -1,5 +1,6 @@
 //! `tickbound certify` and `tickbound verify`: proofs of a file's bounds, and their check.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -69,9 +70,10 @@ impl Certify {
 
         for &procedure in source.analysis.procedures() {
             if source.analysis.expectation(procedure).is_none()
+                && source.analysis.infinity(procedure).is_none()
                 && let Err(reason) = wording::bound_or_reason(&source.analysis.verdict(procedure))
             {
-                warn(&format!("`{}` has no bound to certify: {reason}", procedure.name(db)));
+                warn(&format!("`{}` has no upper bound to certify: {reason}", procedure.name(db)));
             }
         }
         if !source::is_standard_stream(&self.output_path) {
@@ -167,7 +169,7 @@ fn verified(
 fn print_bounds(
     verb: &str,
     source: &Source,
-    Verified { bounds, expectations, .. }: &Verified,
+    Verified { bounds, expectations, lower_bounds, infinities, .. }: &Verified,
     migrated: Option<&[String]>,
     output: OutputFlags,
 ) -> io::Result<()> {
@@ -183,9 +185,19 @@ fn print_bounds(
         if !expectations.is_empty() {
             let mut entries = Vec::new();
             for (name, expectation) in expectations {
-                entries.push(json!({"name": name, "expected": Expected::from(expectation)}));
+                entries.push(
+                    json!({"name": name, "expected": Expected::new(Some(expectation), None, None)}),
+                );
             }
             report["expectations"] = json!(entries);
+        }
+        let lower =
+            lower_bounds.iter().map(|(name, it)| (name, Expected::new(None, Some(it), None)));
+        let infinite =
+            infinities.iter().map(|(name, it)| (name, Expected::new(None, None, Some(it))));
+        let below = lower.chain(infinite).map(|(name, it)| json!({"name": name, "expected": it}));
+        if let below @ [_, ..] = &below.collect::<Vec<_>>()[..] {
+            report["below"] = json!(below);
         }
         if let Some(migrated) = migrated {
             report["migrated"] = json!(migrated);
@@ -193,14 +205,28 @@ fn print_bounds(
         return print_json(&report);
     }
     let mut out = io::stdout().lock();
-    let further = expectations.iter().filter(|(name, _)| bounds.iter().all(|it| it.0 != *name));
-    let (proved, all) = (bounds.len() + further.count(), analysis.procedures().len());
+    let names = bounds.iter().map(|it| &it.0).chain(expectations.iter().map(|it| &it.0));
+    let names =
+        names.chain(lower_bounds.iter().map(|it| &it.0)).chain(infinities.iter().map(|it| &it.0));
+    let (proved, all) = (names.collect::<BTreeSet<_>>().len(), analysis.procedures().len());
     writeln!(out, "{}: {verb} for {proved} of {all} procedures", source.name)?;
     for (name, bound) in bounds {
         writeln!(out, "  {name}: {}", wording::bounded(analysis, bound, output.notation))?;
     }
     for (name, expectation) in expectations {
         writeln!(out, "  {name}: {}", wording::expected(analysis, expectation, output.notation))?;
+    }
+    for (name, bound) in lower_bounds {
+        let proviso = bound.proviso(output.notation);
+        writeln!(
+            out,
+            "  {name}: {}",
+            wording::at_least(analysis, bound, proviso, output.notation)
+        )?;
+    }
+    for (name, infinity) in infinities {
+        let infinite = wording::infinite(analysis, infinity, output.notation);
+        writeln!(out, "  {name}: {} {infinite}", wording::quantity(analysis))?;
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::source::Source;
 use super::{AnalysisFlags, Exit, Failure, OutputFlags, print_json};
-use crate::features::explain;
+use crate::features::explain::{self, Side};
 
 #[derive(Args)]
 pub(crate) struct Explain {
@@ -17,6 +17,9 @@ pub(crate) struct Explain {
     /// Explain only this procedure
     #[arg(long = "proc", value_name = "NAME")]
     procedure: Option<String>,
+    /// Show the derivation of the lower bound
+    #[arg(long)]
+    lower: bool,
     #[command(flatten)]
     analysis: AnalysisFlags,
     #[command(flatten)]
@@ -27,7 +30,8 @@ impl Explain {
     pub(super) fn run(self) -> Result<Exit, Failure> {
         let source = Source::read(&self.file, self.analysis.options())?;
         let (procedure, notation) = (self.procedure.as_deref(), self.output.notation);
-        let text = explain::of(&source.analysis, &source.lines, procedure, notation)
+        let side = if self.lower { Side::Lower } else { Side::Upper };
+        let text = explain::of(&source.analysis, &source.lines, procedure, side, notation)
             .map_err(Failure::call)?;
         if self.output.json {
             print_json(&json!({"text": text}))?;

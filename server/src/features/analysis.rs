@@ -5,8 +5,8 @@ use std::sync::Mutex;
 
 use salsa::{Database as _, EventKind, Setter};
 use tickbound_analysis::{
-    self as analysis, CostModel, Database, Dialect, Expectation, Occurrence, Options, Procedure,
-    Site, SourceFile, Verdict,
+    self as analysis, CostModel, Database, Dialect, Expectation, Infinity, LowerBound, Occurrence,
+    Options, Procedure, Site, SourceFile, Verdict,
 };
 use tickbound_syntax::{SyntaxNode, TextRange, TextSize};
 
@@ -17,13 +17,21 @@ use super::guarded;
 pub(crate) struct Analysis {
     pub db: Database,
     pub file: SourceFile,
+    sides: Sides,
+}
+
+/// What is asked of an expected cost.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Sides {
+    Upper,
+    Both,
 }
 
 impl Analysis {
     pub(crate) fn new(text: &str, dialect: Dialect, options: Options) -> Self {
         let db = Database::default();
         let file = SourceFile::new(&db, text.to_owned(), dialect, options);
-        Self { db, file }
+        Self { db, file, sides: Sides::Both }
     }
 
     /// Another text under the same options, in a database of its own. What cancels the queries of
@@ -38,7 +46,15 @@ impl Analysis {
             }
         });
         let file = SourceFile::new(&db, text, self.dialect(), self.file.options(&self.db).clone());
-        Self { db, file }
+        Self { db, file, sides: self.sides }
+    }
+
+    pub(crate) fn with_sides(self, sides: Sides) -> Self {
+        Self { sides, ..self }
+    }
+
+    pub(super) fn has_both_sides(&self) -> bool {
+        self.sides == Sides::Both
     }
 
     /// A change cancels the snapshots' queries, and waits until the snapshots are dropped.
@@ -142,6 +158,37 @@ impl Analysis {
     pub(crate) fn expectation<'a>(&'a self, procedure: Procedure<'a>) -> Option<&'a Expectation> {
         self.try_verdict(procedure).ok()?;
         guarded(|| analysis::expectation(&self.db, procedure)).ok()?
+    }
+
+    pub(crate) fn lower_bound<'a>(&'a self, procedure: Procedure<'a>) -> Option<&'a LowerBound> {
+        self.below(procedure, || analysis::lower_bound(&self.db, procedure))?
+    }
+
+    pub(crate) fn infinity<'a>(&'a self, procedure: Procedure<'a>) -> Option<&'a Infinity> {
+        self.below(procedure, || analysis::infinity(&self.db, procedure))?
+    }
+
+    /// Whether the bound of a loop or a call is shown to be its cost.
+    pub(super) fn is_exact(&self, procedure: Procedure<'_>, site: Site) -> bool {
+        let query = || match site {
+            Site::Loop(id) => analysis::is_loop_exact(&self.db, procedure, id),
+            Site::Call(node) => analysis::is_call_exact(&self.db, procedure, node),
+            Site::Procedure => false,
+        };
+        self.below(procedure, query) == Some(true)
+    }
+
+    /// Runs a query about the lower side, if that is wanted. A panic there loses no upper bound.
+    pub(super) fn below<T>(&self, procedure: Procedure<'_>, query: impl Fn() -> T) -> Option<T> {
+        if !self.has_both_sides() || self.try_verdict(procedure).is_err() {
+            return None;
+        }
+        let planted = || {
+            #[cfg(debug_assertions)]
+            super::panics::plant_fault(&self.db, &format!("below {}", procedure.name(&self.db)));
+            query()
+        };
+        guarded(planted).ok()
     }
 
     /// The header of a loop, or a call.

@@ -1,8 +1,8 @@
 //! Errors in the source, warnings where there is no bound, and budgets that are not proved.
 
 use tickbound_analysis::{
-    self as analysis, BudgetOutcome, Dialect, Expectation, Fix, Notation, Procedure, Severity,
-    Site, Verdict, Witness,
+    self as analysis, BudgetOutcome, Dialect, Expectation, Fix, Notation, Procedure, Rational,
+    Refutation, Severity, Site, Verdict, Witness,
 };
 use tickbound_syntax::TextRange;
 
@@ -65,7 +65,8 @@ pub(crate) fn of_procedure(
             Some(_) => needs_condition(analysis, procedure, notation),
             None => no_bound(analysis, procedure, verdict, &headline),
         });
-        let summary = format!("{}: {headline}", procedure.name(&analysis.db));
+        let mark = wording::looseness(analysis, procedure).unwrap_or_default();
+        let summary = format!("{}: {headline}{mark}", procedure.name(&analysis.db));
         Ok(Findings { diagnostics, summary, crash: None })
     });
     findings.unwrap_or_else(|crash| Findings {
@@ -85,6 +86,9 @@ fn no_bound(
 ) -> Option<Diagnostic> {
     let (site, advice) = match verdict {
         _ if analysis.dialect() == Dialect::C || procedure.has_slips(&analysis.db) => return None,
+        _ if let Some(infinity) = analysis.infinity(procedure) => {
+            (&infinity.site, infinity.advice.clone())
+        }
         Verdict::NoBound(fault) => (&fault.site, Some(fault.advice.clone())),
         Verdict::Limit(_) => (&Site::Procedure, None),
         _ => return None,
@@ -101,7 +105,16 @@ pub(super) fn needs_condition(
     notation: Notation,
 ) -> Option<Diagnostic> {
     let expectation = analysis.expectation(procedure)?;
-    let message = format!("a bound was found only where `{}`", expectation.proviso(notation)?);
+    let proviso = expectation.proviso(notation)?;
+    let message = match analysis
+        .infinity(procedure)
+        .and_then(|it| Some((it.proviso(notation)?, &it.cause)))
+    {
+        Some((elsewhere, cause)) => format!(
+            "the bound needs `{proviso}`, and the cost is infinite if `{elsewhere}`: {cause}"
+        ),
+        None => format!("a bound was found only where `{proviso}`"),
+    };
     let warning = no_bound(analysis, procedure, &analysis.verdict(procedure), &message)?;
     let is_short = analysis.text().len() <= MAX_BYTES_TO_TRY;
     let advice = match is_short.then(|| assumption::of(analysis, procedure)).flatten() {
@@ -128,16 +141,40 @@ pub(super) fn budgets(
         return Vec::new();
     }
     let db = &analysis.db;
-    let error = |(range, outcome): (TextRange, &BudgetOutcome)| {
+    let error = |(index, range): (usize, TextRange)| {
+        let outcome = &analysis::budget_outcomes(db, procedure)[index];
         let BudgetOutcome::NotProved { witness } = outcome else { return None };
+        let refutation =
+            analysis.below(procedure, || analysis::budget_refutation(db, procedure, index));
+        if let Some(refutation) = refutation.flatten() {
+            let (name, excess) = (procedure.name(db), refuted(analysis, &refutation));
+            return Some(Diagnostic::error(
+                range,
+                format!("the budget of `{name}` is exceeded: {excess}"),
+            ));
+        }
         let found = inferred(analysis.expectation(procedure), verdict, notation);
         let (name, excess) = (procedure.name(db), witness.as_ref().map(excess).unwrap_or_default());
         let message = format!("the budget of `{name}` is not proved: {found}{excess}");
         Some(Diagnostic::error(range, message))
     };
-    let outcomes = || analysis::budget_outcomes(db, procedure);
-    let ranges = procedure.budget_ranges(db).into_iter().enumerate();
-    ranges.filter_map(|(index, range)| error((range, &outcomes()[index]))).collect()
+    procedure.budget_ranges(db).into_iter().enumerate().filter_map(error).collect()
+}
+
+fn refuted(analysis: &Analysis, Refutation { inputs, cost, budget, .. }: &Refutation) -> String {
+    let place = if inputs.is_empty() { String::new() } else { format!("at {} ", point(inputs)) };
+    let cost = match cost {
+        Some(cost) => format!("at least {}", wording::number(cost)),
+        None if analysis.dialect() == Dialect::C => "infinite, overflow aside".to_owned(),
+        None => "infinite".to_owned(),
+    };
+    let mode = if analysis.is_worst_case() { "worst-case" } else { "expected" };
+    format!("{place}the {mode} cost is {cost}, and the budget is {}", wording::number(budget))
+}
+
+fn point(inputs: &[(String, Rational)]) -> String {
+    let inputs: Vec<_> = inputs.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+    inputs.join(", ")
 }
 
 /// What was found instead of a budget. A witness speaks of the bound that is named last.
@@ -158,10 +195,9 @@ fn inferred(expectation: Option<&Expectation>, verdict: &Verdict, notation: Nota
 }
 
 fn excess(Witness { inputs, bound, budget, .. }: &Witness) -> String {
-    let inputs: Vec<_> = inputs.iter().map(|(name, value)| format!("{name} = {value}")).collect();
     let (bound, budget) = (wording::number(bound), wording::number(budget));
     match inputs.as_slice() {
         [] => format!(", and the budget is {budget}"),
-        _ => format!("; at {} that is {bound}, and the budget is {budget}", inputs.join(", ")),
+        _ => format!("; at {} that is {bound}, and the budget is {budget}", point(inputs)),
     }
 }

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use tickbound_analysis::{self as analysis, Dialect, NodeId, Notation, Procedure, Verdict};
+use tickbound_analysis::{self as analysis, Dialect, Fact, NodeId, Notation, Procedure, Verdict};
 use tickbound_syntax::ast::{self, AstNode};
 use tickbound_syntax::{SyntaxKind, SyntaxNode, TextRange, TextSize};
 
@@ -14,11 +14,19 @@ use crate::text::{LineEnding, Lines};
 
 const STEP: &str = "  ";
 
+/// The derivation of which bound.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Side {
+    Upper,
+    Lower,
+}
+
 /// The whole file, or one procedure.
 pub(crate) fn of(
     analysis: &Analysis,
     lines: &Lines,
     name: Option<&str>,
+    side: Side,
     notation: Notation,
 ) -> Result<String, String> {
     let chosen = name.map(|name| analysis.procedure(Some(name))).transpose()?;
@@ -26,7 +34,7 @@ pub(crate) fn of(
     let root = analysis.syntax();
     let mut notes = Vec::new();
     for &procedure in procedures {
-        let annotator = Annotator { analysis, lines, procedure, notation };
+        let annotator = Annotator { analysis, lines, procedure, side, notation };
         let verdict = analysis.verdict(procedure);
         notes.push(annotator.heading());
         if !matches!(*verdict, Verdict::Error(_) | Verdict::Unsupported(_)) {
@@ -40,7 +48,13 @@ pub(crate) fn of(
     let opener = line_comment(analysis.dialect());
     let body = LineEnding::Lf.apply(&annotated(lines, range, &notes, opener));
     let quantity = wording::quantity(analysis);
-    let mut key = format!("{opener} {{what is known; {quantity} still to come, at most}}\n");
+    let limit = if side == Side::Upper { "at most" } else { "at least" };
+    let mut key = format!("{opener} {{what is known; {quantity} still to come, {limit}}}\n");
+    if side == Side::Lower {
+        key += &format!(
+            "{opener} These hold in the runs where the adversary, if any, plays as the proof supposes.\n"
+        );
+    }
     if procedures
         .iter()
         .filter_map(|it| analysis.expectation(*it))
@@ -87,13 +101,25 @@ struct Annotator<'a> {
     analysis: &'a Analysis,
     lines: &'a Lines,
     procedure: Procedure<'a>,
+    side: Side,
     notation: Notation,
 }
 
 impl Annotator<'_> {
     fn heading(&self) -> Note {
         let offset = self.procedure.range(&self.analysis.db).start();
-        let text = Some(wording::headline(self.analysis, self.procedure, self.notation));
+        let text =
+            match self.analysis.lower_bound(self.procedure).filter(|_| self.side == Side::Lower) {
+                Some(lower) if let Some(upper) = self.analysis.expectation(self.procedure) => {
+                    Some(wording::at_least(
+                        self.analysis,
+                        lower,
+                        upper.proviso(self.notation),
+                        self.notation,
+                    ))
+                }
+                _ => Some(wording::headline(self.analysis, self.procedure, self.notation)),
+            };
         let indent = self.lines.indent_at(offset);
         Note { offset, text, indent: indent.to_owned(), resume: indent.to_owned() }
     }
@@ -149,16 +175,25 @@ impl Annotator<'_> {
     /// `{facts; potential}`, unless there is nothing to say.
     fn state(&self, node: NodeId) -> Option<String> {
         let db = &self.analysis.db;
+        if self.side == Side::Lower {
+            let point = analysis::lower_potential_at(db, self.procedure, node)?;
+            let facts = self.list(point.facts()).unwrap_or_else(|| "true".to_owned());
+            return Some(format!("{{{facts}; {}}}", point.lower(self.notation)));
+        }
         let Some(facts) = analysis::facts_at(db, self.procedure, node) else {
             return Some("{unreachable}".to_owned());
         };
-        let facts: Vec<_> = facts.iter().map(|fact| fact.render(self.notation)).collect();
-        let facts = (!facts.is_empty()).then(|| facts.join(", "));
+        let facts = self.list(&facts);
         let Some(potential) = analysis::expectation_at(db, self.procedure, node) else {
             return facts.map(|facts| format!("{{{facts}}}"));
         };
         let facts = facts.as_deref().unwrap_or("true");
         Some(format!("{{{facts}; {}}}", potential.upper(self.notation)))
+    }
+
+    fn list(&self, facts: &[Fact]) -> Option<String> {
+        let facts: Vec<_> = facts.iter().map(|fact| fact.render(self.notation)).collect();
+        (!facts.is_empty()).then(|| facts.join(", "))
     }
 }
 

@@ -5,7 +5,7 @@
 
 use tickbound_analysis::{
     self as analysis, Access, Expectation, Fact, LoopSite, NameKind, NodeId, Notation, Occurrence,
-    Procedure, SourceMap, StatementSite, Verdict,
+    Procedure, Site, SourceMap, StatementSite, Verdict,
 };
 use tickbound_syntax::{SyntaxKind, TextRange, TextSize};
 
@@ -143,6 +143,10 @@ impl Writer<'_> {
                 let growth = expectation.complexity().map(|it| format!(", which is {it}"));
                 format!("`{headline}` for `{}`{}", name.name, growth.unwrap_or_default())
             }
+            (None, _) if let Some(infinity) = self.analysis.infinity(procedure) => {
+                let advice = infinity.advice.as_deref().unwrap_or_default();
+                format!("{}. {advice}", capitalised(&headline)).trim_end().to_owned()
+            }
             (None, Verdict::NoBound(fault)) => {
                 format!("{}. {}", capitalised(&headline), fault.advice)
             }
@@ -150,7 +154,8 @@ impl Writer<'_> {
         });
         self.hover.parts.push(Part::Source(procedure.signature(&self.analysis.db)));
         if let Some(expectation) = expectation {
-            self.requirements(expectation, &verdict);
+            self.other_side(procedure);
+            self.requirements(procedure, expectation, &verdict);
         }
         self.say(wording::cost_model(self.analysis));
         if let Some(externals) = wording::externals(&self.analysis.externals(procedure)) {
@@ -158,8 +163,25 @@ impl Writer<'_> {
         }
     }
 
+    /// How close the upper bound is known to be, unless it is exact.
+    fn other_side(&mut self, procedure: Procedure<'_>) {
+        match self.analysis.lower_bound(procedure) {
+            Some(lower) if lower.exact(self.notation).is_some() => {}
+            Some(lower) => {
+                let doubt = if lower.is_tight() { "" } else { ". The upper bound may be loose." };
+                self.say(format!("From below: `≥ {}`{doubt}", lower.lower(self.notation)));
+            }
+            None => self.say("No lower bound was found, so this one may be loose."),
+        }
+    }
+
     /// What a bound takes as given, and what is known without its conditions.
-    fn requirements(&mut self, expectation: &Expectation, verdict: &Verdict) {
+    fn requirements(
+        &mut self,
+        procedure: Procedure<'_>,
+        expectation: &Expectation,
+        verdict: &Verdict,
+    ) {
         let mut given = expectation.requirements().to_vec();
         given.retain(|fact| !expectation.conditions().contains(fact));
         if !given.is_empty() {
@@ -168,7 +190,10 @@ impl Writer<'_> {
                 self.list(&given)
             ));
         }
-        if !expectation.conditions().is_empty() {
+        if let Some(infinity) = self.analysis.infinity(procedure) {
+            let infinite = wording::infinite(self.analysis, infinity, self.notation);
+            self.say(format!("Without the condition: `{infinite}`, since {}.", infinity.cause));
+        } else if !expectation.conditions().is_empty() {
             self.say(match wording::bound_or_reason(verdict) {
                 Ok(bound) => format!("For every input: `≤ {}`", bound.render(self.notation)),
                 Err(reason) => format!("Without the condition no bound was found: {reason}."),
@@ -225,12 +250,17 @@ impl Writer<'_> {
             return self.say("No run reaches this statement.");
         }
         let (db, procedure) = (&self.analysis.db, point.procedure);
-        let alone = point.as_loop.and_then(|it| analysis::loop_expectation(db, procedure, it.id));
-        if let Some(bound) = alone {
-            let bound = wording::expected(self.analysis, &bound, self.notation);
-            self.say(format!("This loop alone: `{bound}`"));
-        }
         let (name, quantity) = (procedure.name(db), wording::quantity(self.analysis));
+        if let Some(&LoopSite { id, .. }) = point.as_loop
+            && let Some(bound) = analysis::loop_expectation(db, procedure, id)
+        {
+            let exact = self
+                .analysis
+                .is_exact(procedure, Site::Loop(id))
+                .then(|| bound.upper(self.notation));
+            let bound = wording::relation(&bound, exact, self.notation);
+            self.say(format!("This loop alone: `{quantity} {bound}`"));
+        }
         let whole = self.analysis.expectation(procedure);
         let proviso = whole.and_then(|it| it.proviso(self.notation));
         let proviso =
@@ -247,7 +277,7 @@ impl Writer<'_> {
             }
         }
         if meaning.is_some() && whole.is_none() {
-            self.say(format!("No potential, since `{name}` has no bound."));
+            self.say(format!("No potential, since `{name}` has no upper bound."));
         }
     }
 

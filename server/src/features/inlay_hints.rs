@@ -1,6 +1,6 @@
 //! Bounds inside the text: after a procedure's header, a loop's header and a call.
 
-use tickbound_analysis::{self as analysis, Expectation, Notation, Procedure, Verdict};
+use tickbound_analysis::{self as analysis, Expectation, Notation, Procedure, Site, Verdict};
 use tickbound_syntax::{TextRange, TextSize};
 
 use super::places::{Place, Places};
@@ -38,48 +38,79 @@ pub(crate) struct View {
 
 /// A procedure's visible hints, in source order. The others are not derived.
 pub(crate) fn of(analysis: &Analysis, procedure: Procedure<'_>, view: &View) -> Vec<Hint> {
-    let (db, &View { kinds, notation, visible, .. }) = (&analysis.db, view);
+    let &View { kinds, notation, visible, .. } = view;
     let verdict = analysis.verdict(procedure);
     if matches!(*verdict, Verdict::Error(_) | Verdict::Unsupported(_)) {
         let headline = wording::headline(analysis, procedure, notation).replace('`', "");
         return stand_ins(analysis, procedure, view, "≤ ?", &format!("Not analysed ({headline})."));
     }
-    let own = analysis.expectation(procedure).map(|it| wording::at_most(it, notation));
-    let mut hints = Vec::new();
-    let mut add = |offset, subject: &str, bound: &dyn Fn() -> Option<Expectation>| {
-        if visible.contains_inclusive(offset)
-            && let Ok(Some(bound)) = guarded(bound)
-        {
-            hints.push(hint(analysis, offset, wording::at_most(&bound, notation), subject));
-        }
-    };
-
-    let map = analysis::source_map(db, procedure);
-    for site in map.loops.iter().filter(|_| kinds.loops) {
-        let bound = || analysis::loop_expectation(db, procedure, site.id);
-        add(site.header.end(), "this loop alone, from its entry", &bound);
-    }
-    for site in map.calls.iter().filter(|_| kinds.calls) {
-        add(site.range.end(), "this call", &|| {
-            analysis::call_expectation(db, procedure, site.node)
-        });
-    }
-    hints.sort_by_key(|hint| hint.offset);
-    let Some(own) = own else { return hints };
+    let mut parts = parts(analysis, procedure, view);
+    let own = analysis.expectation(procedure);
 
     // The procedure's formula is shown twice at most: by the lens or else after the header, and
     // where it arises.
-    let mut repeats = 0;
-    hints.retain(|hint| {
-        repeats += usize::from(hint.label == own);
-        hint.label != own || repeats == 1
+    let (formula, mut repeats) = (own.map(|it| wording::at_most(it, notation)), 0);
+    parts.retain(|part| {
+        let is_repeat = Some(wording::at_most(&part.bound, notation)) == formula;
+        repeats += usize::from(is_repeat);
+        !is_repeat || repeats == 1
     });
+    let mut hints: Vec<_> = parts.iter().map(|it| it.hint(analysis, procedure, notation)).collect();
     let (offset, prefix) = own_place(analysis, procedure);
-    if kinds.procedures && visible.contains_inclusive(offset) && !(view.has_lens && repeats > 0) {
+    if let Some(own) = own
+        && kinds.procedures
+        && visible.contains_inclusive(offset)
+        && !(view.has_lens && repeats > 0)
+    {
+        let exact = analysis.lower_bound(procedure).and_then(|it| it.exact(notation));
+        let label = format!("{prefix}{}", wording::relation(own, exact, notation));
         let index = hints.partition_point(|hint| hint.offset <= offset);
-        hints.insert(index, hint(analysis, offset, format!("{prefix}{own}"), "one call"));
+        hints.insert(index, hint(analysis, offset, label, "one call"));
     }
     hints
+}
+
+/// A loop or a call with a bound of its own.
+struct Part {
+    offset: TextSize,
+    site: Site,
+    bound: Expectation,
+}
+
+/// The visible ones, in source order.
+fn parts(analysis: &Analysis, procedure: Procedure<'_>, view: &View) -> Vec<Part> {
+    let (db, mut parts) = (&analysis.db, Vec::new());
+    let mut add = |offset, site, bound: &dyn Fn() -> Option<Expectation>| {
+        if view.visible.contains_inclusive(offset)
+            && let Ok(Some(bound)) = guarded(bound)
+        {
+            parts.push(Part { offset, site, bound });
+        }
+    };
+    let map = analysis::source_map(db, procedure);
+    for it in map.loops.iter().filter(|_| view.kinds.loops) {
+        add(it.header.end(), Site::Loop(it.id), &|| {
+            analysis::loop_expectation(db, procedure, it.id)
+        });
+    }
+    for it in map.calls.iter().filter(|_| view.kinds.calls) {
+        add(it.range.end(), Site::Call(it.node), &|| {
+            analysis::call_expectation(db, procedure, it.node)
+        });
+    }
+    parts.sort_by_key(|part| part.offset);
+    parts
+}
+
+impl Part {
+    fn hint(&self, analysis: &Analysis, procedure: Procedure<'_>, notation: Notation) -> Hint {
+        let exact = analysis.is_exact(procedure, self.site).then(|| self.bound.upper(notation));
+        let subject = match self.site {
+            Site::Loop(_) => "this loop alone, from its entry",
+            Site::Call(_) | Site::Procedure => "this call",
+        };
+        hint(analysis, self.offset, wording::relation(&self.bound, exact, notation), subject)
+    }
 }
 
 fn hint(analysis: &Analysis, offset: TextSize, label: String, subject: &str) -> Hint {

@@ -37,7 +37,8 @@ pub(crate) fn of(
     let mut lenses = Vec::new();
     if kinds.bounds {
         // A lens is not Markdown.
-        let title = wording::headline(analysis, procedure, notation).replace('`', "");
+        let mut title = wording::headline(analysis, procedure, notation).replace('`', "");
+        title.extend(wording::looseness(analysis, procedure).map(|it| format!("  {it}")));
         lenses.push(lens(analysis, procedure, title, LensAction::ShowDerivation));
     }
     if kinds.simulate && !matches!(*verdict, Verdict::Error(_) | Verdict::Unsupported(_)) {

@@ -29,7 +29,7 @@ use std::path::Path;
 use tickbound_analysis::{Dialect, Notation};
 use tickbound_syntax::TextRange;
 
-pub(crate) use self::analysis::Analysis;
+pub(crate) use self::analysis::{Analysis, Sides};
 pub(crate) use self::panics::guarded;
 
 /// Replaces a range. Lines end in LF.

@@ -26,6 +26,7 @@ pub(crate) fn guarded<T>(analysis: impl Fn() -> T) -> Result<T, String> {
 
 /// Lets tests of the real binary meet a bug, with `TICKBOUND_FAULT=panic:NAME`, or a long solve, with
 /// `stall:NAME`. That lasts until it is cancelled or, with `stall:NAME:PATH`, the file exists.
+/// The name `below f` means the lower side of `f`.
 #[cfg(debug_assertions)]
 pub(super) fn plant_fault(db: &dyn salsa::Database, procedure: &str) {
     let fault = std::env::var("TICKBOUND_FAULT").unwrap_or_default();

@@ -1,6 +1,9 @@
 //! The phrases that several features share, so that the editor and the terminal say the same.
 
-use tickbound_analysis::{CostModel, Expectation, Formula, Notation, Procedure, Rational, Verdict};
+use tickbound_analysis::{
+    CostModel, Dialect, Expectation, Formula, Infinity, LowerBound, Notation, Procedure, Rational,
+    Verdict,
+};
 
 use super::Analysis;
 
@@ -31,22 +34,50 @@ pub(crate) fn bound_or_reason(verdict: &Verdict) -> Result<&Formula, &str> {
     }
 }
 
-/// `expected ticks ≤ 2·n⁺`, or why there is no bound.
+/// `expected ticks ≤ 2·n⁺`, or what else is known, or why there is no bound.
 pub(crate) fn headline(
     analysis: &Analysis,
     procedure: Procedure<'_>,
     notation: Notation,
 ) -> String {
+    let (quantity, lower) = (quantity(analysis), analysis.lower_bound(procedure));
     if let Some(expectation) = analysis.expectation(procedure) {
-        return expected(analysis, expectation, notation);
+        let exact = lower.and_then(|it| it.exact(notation));
+        return format!("{quantity} {}", relation(expectation, exact, notation));
+    }
+    if let Some(infinity) = analysis.infinity(procedure) {
+        return format!(
+            "{quantity} {}: {}",
+            infinite(analysis, infinity, notation),
+            infinity.cause
+        );
     }
     match &*analysis.verdict(procedure) {
         Verdict::Bounded(bound) => bounded(analysis, bound, notation),
+        Verdict::NoBound(fault) if let Some(lower) = lower => {
+            format!("{quantity} ≥ {}; no upper bound found: {}", lower.lower(notation), fault.cause)
+        }
         Verdict::NoBound(fault) => format!("no bound: {}", fault.cause),
         Verdict::Limit(reason) => format!("no bound: {reason}"),
         Verdict::Unsupported(reason) => format!("unsupported: {reason}"),
         Verdict::Error(reason) => format!("error: {reason}"),
     }
+}
+
+/// The mark on an upper bound whose leading term is not shown to be tight.
+pub(crate) fn looseness(analysis: &Analysis, procedure: Procedure<'_>) -> Option<&'static str> {
+    let is_loose = analysis.has_both_sides()
+        && analysis.expectation(procedure).is_some()
+        && !analysis.lower_bound(procedure).is_some_and(LowerBound::is_tight);
+    is_loose.then_some("(may be loose)")
+}
+
+/// `= ∞  if x ≥ 1`.
+pub(crate) fn infinite(analysis: &Analysis, infinity: &Infinity, notation: Notation) -> String {
+    let proviso = infinity.proviso(notation).map(|it| format!("  if {it}")).unwrap_or_default();
+    // In C, a run that goes on for ever may well overflow first, which is undefined.
+    let caveat = if analysis.dialect() == Dialect::C { ", overflow aside" } else { "" };
+    format!("= ∞{proviso}{caveat}")
 }
 
 pub(crate) fn bounded(analysis: &Analysis, bound: &Formula, notation: Notation) -> String {
@@ -61,10 +92,33 @@ pub(crate) fn expected(
     format!("{} {}", quantity(analysis), at_most(expectation, notation))
 }
 
+/// `expected ticks ≥ n⁺/p  if 0 < p ≤ 1`.
+pub(crate) fn at_least(
+    analysis: &Analysis,
+    bound: &LowerBound,
+    proviso: Option<String>,
+    notation: Notation,
+) -> String {
+    let proviso = proviso.map(|it| format!("  if {it}")).unwrap_or_default();
+    format!("{} ≥ {}{proviso}", quantity(analysis), bound.lower(notation))
+}
+
 /// `≤ n⁺/p  if 0 < p ≤ 1`.
 pub(super) fn at_most(expectation: &Expectation, notation: Notation) -> String {
-    let proviso = expectation.proviso(notation).map(|it| format!("  if {it}"));
-    format!("≤ {}{}", expectation.upper(notation), proviso.unwrap_or_default())
+    relation(expectation, None, notation)
+}
+
+/// As [`at_most`], but with `=` where there is an exact formula.
+pub(super) fn relation(
+    expectation: &Expectation,
+    exact: Option<String>,
+    notation: Notation,
+) -> String {
+    let proviso = expectation.proviso(notation).map(|it| format!("  if {it}")).unwrap_or_default();
+    match exact {
+        Some(exact) => format!("= {exact}{proviso}"),
+        None => format!("≤ {}{proviso}", expectation.upper(notation)),
+    }
 }
 
 /// Explains the signs of the notation that a text has.

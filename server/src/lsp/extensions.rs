@@ -18,6 +18,8 @@ pub(super) const STATUS_CAPABILITY: &str = "tickboundStatus";
 pub(super) struct ExplainParams {
     pub text_document: TextDocumentIdentifier,
     pub procedure: Option<String>,
+    #[serde(default)]
+    pub lower: bool,
 }
 
 #[derive(Serialize)]

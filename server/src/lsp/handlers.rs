@@ -19,7 +19,6 @@ use super::requests::Overtaken::{Refuse, Retry};
 use super::revision::Revision;
 use super::session::Session;
 use super::settings::SECTION;
-use super::workers::Priority;
 use super::{convert, parent, uris};
 use crate::features::{
     Analysis, code_actions, completion, explain, folding, formatting, hover, inlay_hints, lenses,
@@ -95,13 +94,13 @@ impl LanguageServer for Server {
                 shown: lock(&revision.places).clone(),
             });
             let same_view = view.clone();
-            let survey = self.session.workers.survey(
+            let hints = self.session.harvest(
                 &revision,
-                Priority::Visible,
+                Refresh::Hints,
                 move |analysis, procedure| inlay_hints::pending(analysis, procedure, &view),
                 move |analysis, procedure| inlay_hints::of(analysis, procedure, &same_view),
             );
-            let hints = self.session.harvest(&revision, survey.await?, Refresh::Hints).await?;
+            let hints = hints.await?;
             lock(&revision.places).replace(visible, hints.iter().flatten().map(|it| it.place()));
             Ok(hints.into_iter().flatten().map(|it| convert::inlay_hint(&revision, it)).collect())
         };
@@ -111,13 +110,13 @@ impl LanguageServer for Server {
     async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
         let attempt = |revision: Arc<Revision>| async move {
             let (kinds, notation) = (revision.settings.lenses, revision.settings.notation);
-            let survey = self.session.workers.survey(
+            let lenses = self.session.harvest(
                 &revision,
-                Priority::Background,
+                Refresh::Lenses,
                 move |analysis, procedure| Some(lenses::pending(analysis, procedure, kinds)),
                 move |analysis, procedure| lenses::of(analysis, procedure, kinds, notation),
             );
-            let lenses = self.session.harvest(&revision, survey.await?, Refresh::Lenses).await?;
+            let lenses = lenses.await?;
             Ok(lenses.into_iter().flatten().map(|it| convert::lens(&revision, it)).collect())
         };
         self.session.persist(&params.text_document.uri, Retry, attempt).await
@@ -271,7 +270,8 @@ impl Server {
     pub(super) async fn explain(&self, params: ExplainParams) -> Result<Explanation> {
         let text = self.command(&params.text_document.uri, move |analysis, revision| {
             let (procedure, notation) = (params.procedure.as_deref(), revision.settings.notation);
-            explain::of(analysis, &revision.lines, procedure, notation)
+            let side = if params.lower { explain::Side::Lower } else { explain::Side::Upper };
+            explain::of(analysis, &revision.lines, procedure, side, notation)
         });
         Ok(Explanation { text: text.await? })
     }

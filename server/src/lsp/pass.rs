@@ -8,7 +8,7 @@ use super::convert;
 use super::peer::Peer;
 use super::progress::{Progress, Work};
 use super::revision::{Interrupted, Revision};
-use super::workers::{Priority, Workers, query};
+use super::workers::{PATIENCE, Priority, Workers, query};
 use crate::features::diagnostics::{self, Diagnostic, Findings};
 use crate::features::{Analysis, foreign};
 
@@ -40,7 +40,7 @@ pub(super) async fn run(
         .await?;
     let of_source = workers.background(revision, diagnostics::of_source).await?;
 
-    if !survey.finishes_soon().await? {
+    if !survey.finishes_within(PATIENCE).await? {
         publish(peer, revision, &of_source, &survey.results());
         let _progress = peer.abilities().progress.then(|| {
             let title = "Bounding costs".to_owned();

@@ -1,15 +1,20 @@
 //! How a request gets its answer while the document keeps changing.
 
 use std::sync::Arc;
+use std::time::Duration;
 
+use tickbound_analysis::Procedure;
 use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::Uri;
 
 use super::peer::Refresh;
 use super::revision::{Interrupted, Revision};
 use super::session::Session;
-use super::workers::{self, Survey};
-use crate::features::Analysis;
+use super::workers::{self, PATIENCE, Priority, Survey};
+use crate::features::{Analysis, Sides};
+
+/// Time enough to look up the lower sides that an edit has left alone, so that their `=` stays.
+const GLANCE: Duration = Duration::from_millis(2);
 
 /// What becomes of a request that an edit overtakes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -72,26 +77,51 @@ impl Session {
         }
     }
 
-    /// The results of a survey. If they are slow in coming, a client that can refresh gets what
-    /// there is, and is asked to refresh when the rest has come. Any other waits for them all.
+    /// The results of some work on each procedure that has a stand-in: first with upper bounds alone,
+    /// and then with both sides. If either is slow in coming, a client that can refresh gets what
+    /// there is, and is asked to refresh when the rest has come. Any other waits for it all.
     pub(super) async fn harvest<T: Clone + Send + 'static>(
         self: &Arc<Self>,
-        revision: &Revision,
-        mut survey: Survey<T>,
+        revision: &Arc<Revision>,
         refresh: Refresh,
+        stand_in: impl Fn(&Analysis, Procedure<'_>) -> Option<T> + Send + 'static,
+        work: impl Fn(&Analysis, Procedure<'_>) -> T + Clone + Send + Sync + 'static,
     ) -> std::result::Result<Vec<T>, Interrupted> {
-        // Once the pass is over every answer is final, so refreshes cannot go on for ever.
-        if !survey.finishes_soon().await?
-            && self.peer.can_refresh(refresh)
-            && self.is_analysing(&revision.document.uri)
-        {
-            let (so_far, session) = (survey.results(), self.clone());
-            tokio::spawn(
-                async move { survey.finish().await.map(|()| session.peer.refresh(refresh)) },
-            );
-            return Ok(so_far);
+        let priority = match refresh {
+            Refresh::Hints => Priority::Visible,
+            Refresh::Lenses => Priority::Background,
+        };
+        if !self.peer.can_refresh(refresh) {
+            let mut survey = self.workers.survey(revision, priority, stand_in, work).await?;
+            survey.finish().await?;
+            return Ok(survey.results());
+        }
+        let same_work = work.clone();
+        let upper = move |analysis: &Analysis, procedure: Procedure<'_>| {
+            same_work(&analysis.clone().with_sides(Sides::Upper), procedure)
+        };
+        let mut survey = self.workers.survey(revision, priority, stand_in, upper).await?;
+        // Once the pass is over every upper bound is at hand, so refreshes cannot go on for ever.
+        if !survey.finishes_within(PATIENCE).await? && self.is_analysing(&revision.document.uri) {
+            return Ok(self.so_far(survey, refresh));
+        }
+        survey.finish().await?;
+        let mut survey = self.workers.again(revision, &survey, work);
+        if !survey.finishes_within(GLANCE).await? && revision.may_defer() {
+            return Ok(self.so_far(survey, refresh));
         }
         survey.finish().await?;
         Ok(survey.results())
+    }
+
+    /// The results so far. The client is asked to refresh when the survey ends.
+    fn so_far<T: Clone + Send + 'static>(
+        self: &Arc<Self>,
+        mut survey: Survey<T>,
+        refresh: Refresh,
+    ) -> Vec<T> {
+        let (results, session) = (survey.results(), self.clone());
+        tokio::spawn(async move { survey.finish().await.map(|()| session.peer.refresh(refresh)) });
+        results
     }
 }

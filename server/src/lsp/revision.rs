@@ -25,6 +25,9 @@ static PARSER: LazyLock<ThreadPool> = LazyLock::new(|| {
     pool.expect("the system lets a thread start")
 });
 
+/// Each such answer brings a refresh, and on a slow machine that might bring the next for ever.
+const MAX_DEFERRED: u32 = 8;
+
 /// Why a query gave no answer.
 #[derive(Debug)]
 pub(super) enum Interrupted {
@@ -84,6 +87,8 @@ pub(super) struct Revision {
     /// The database holds this text and these settings.
     loaded: AtomicBool,
     superseded: AtomicBool,
+    /// How many answers have been asked to go without their lower sides.
+    deferred: AtomicU32,
 }
 
 impl Revision {
@@ -102,7 +107,13 @@ impl Revision {
             places: Mutex::default(),
             loaded: AtomicBool::new(false),
             superseded: AtomicBool::new(false),
+            deferred: AtomicU32::new(0),
         })
+    }
+
+    /// Whether one more answer may go without its lower sides.
+    pub(super) fn may_defer(&self) -> bool {
+        self.deferred.fetch_add(1, Relaxed) < MAX_DEFERRED
     }
 
     pub(super) fn supersede(&self) {

@@ -84,6 +84,26 @@ impl Workers {
             (jobs, results)
         };
         let (jobs, results) = query(revision.clone(), plan).await?;
+        Ok(self.start(revision, claim, (jobs, results), work))
+    }
+
+    /// Starts other work on the procedures of a survey, whose results stand in meanwhile.
+    pub(super) fn again<T: Clone + Send + 'static>(
+        &self,
+        revision: &Arc<Revision>,
+        earlier: &Survey<T>,
+        work: impl Fn(&Analysis, Procedure<'_>) -> T + Send + Sync + 'static,
+    ) -> Survey<T> {
+        self.start(revision, None, (earlier.board.jobs.clone(), earlier.results()), work)
+    }
+
+    fn start<T: Clone + Send + 'static>(
+        &self,
+        revision: &Arc<Revision>,
+        claim: Option<Arc<Claim>>,
+        (jobs, results): (Vec<Job>, Vec<T>),
+        work: impl Fn(&Analysis, Procedure<'_>) -> T + Send + Sync + 'static,
+    ) -> Survey<T> {
         let board = Arc::new(Board {
             counter: Arc::new(Counter::new(jobs.len() as u64)),
             jobs,
@@ -109,7 +129,7 @@ impl Workers {
                 }
             });
         }
-        Ok(Survey { board, threads })
+        Survey { board, threads }
     }
 }
 
@@ -127,9 +147,9 @@ impl<T: Clone> Survey<T> {
         Ok(())
     }
 
-    /// Whether the work ended within [`PATIENCE`]. It goes on if it did not.
-    pub(super) async fn finishes_soon(&mut self) -> Result<bool, Interrupted> {
-        match tokio::time::timeout(PATIENCE, self.finish()).await {
+    /// Whether the work ended in time. It goes on if it did not.
+    pub(super) async fn finishes_within(&mut self, time: Duration) -> Result<bool, Interrupted> {
+        match tokio::time::timeout(time, self.finish()).await {
             Ok(outcome) => outcome.map(|()| true),
             Err(_) => Ok(false),
         }
@@ -155,6 +175,7 @@ fn distance(range: TextRange, offset: TextSize) -> TextSize {
     offset.max(range.start()) - offset.min(range.end())
 }
 
+#[derive(Clone)]
 struct Job {
     distance: TextSize,
     procedure: usize,

@@ -14,7 +14,8 @@ mod text;
 use std::ops::ControlFlow;
 
 use tickbound_analysis::{
-    Db, Measurement, Notation, Procedure, Rational, SimulationSettings, Simulator, cost_model,
+    Db, LowerBound, Measurement, Notation, Procedure, Rational, SimulationSettings, Simulator,
+    cost_model, lower_bound,
 };
 
 use self::bound::Bound;
@@ -31,6 +32,8 @@ pub(crate) struct Job {
     procedure: String,
     cost_model: String,
     bound: Option<Bound>,
+    /// Only for a sweep, whose plot shows it.
+    lower: Option<LowerBound>,
     notation: Notation,
     inputs: Inputs,
     sweep: Option<Sweep>,
@@ -83,6 +86,7 @@ impl Job {
             procedure: name,
             cost_model,
             bound: None,
+            lower: sweep.as_ref().and_then(|_| lower_bound(db, procedure).cloned()),
             notation,
             inputs,
             sweep,
@@ -162,6 +166,12 @@ impl Job {
 
     fn bound_at(&self, swept: Option<&Rational>) -> Option<f64> {
         self.bound.as_ref()?.at(&|name| self.value(name, swept))
+    }
+
+    fn lower_at(&self, swept: &Rational) -> Option<f64> {
+        let [low, _] =
+            self.lower.as_ref()?.enclose(&|name| self.value(name, Some(swept))).ok()??;
+        Some(low.to_f64()).filter(|value| value.is_finite())
     }
 
     /// `walk at x=0, n=100..1000`.

@@ -17,8 +17,10 @@ const BINS: usize = 40;
 /// are rounded to pixels.
 const SEGMENTS: u64 = 20;
 const FONT: &str = "sans-serif";
+const LEGEND_TOP: i32 = 46;
 
 const BOUND: RGBColor = RGBColor(0x1f, 0x5f, 0xbf);
+const BAND: RGBColor = RGBColor(0xcf, 0xdf, 0xf5);
 const MEAN: RGBColor = RGBColor(0xd6, 0x27, 0x28);
 const RUNS: RGBColor = RGBColor(0xb4, 0xbc, 0xc6);
 const INK: RGBColor = RGBColor(0x4a, 0x52, 0x5c);
@@ -112,11 +114,20 @@ impl Report<'_> {
     fn draw_sweep(&self, area: &Area, sweep: &Sweep) -> Drawn {
         let on_line = |value: Rational| Some((value.to_f64(), self.job.bound_at(Some(&value))?));
         let line: Vec<_> = sweep.divided(SEGMENTS).into_iter().filter_map(on_line).collect();
+        let below = |value: Rational| Some((value.to_f64(), self.job.lower_at(&value)?));
+        let lower: Vec<_> = sweep.divided(SEGMENTS).into_iter().filter_map(below).collect();
         let maxima = self.points.iter().map(|point| point.measurement.quantile(1.0));
         let top = padded(maxima.chain(line.iter().map(|point| point.1)).chain([0.0])).end;
         let xs = padded([sweep.first.to_f64(), sweep.last.to_f64()].into_iter());
         let mut chart =
             axes(area, (xs, &sweep.name), (0.0..top, &format!("cost ({})", self.job.cost_model)))?;
+
+        let above = line.iter().rev().filter(|point| lower.iter().any(|it| it.0 == point.0));
+        let band: Vec<_> = lower.iter().chain(above).copied().collect();
+        chart.draw_series(
+            (band.len() == 2 * lower.len()).then(|| Polygon::new(band, BAND.filled())),
+        )?;
+        chart.draw_series(LineSeries::new(lower.clone(), BOUND.stroke_width(1)))?;
 
         let measured = || {
             self.points.iter().map(|point| {
@@ -134,7 +145,14 @@ impl Report<'_> {
         chart.draw_series(measured().map(|(x, measurement)| {
             Cross::new((x, measurement.mean()), 5, MEAN.stroke_width(2))
         }))?;
-        self.legend(area, self.job.formula(), "mean", "min, quartiles, max")
+        self.legend(area, self.job.formula(), "mean", "min, quartiles, max")?;
+        match &self.job.lower {
+            Some(bound) if !lower.is_empty() && bound.exact(self.job.notation).is_none() => {
+                let label = format!("at least {}", shorten(&bound.lower(self.job.notation), 60));
+                entry(area, (20, LEGEND_TOP + 20), BAND, &label)
+            }
+            _ => Ok(()),
+        }
     }
 
     /// One row under the title, where it hides no data.
@@ -144,14 +162,18 @@ impl Report<'_> {
             if cut_off > 0 { format!("{runs} ({cut_off} cut off)") } else { runs.to_owned() };
         let bound =
             bound.map_or("no bound".to_owned(), |bound| format!("bound {}", shorten(&bound, 44)));
-        let (mut x, y) = (20, 52);
+        let mut x = 20;
         for (color, label) in [(RUNS, runs.as_str()), (MEAN, mean), (BOUND, &bound)] {
-            area.draw(&Rectangle::new([(x, y), (x + 12, y + 12)], color.filled()))?;
-            area.draw_text(label, &(FONT, 16).into_font().color(&INK), (x + 18, y + 1))?;
+            entry(area, (x, LEGEND_TOP), color, label)?;
             x += 40 + 7 * label.chars().count() as i32;
         }
         Ok(())
     }
+}
+
+fn entry(area: &Area, (x, y): (i32, i32), color: RGBColor, label: &str) -> Drawn {
+    area.draw(&Rectangle::new([(x, y), (x + 12, y + 12)], color.filled()))?;
+    area.draw_text(label, &(FONT, 16).into_font().color(&INK), (x + 18, y + 1))
 }
 
 fn axes<'a, 'b>(
@@ -161,7 +183,7 @@ fn axes<'a, 'b>(
 ) -> Drawn<Chart<'a, 'b>> {
     let mut chart = ChartBuilder::on(area)
         .margin(20)
-        .margin_top(80)
+        .margin_top(88)
         .x_label_area_size(42)
         .y_label_area_size(76)
         .build_cartesian_2d(x.0, y.0)?;

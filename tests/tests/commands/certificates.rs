@@ -17,15 +17,18 @@ fn what_is_certified_is_verified() {
     let folder =
         Folder::with(&[("a.tkb", &format!("{WALK}void spin() {{ while (true) tick(1); }}"))]);
     expect![[r#"
-        a.tkb: certified for 1 of 2 procedures
+        a.tkb: certified for 2 of 2 procedures
           walk: expected ticks ≤ 2·(n − x + 1)⁺
-        warning: `spin` has no bound to certify: nothing ever leaves the loop
+          walk: expected ticks ≥ 2·(n − x)⁺
+          spin: expected ticks = ∞
         [exit 0]
     "#]]
     .assert_eq(&transcript(&folder.run("certify a.tkb -o a.json")));
     expect![[r#"
-        a.tkb: verified for 1 of 2 procedures
+        a.tkb: verified for 2 of 2 procedures
           walk: expected ticks ≤ 2·(n − x + 1)⁺
+          walk: expected ticks ≥ 2·(n − x)⁺
+          spin: expected ticks = ∞
         [exit 0]
     "#]]
     .assert_eq(&transcript(&folder.run("verify a.tkb a.json")));
@@ -46,6 +49,7 @@ fn a_migration_says_so_and_how_to_write_a_current_certificate() {
     expect![[r#"
         a.tkb: verified for 1 of 1 procedures
           walk: expected loops ≤ 2·(n − x + 1)⁺
+          walk: expected loops ≥ 2·(n − x)⁺
         warning: the certificate was migrated: its proofs for `walk` do not fit this release, so what it states was proved afresh. To write a current one, run `tickbound certify --cost loops a.tkb -o a.json`
         [exit 0]
     "#]]
@@ -78,7 +82,7 @@ fn each_refusal_has_its_reason() {
         refusal(WALK, ""),
         refusal(WALK, "proof"),
         refusal(WALK, r#"{"version": 1}"#),
-        refusal(WALK, r#"{"version": 3, "proofs": []}"#),
+        refusal(WALK, r#"{"version": 4, "proofs": []}"#),
     ];
     expect![[r#"
         error: b.json is refused: the program has changed since it was certified
@@ -87,7 +91,7 @@ fn each_refusal_has_its_reason() {
         error: b.json is refused: it is cut off
         error: b.json is refused: it is malformed: expected value at line 1 column 1
         error: b.json is refused: it is malformed: missing field `fingerprint` at line 1 column 14
-        error: b.json is refused: its format version is 3, and this release reads versions 1 to 2
+        error: b.json is refused: its format version is 4, and this release reads versions 1 to 3
     "#]]
     .assert_eq(&refusals.concat());
 }

@@ -17,11 +17,11 @@ fn a_result_that_needs_a_condition_is_never_the_bound() {
     let procedure = first_procedure("--at x=0,n=5", COUNT_UP);
     assert_eq!((&procedure["status"], &procedure["bound"]), (&json!("no-bound"), &Value::Null));
     let expected = json!({
-        "upper": "n - x", "lower": null, "where": ["x <= n"], "infinite": null, "text": "≤ n − x"
+        "upper": "n - x", "lower": "n - x", "where": ["x <= n"], "infinite": ["n < x"], "text": "= n − x"
     });
     assert_eq!(procedure["expected"], expected);
     expect![[r#"
-        warning: a bound was found only where `x ≤ n`
+        warning: the bound needs `x ≤ n`, and the cost is infinite if `n < x`: some runs never leave the loop
          --> <stdin>:1:28
           |
         1 | void count(int x, int n) { while (x != n) { x++; tick(1); } }
@@ -30,14 +30,15 @@ fn a_result_that_needs_a_condition_is_never_the_bound() {
           = help: If every call meets that, start the procedure with `assume(x <= n);`.
 
         <stdin>
-          count(x, n)  expected ticks ≤ n − x  if x ≤ n  O(n − x)
+          count(x, n)  expected ticks = n − x  if x ≤ n  O(n − x)
+                       and = ∞  if n < x
                        at these inputs: 5
         [exit 0]
     "#]]
     .assert_eq(&transcript(&pipe("check --at x=0,n=5 -", COUNT_UP)));
-    assert!(
-        pipe("check --at x=6,n=5 -", COUNT_UP).stdout.contains("no bound, since it needs x ≤ n")
-    );
+    let beyond = |flags: &str| pipe(&format!("check {flags}--at x=6,n=5 -"), COUNT_UP).stdout;
+    assert!(beyond("").contains("at these inputs: ∞"));
+    assert!(beyond("--upper-only ").contains("no bound, since it needs x ≤ n"));
 }
 
 #[test]
@@ -56,7 +57,7 @@ fn json_has_the_promised_shape() {
                   "column": 11,
                   "end_line": 8,
                   "end_column": 23,
-                  "message": "no bound: nothing ever leaves the loop",
+                  "message": "expected ticks = ∞: nothing ever leaves the loop",
                   "advice": "Give it a condition that can fail, or a `break` that can be reached."
                 }
               ],
@@ -75,7 +76,7 @@ fn json_has_the_promised_shape() {
                   "complexity": "O(n)",
                   "expected": {
                     "upper": "2*max(0, n - x + 1)",
-                    "lower": null,
+                    "lower": "2*max(0, n - x)",
                     "where": [],
                     "infinite": null,
                     "text": "≤ 2·(n − x + 1)⁺"
@@ -90,6 +91,13 @@ fn json_has_the_promised_shape() {
                   "status": "no-bound",
                   "bound": null,
                   "complexity": null,
+                  "expected": {
+                    "upper": null,
+                    "lower": null,
+                    "where": [],
+                    "infinite": [],
+                    "text": "= ∞"
+                  },
                   "reason": "nothing ever leaves the loop"
                 }
               ]
@@ -115,6 +123,7 @@ fn an_error_has_a_snippet_and_costs_no_other_procedure_its_bound() {
           bad()       error: expected an expression
           caller()    error: it calls `bad`, which has an error
           walk(x, n)  expected ticks ≤ 2·(n − x + 1)⁺  O(n − x)
+                      and ≥ 2·(n − x)⁺
         [exit 1]
     "#]]
     .assert_eq(&transcript(&pipe("check -", &text)));
@@ -163,11 +172,12 @@ fn at_gives_the_value_of_each_bound_that_it_can() {
     );
     expect![[r#"
         <stdin>
-          third(n)    expected ticks ≤ n⁺/3  O(n)
+          third(n)    expected ticks = n⁺/3  O(n)
                       at these inputs: 100/3 (33.3333)
-          f(k)        expected ticks ≤ k⁺  O(k)
+          f(k)        expected ticks = k⁺  O(k)
                       at these inputs: no value for the input `k`
           walk(x, n)  expected ticks ≤ 2·(n − x + 1)⁺  O(n − x)
+                      and ≥ 2·(n − x)⁺
                       at these inputs: 202
         warning: --at gives `typo`, which is no procedure's input
         [exit 0]
@@ -182,7 +192,7 @@ fn a_budget_that_is_not_proved_fails_the_run() {
     let with_budget = |budget| pipe("check -", &format!("// tickbound: budget {budget}\n{WALK}"));
     assert_eq!(with_budget("3*max(0, n - x + 1)").status, 0);
     expect![[r#"
-        error: the budget of `walk` is not proved: the inferred bound is 2·(n − x + 1)⁺; at x = 0, n = 10 that is 22, and the budget is 12
+        error: the budget of `walk` is exceeded: at x = 0, n = 10 the expected cost is at least 20, and the budget is 12
          --> <stdin>:1:1
           |
         1 | // tickbound: budget max(0, n - x) + 2
@@ -190,6 +200,7 @@ fn a_budget_that_is_not_proved_fails_the_run() {
 
         <stdin>
           walk(x, n)  expected ticks ≤ 2·(n − x + 1)⁺  O(n − x)
+                      and ≥ 2·(n − x)⁺
         [exit 1]
     "#]].assert_eq(&transcript(&with_budget("max(0, n - x) + 2")));
 }
@@ -217,10 +228,10 @@ fn c_has_no_errors_and_no_warnings() {
         "void spin(void) { while (1) poll(); }\nvoid bad(void) { int = ; }\nvoid ok(void) {}\n";
     expect![[r#"
         a.c
-          spin()  no bound: could not show that the loop's cost is bounded (line 1)
+          spin()  expected loops ≥ 1; no upper bound found: could not show that the loop's cost is bounded (line 1)
                   taken to cost nothing: poll
           bad()   unsupported: it could not be parsed: expected a name
-          ok()    expected loops ≤ 0  O(1)
+          ok()    expected loops = 0  O(1)
         [exit 0]
     "#]]
     .assert_eq(&transcript(&Folder::with(&[("a.c", text)]).run("check a.c")));
@@ -290,13 +301,13 @@ fn an_assumption_is_advised_only_where_it_gives_the_bound() {
         all += &format!("{}\n  {}\n", warning["message"], warning["advice"]);
     }
     expect![[r#"
-        "a bound was found only where `x <= n`"
+        "the bound needs `x <= n`, and the cost is infinite if `n < x`: some runs never leave the loop"
           "If every call meets that, start the procedure with `assume(x <= n);`."
-        "a bound was found only where `i <= a_len2`"
+        "the bound needs `i <= a_len2`, and the cost is infinite if `a_len2 < i`: some runs never leave the loop"
           "If every call meets that, start the procedure with `assume(i <= len(a[0]));`."
-        "a bound was found only where `n >= 0`"
+        "the bound needs `n >= 0`, and the cost is infinite if `n <= -1`: some runs never leave the loop"
           "If every run meets that, write `assume(n >= 0);` after the declaration of `n`."
-        "a bound was found only where `global_n >= 0`"
+        "the bound needs `global_n >= 0`, and the cost is infinite if `global_n <= -1`: some runs never leave the loop"
           "The bound says nothing of other inputs."
     "#]]
     .assert_eq(&all);

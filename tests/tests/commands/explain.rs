@@ -7,6 +7,12 @@ use tickbound_tests::corpus;
 use crate::{Folder, WALK, pipe, transcript};
 
 #[test]
+fn the_lower_derivation_has_its_own_potentials() {
+    let text = "void f(int n) {\n  while (n > 0) {\n    n -= unif(1, 2);\n    tick(3);\n  }\n}\n";
+    expect![].assert_eq(&pipe("explain --lower -", text).stdout);
+}
+
+#[test]
 fn every_point_has_its_facts_and_its_potential() {
     expect![[r#"
         // {what is known; expected ticks still to come, at most}
@@ -72,7 +78,7 @@ fn imp_keeps_its_blocks() {
         # {what is known; expected ticks still to come, at most}
         # a⁺ means max(0, a).
 
-        # expected ticks ≤ 2·n⁺
+        # expected ticks = 2·n⁺
         def f():
           var n
           # {true; 2·n⁺}
@@ -96,7 +102,7 @@ fn a_procedure_with_no_bound_has_its_facts_and_a_broken_one_its_error() {
     expect![[r#"
         // {what is known; expected ticks still to come, at most}
 
-        // no bound: no iteration changes `x`
+        // expected ticks = ∞  if x ≥ 1: no iteration changes `x`
         void f(int x) {
           while (x > 0)
             // {x ≥ 1}

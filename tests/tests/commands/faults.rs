@@ -31,7 +31,7 @@ fn a_budget_need_hold_only_under_the_assumptions() {
         "check budget_under_assume.tkb",
         expect![[r#"
             budget_under_assume.tkb
-              drain(n)  expected ticks ≤ 10·n/9  O(n)
+              drain(n)  expected ticks = 10·n/9  O(n)
             [exit 0]
         "#]],
     );
@@ -119,9 +119,9 @@ fn each_slip_gets_one_warning() {
 
             slips.tkb
               square(n)   no bound: could not show that the loop's cost is bounded; the analysis does not follow `i < n ^ 2`
-              half(n)     no bound: no iteration changes `n`
-              percent(n)  expected ticks ≤ n⁺  O(n)
-              silent(n)   expected ticks ≤ 0  O(1)
+              half(n)     expected ticks = ∞  if n ≥ 1: no iteration changes `n`
+              percent(n)  expected ticks = n⁺  O(n)
+              silent(n)   expected ticks = 0  O(1)
             [exit 0]
         "#]],
     );
@@ -132,18 +132,18 @@ fn repeated_squaring_is_explained() {
     check(
         "explain squaring.tkb --proc run",
         expect![[r#"
-        // {what is known; expected ticks still to come, at most}
+            // {what is known; expected ticks still to come, at most}
 
-        // expected ticks ≤ 1
-        void run() {
-          // {true; 1}
-          int y = four_times(four_times(four_times(four_times(four_times(four_times(four_times(3)))))));
-          // {true; 1}
-          tick(1);
-          // {true; 0}
-        }
-        [exit 0]
-    "#]],
+            // expected ticks = 1
+            void run() {
+              // {true; 1}
+              int y = four_times(four_times(four_times(four_times(four_times(four_times(four_times(3)))))));
+              // {true; 1}
+              tick(1);
+              // {true; 0}
+            }
+            [exit 0]
+        "#]],
     );
 }
 

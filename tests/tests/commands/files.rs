@@ -72,6 +72,7 @@ fn an_unreadable_file_does_not_stop_a_folder() {
     expect![[r#"
         all/deep/c.tkb
           walk(x, n)  expected ticks ≤ 2·(n − x + 1)⁺  O(n − x)
+                      and ≥ 2·(n − x)⁺
 
         Procedures with a bound: 1 of 1, in 4 files
         error: cannot read all/a.tkb: it has NUL bytes, so it is not a text file

@@ -19,10 +19,16 @@ fn a_success_shows_the_base_functions_and_their_coefficients() {
     check(
         WALK,
         expect![[r#"
-        cost{of=walk}: a plain attempt at degree 1
-        cost{of=walk}:   at the head of loop 1, tries ?0 + ?1*max(0, n - x) + ?2*max(0, n - x + 1)
-        cost{of=walk}:   at the head of loop 1, finds 2*max(0, n - x + 1)
-    "#]],
+            cost{of=walk}: a plain attempt at degree 1
+            cost{of=walk}:   at the head of loop 1, tries ?0 + ?1*max(0, n - x) + ?2*max(0, n - x + 1)
+            cost{of=walk}:   at the head of loop 1, finds 2*max(0, n - x + 1)
+            least{of=walk}: the checker refuses a derivation: the cost is not proved to reach the lower potential at program point 3
+            least{of=walk}:   at the head of loop 1, tries -?0 - ?1*max(0, n - x + 1) + 2*max(0, n - x + 1)
+            least{of=walk}:   at the head of loop 1, finds -2 + 2*max(0, n - x + 1)
+            least{of=walk}:   at the head of loop 1, has at least -2 + 2*max(0, n - x + 1)
+            least{of=walk}: the checker refuses a derivation: the cost is not proved to reach the lower potential at program point 0
+            least{of=walk}:   at the entry of `walk`, has at least -2 + 2*max(0, n - x + 1)
+        "#]],
     );
 }
 
@@ -58,6 +64,12 @@ fn a_failure_shows_each_attempt_and_what_it_could_not_cover() {
             cost{of=f}:     have   ?0 + ?1*max(0, -n) + ?2*max(0, -n)*[n - 1 >= 0] + ?3*max(0, n) + ?4*max(0, n)*[n - 1 >= 0] + ?5*[n - 1 >= 0]
             cost{of=f}:     need   1 + ?0 + 1/3*?1*max(0, -n - 1) + 1/3*?1*max(0, -n) + 1/3*?1*max(0, -n + 1) + 1/3*?2*max(0, -n - 1)*[n >= 0] + 1/3*?2*max(0, -n)*[n - 1 >= 0] + 1/3*?2*max(0, -n + 1)*[n - 2 >= 0] + 1/3*?3*max(0, n - 1) + 1/3*?3*max(0, n) + 1/3*?3*max(0, n + 1) + 1/3*?4*max(0, n - 1)*[n - 2 >= 0] + 1/3*?4*max(0, n)*[n - 1 >= 0] + 1/3*?4*max(0, n + 1)*[n >= 0] + 1/3*?5*[n - 2 >= 0] + 1/3*?5*[n - 1 >= 0] + 1/3*?5*[n >= 0]
             cost{of=f}: no bound: a loop has none even by itself
+            least{of=f}:   at the head of loop 1, tries ?0*max(0, _2) + ?1*max(0, _2)*[-n + 1 >= 0]*[n - 1 >= 0] + ?2*max(0, _2)*[n - 2 >= 0] + ?3*max(0, _2)*[n - 1 >= 0]
+            least{of=f}:   at the head of loop 1, finds 0
+            least{of=f}:   at the head of loop 1, tries ?0*max(0, n)*max(0, _2) + ?1*max(0, _2) + ?2*max(0, _2)*[-n + 1 >= 0]*[n - 1 >= 0] + ?3*max(0, _2)*[n - 2 >= 0] + ?4*max(0, _2)*[n - 1 >= 0]
+            least{of=f}:   at the head of loop 1, finds max(0, n)*max(0, _2)
+            least{of=f}:   at the head of loop 1, has at least max(0, n)*max(0, _2)
+            least{of=f}:   at the entry of `f`, has at least max(0, n)*max(0, _2)
         "#]],
     );
 }

@@ -15,6 +15,15 @@ fn walk(flags: &[&str]) -> Run {
 }
 
 #[test]
+fn a_sweep_draws_the_band_between_the_two_sides() {
+    let text = "void f(int n) { while (n > 0) { n -= unif(1, 2); tick(3); } }";
+    let folder = crate::Folder::with(&[("a.tkb", text)]);
+    assert_eq!(folder.run("simulate a.tkb --sweep n=1..9 --runs 50 --plot a.svg").status, 0);
+    let plot = String::from_utf8(folder.read("a.svg")).unwrap();
+    assert!(plot.contains("<polygon") && plot.contains("at least 2·n⁺"));
+}
+
+#[test]
 fn json_sets_the_mean_beside_the_bound() {
     let run = walk(&["--json", "--at", "x=0,n=30", "--runs", "3000"]);
     assert_eq!((run.status, run.stderr.as_str()), (0, ""));

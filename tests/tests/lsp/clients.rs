@@ -43,7 +43,7 @@ fn unknown_values_in_initialize_harm_no_other() {
     client.notify("initialized", Value::Null);
     client.wait_for("workspace/configuration");
     let document = client.open(COUNT);
-    assert!(client.hover(&document, "count").starts_with("`expected ticks ≤ max(0, k)`"));
+    assert!(client.hover(&document, "count").starts_with("`expected ticks = max(0, k)`"));
 }
 
 #[test]
@@ -88,7 +88,7 @@ fn a_uri_comes_back_as_the_client_spelt_it() {
         assert_eq!(refusal["message"], format!("{uri} is not open"));
     }
     let document = client.open_as("file:///[a] b.imp", "", "def f():\n  tick 2\n");
-    assert!(client.lenses(&document).contains("≤ 2"));
+    assert!(client.lenses(&document).contains("= 2"));
 }
 
 #[test]
@@ -129,7 +129,7 @@ fn half_a_surrogate_pair_shifts_nothing() {
         client.replace(&mut document, "1", "7");
         assert_eq!(
             client.hints(&document),
-            format!("/* {held} */ void f() «≤ 7» {{   tick(7); }}\n")
+            format!("/* {held} */ void f() «= 7» {{   tick(7); }}\n")
         );
 
         let options = json!({"options": {"tabSize": 2, "insertSpaces": true}});

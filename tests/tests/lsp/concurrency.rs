@@ -23,11 +23,11 @@ fn a_burst_of_edits_applies_in_order_and_every_request_has_its_reply() {
         let shown: u64 = title.trim_matches(|it: char| !it.is_ascii_digit()).parse().unwrap();
         assert!(shown >= cost, "{title} is older than the request, made at tick({cost})");
         match client.reply(hover) {
-            Ok(hover) => assert!(hover.to_string().contains(&format!("≤ {cost}·k⁺")), "{hover}"),
+            Ok(hover) => assert!(hover.to_string().contains(&format!("= {cost}·k⁺")), "{hover}"),
             Err(error) => assert_eq!(error["code"], CONTENT_MODIFIED),
         }
     }
-    assert!(client.hints(&document).contains("«≤ 201·k⁺»"));
+    assert!(client.hints(&document).contains("«= 201·k⁺»"));
     assert_eq!(client.diagnostics(&document), "");
 }
 
@@ -40,7 +40,7 @@ fn a_client_that_never_answers_blocks_nothing() {
     for cost in 2..150 {
         client.replace(&mut document, &format!("tick({})", cost - 1), &format!("tick({cost})"));
         client.settle();
-        assert!(client.hints(&document).contains(&format!("≤ {cost}·k⁺")));
+        assert!(client.hints(&document).contains(&format!(" {cost}·k⁺»")));
     }
     assert_eq!(client.drain("workspace/configuration").len(), 1);
     assert!(client.drain("workspace/codeLens/refresh").len() >= 148);
@@ -57,7 +57,7 @@ fn a_request_can_be_cancelled_and_holds_up_no_other() {
     let document = client.open(&format!("{COUNT}{WALK}"));
     let waiting: Vec<_> =
         (0..10).map(|_| client.send("textDocument/inlayHint", document.whole())).collect();
-    assert!(client.hover(&document, "count").contains("≤ k⁺"));
+    assert!(client.hover(&document, "count").contains("= k⁺"));
     for id in waiting {
         client.notify("$/cancelRequest", json!({"id": id}));
         assert_eq!(client.reply(id).unwrap_err()["code"], REQUEST_CANCELLED);
@@ -73,7 +73,7 @@ fn an_edit_cancels_a_solve_and_a_client_that_cannot_refresh_gets_the_final_answe
     let hover = client.send("textDocument/hover", document.at("walk"));
     client.wait_for("textDocument/publishDiagnostics");
     client.replace(&mut document, "walk", "step");
-    assert_eq!(client.reply(hints).unwrap()[0]["label"], "≤ 2·(n − x)⁺");
+    assert_eq!(client.reply(hints).unwrap()[0]["label"], "= 2·(n − x)⁺");
     assert_eq!(client.reply(hover).unwrap_err()["code"], CONTENT_MODIFIED);
 }
 
@@ -129,7 +129,27 @@ fn a_client_that_got_a_stand_in_is_asked_to_refresh_when_the_bound_comes() {
     client.wait_for("workspace/inlayHint/refresh");
     client.wait_for("workspace/codeLens/refresh");
     client.settle();
-    assert!(client.hints(&document).contains("«≤ 2·(n − x)⁺»"));
+    assert!(client.hints(&document).contains(" 2·(n − x)⁺»"));
+}
+
+#[test]
+#[cfg_attr(not(debug_assertions), ignore = "only a debug build plants faults")]
+fn the_upper_bound_shows_first_and_its_sign_changes_in_place() {
+    let folder = tempfile::TempDir::new().unwrap();
+    let release = folder.path().join("release");
+    let mut client = with_fault(&format!("stall:below walk:{}", release.display()), refreshing());
+    let document = client.open(WALK);
+    let ask_until = |client: &mut Client, sign: &str| loop {
+        let hints = client.hints(&document);
+        if hints.contains(sign) {
+            return hints;
+        }
+    };
+    let upper = ask_until(&mut client, "«≤ 2·(n − x)⁺»");
+
+    std::fs::write(release, "").unwrap();
+    client.wait_for("workspace/inlayHint/refresh");
+    assert_eq!(ask_until(&mut client, "«="), upper.replace('≤', "="));
 }
 
 #[test]
@@ -138,7 +158,7 @@ fn the_visible_range_does_not_wait_for_the_rest_of_the_file() {
     let mut client = with_fault("stall:walk", json!({}));
     let document = client.open(&format!("{WALK}\n{COUNT}"));
     let visible = document.params(json!({"range": document.range(document.find(COUNT))}));
-    assert_eq!(client.request("textDocument/inlayHint", visible)[0]["label"], "≤ k⁺");
+    assert_eq!(client.request("textDocument/inlayHint", visible)[0]["label"], "= k⁺");
 }
 
 #[test]
@@ -152,16 +172,16 @@ fn a_panic_becomes_the_status_of_its_procedure() {
     "#]]
     .assert_eq(&client.diagnostics(&document));
     expect![[r#"
-        1: expected ticks ≤ k⁺
+        1: expected ticks = k⁺
         1: simulate
         4: error: internal error in tickbound: a planted fault
     "#]]
     .assert_eq(&client.lenses(&document));
-    assert!(client.hints(&document).contains("while (k > 0) «≤ k⁺»"));
+    assert!(client.hints(&document).contains("while (k > 0) «= k⁺»"));
 
     client.replace(&mut document, "walk", "step");
     assert_eq!(client.settle().unwrap()["state"], "done");
-    assert!(client.lenses(&document).contains("≤ 2·(n − x)⁺"));
+    assert!(client.lenses(&document).contains("= 2·(n − x)⁺"));
 }
 
 #[test]

@@ -102,7 +102,7 @@ fn hovers_know_reals_arrays_enumerations_and_the_library() {
         == random
         This sample: range 0..1, mean 1/2.
 
-        Potential before: (a_len − 5)⁺ + 5, a bound on the expected ticks still to come in f
+        Potential before: p·((a_len − 5)⁺ + 5), a bound on the expected ticks still to come in f, if it was called with p ≤ 1
 
         Potential after: 0
 
@@ -110,7 +110,7 @@ fn hovers_know_reals_arrays_enumerations_and_the_library() {
 
         a⁺ means max(0, a).
         == < |p
-        Potential before: (a_len − 5)⁺ + 5, a bound on the expected ticks still to come in f
+        Potential before: p·((a_len − 5)⁺ + 5), a bound on the expected ticks still to come in f, if it was called with p ≤ 1
 
         Potential after: 0
 
@@ -118,7 +118,7 @@ fn hovers_know_reals_arrays_enumerations_and_the_library() {
 
         a⁺ means max(0, a).
         == max
-        Potential before: (a_len − 5)⁺ + 5, a bound on the expected ticks still to come in f
+        Potential before: (a_len − 5)⁺ + 5, a bound on the expected ticks still to come in f, if it was called with p ≤ 1
 
         Potential after: 0
 
@@ -128,7 +128,7 @@ fn hovers_know_reals_arrays_enumerations_and_the_library() {
 
         a⁺ means max(0, a).
         == len
-        Potential before: (a_len − 5)⁺ + 5, a bound on the expected ticks still to come in f
+        Potential before: (a_len − 5)⁺ + 5, a bound on the expected ticks still to come in f, if it was called with p ≤ 1
 
         Potential after: 0
 
@@ -138,7 +138,7 @@ fn hovers_know_reals_arrays_enumerations_and_the_library() {
 
         a⁺ means max(0, a).
         == len(|a
-        Potential before: (a_len − 5)⁺ + 5, a bound on the expected ticks still to come in f
+        Potential before: (a_len − 5)⁺ + 5, a bound on the expected ticks still to come in f, if it was called with p ≤ 1
 
         Potential after: 0
 
@@ -148,7 +148,7 @@ fn hovers_know_reals_arrays_enumerations_and_the_library() {
 
         a⁺ means max(0, a).
         == , |BUSY)
-        Potential before: (a_len − 5)⁺ + 5, a bound on the expected ticks still to come in f
+        Potential before: (a_len − 5)⁺ + 5, a bound on the expected ticks still to come in f, if it was called with p ≤ 1
 
         Potential after: 0
 
@@ -160,7 +160,7 @@ fn hovers_know_reals_arrays_enumerations_and_the_library() {
         == rand()
         This sample: range 0..(abs(k) - 1), mean (abs(k) - 1)/2.
 
-        Potential before: 0, a bound on the expected ticks still to come in f
+        Potential before: 0, a bound on the expected ticks still to come in f, if it was called with p ≤ 1
 
         Potential after: 0
 
@@ -168,7 +168,7 @@ fn hovers_know_reals_arrays_enumerations_and_the_library() {
         == geo
         This sample: range 1, 2, …, mean 1/p.
 
-        Potential before: 0, a bound on the expected ticks still to come in f
+        Potential before: 0, a bound on the expected ticks still to come in f, if it was called with p ≤ 1
 
         Potential after: 0
 

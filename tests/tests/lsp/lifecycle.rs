@@ -127,7 +127,7 @@ fn many_open_documents_keep_their_own_bounds() {
         (cost, client.open_as(&format!("file:///{cost}.tkb"), "tickbound", &text))
     };
     for (cost, document) in (2..300).map(open).collect::<Vec<_>>() {
-        assert!(client.lenses(&document).contains(&format!("≤ {cost}·k⁺")));
+        assert!(client.lenses(&document).contains(&format!("= {cost}·k⁺")));
     }
 }
 

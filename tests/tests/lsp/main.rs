@@ -3,7 +3,9 @@
 mod bounds;
 mod clients;
 mod concurrency;
+mod diagnostics;
 mod editing;
+mod hovers;
 mod lifecycle;
 mod navigation;
 mod positions;

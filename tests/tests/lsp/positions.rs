@@ -25,7 +25,7 @@ fn emoji_and_accents_shift_nothing() {
         let mut document = client.open(ACCENTED);
         client.replace(&mut document, "😀", "😀😀");
         client.replace(&mut document, "tick(1)", "tick(3)");
-        assert!(client.hints(&document).contains("(größe > 0) «≤ 3·größe⁺» {"));
+        assert!(client.hints(&document).contains("(größe > 0) «= 3·größe⁺» {"));
 
         let mut params = document.at("größe--");
         params["newName"] = "n".into();
@@ -71,15 +71,15 @@ fn a_position_past_the_end_means_the_end() {
     let changes = json!([insert(at(0, 999), " tick(5);"), insert(at(99, 99), "void f() {}")]);
     client.change(&mut document, changes);
     let lenses = client.lenses(&document);
-    assert!(lenses.contains("1: expected ticks ≤ k⁺ + 5\n"), "{lenses}");
-    assert!(lenses.contains("4: expected ticks ≤ 0\n"), "{lenses}");
+    assert!(lenses.contains("1: expected ticks = k⁺ + 5\n"), "{lenses}");
+    assert!(lenses.contains("4: expected ticks = 0\n"), "{lenses}");
 
     for method in ["hover", "definition", "completion", "signatureHelp", "documentHighlight"] {
         let params = document.params(json!({"position": at(u32::MAX, u32::MAX)}));
         client.request(&format!("textDocument/{method}"), params);
     }
     let backwards = document.params(json!({"range": {"start": at(500, 0), "end": at(0, 0)}}));
-    assert_eq!(client.request("textDocument/inlayHint", backwards)[0]["label"], "≤ k⁺ + 5");
+    assert_eq!(client.request("textDocument/inlayHint", backwards)[0]["label"], "= k⁺ + 5");
 }
 
 #[test]
@@ -88,7 +88,7 @@ fn a_change_with_no_range_replaces_the_text() {
     let mut document = client.open("");
     assert_eq!(client.lenses(&document), "");
     client.change(&mut document, json!([{"text": COUNT}]));
-    assert!(client.lenses(&document).contains("≤ k⁺"));
+    assert!(client.lenses(&document).contains("= k⁺"));
 }
 
 #[test]
@@ -103,7 +103,7 @@ fn a_document_need_not_be_a_file() {
     ] {
         let document = client.open_as(uri, "tickbound", COUNT);
         let lenses = client.request("textDocument/codeLens", document.id());
-        assert_eq!(lenses[0]["command"]["title"], "expected ticks ≤ k⁺");
+        assert_eq!(lenses[0]["command"]["title"], "expected ticks = k⁺");
         assert_eq!(lenses[0]["command"]["arguments"][0]["uri"], uri);
     }
 }

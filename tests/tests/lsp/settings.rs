@@ -18,8 +18,8 @@ fn each_kind_of_hint_and_lens_can_be_turned_off() {
     }
     client.configure(json!({"codeLens": {"simulate": false}}));
     expect![[r#"
-        1: expected ticks ≤ k⁺
-        4: expected ticks ≤ 2·n⁺
+        1: expected ticks = k⁺
+        4: expected ticks = 2·n⁺
     "#]]
     .assert_eq(&client.lenses(&document));
     client.configure(json!({"codeLens": {"bounds": false}}));
@@ -79,5 +79,5 @@ fn a_bad_value_is_named_and_the_other_settings_hold() {
     let document = client.open(COUNT);
     client.configure(json!({"notation": "plain", "degree": -1, "inlayHints": {"loops": "no"}}));
     expect![[r#"tickbound.inlayHints.loops must be true or false, not "no"; tickbound.degree must be null or a number from 1 to 8, not -1"#]].assert_eq(client.wait_for("window/showMessage")["message"].as_str().unwrap());
-    assert_eq!(client.hints(&document).matches("«≤ max(0, k)»").count(), 1);
+    assert_eq!(client.hints(&document).matches("«= max(0, k)»").count(), 1);
 }

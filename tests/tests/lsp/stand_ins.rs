@@ -22,7 +22,7 @@ fn they_keep_their_place_and_width_and_show_no_bound() {
           }
         }
         void count(int k) {
-          while (k > 0) «≤ k⁺» { k--; tick(1); }
+          while (k > 0) «= k⁺» { k--; tick(1); }
         }
         walk(0, 10) «≤ ? »;
     "#]]
@@ -32,7 +32,7 @@ fn they_keep_their_place_and_width_and_show_no_bound() {
         .assert_eq(hints[0]["tooltip"].as_str().unwrap());
 
     client.replace(&mut document, "n +", "n + 1");
-    assert!(client.hints(&document).contains("(x < n + 1) «≤ 2·(n − x + 1)⁺» {"));
+    assert!(client.hints(&document).contains("(x < n + 1) «= 2·(n − x + 1)⁺» {"));
 }
 
 #[test]

@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use serde::Serialize;
-use tickbound_analysis::{Expectation, Notation, Rational, Severity, Verdict};
+use tickbound_analysis::{
+    Expectation, Fact, Infinity, LowerBound, Notation, Rational, Severity, Verdict,
+};
 use tickbound_syntax::TextSize;
 
 use super::{Checked, Row};
@@ -56,10 +58,10 @@ struct Procedure {
     value: Option<Value>,
 }
 
-/// What is proved where some comparisons hold. No lower bound or infinite cost is proved yet.
+/// What is proved where some comparisons hold.
 #[derive(Serialize)]
 pub(crate) struct Expected {
-    upper: String,
+    upper: Option<String>,
     lower: Option<String>,
     #[serde(rename = "where")]
     requirements: Vec<String>,
@@ -67,16 +69,32 @@ pub(crate) struct Expected {
     text: String,
 }
 
-impl From<&Expectation> for Expected {
-    fn from(expectation: &Expectation) -> Self {
-        let requirements = expectation.requirements().iter();
-        Self {
-            upper: expectation.upper(Notation::Plain),
-            lower: None,
-            requirements: requirements.map(|fact| fact.render(Notation::Plain)).collect(),
-            infinite: None,
-            text: format!("≤ {}", expectation.upper(Notation::Compact)),
-        }
+impl Expected {
+    /// `None` if nothing is proved. The two bounds must have the same requirements.
+    pub(crate) fn new(
+        upper: Option<&Expectation>,
+        lower: Option<&LowerBound>,
+        infinity: Option<&Infinity>,
+    ) -> Option<Self> {
+        let text = match (upper, lower) {
+            (_, Some(lower)) if let Some(exact) = lower.exact(Notation::Compact) => {
+                format!("= {exact}")
+            }
+            (Some(upper), _) => format!("≤ {}", upper.upper(Notation::Compact)),
+            _ if infinity.is_some() => "= ∞".to_owned(),
+            (None, lower) => format!("≥ {}", lower?.lower(Notation::Compact)),
+        };
+        let plain =
+            |facts: &[Fact]| facts.iter().map(|fact| fact.render(Notation::Plain)).collect();
+        let requirements =
+            upper.map(Expectation::requirements).or(lower.map(LowerBound::requirements));
+        Some(Self {
+            upper: upper.map(|it| it.upper(Notation::Plain)),
+            lower: lower.map(|it| it.lower(Notation::Plain)),
+            requirements: requirements.map(plain).unwrap_or_default(),
+            infinite: infinity.map(|it| plain(it.requirements())),
+            text,
+        })
     }
 }
 
@@ -136,7 +154,11 @@ fn procedure(Checked { source, .. }: &Checked, row: &Row) -> Procedure {
         },
         bound: bound.ok().map(|bound| bound.render(Notation::Plain)),
         complexity: bound.ok().map(|bound| bound.complexity()),
-        expected: row.expectation.as_ref().map(Expected::from),
+        expected: Expected::new(
+            row.expectation.as_ref(),
+            row.lower.as_ref(),
+            row.infinity.as_ref(),
+        ),
         reason: bound.err().map(str::to_owned),
         external: row.external.clone(),
         value: row.value.as_ref().map(|value| Value {

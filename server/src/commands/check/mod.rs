@@ -9,16 +9,18 @@ use std::sync::{Arc, Once, mpsc};
 
 use clap::Args;
 use rayon::prelude::*;
-use tickbound_analysis::{Expectation, MissingInput, Notation, Rational, Severity, Verdict};
+use tickbound_analysis::{
+    Expectation, Infinity, LowerBound, MissingInput, Notation, Rational, Severity, Verdict,
+};
 use tickbound_syntax::TextSize;
 
 pub(super) use self::json::Expected;
 use super::source::{self, Source};
 use super::{AnalysisFlags, Exit, Failure, OutputFlags, print_json, warn};
-use crate::features::Analysis;
 use crate::features::diagnostics::{self, Diagnostic};
 use crate::features::inputs::Inputs;
 use crate::features::wording;
+use crate::features::{Analysis, Sides};
 
 /// With fewer procedures than this, starting threads takes longer than it saves.
 const WORTH_THREADS: usize = 8;
@@ -34,6 +36,9 @@ pub(crate) struct Check {
     /// Also give each bound's value at these inputs
     #[arg(long, value_name = "x=0,n=100")]
     at: Option<Inputs>,
+    /// Look for no lower bounds and no infinite costs
+    #[arg(long)]
+    upper_only: bool,
     #[command(flatten)]
     analysis: AnalysisFlags,
     #[command(flatten)]
@@ -59,7 +64,10 @@ struct Row {
     external: Vec<String>,
     verdict: Verdict,
     expectation: Option<Expectation>,
+    lower: Option<LowerBound>,
+    infinity: Option<Infinity>,
     headline: String,
+    looseness: Option<&'static str>,
     /// Given `--at` and a bound.
     value: Option<Result<Rational, MissingInput>>,
 }
@@ -135,7 +143,10 @@ impl Check {
     }
 
     fn file(&self, path: &Path) -> Result<Checked, Failure> {
-        let source = Source::read(path, self.analysis.options())?;
+        let mut source = Source::read(path, self.analysis.options())?;
+        if self.upper_only {
+            source.analysis = source.analysis.with_sides(Sides::Upper);
+        }
         let analysis = &source.analysis;
         let all = analysis.procedures();
         let is_chosen = |&index: &usize| {
@@ -174,6 +185,9 @@ impl Check {
             external: analysis.externals(procedure),
             verdict,
             expectation: analysis.expectation(procedure).cloned(),
+            lower: analysis.lower_bound(procedure).cloned(),
+            infinity: analysis.infinity(procedure).cloned(),
+            looseness: wording::looseness(analysis, procedure),
             headline: wording::headline(analysis, procedure, notation),
             value,
         };

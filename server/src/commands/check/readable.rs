@@ -25,14 +25,25 @@ pub(super) fn file(checked: &Checked, at: Option<&Inputs>, notation: Notation) -
         let result = match &row.expectation {
             Some(expectation) => {
                 let green = AnsiColor::Green.on_default();
-                let growth = expectation.complexity().map(|it| format!("  {DIM}{it}{DIM:#}"));
-                format!("{green}{}{green:#}{}", row.headline, growth.unwrap_or_default())
+                let remarks =
+                    expectation.complexity().into_iter().chain(row.looseness.map(str::to_owned));
+                let remarks: String = remarks.map(|it| format!("  {DIM}{it}{DIM:#}")).collect();
+                format!("{green}{}{green:#}{remarks}", row.headline)
             }
             None => row.headline.clone(),
         };
         lines.push(format!("  {:width$}  {result}", signature(row)));
         let value = at.and_then(|at| value(row, at, notation));
-        let notes = [for_every_input(row, notation), value, wording::externals(&row.external)];
+        let infinity = row.infinity.as_ref().filter(|_| row.expectation.is_some());
+        let infinite =
+            infinity.map(|it| format!("and {}", wording::infinite(&source.analysis, it, notation)));
+        let notes = [
+            from_below(row, notation),
+            infinite,
+            for_every_input(row, notation),
+            value,
+            wording::externals(&row.external),
+        ];
         let notes = notes.into_iter().flatten();
         lines.extend(notes.map(|note| format!("  {:width$}  {note}", "")));
     }
@@ -40,6 +51,15 @@ pub(super) fn file(checked: &Checked, at: Option<&Inputs>, notation: Notation) -
         lines.push(format!("  {DIM}no procedures{DIM:#}"));
     }
     lines.join("\n") + "\n"
+}
+
+/// The lower bound, beside an upper one that it does not meet.
+fn from_below(row: &Row, notation: Notation) -> Option<String> {
+    let lower = row
+        .lower
+        .as_ref()
+        .filter(|it| row.expectation.is_some() && it.exact(notation).is_none())?;
+    Some(format!("and ≥ {}", lower.lower(notation)))
 }
 
 /// The bound that needs no conditions, beside one that does.
@@ -50,7 +70,11 @@ fn for_every_input(row: &Row, notation: Notation) -> Option<String> {
 
 /// The value of the bound that is shown, or where that does not apply, of the one for every input.
 fn value(row: &Row, at: &Inputs, notation: Notation) -> Option<String> {
-    let (expectation, input) = (row.expectation.as_ref()?, &|name: &str| at.get(name));
+    let input = &|name: &str| at.get(name);
+    if row.infinity.as_ref().is_some_and(|it| it.applies(input) == Ok(true)) {
+        return Some("at these inputs: ∞".to_owned());
+    }
+    let expectation = row.expectation.as_ref()?;
     let total = wording::bound_or_reason(&row.verdict).ok().map(|bound| bound.enclose(input));
     let text = match (expectation.enclose(input), total) {
         (Ok(Some(ends)), _) | (_, Some(Ok(Some(ends)))) => wording::enclosed(&ends),
