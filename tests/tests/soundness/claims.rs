@@ -4,9 +4,10 @@ use std::fmt;
 use std::ops::Range;
 
 use tickbound_analysis::{
-    BudgetOutcome, Db, Dialect, Expectation, Formula, NodeId, Notation, Options, Procedure, Replay,
-    Severity, Site, SourceFile, Verdict, budget_outcomes, call_bound, call_expectation, certify,
-    diagnostics, expectation, expectation_at, facts_at, loop_bound, loop_expectation, potential_at,
+    BudgetOutcome, Db, Dialect, Expectation, Fact, Formula, NodeId, Notation, Options, Procedure,
+    Replay, Severity, Site, SourceFile, Verdict, budget_outcomes, call_bound, call_expectation,
+    certify, diagnostics, expectation, expectation_at, facts_at, infinity, is_call_exact,
+    is_loop_exact, loop_bound, loop_expectation, lower_bound, lower_potential_at, potential_at,
     procedures, source_map, verdict, verify_with,
 };
 
@@ -29,6 +30,20 @@ pub(crate) enum Kind {
     Fact,
     /// Why there is no bound. It is about the loop that starts at its point, if there is one.
     Cause,
+    /// JSON's `expected.lower` under `where`, the formula after `=`, or what a certificate states.
+    Lower,
+    /// The bound of a loop or a call that is shown with `=`.
+    ExactHint,
+    /// In a program without an adversary.
+    LowerPotential,
+    /// Its text is empty.
+    Infinite,
+}
+
+impl Kind {
+    pub(crate) fn is_from_below(self) -> bool {
+        matches!(self, Self::Lower | Self::ExactHint | Self::LowerPotential | Self::Infinite)
+    }
 }
 
 /// A statement about every state at one point of a procedure.
@@ -96,6 +111,18 @@ pub(crate) fn claims(db: &dyn Db, source: &Source, code: &Code) -> Result<Vec<Ve
         {
             listener.whole(Kind::Budget, budget.clone());
         }
+        let stated = verified.lower_bounds.iter().filter(|it| it.0 == header.name).map(|it| &it.1);
+        for bound in lower_bound(db, procedure).into_iter().chain(stated) {
+            listener.under(Kind::Lower, bound.lower(Notation::Plain), bound.requirements());
+            if let Some(exact) = bound.exact(Notation::Plain) {
+                listener.under(Kind::Lower, exact.clone(), bound.requirements());
+                listener.under(Kind::Certified, exact, bound.requirements());
+            }
+        }
+        let stated = verified.infinities.iter().filter(|it| it.0 == header.name).map(|it| &it.1);
+        for infinity in infinity(db, procedure).into_iter().chain(stated) {
+            listener.under(Kind::Infinite, String::new(), infinity.requirements());
+        }
         listener.inside(code);
         Ok(listener.claims)
     };
@@ -120,6 +147,17 @@ impl Listener<'_> {
         self.cost(kind, Some(text), self.body.clone(), offset);
     }
 
+    /// A claim about the whole procedure, where some facts hold. It is left out if it is a repeat.
+    fn under(&mut self, kind: Kind, text: String, requirements: &[Fact]) {
+        let offset = self.procedure.name_range(self.db).start().into();
+        let conditions = requirements.iter().map(|it| it.render(Notation::Plain)).collect();
+        let claim = self.claim(kind, text, self.body.start, offset);
+        let claim = Claim { conditions, until_outside: Some(self.body.clone()), ..claim };
+        if !self.claims.contains(&claim) {
+            self.claims.push(claim);
+        }
+    }
+
     /// The hints, the hovers and the warning.
     fn inside(&mut self, code: &Code) {
         let (db, procedure, source) = (self.db, self.procedure, self.source);
@@ -140,6 +178,8 @@ impl Listener<'_> {
             );
             let shown = call_expectation(db, procedure, site.node);
             self.expected(Kind::CallHint, shown.as_ref(), call..call + 1, offset);
+            let exact = shown.filter(|_| is_call_exact(db, procedure, site.node));
+            self.expected(Kind::ExactHint, exact.as_ref(), call..call + 1, offset);
         }
         for site in &map.loops {
             let offset = site.range.start().into();
@@ -147,6 +187,8 @@ impl Listener<'_> {
             self.cost(Kind::LoopHint, hint.as_ref().map(plain), statement.labels.clone(), offset);
             let shown = loop_expectation(db, procedure, site.id);
             self.expected(Kind::LoopHint, shown.as_ref(), statement.labels.clone(), offset);
+            let exact = shown.filter(|_| is_loop_exact(db, procedure, site.id));
+            self.expected(Kind::ExactHint, exact.as_ref(), statement.labels.clone(), offset);
             let head = statement.head.expect("a loop");
             self.point(site.head, head, offset);
             if let Some(fault) = fault.filter(|it| it.site == Site::Loop(site.id)) {
@@ -190,6 +232,16 @@ impl Listener<'_> {
             let claim = self.claim(Kind::Potential, text, at, offset);
             let until_outside = Some(self.body.clone());
             self.claims.push(Claim { until_outside, needs_admission, ..claim });
+        }
+        if let Some(lower) = lower_potential_at(self.db, self.procedure, node) {
+            let claim = self.claim(Kind::LowerPotential, lower.lower(Notation::Plain), at, offset);
+            let (until_outside, needs_admission) = (Some(self.body.clone()), true);
+            let is_known = expectation(self.db, self.procedure).is_some() && claim.text != "0";
+            self.claims.extend(is_known.then_some(Claim {
+                until_outside,
+                needs_admission,
+                ..claim
+            }));
         }
     }
 

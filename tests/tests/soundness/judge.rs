@@ -34,7 +34,8 @@ pub(crate) fn judge(
     }
     let process = Process::explore(code, starts);
     let admitted = process.reached_from(|state| all_hold(&required, state));
-    let mut judge = Judge { code, process, variables, admitted, costs: FxHashMap::default() };
+    let (costs, ceilings, uppers) = Default::default();
+    let mut judge = Judge { code, process, variables, admitted, costs, ceilings, uppers };
     let mut judged = Vec::new();
     for claim in claims {
         if judge.tries(&claim).map_err(|fault| format!("{claim} {fault}"))? {
@@ -52,12 +53,19 @@ struct Judge<'a> {
     admitted: Vec<bool>,
     /// For some code, what it costs from each state.
     costs: FxHashMap<Range<Label>, Vec<f64>>,
+    /// The same from above, where the evaluator has the whole state space.
+    ceilings: FxHashMap<Range<Label>, Vec<f64>>,
+    /// For some code and a state, the least of the upper bounds that have been judged.
+    uppers: FxHashMap<(Range<Label>, usize), f64>,
 }
 
 impl Judge<'_> {
     /// Whether the claim applies to some state. Fails if it is wrong at one.
     fn tries(&mut self, claim: &Claim) -> Result<bool, String> {
-        let Self { code, process, variables, admitted, costs } = self;
+        if claim.kind.is_from_below() {
+            return self.tries_from_below(claim);
+        }
+        let Self { code, process, variables, admitted, costs, uppers, .. } = self;
         if claim.kind == Kind::Cause {
             return Inquest { code, process, variables, claim }.judge();
         }
@@ -84,9 +92,60 @@ impl Judge<'_> {
             if let Some(fault) = fault(value, cost) {
                 return Err(format!("{fault} at {}", describe(state, variables)));
             }
+            if let (Some(labels), Ok(value), Kind::Bound | Kind::Expected) =
+                (&claim.until_outside, value, claim.kind)
+            {
+                let least = uppers.entry((labels.clone(), index)).or_insert(value);
+                *least = least.min(value);
+            }
             applies = true;
         }
         Ok(applies)
+    }
+
+    /// Whether the evaluator has the whole state space from some state that the claim applies to.
+    /// Elsewhere the claim is only compared with the procedure's upper bounds.
+    fn tries_from_below(&mut self, claim: &Claim) -> Result<bool, String> {
+        let Self { process, variables, admitted, costs, ceilings, uppers, .. } = self;
+        if claim.kind == Kind::LowerPotential && process.has_adversary() {
+            return Ok(false);
+        }
+        let formula = match claim.kind {
+            Kind::Infinite => None,
+            _ => Some(Formula::parse(&claim.text, variables).ok_or("cannot be read")?),
+        };
+        let (conditions, labels) =
+            (conditions(claim, variables)?, claim.until_outside.as_ref().expect("code"));
+        let costs = costs.entry(labels.clone()).or_insert_with(|| process.costs_within(labels));
+        let ceilings = ceilings
+            .entry(labels.clone())
+            .or_insert_with(|| process.ceilings_within(labels, costs));
+        let mut is_compared = false;
+        for &index in process.states_at(claim.at) {
+            let state = process.state(index);
+            let value = formula.as_ref().map_or(Ok(f64::INFINITY), |it| it.evaluate(state));
+            if claim.needs_admission && !admitted[index]
+                || !all_hold(&conditions, state)
+                || value == Err(Gap::Unknown)
+            {
+                continue;
+            }
+            let most = uppers
+                .get(&(labels.clone(), index))
+                .map_or(ceilings[index], |it| it.min(ceilings[index]));
+            let fault = match value {
+                Ok(least) if least > most + TOLERANCE * (1.0 + most) => {
+                    Some(format!("is {least}, but the cost is at most {most},"))
+                }
+                Ok(_) => None,
+                Err(_) => fault(value, None),
+            };
+            if let Some(fault) = fault {
+                return Err(format!("{fault} at {}", describe(state, variables)));
+            }
+            is_compared |= claim.kind == Kind::Infinite || ceilings[index].is_finite();
+        }
+        Ok(is_compared)
     }
 }
 

@@ -33,8 +33,8 @@ use self::tally::{Shape, Tally};
 /// How many failures are shrunk and shown.
 const SHOWN: usize = 5;
 
-/// The polls after which a program is set aside: some tens of milliseconds in a release build.
-const PATIENCE: u64 = 100;
+/// The polls after which a program is set aside: about a tenth of a second in a release build.
+const PATIENCE: u64 = 300;
 
 /// One seed in so many is never set aside, so that the costly parts of the search are tested too.
 const UNHURRIED: u64 = 64;
@@ -134,6 +134,22 @@ fn a_planted_bug_is_caught_in_each_shape_of_bound() {
         let failure = (0..300).find_map(|seed| trial.run(&mut Tape::random(seed)).err());
         let failure = failure.unwrap_or_else(|| panic!("a wrong {shape:?} goes unnoticed"));
         assert!(failure.starts_with("Expected"), "{failure}");
+    }
+}
+
+/// The planted bug adds 2% to every figure of one kind, or forgets where the cost is infinite.
+#[test]
+fn a_planted_bug_is_caught_in_each_claim_from_below() {
+    for kind in [Kind::Lower, Kind::ExactHint, Kind::LowerPotential, Kind::Infinite] {
+        let plant = |claim: &mut Claim| match claim.kind {
+            other if other != kind => {}
+            Kind::Infinite => claim.conditions.clear(),
+            _ => claim.text = format!("51/50*({})", claim.text),
+        };
+        let trial = Trial { forms: Forms::Integers, patience: PATIENCE, plant: &plant };
+        let failure = (0..300).find_map(|seed| trial.run(&mut Tape::random(seed)).err());
+        let failure = failure.unwrap_or_else(|| panic!("a wrong {kind:?} goes unnoticed"));
+        assert!(failure.starts_with(&format!("{kind:?}")), "{failure}");
     }
 }
 

@@ -3,8 +3,8 @@
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use tickbound_analysis::{
-    Db, Dialect, Notation, Options, Severity, Simulator, SourceFile, Verdict, diagnostics,
-    procedures, verdict,
+    Db, Dialect, Infinity, LowerBound, Notation, Options, Severity, Simulator, SourceFile, Verdict,
+    diagnostics, infinity, lower_bound, procedures, verdict,
 };
 
 use super::program::Program;
@@ -14,6 +14,9 @@ use crate::patience::TooSlow;
 pub(super) struct Claims {
     /// In plain notation.
     pub bound: Option<String>,
+    /// These two only for a program without chance.
+    pub lower: Option<LowerBound>,
+    pub infinity: Option<Infinity>,
     /// Whether the search for a bound was given up here.
     pub is_too_slow: bool,
     /// Only for a program without chance.
@@ -33,12 +36,25 @@ pub(super) fn claims(db: &dyn Db, program: &Program, text: String) -> Result<Vec
         let found = procedures(db, file).iter().find(|it| it.name(db) == name);
         let &procedure = found.ok_or(format!("Missing function `{name}`"))?;
         let simulator = if program.has_chance { None } else { Simulator::new(db, procedure).ok() };
-        all.push(Claims { bound: None, is_too_slow: false, simulator });
+        all.push(Claims {
+            bound: None,
+            lower: None,
+            infinity: None,
+            is_too_slow: false,
+            simulator,
+        });
         listed.push(procedure);
     }
     // The simulators come first, so that a program whose analysis is given up still has them.
     for (claims, procedure) in all.iter_mut().zip(listed) {
-        match catch_unwind(AssertUnwindSafe(|| verdict(db, procedure))) {
+        let ask = || {
+            if !program.has_chance {
+                claims.lower = lower_bound(db, procedure).cloned();
+                claims.infinity = infinity(db, procedure).cloned();
+            }
+            verdict(db, procedure)
+        };
+        match catch_unwind(AssertUnwindSafe(ask)) {
             Ok(Verdict::Bounded(bound)) => claims.bound = Some(bound.render(Notation::Plain)),
             Ok(Verdict::Error(reason)) => return Err(format!("Error in a function: {reason}")),
             Ok(_) => {}

@@ -6,6 +6,7 @@ use dashu_ratio::RBig;
 use tickbound_analysis::{Rational, SimulationSettings, Simulator};
 use tickbound_tests::formula::evaluate;
 
+use super::claims::Claims;
 use super::compiled::Runs;
 use super::inputs::Case;
 
@@ -36,6 +37,27 @@ pub(super) fn bound(bound: &str, case: &Case, runs: &Runs, has_chance: bool) -> 
     let total: f64 = runs.costs.iter().map(|(cost, times)| cost * f64::from(*times)).sum();
     let mean = total / f64::from(count);
     Err(format!("Bound `{bound}` is {value}, but {count} compiled run(s) cost {mean} on average"))
+}
+
+/// Whether a claim from below applies to a run without chance that finished. Fails, with the
+/// figures, if the run costs less than this multiple of it.
+pub(super) fn below(
+    claims: &Claims,
+    case: &Case,
+    runs: &Runs,
+    factor: f64,
+) -> Result<bool, String> {
+    let (cost, _) = runs.costs[0];
+    let input = |name: &str| case.inputs.iter().find(|it| it.0 == name)?.1.to_string().parse().ok();
+    if claims.infinity.as_ref().is_some_and(|it| it.applies(&input).expect("known inputs")) {
+        return Err(format!("Infinite, but the compiled run costs {cost}"));
+    }
+    let enclosed = claims.lower.as_ref().and_then(|it| it.enclose(&input).expect("known inputs"));
+    let Some([least, _]) = enclosed else { return Ok(false) };
+    if factor * least.to_f64() > cost * (1.0 + ROUNDING) {
+        return Err(format!("Lower bound is {least}, but the compiled run costs {cost}"));
+    }
+    Ok(least.to_f64() > 0.0)
 }
 
 /// Whether the costs show that their expectation is above `limit`.

@@ -62,6 +62,7 @@ fn a_planted_bug_is_caught_in_bounds_and_in_the_simulator() {
     for (plant, kind) in [
         (Plant::LowBounds, "Bound"),
         (Plant::LowBoundsWithChance, "Bound"),
+        (Plant::HighLowerBounds, "Lower"),
         (Plant::IgnoredUnsigned, "Bound"),
         (Plant::IgnoredUnsigned, "Simulation"),
     ] {
@@ -77,6 +78,8 @@ enum Plant {
     LowBounds,
     /// 10% off the bounds of programs with chance.
     LowBoundsWithChance,
+    /// 2% on top of the lower bounds.
+    HighLowerBounds,
     /// Every `unsigned char` is read as an `int`.
     IgnoredUnsigned,
 }
@@ -113,7 +116,8 @@ impl Trial {
         let too_slow = u64::from(claims.iter().any(|it| it.is_too_slow));
         let mut tally = Tally { programs: 1, bounded, too_slow, ..Tally::default() };
         for (case, runs) in cases.iter().zip(runs) {
-            if let Err(fault) = tally.judge(program, &claims[case.function], case, runs) {
+            if let Err(fault) = tally.judge(program, &claims[case.function], case, runs, self.plant)
+            {
                 return Err(format!("{fault}, for {}", case.describe(program)));
             }
         }
@@ -166,6 +170,8 @@ struct Tally {
     undefined: u64,
     exact_bounds: u64,
     statistical_bounds: u64,
+    /// Those above 0.
+    lower_bounds: u64,
     simulations: u64,
 }
 
@@ -177,6 +183,7 @@ impl Tally {
         claims: &Claims,
         case: &Case,
         runs: &Runs,
+        plant: Plant,
     ) -> Result<(), String> {
         self.cases += 1;
         if runs.ending == Ending::Undefined {
@@ -187,6 +194,10 @@ impl Tally {
             judge::bound(bound, case, runs, program.has_chance)?;
             self.exact_bounds += u64::from(!program.has_chance);
             self.statistical_bounds += u64::from(program.has_chance);
+        }
+        if runs.ending == Ending::Finished {
+            let factor = if let Plant::HighLowerBounds = plant { 1.02 } else { 1.0 };
+            self.lower_bounds += u64::from(judge::below(claims, case, runs, factor)?);
         }
         if runs.ending == Ending::Finished
             && let Some(simulator) = &claims.simulator
@@ -206,6 +217,7 @@ impl Tally {
         self.undefined += other.undefined;
         self.exact_bounds += other.exact_bounds;
         self.statistical_bounds += other.statistical_bounds;
+        self.lower_bounds += other.lower_bounds;
         self.simulations += other.simulations;
     }
 }

@@ -23,6 +23,17 @@ pub(super) fn outcomes(distribution: Distribution, arguments: &[Value]) -> Outco
     }
 }
 
+/// Whether the [`outcomes`] leave none out, and are no cells.
+pub(super) fn are_all(listed: &Outcomes, distribution: Distribution, arguments: &[Value]) -> bool {
+    let is_small = |it: &Value| it.exact().is_some_and(|it| it.abs() <= MAX_OUTCOMES as f64);
+    match distribution {
+        Distribution::Random | Distribution::Uniform => false,
+        _ if listed.is_empty() => arguments.iter().all(is_small),
+        Distribution::Geo => listed[0].1 == 1.0,
+        _ => listed.len() < MAX_OUTCOMES,
+    }
+}
+
 /// A comparison of a continuous draw between constants, as the coin that it is.
 pub(super) fn as_coin(left: &Expr, operator: Operator, right: &Expr) -> Option<Expr> {
     let is_less = match operator {

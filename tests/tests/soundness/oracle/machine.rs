@@ -1,10 +1,10 @@
 //! The meaning of each operation of the stack machine.
 
 use super::code::{Code, Label, Op};
-use super::distributions::{mean_positive_part, outcomes};
+use super::distributions::{are_all, mean_positive_part, outcomes};
 use super::operators::{apply, binary, convert};
 use super::value::Value;
-use crate::ast::{Distribution, Var};
+use crate::ast::{Distribution, Operator, Var};
 
 /// A longer array ends the run.
 const MAX_LENGTH: usize = 64;
@@ -38,6 +38,8 @@ pub(super) struct Fork {
     /// The value that each way pushes, and its probability.
     pub outcomes: Vec<(Value, f64)>,
     pub by_adversary: bool,
+    /// Whether the outcomes are all that there are.
+    pub is_whole: bool,
 }
 
 impl State {
@@ -106,21 +108,47 @@ impl State {
 
     pub(super) fn fork(mut self, code: &Code) -> Fork {
         let certain = |values: &[i32]| values.iter().map(|value| ((*value).into(), 1.0)).collect();
-        let (outcomes, by_adversary) = match code.ops[self.label] {
-            Op::Star => (certain(&[0, 1]), true),
-            Op::Nondet => (certain(&ADVERSARY), true),
+        let worst_case = code.program.worst_case;
+        let (outcomes, by_adversary, is_whole) = match code.ops[self.label] {
+            Op::Star => (certain(&[0, 1]), true, true),
+            Op::Nondet => (certain(&ADVERSARY), true, false),
             Op::Coin => {
+                let has_no_chance = self.divides_by_zero();
                 let sides = self.pop_ratio().map(|chance| outcomes(Distribution::Ber, &[chance]));
-                (sides.unwrap_or_default(), code.program.worst_case)
+                let is_whole = has_no_chance || sides.as_ref().is_some_and(|it| !it.is_empty());
+                (sides.unwrap_or_default(), worst_case, is_whole)
             }
             Op::Sample(distribution, arity) => {
                 let arguments = self.memory.split_off(self.memory.len() - arity);
-                (outcomes(distribution, &arguments), code.program.worst_case)
+                let listed = outcomes(distribution, &arguments);
+                let is_whole = are_all(&listed, distribution, &arguments);
+                (listed, worst_case, is_whole)
             }
             ref op => unreachable!("{op:?} is no fork"),
         };
         self.label += 1;
-        Fork { state: self, outcomes, by_adversary }
+        Fork { state: self, outcomes, by_adversary, is_whole }
+    }
+
+    /// Whether it holds no cell.
+    pub(super) fn is_exact(&self) -> bool {
+        self.memory.iter().chain(self.arrays.iter().flatten()).all(|value| value.is_exact())
+    }
+
+    fn divides_by_zero(&self) -> bool {
+        self.memory.last() == Some(&0.into())
+    }
+
+    /// Whether the program's run ends too, if the next step ends the machine's.
+    pub(super) fn would_truly_end(&self, code: &Code) -> bool {
+        match code.ops[self.label] {
+            Op::Abort | Op::Return | Op::LoadElement(_) | Op::StoreElement(_) => true,
+            Op::Tick | Op::Binary(Operator::Over | Operator::Divide | Operator::Remainder) => {
+                self.divides_by_zero()
+            }
+            Op::Allocate(_) => self.memory.last().is_some_and(|length| length.middle() < 0.0),
+            _ => false,
+        }
     }
 
     /// Runs one operation that is no fork. Gives `None` where the run ends, and where a value

@@ -12,6 +12,8 @@ use super::machine::{Fork, State};
 /// How many transitions are explored from each input, and how often they are all swept at most.
 const TRANSITIONS: usize = 600;
 const SWEEPS: usize = 150;
+/// By this share the costs are raised, for a guess at values above them.
+const OPTIMISM: f64 = 1e-4;
 
 pub(crate) struct Process {
     states: Vec<Rc<State>>,
@@ -26,6 +28,8 @@ pub(crate) struct Process {
 struct Node {
     transitions: Vec<Transition>,
     by_adversary: bool,
+    /// Whether the transitions are just those of the program.
+    is_exact: bool,
 }
 
 struct Transition {
@@ -33,6 +37,8 @@ struct Transition {
     cost: f64,
     /// `None` ends the run.
     to: Option<usize>,
+    /// Whether the machine gave up where the program goes on.
+    is_cut_short: bool,
 }
 
 impl Process {
@@ -97,6 +103,37 @@ impl Process {
             }
         }
         costs
+    }
+
+    /// For each state, at least the expected cost until the procedure's run leaves `labels`. It is
+    /// infinite unless all that can follow has been explored.
+    ///
+    /// The `costs` from below are raised a little and swept again. By Park's induction, values that no
+    /// sweep raises are upper bounds.
+    pub(crate) fn ceilings_within(&self, labels: &Range<Label>, costs: &[f64]) -> Vec<f64> {
+        let inside: Vec<_> =
+            (0..self.states.len()).rev().filter(|it| self.is_within(*it, labels)).collect();
+        let mut ceilings: Vec<_> = costs.iter().map(|cost| cost * (1.0 + OPTIMISM)).collect();
+        for sweep in 0.. {
+            let mut has_risen = false;
+            for &index in &inside {
+                let node = &self.nodes[index];
+                let value = if node.is_exact { node.cost(&ceilings) } else { f64::INFINITY };
+                let rises = value > ceilings[index] * (1.0 + 1e-14);
+                has_risen |= rises;
+                if rises || sweep < SWEEPS {
+                    ceilings[index] = if rises && sweep >= SWEEPS { f64::INFINITY } else { value };
+                }
+            }
+            if !has_risen {
+                break;
+            }
+        }
+        ceilings
+    }
+
+    pub(crate) fn has_adversary(&self) -> bool {
+        self.nodes.iter().any(|node| node.by_adversary)
     }
 
     fn is_within(&self, index: usize, labels: &Range<Label>) -> bool {
@@ -197,15 +234,16 @@ impl<'a> Explorer<'a> {
     }
 
     fn expand(&mut self, state: &State) -> Node {
-        if !state.is_at_fork(self.code) {
-            return Node {
-                transitions: vec![self.follow(state.clone(), 1.0, false)],
-                by_adversary: false,
-            };
-        }
-        let Fork { state, outcomes, by_adversary } = state.clone().fork(self.code);
-        let follow = |(value, chance)| self.follow(state.pushed(value), chance, true);
-        Node { transitions: outcomes.into_iter().map(follow).collect(), by_adversary }
+        let (transitions, by_adversary, is_whole) = if state.is_at_fork(self.code) {
+            let Fork { state, outcomes, by_adversary, is_whole } = state.clone().fork(self.code);
+            let follow = |(value, chance)| self.follow(state.pushed(value), chance, true);
+            (outcomes.into_iter().map(follow).collect(), by_adversary, is_whole)
+        } else {
+            (vec![self.follow(state.clone(), 1.0, false)], false, true)
+        };
+        let is_exact =
+            is_whole && state.is_exact() && transitions.iter().all(|it| !it.is_cut_short);
+        Node { transitions, by_adversary, is_exact }
     }
 
     /// Runs on to the next stop.
@@ -214,9 +252,16 @@ impl<'a> Explorer<'a> {
         loop {
             let stops = self.stops[state.label][usize::from(state.call.is_some())];
             if has_moved && (stops || state.is_at_fork(self.code)) {
-                return Transition { chance, cost, to: Some(self.intern(state)) };
-            } else if state.step(self.code, &mut cost).is_none() {
-                return Transition { chance, cost, to: None };
+                return Transition {
+                    chance,
+                    cost,
+                    to: Some(self.intern(state)),
+                    is_cut_short: false,
+                };
+            }
+            let is_cut_short = !state.would_truly_end(self.code);
+            if state.step(self.code, &mut cost).is_none() {
+                return Transition { chance, cost, to: None, is_cut_short };
             }
             has_moved = true;
         }
