@@ -11,31 +11,37 @@ use tickbound_tests::{corpus, fastest, many_procedures, repository, tickbound};
 const REPEATS: usize = 5;
 
 fn main() {
+    for flags in [&["--upper-only"][..], &[]] {
+        println!("check --json {}", flags.join(" "));
+        measure(flags);
+    }
+}
+
+fn measure(flags: &[&str]) {
+    let time = |path: &Path| {
+        let mut command = tickbound();
+        command.args(["check", "--json"]).args(flags).arg(path).env("RAYON_NUM_THREADS", "1");
+        fastest(&mut command, REPEATS).1
+    };
+    let time_text = |text: &str| {
+        let file = tempfile::NamedTempFile::with_suffix(".tkb").unwrap();
+        std::fs::write(&file, text).unwrap();
+        time(file.path())
+    };
     println!("all of corpus/paper: {:.0?}", time(&repository().join("tests/corpus/paper")));
     for folder in ["paper", "core", "reach", "unbounded", "everyday", "beyond", "drafts"] {
         let times = corpus(folder).into_iter().map(|path| (time(&path), path));
         let (slowest, path): (Duration, PathBuf) = times.max().unwrap();
         println!("slowest in {folder}: {slowest:.0?}, {}", path.file_stem().unwrap().display());
     }
-    compare("procedures", many_procedures, 100);
-    compare("procedures that each call the next twice", chain, 50);
+    compare("procedures", many_procedures, 100, &time_text);
+    compare("procedures that each call the next twice", chain, 50, &time_text);
     println!("a loop with thirty ifs: {:.0?}", time_text(&thirty_ifs()));
 }
 
-fn time(path: &Path) -> Duration {
-    fastest(tickbound().args(["check", "--json"]).arg(path).env("RAYON_NUM_THREADS", "1"), REPEATS)
-        .1
-}
-
-fn time_text(text: &str) -> Duration {
-    let file = tempfile::NamedTempFile::with_suffix(".tkb").unwrap();
-    std::fs::write(&file, text).unwrap();
-    time(file.path())
-}
-
 /// Times an input of some size, and one of ten times that.
-fn compare(what: &str, program: fn(usize) -> String, size: usize) {
-    let [small, large] = [size, 10 * size].map(|size| time_text(&program(size)));
+fn compare(what: &str, program: fn(usize) -> String, size: usize, time: &dyn Fn(&str) -> Duration) {
+    let [small, large] = [size, 10 * size].map(|size| time(&program(size)));
     let factor = large.div_duration_f64(small);
     println!("{size} and {} {what}: {small:.0?} and {large:.0?}, {factor:.1} times", 10 * size);
 }

@@ -6,8 +6,8 @@ use std::path::Path;
 use tickbound_tests::{Run, corpus, fastest, repository, tickbound};
 
 const HEADER: &str = "\
-| Program | Published bound | Our bound | Simulated at | Mean | Gap | Time |
-|---|---|---|---|--:|--:|--:|
+| Program | Published bound | Our bound | Our lower bound | Simulated at | Mean | Gap | Time |
+|---|---|---|---|---|--:|--:|--:|
 ";
 
 /// High enough that no run is cut off.
@@ -19,10 +19,10 @@ fn main() {
         corpus("paper").iter().map(|path| row(path)).inspect(|row| print!("{row}")).collect();
     let path = repository().join("docs/paper-benchmarks.md");
     let page = fs::read_to_string(&path).unwrap();
-    let (before, rest) = page.split_once(HEADER).expect("the page has the table's header");
-    let after: String =
-        rest.split_inclusive('\n').skip_while(|line| line.starts_with('|')).collect();
-    fs::write(path, [before, HEADER, &rows, &after].concat()).unwrap();
+    let (before, _) = page.split_once(HEADER).expect("the page has the table's header");
+    let (exact, all) = (rows.matches("| exact |").count(), rows.lines().count());
+    let count = format!("\n{exact} of the {all} bounds are proved exact.\n");
+    fs::write(path, [before, HEADER, &rows, &count].concat()).unwrap();
 }
 
 fn row(path: &Path) -> String {
@@ -48,9 +48,17 @@ fn row(path: &Path) -> String {
             100.0 * error * bound / mean.powi(2)
         )
     });
+    let checked = Run::of(tickbound().args(["check", "--json"]).arg(path), b"").json();
+    let expected =
+        &checked["files"][0]["procedures"].as_array().unwrap().last().unwrap()["expected"];
+    let lower = match expected["lower"].as_str() {
+        _ if expected["text"].as_str().unwrap().starts_with('=') => "exact".to_owned(),
+        Some(formula) => format!("`{formula}`"),
+        None => "none".to_owned(),
+    };
     let mark = if report["adversary"][0].is_null() { "" } else { " †" };
     let (name, milliseconds) = (path.file_stem().unwrap().display(), time.as_secs_f64() * 1e3);
     format!(
-        "| {name}{mark} | `{published}` | {ours} | {inputs} | {mean:.0} | {gap} | {milliseconds:.1} ms |\n"
+        "| {name}{mark} | `{published}` | {ours} | {lower} | {inputs} | {mean:.0} | {gap} | {milliseconds:.1} ms |\n"
     )
 }
