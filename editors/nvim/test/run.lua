@@ -63,11 +63,11 @@ test('hints, lens and hover follow the probability that is typed', function(edit
   editor:has('vim.diagnostic.count(0)', {})
 
   editor:type('r6')
-  editor:sees('no bound')
+  editor:sees('= ∞')
   editor:sees_no('⁺')
   editor:sees('W   while (x < n)')
   editor:type('2G<C-W>d')
-  editor:sees('1. no bound')
+  editor:sees('1. expected ticks = ∞')
 end)
 
 test('the lens opens the derivation in a split, which follows edits', function(editor)

@@ -61,7 +61,7 @@ suite("in a trusted workspace", () => {
 
     await editor.overtype(3, 17, "6");
     await editor.warnings.first().waitFor();
-    await editor.shows(editor.lenses, "no bound");
+    await editor.shows(editor.lenses, "= ∞");
     await editor.showsNo(editor.source, "⁺");
     await editor.hover("while", "on average");
   });

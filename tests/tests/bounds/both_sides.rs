@@ -55,7 +55,7 @@ fn each_kind_of_formula_can_be_exact() {
         ],
         expect![[r#"
             = 2·n⁺
-            = n⁺/p if 0 < p ≤ 1; ∞ if n ≥ 2 and p ≤ 0: some runs never leave the loop
+            = n⁺/p if 0 < p ≤ 1; ∞ if n ≥ 1 and p ≤ 0: some runs never leave the loop
             = n·(n − 1)⁺/2
             = n⁺ + 3·m⁺/2
             = n·H(n)

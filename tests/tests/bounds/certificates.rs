@@ -267,7 +267,7 @@ fn claims_from_below_are_replayed_and_migrated() {
     expect![[r#"
         f >= 2*max(0, n - x)
         f >= max(0, n)/p if 0 < p <= 1
-        f = inf if n >= 2 and p <= 0
+        f = inf if n >= 1 and p <= 0
         f >= n - x if x <= n
         f = inf if n < x
     "#]]

@@ -106,6 +106,15 @@ impl Formula {
         }
     }
 
+    /// About the most that rounding can have moved the value, where large terms cancel.
+    pub(crate) fn noise(&self, state: &State) -> f64 {
+        let own = self.evaluate(state).map_or(0.0, |value| value.abs() * f64::EPSILON);
+        match self {
+            Self::Apply(_, operands) => own + operands[0].noise(state) + operands[1].noise(state),
+            _ => own,
+        }
+    }
+
     fn apply(self, operation: Operation, right: Self) -> Self {
         Self::Apply(operation, Box::new([self, right]))
     }

@@ -89,7 +89,10 @@ impl Judge<'_> {
             if !all_hold(&conditions, state) || value == Err(Gap::Unknown) {
                 continue;
             }
-            if let Some(fault) = fault(value, cost) {
+            let is_noise = || {
+                cost.is_some() && fault(value.map(|it| it + formula.noise(state)), cost).is_none()
+            };
+            if let Some(fault) = fault(value, cost).filter(|_| !is_noise()) {
                 return Err(format!("{fault} at {}", describe(state, variables)));
             }
             if let (Some(labels), Ok(value), Kind::Bound | Kind::Expected) =
@@ -133,8 +136,9 @@ impl Judge<'_> {
             let most = uppers
                 .get(&(labels.clone(), index))
                 .map_or(ceilings[index], |it| it.min(ceilings[index]));
+            let noise = || formula.as_ref().map_or(0.0, |it| it.noise(state));
             let fault = match value {
-                Ok(least) if least > most + TOLERANCE * (1.0 + most) => {
+                Ok(least) if least > most + TOLERANCE * (1.0 + most) && least - noise() > most => {
                     Some(format!("is {least}, but the cost is at most {most},"))
                 }
                 Ok(_) => None,
