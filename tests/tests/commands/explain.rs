@@ -9,7 +9,24 @@ use crate::{Folder, WALK, pipe, transcript};
 #[test]
 fn the_lower_derivation_has_its_own_potentials() {
     let text = "void f(int n) {\n  while (n > 0) {\n    n -= unif(1, 2);\n    tick(3);\n  }\n}\n";
-    expect![].assert_eq(&pipe("explain --lower -", text).stdout);
+    expect![[r#"
+        // {what is known; expected ticks still to come, at least}
+        // These hold in the runs where the adversary, if any, plays as the proof supposes.
+        // a⁺ means max(0, a).
+
+        // expected ticks ≥ 2·n⁺
+        void f(int n) {
+          // {true; 2·n⁺}
+          while (n > 0) {
+            // {n ≥ 1; 2·n}
+            n -= unif(1, 2);
+            // {n ≥ −1; 2·n + 3}
+            tick(3);
+            // {true; 2·n⁺}
+          }
+          // {true; 0}
+        }
+    "#]].assert_eq(&pipe("explain --lower -", text).stdout);
 }
 
 #[test]
