@@ -15,8 +15,8 @@ use super::problem::{Failure, Problem};
 use super::sketch::Sketch;
 use super::summary::as_potentials;
 use super::sweep::Sweep;
-use crate::algebra::{Context, Poly, Var};
-use crate::check::{Fraction, Piece, Pieces};
+use crate::algebra::{Atom, Context, Poly, Var};
+use crate::check::{Fraction, Piece, Pieces, Specification};
 use crate::facts::{Cycle, Element};
 use crate::ir::{Node, NodeId};
 use crate::prove::Search;
@@ -332,8 +332,11 @@ impl<'a> Stage<'a> {
         for (index, span) in &self.spans {
             let (order, sketch) = (&self.problem.units[*index].order, &mut sketches[*index]);
             for id in order.nodes(span.clone()) {
-                for specification in sketch.calls.get_mut(id).into_iter().flatten() {
-                    specification.pre = solved(&specification.pre);
+                // One that has been proved must stay as it is, in its procedure's own variables.
+                for Specification { pre, .. } in sketch.calls.get_mut(id).into_iter().flatten() {
+                    if pre.atoms().any(|atom| matches!(atom, Atom::Unknown(_))) {
+                        *pre = solved(pre);
+                    }
                 }
                 let sources = order.predecessors(*id);
                 if sources.is_empty() || sources.iter().any(|source| !order.contains(span, *source))

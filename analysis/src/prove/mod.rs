@@ -53,6 +53,8 @@ const MAX_SPLITS: usize = 128;
 const FALLBACK_DEPTH: usize = 16;
 /// A side condition is tried again and again, so it falls back on fewer.
 const LEMMA_DEPTH: usize = 1;
+/// How deep the cases of a claim may lie within each other.
+const MAX_DEPTH: usize = 500;
 /// The ghosts that name floors are numbered from here.
 const FIRST_FLOOR: u32 = 1 << 24;
 /// What a case costs, beside the terms of its goal.
@@ -65,6 +67,7 @@ pub(crate) struct Search<'a> {
     /// Where claims with unknowns have been split. A solution may rely on a split for an atom whose
     /// coefficient has come out as 0: `x(x − 1) >= 0` holds only if 0 and 1 are told apart.
     splits: RefCell<Vec<Linear>>,
+    depth: std::cell::Cell<usize>,
 }
 
 impl<'a> Search<'a> {
@@ -74,6 +77,7 @@ impl<'a> Search<'a> {
             refutations: RefCell::default(),
             lemmas: RefCell::default(),
             splits: RefCell::default(),
+            depth: 0.into(),
         }
     }
 
@@ -112,6 +116,17 @@ impl<'a> Search<'a> {
 
     /// Divides the claim into cells, on each of which its goal is one polynomial.
     fn by_cases(
+        &self,
+        claim: &Claim,
+        cell: &mut dyn FnMut(&Claim) -> Option<Arc<Proof>>,
+    ) -> Option<Arc<Proof>> {
+        let depth = self.depth.replace(self.depth.get() + 1);
+        let proof = (depth < MAX_DEPTH).then(|| self.divide(claim, cell));
+        self.depth.set(depth);
+        proof?
+    }
+
+    fn divide(
         &self,
         claim: &Claim,
         cell: &mut dyn FnMut(&Claim) -> Option<Arc<Proof>>,

@@ -234,6 +234,10 @@ fn a_bound_with_conditions_is_replayed_and_migrated() {
         "void g(int n) { if (n > 0) { g(n - 1); tick(1); g(n - 1); } } void f(int n) { g(n); g(n); }",
         "void f(int n) { for (int d = 1; d * d <= n; d++) tick(1); }",
         "void f(int n, double p) { for (int i = 0; i < 2 * n; i += 2) tick(1 / p); }",
+        "void g(int x) { if (x < 0) { tick(1); g(x + 1); } }
+        void f(double p, int k) { while (ber(p)) g(k); }",
+        "void g(int x) { tick(ber(1, 2)); if (x > 0) { tick(1); g(x - 1); } }
+        void f(int x, int n) { for (int i = 0; i < n; i++) g(bin(x - 1, 1 / x)); }",
     ] {
         let case = Case::of(source);
         assert!(case.certificate["expected"].is_array(), "{source}");

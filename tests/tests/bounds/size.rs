@@ -11,6 +11,20 @@ fn repeat(count: usize, part: impl Fn(usize) -> String) -> String {
 }
 
 #[test]
+fn a_proof_that_unfolds_without_end_fits_on_a_small_stack() {
+    let text = "// tickbound: cost loops
+        // tickbound: degree 2
+        void f(int y) {
+          assume(y >= 0);
+          for (int i = 0; i <= y; i++) {
+            assume(ceil(pow(0.25, 3 * y)) >= i - 5);
+            if (ber(2 / y)) break;
+          }
+        }";
+    assert_eq!(crate::shown(text), "8");
+}
+
+#[test]
 fn thirty_tests_in_a_row() {
     let in_a_loop = |test: &dyn Fn(usize) -> String| {
         let parameters = repeat(30, |i| format!(", int a{i}"));

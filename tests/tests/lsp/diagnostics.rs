@@ -29,9 +29,9 @@ fn no_bound_is_a_warning_on_the_innermost_loop_and_on_the_call() {
          }
          void g() { f(1, 2); }",
         expect![[r#"
-            2: warning at `while (x > 0)`: no bound: `x` changes by 0 on average per iteration
+            2: warning at `while (x > 0)`: expected ticks = ∞  if n ≥ 1 and x ≥ 1: `x` changes by 0 on average per iteration
             Make `x` fall on average, or fence it in on both sides. Without a drift, the expected cost can be infinite even if the loop always ends.
-            4: warning at `f(1, 2)`: no bound: it calls `f`, which has no bound
+            4: warning at `f(1, 2)`: expected ticks = ∞: it calls `f`, whose expected cost can be infinite
             Start with `f`.
         "#]],
     );

@@ -58,12 +58,12 @@ impl Shape {
             objective::objectives(targets, &constraints.coefficients, search.allowance);
         match self {
             Self::Below => {}
-            Self::Free => {
-                let depth = &MAX_COEFFICIENT.into();
+            Self::Free | Self::Unbounded => {
+                let depth = &Rational::from(if self == Self::Free { MAX_COEFFICIENT } else { 1 });
                 objectives.iter_mut().for_each(|it| *it = constraints.program.floored(it, depth));
             }
             // Any multiple of a solution is one, so what counts is where it is above 0.
-            Self::Unbounded | Self::Trap => {
+            Self::Trap => {
                 for (unknown, _) in &constraints.coefficients {
                     constraints.program.require((-Linear::from(*unknown)).shifted(1));
                 }
