@@ -33,7 +33,9 @@ impl Inquest<'_> {
             let (step, _) = rest.split_once(" on average").ok_or("names no step")?;
             let step = self.formula(step.trim_matches(['`', '+']))?;
             self.changes(quoted[0], &|state, change| {
-                step.evaluate(state).ok().is_none_or(|step| (change - step).abs() < TOLERANCE)
+                step.evaluate(state)
+                    .ok()
+                    .is_none_or(|step| (change - step).abs() < TOLERANCE * (1.0 + step.abs()))
             })
         } else if text.contains("does not fall on average") {
             self.changes(quoted[0], &|_, change| change > -TOLERANCE)

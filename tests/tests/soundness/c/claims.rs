@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use tickbound_analysis::{
     Db, Dialect, Infinity, LowerBound, Notation, Options, Severity, Simulator, SourceFile, Verdict,
-    diagnostics, infinity, lower_bound, procedures, verdict,
+    diagnostics, infinity, inputs, lower_bound, procedures, verdict,
 };
 
 use super::program::Program;
@@ -63,6 +63,11 @@ pub(super) fn claims(db: &dyn Db, program: &Program, text: String) -> Result<Vec
                 break;
             }
             Err(payload) => resume_unwind(payload),
+        }
+        // A constant on which compilers differ is an input, for which no case has a value.
+        if inputs(db, procedure).iter().any(|name| name == "FIXED") {
+            (claims.bound, claims.lower, claims.infinity, claims.simulator) =
+                (None, None, None, None);
         }
     }
     Ok(all)
