@@ -15,6 +15,7 @@ mod linprog;
 mod lower;
 mod prove;
 mod simulate;
+mod spread;
 mod tree;
 
 pub use tickbound_syntax::Dialect;
@@ -36,3 +37,4 @@ pub use front::{
 };
 pub use ir::{LoopId, NodeId};
 pub use simulate::{ArrayInput, Ending, Measurement, SimulationSettings, Simulator};
+pub use spread::{Enclosure, Percentile, Spread, spread};

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use tickbound_tests::repository;
 
 /// A stage may import only those before it. docs/architecture.md has the same order.
-const STAGES: [&str; 16] = [
+const STAGES: [&str; 17] = [
     "db",
     "algebra",
     "ir",
@@ -24,6 +24,7 @@ const STAGES: [&str; 16] = [
     "bounds",
     "certificates",
     "simulate",
+    "spread",
 ];
 
 /// The modules of a folder, tests aside, each with its file or folder.

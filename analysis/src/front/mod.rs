@@ -27,8 +27,9 @@ mod spelling;
 
 use tickbound_syntax::{Dialect, TextRange};
 
+use self::file::Directive;
 pub use self::file::{Procedure, cost_model, procedures, worst_case};
-pub(crate) use self::file::{group, procedure_named};
+pub(crate) use self::file::{group, procedure_named, starts_program};
 use self::notes::Notes;
 pub use self::notes::{Access, Diagnostic, Fix, NameKind, Occurrence, SampleSite, Severity};
 pub use self::places::occurrences;
@@ -94,6 +95,30 @@ impl<'db> Procedure<'db> {
     pub fn budget_ranges(self, db: &'db dyn Db) -> Vec<TextRange> {
         let budgets = reading(db, self).budgets.iter();
         budgets.map(|&(index, _)| self.place(db).directives[index].comment).collect()
+    }
+
+    /// The text of its last `at` directive, such as `n=20, p=0.3`, and the comment that holds it.
+    pub fn example(self, db: &'db dyn Db) -> Option<(&'db str, TextRange)> {
+        self.directives(db).rev().find_map(|(directive, comment)| match directive {
+            Directive::At(text) => Some((text.as_str(), comment)),
+            _ => None,
+        })
+    }
+
+    /// The same for each budget on a percentile, such as `p99 5000`.
+    pub fn percentile_budgets(self, db: &'db dyn Db) -> Vec<(&'db str, TextRange)> {
+        let budgets = self.directives(db).filter_map(|(directive, comment)| match directive {
+            Directive::PercentileBudget(text) => Some((text.as_str(), comment)),
+            _ => None,
+        });
+        budgets.collect()
+    }
+
+    fn directives(
+        self,
+        db: &'db dyn Db,
+    ) -> impl DoubleEndedIterator<Item = (&'db Directive, TextRange)> {
+        self.source(db).directives.iter().zip(self.place(db).directives.iter().map(|it| it.comment))
     }
 
     /// Whether it has a warning on a likely slip, such as `n^2` for a square. If the procedure has

@@ -99,7 +99,8 @@ fn stray_directives(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     for found in directives(db, file) {
         if found.directive.is_per_procedure() && !owned.contains(&found.place.comment) {
             // A budget must never pass unproved.
-            let is_budget = matches!(found.directive, Directive::Budget(_));
+            let is_budget =
+                matches!(found.directive, Directive::Budget(_) | Directive::PercentileBudget(_));
             let severity = if is_budget { Severity::Error } else { Severity::Warning };
             stray.push(Diagnostic::new(severity, found.place.comment, message));
         }

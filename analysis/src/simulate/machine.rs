@@ -11,10 +11,10 @@ use super::code::{
 };
 use super::inventions::Invented;
 use super::memory::Memory;
-use super::number::{Number, Overflow};
+use super::number::{Number, Overflow, computed};
 use super::{Ending, SimulationSettings};
 use crate::algebra::Rational;
-use crate::ir::{Function, Interval, Type};
+use crate::ir::Function;
 
 /// The steps between two chances to cancel: a few milliseconds' worth.
 const SLICE: u64 = 1 << 20;
@@ -286,27 +286,11 @@ impl<'a, N: Number> Machine<'a, N> {
     fn compute(&mut self, computation: &Computation<N>) -> Result<N, Overflow> {
         let (values, ty) = (&self.values, computation.ty);
         let result = match computation.function.try_map(|form| form.at(values))? {
-            Function::And(left, right) => Some(left.and(&right)),
-            Function::Or(left, right) => Some(left.or(&right)),
-            Function::Xor(left, right) => Some(left.xor(&right)),
-            Function::ShiftRight(value, count) => {
-                shift_count(&count, ty).map(|it| value.halved(it))
-            }
-            Function::ShiftLeft(value, count) => match (shift_count(&count, ty), ty) {
-                (Some(count), Type::Within(bits @ Interval { low: 0, .. })) => {
-                    Some(value.doubled(count)?.wrapped(bits)?)
-                }
-                (count, _) => count.map(|count| value.doubled(count)).transpose()?,
-            },
-            Function::Fit(value, kept) => {
-                let wrapped = value.wrapped(kept)?;
-                (ty == Type::Within(kept) || wrapped == value).then_some(wrapped)
-            }
-            Function::Floor(value) => Some(value.floored()),
             Function::Draw => {
                 let bits = N::from(self.random.next_u64() as i64);
                 ty.interval().map(|range| bits.wrapped(range)).transpose()?
             }
+            function => computed(function, ty)?,
         };
         result.map(Ok).unwrap_or_else(|| {
             self.invented |= computation.invents;
@@ -349,13 +333,4 @@ impl<'a, N: Number> Machine<'a, N> {
             }
         }
     }
-}
-
-/// `None` where a shift by so much is undefined.
-fn shift_count<N: Number>(count: &N, ty: Type) -> Option<usize> {
-    if *count < N::default() {
-        return None;
-    }
-    let count = count.word().map_or(usize::MAX, |count| count as usize);
-    ty.interval().is_none_or(|range| count < range.size().ilog2() as usize).then_some(count)
 }

@@ -27,8 +27,9 @@ use self::inventions::Inventions;
 use self::machine::Machine;
 pub use self::measurement::Measurement;
 use self::memory::MAX_CELLS;
-use self::number::{MAX_BITS, Number, Overflow};
-use self::routine::Program;
+use self::number::{MAX_BITS, Overflow};
+pub(crate) use self::number::{Number, computed};
+pub(crate) use self::routine::Program;
 use crate::algebra::Rational;
 use crate::db::Db;
 use crate::front::Procedure;
@@ -273,7 +274,7 @@ fn usual_runs(steps_a_run: u64) -> u64 {
     (STEP_ALLOWANCE / steps_a_run.max(1) / PILOT_RUNS * PILOT_RUNS).clamp(PILOT_RUNS, USUAL_RUNS)
 }
 
-fn holds(ty: Type, value: &Rational) -> bool {
+pub(crate) fn holds(ty: Type, value: &Rational) -> bool {
     (ty == Type::Real || value.is_integer())
         && ty.interval().is_none_or(|range| range.contains(value))
         && Rational::exactly(value).is_ok()

@@ -5,7 +5,7 @@ use dashu_base::BitTest;
 use dashu_int::IBig;
 
 use crate::algebra::Rational;
-use crate::ir::Interval;
+use crate::ir::{Function, Interval, Type};
 
 /// The size of the largest value. Squares of costs this large still fit an `f64`.
 pub(super) const MAX_BITS: usize = 256;
@@ -18,10 +18,10 @@ const ROUNDED_BITS: isize = 128;
 
 /// The result does not fit.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Overflow;
+pub(crate) struct Overflow;
 
 /// The operations on bits, and `divide`, are given only whole numbers.
-pub(super) trait Number: Clone + Ord + Default + From<i64> {
+pub(crate) trait Number: Clone + Ord + Default + From<i64> {
     fn exactly(value: &Rational) -> Result<Self, Overflow>;
     fn plus(&self, other: &Self) -> Result<Self, Overflow>;
     fn times(&self, other: &Self) -> Result<Self, Overflow>;
@@ -54,6 +54,37 @@ pub(super) trait Number: Clone + Ord + Default + From<i64> {
         }
         Ok(result)
     }
+}
+
+/// The value of a function for a target of some type. `None` where it has none, or is drawn.
+pub(crate) fn computed<N: Number>(function: Function<N>, ty: Type) -> Result<Option<N>, Overflow> {
+    Ok(match function {
+        Function::And(left, right) => Some(left.and(&right)),
+        Function::Or(left, right) => Some(left.or(&right)),
+        Function::Xor(left, right) => Some(left.xor(&right)),
+        Function::ShiftRight(value, count) => shift_count(&count, ty).map(|it| value.halved(it)),
+        Function::ShiftLeft(value, count) => match (shift_count(&count, ty), ty) {
+            (Some(count), Type::Within(bits @ Interval { low: 0, .. })) => {
+                Some(value.doubled(count)?.wrapped(bits)?)
+            }
+            (count, _) => count.map(|count| value.doubled(count)).transpose()?,
+        },
+        Function::Fit(value, kept) => {
+            let wrapped = value.wrapped(kept)?;
+            (ty == Type::Within(kept) || wrapped == value).then_some(wrapped)
+        }
+        Function::Floor(value) => Some(value.floored()),
+        Function::Draw => None,
+    })
+}
+
+/// `None` where a shift by so much is undefined.
+fn shift_count<N: Number>(count: &N, ty: Type) -> Option<usize> {
+    if *count < N::default() {
+        return None;
+    }
+    let count = count.word().map_or(usize::MAX, |count| count as usize);
+    ty.interval().is_none_or(|range| count < range.size().ilog2() as usize).then_some(count)
 }
 
 impl Number for i64 {

@@ -12,7 +12,7 @@ use crate::front::{self, Defect, Procedure};
 use crate::ir::{Graph, Home, Name, Type, Variable, VariableKind, Written};
 use crate::lower::lower;
 
-pub(super) struct Program {
+pub(crate) struct Program {
     /// The run starts in the first.
     pub routines: Vec<Routine>,
     pub is_worst_case: bool,
@@ -24,7 +24,7 @@ pub(super) struct Program {
 }
 
 /// A procedure, as far as running it goes.
-pub(super) struct Routine {
+pub(crate) struct Routine {
     pub name: Name,
     pub written: Written,
     pub inputs: Vec<String>,
@@ -33,6 +33,15 @@ pub(super) struct Routine {
 impl Program {
     /// Fails, with the reason, if the procedure or one that it calls cannot be run.
     pub(super) fn new(db: &dyn Db, root: Procedure<'_>) -> Result<Self, String> {
+        Self::with_at_most(usize::MAX, db, root)
+    }
+
+    /// Also fails if a run may enter more than so many procedures.
+    pub(crate) fn with_at_most(
+        most: usize,
+        db: &dyn Db,
+        root: Procedure<'_>,
+    ) -> Result<Self, String> {
         let file = root.file(db);
         let (mut procedures, mut listed) = (vec![root], FxHashSet::from_iter([root]));
         let mut routines = Vec::new();
@@ -54,6 +63,9 @@ impl Program {
             let callees = names.filter_map(|name| front::procedure_named(db, file, name));
             procedures.extend(callees.filter(|callee| listed.insert(*callee)));
             routines.push(Routine { name, written, inputs });
+            if procedures.len() > most {
+                return Err(format!("a run may enter over {most} procedures"));
+            }
         }
         let (is_worst_case, graph) = (front::worst_case(db, file), bounds::bare(db, root).cloned());
         Ok(Self { routines, is_worst_case, graph, externals, narrows_longs })
@@ -74,7 +86,7 @@ impl Program {
     }
 
     /// The global that an input of the first routine stands for, if it is none of its own variables.
-    pub(super) fn global(&self, input: &str) -> (&Variable, Type) {
+    pub(crate) fn global(&self, input: &str) -> (&Variable, Type) {
         let graph = self.graph.as_ref().expect("a procedure without a graph has no inputs");
         let name = graph.input_named(input).map(|var| &graph.body.variables[var.index()].name);
         for Written { body, types, .. } in self.routines.iter().map(|it| &it.written) {
@@ -87,7 +99,7 @@ impl Program {
         unreachable!("an input is a parameter, an open local or a global")
     }
 
-    pub(super) fn input_types(&self) -> impl Iterator<Item = Type> {
+    pub(crate) fn input_types(&self) -> impl Iterator<Item = Type> {
         let root = &self.routines[0];
         root.inputs.iter().map(|name| match root.input(name) {
             Some(var) => root.written.types[var.index()],
@@ -138,7 +150,7 @@ impl Routine {
     }
 
     /// The parameter or the open local of this name.
-    pub(super) fn input(&self, name: &str) -> Option<Var> {
+    pub(crate) fn input(&self, name: &str) -> Option<Var> {
         let is_input = |variable: &Variable| {
             *variable.name == *name
                 && matches!(variable.kind, VariableKind::Parameter | VariableKind::Open)

@@ -10,6 +10,7 @@ mod language;
 mod manual;
 mod names;
 mod size;
+mod spread;
 mod textbook;
 
 use tickbound_analysis::{

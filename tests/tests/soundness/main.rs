@@ -16,6 +16,7 @@ mod oracle;
 mod patience;
 mod print;
 mod regressions;
+mod spread;
 mod tally;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -51,7 +51,7 @@ fn faulty_directives_are_reported() {
         expect![[r#"
             main()
               0: return
-            Warning at `budgte`: expected a directive, one of `cost`, `worst-case`, `degree`, `hint`, `budget`; did you mean `budget`? [Change to `budget`]
+            Warning at `budgte`: expected a directive, one of `cost`, `worst-case`, `degree`, `hint`, `budget`, `at`; did you mean `budget`? [Change to `budget`]
             Warning at `// tickbound: degree 99`: a degree is a number from 1 to 8
             Warning at `// tickbound: cost 2`: a cost model is `ticks`, `loops` or the name of a variable
             Warning at `// tickbound: cost work`: nothing is added to the cost variable `work`

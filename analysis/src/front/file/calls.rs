@@ -121,6 +121,11 @@ pub(crate) fn group<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Arc<Grou
 }
 
 #[salsa::tracked(returns(copy))]
-pub(in crate::front) fn is_called<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> bool {
+fn is_called<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> bool {
     procedures(db, procedure.file(db)).iter().any(|&it| callees(db, it).contains(&procedure))
+}
+
+/// Whether it is a `main` that nothing calls, and so starts from the globals' first values.
+pub(crate) fn starts_program(db: &dyn Db, procedure: Procedure<'_>) -> bool {
+    procedure.name(db) == "main" && !is_called(db, procedure)
 }

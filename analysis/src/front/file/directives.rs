@@ -8,7 +8,8 @@ use crate::front::conventions::Conventions;
 use crate::front::notes::{Diagnostic, Severity};
 
 const MARK: &str = "tickbound:";
-const WORDS: [&str; 5] = ["cost", "worst-case", "degree", "hint", "budget"];
+const WORDS: [&str; 6] = ["cost", "worst-case", "degree", "hint", "budget", "at"];
+const PERCENTILES: [&str; 4] = ["p50", "p90", "p99", "p999"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(in crate::front) enum Directive {
@@ -21,6 +22,9 @@ pub(in crate::front) enum Directive {
         is_for_file: bool,
     },
     Budget(String),
+    /// Such as `p99 5000`.
+    PercentileBudget(String),
+    At(String),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -180,6 +184,8 @@ fn read(
         "hint" => {
             Ok(Directive::Hint { formulas: argument.into(), is_for_file: owner == Owner::File })
         }
+        "budget" if is_percentile(argument) => Ok(Directive::PercentileBudget(argument.into())),
+        "at" => Ok(Directive::At(argument.into())),
         "budget" => Ok(Directive::Budget(argument.into())),
         _ => {
             let message = format!("expected a directive, one of `{}`", WORDS.join("`, `"));
@@ -193,4 +199,11 @@ fn read(
     directive
         .map(|directive| Found { directive, place, owner })
         .map_err(|message| Diagnostic::new(Severity::Warning, comment, message))
+}
+
+/// An input may have such a name too, but in no formula does a number follow it.
+fn is_percentile(argument: &str) -> bool {
+    argument.split_once(char::is_whitespace).is_some_and(|(word, rest)| {
+        PERCENTILES.contains(&word) && rest.trim_start().starts_with(|it: char| it.is_ascii_digit())
+    })
 }

@@ -8,7 +8,8 @@ mod mentions;
 mod outline;
 
 pub(crate) use calls::group;
-pub(super) use calls::{Callee, callee, callees, components, is_called};
+pub(crate) use calls::starts_program;
+pub(super) use calls::{Callee, callee, callees, components};
 pub use cost::{cost_model, worst_case};
 pub(super) use cost::{is_read, unused_cost_variable};
 pub(super) use directives::{Directive, directives, unreadable_directives};

@@ -4,7 +4,7 @@ use tickbound_syntax::ast::{self, AstNode};
 
 use super::{Defect, Notation, Reader, Reading, range_of};
 use crate::db::{Db, MAX_DEGREE, SourceFile, parse};
-use crate::front::file::{Directive, Procedure, is_called};
+use crate::front::file::{Directive, Procedure, starts_program};
 use crate::front::notes::{Access, NameKind, Notes};
 use crate::tree::Stmt;
 
@@ -49,7 +49,7 @@ impl<'db, N: Notation> Reader<'db, N> {
             self.occur(name.text(), range_of(&name), NameKind::Procedure, Access::Definition, None);
         }
         self.scopes.enter(range_of(syntax));
-        if procedure.name(self.db) == "main" && !is_called(self.db, procedure) {
+        if starts_program(self.db, procedure) {
             let (assignments, _) = self.aside(N::initial_values);
             self.tree.body.extend(assignments.into_iter().map(|it| Stmt::Run(vec![it])));
         }
@@ -64,7 +64,10 @@ impl<'db, N: Notation> Reader<'db, N> {
                 Directive::Degree(own) => degree = *own,
                 Directive::Hint { formulas, is_for_file } => this.hint(formulas, *is_for_file),
                 Directive::Budget(text) => budgets.extend(this.budget(text).map(|it| (index, it))),
-                Directive::Cost(_) | Directive::WorstCase => {}
+                Directive::Cost(_)
+                | Directive::WorstCase
+                | Directive::PercentileBudget(_)
+                | Directive::At(_) => {}
             });
             directives.push(notes);
         }

@@ -127,6 +127,11 @@ impl<'a> Code<'a> {
     }
 
     /// Whether a tick costs anything.
+    /// Whether some cost is only the mean of the program's.
+    pub(crate) fn has_mean_costs(&self) -> bool {
+        self.ops.iter().any(|op| matches!(op, Op::TickUniform))
+    }
+
     pub(super) fn counts_ticks(&self) -> bool {
         self.program.model != CostModel::Loops
     }

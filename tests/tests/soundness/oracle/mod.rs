@@ -18,5 +18,5 @@ mod value;
 
 pub(crate) use self::code::{Code, Label};
 pub(crate) use self::machine::{Input, State};
-pub(crate) use self::process::Process;
+pub(crate) use self::process::{Process, Sum};
 pub(crate) use self::value::Value;

@@ -1,5 +1,6 @@
 //! The Markov decision process of one procedure, and its expected costs.
 
+use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;
 use std::ops::Range;
 use std::rc::Rc;
@@ -22,6 +23,13 @@ pub(crate) struct Process {
     starts: Vec<usize>,
     /// For each label, the states in which the procedure itself, and no callee, is about to run it.
     by_label: Vec<Vec<usize>>,
+}
+
+/// With this chance a run costs at least so much, and just that if it is final.
+pub(crate) struct Sum {
+    pub cost: f64,
+    pub chance: f64,
+    pub is_final: bool,
 }
 
 #[derive(Default)]
@@ -130,6 +138,38 @@ impl Process {
             }
         }
         ceilings
+    }
+
+    /// What the runs from a state cost, where the adversary always takes its first way.
+    pub(crate) fn sums(&self, start: usize) -> Vec<Sum> {
+        let (mut sums, mut now) = (Vec::new(), BTreeMap::from([((start, 0u64, true), 1.0)]));
+        for step in 0..=SWEEPS {
+            let (mut next, goes_on) = (BTreeMap::new(), step < SWEEPS && now.len() < TRANSITIONS);
+            for ((index, bits, is_exact), chance) in now {
+                let (node, cost) = (&self.nodes[index], f64::from_bits(bits));
+                if !goes_on || node.transitions.is_empty() {
+                    sums.push(Sum { cost, chance, is_final: false });
+                    continue;
+                }
+                let is_exact = is_exact && node.is_exact;
+                for way in
+                    node.transitions.iter().take(if node.by_adversary { 1 } else { usize::MAX })
+                {
+                    let (cost, chance) = (
+                        cost + way.cost,
+                        if node.by_adversary { chance } else { chance * way.chance },
+                    );
+                    match way.to {
+                        Some(to) => {
+                            *next.entry((to, cost.to_bits(), is_exact)).or_default() += chance
+                        }
+                        None => sums.push(Sum { cost, chance, is_final: is_exact }),
+                    }
+                }
+            }
+            now = next;
+        }
+        sums
     }
 
     pub(crate) fn has_adversary(&self) -> bool {
