@@ -70,6 +70,13 @@ test('hints, lens and hover follow the probability that is typed', function(edit
   editor:sees('1. expected ticks = ∞')
 end)
 
+test('the lens has the p99 of the chance that is typed', function(editor)
+  editor:type(':edit retry.tkb<CR>')
+  editor:sees('mean 2, p99 7')
+  editor:type('4Gf5r9')
+  editor:sees('mean 1.111, p99 2')
+end)
+
 test('the lens opens the derivation in a split, which follows edits', function(editor)
   editor:type(':edit walk.tkb<CR>')
   editor:sees('expected ticks')

@@ -66,6 +66,13 @@ suite("in a trusted workspace", () => {
     await editor.hover("while", "on average");
   });
 
+  test("the lens has the p99 of the chance that is typed", async () => {
+    const editor = await code.open("retry.tkb");
+    await editor.shows(editor.lenses, "mean 2, p99 7");
+    await editor.overtype(4, 15, "9");
+    await editor.shows(editor.lenses, "mean 1.111, p99 2");
+  });
+
   test("the hints of a half-typed procedure keep their place", async () => {
     const editor = await code.open("walk.tkb");
     await editor.shows(editor.source, "while (x < n) = 2·(n − x)⁺");

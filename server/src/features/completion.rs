@@ -19,7 +19,8 @@ pub(crate) struct Completion {
 const TYPE_WORDS: [&str; 3] = ["double", "float", "enum"];
 
 const DIRECTIVE: &str = "tickbound:";
-const DIRECTIVES: [(&str, &str); 5] = [
+const DIRECTIVES: [(&str, &str); 6] = [
+    ("at", "Inputs at which to show the mean and the percentiles, such as n=20, p=0.3."),
     ("budget", "An error unless the expected cost is proved to be at most this formula."),
     ("cost", "What costs in this file: ticks, loops, or a variable."),
     ("degree", "The highest degree to try."),

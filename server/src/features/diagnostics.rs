@@ -7,7 +7,7 @@ use tickbound_analysis::{
 use tickbound_syntax::TextRange;
 
 use super::assumption::{self, Assumption};
-use super::{Analysis, guarded, wording};
+use super::{Analysis, guarded, spread, wording};
 
 /// Trying an `assume` reads the whole file again, for each procedure whose bound has conditions. In
 /// a longer file, that waits until the code action is asked for.
@@ -61,6 +61,9 @@ pub(crate) fn of_procedure(
         let expectation = guarded(|| analysis::expectation(&analysis.db, procedure))?;
         let headline = wording::headline(analysis, procedure, notation);
         let mut diagnostics = guarded(|| budgets(analysis, procedure, verdict, notation))?;
+        for (severity, range, message) in spread::problems(analysis, procedure) {
+            diagnostics.push(Diagnostic { severity, ..Diagnostic::error(range, message) });
+        }
         diagnostics.extend(match expectation {
             Some(_) => needs_condition(analysis, procedure, notation),
             None => no_bound(analysis, procedure, verdict, &headline),

@@ -1,9 +1,10 @@
-//! The line above each procedure: its bound or why it has none, and an offer to simulate it.
+//! The line above each procedure: its bound or why it has none, an offer to simulate it, and its
+//! figures at given inputs.
 
-use tickbound_analysis::{Notation, Procedure, Verdict};
+use tickbound_analysis::{Notation, Percentile, Procedure, Verdict};
 use tickbound_syntax::TextRange;
 
-use super::{Analysis, wording};
+use super::{Analysis, spread, wording};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct LensKinds {
@@ -44,6 +45,13 @@ pub(crate) fn of(
     if kinds.simulate && !matches!(*verdict, Verdict::Error(_) | Verdict::Unsupported(_)) {
         let action = LensAction::Simulate { inputs: analysis.inputs(procedure) };
         lenses.push(lens(analysis, procedure, "simulate".to_owned(), action));
+    }
+    // It comes last, since it arrives last.
+    if kinds.bounds
+        && let Some(figures) = spread::of(analysis, procedure, None).filter(|it| it.is_news)
+    {
+        let action = LensAction::Simulate { inputs: analysis.inputs(procedure) };
+        lenses.push(lens(analysis, procedure, figures.summary(&[Percentile::P99]), action));
     }
     lenses
 }

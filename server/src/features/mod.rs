@@ -21,6 +21,7 @@ pub(crate) mod places;
 pub(crate) mod references;
 pub(crate) mod rename;
 pub(crate) mod signature_help;
+pub(crate) mod spread;
 pub(crate) mod symbols;
 pub(crate) mod wording;
 

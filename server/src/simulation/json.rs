@@ -5,8 +5,9 @@ use tickbound_analysis::{Ending, Notation, Rational};
 
 use super::{Point, Report};
 use crate::features::inputs::spelling;
+use crate::features::spread;
 
-const QUANTILES: [f64; 5] = [0.05, 0.25, 0.5, 0.75, 0.95];
+const QUANTILES: [f64; 8] = [0.05, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 0.999];
 
 /// Exact, unless its decimals never end.
 fn number(value: &Rational) -> Value {
@@ -50,6 +51,7 @@ impl Report<'_> {
             "adversary": job.simulator.adversary(),
             "assumptions": job.simulator.assumptions(),
             "invented": measurement.invented(),
+            "at": job.spread.as_ref().map(spread::json),
             "bound": point.bound,
             "formula": job.bound.as_ref().map(|bound| bound.render(Notation::Plain)),
         })

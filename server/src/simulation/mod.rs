@@ -15,7 +15,7 @@ use std::ops::ControlFlow;
 
 use tickbound_analysis::{
     Db, LowerBound, Measurement, Notation, Procedure, Rational, SimulationSettings, Simulator,
-    cost_model, lower_bound,
+    Spread, cost_model, lower_bound, spread,
 };
 
 use self::bound::Bound;
@@ -34,6 +34,8 @@ pub(crate) struct Job {
     bound: Option<Bound>,
     /// Only for a sweep, whose plot shows it.
     lower: Option<LowerBound>,
+    /// Not for a sweep.
+    spread: Option<Spread>,
     notation: Notation,
     inputs: Inputs,
     sweep: Option<Sweep>,
@@ -87,6 +89,10 @@ impl Job {
             cost_model,
             bound: None,
             lower: sweep.as_ref().and_then(|_| lower_bound(db, procedure).cloned()),
+            spread: match sweep {
+                Some(_) => None,
+                None => spread(db, procedure, &|name| inputs.get(name)).cloned(),
+            },
             notation,
             inputs,
             sweep,

@@ -1,22 +1,26 @@
 //! A report as plain text, for a terminal or an editor's buffer.
 
-use tickbound_analysis::{Ending, Measurement, Simulator};
+use tickbound_analysis::{Ending, Measurement, Percentile, Simulator};
 
 use super::histogram::{Bin, Histogram};
 use super::numbers::{self, estimate, figure, percent};
 use super::{Point, Report};
 use crate::features::inputs::spelling;
+use crate::features::spread;
 
 const BINS: usize = 16;
 const BAR_LENGTH: usize = 40;
 
-const QUANTILES: [(&str, f64); 7] = [
+const QUANTILES: [(&str, f64); 10] = [
     ("min", 0.0),
     ("5%", 0.05),
     ("25%", 0.25),
     ("median", 0.5),
     ("75%", 0.75),
+    ("90%", 0.9),
     ("95%", 0.95),
+    ("99%", 0.99),
+    ("99.9%", 0.999),
     ("max", 1.0),
 ];
 
@@ -56,6 +60,10 @@ impl Report<'_> {
                 estimate(gap, measurement),
                 share.unwrap_or_default()
             ));
+        }
+        if let Some(proved) = &self.job.spread {
+            let (mean, others) = (spread::mean(proved), spread::list(proved, &Percentile::ALL));
+            lines.push(format!("  proved mean {mean}, {others}"));
         }
         lines.join("\n")
     }

@@ -33,6 +33,7 @@ fn a_result_that_needs_a_condition_is_never_the_bound() {
           count(x, n)  expected ticks = n − x  if x ≤ n  O(n − x)
                        and = ∞  if n < x
                        at these inputs: 5
+                       at x=0, n=5: mean 5, p50 5, p90 5, p99 5, p99.9 5
         [exit 0]
     "#]]
     .assert_eq(&transcript(&pipe("check --at x=0,n=5 -", COUNT_UP)));
@@ -97,6 +98,28 @@ fn json_has_the_promised_shape() {
                     "where": [],
                     "infinite": [],
                     "text": "= ∞"
+                  },
+                  "at": {
+                    "mean": [
+                      28832.0,
+                      null
+                    ],
+                    "p50": [
+                      28832.0,
+                      null
+                    ],
+                    "p90": [
+                      28832.0,
+                      null
+                    ],
+                    "p99": [
+                      28832.0,
+                      null
+                    ],
+                    "p999": [
+                      28832.0,
+                      null
+                    ]
                   },
                   "reason": "nothing ever leaves the loop"
                 }
@@ -174,11 +197,13 @@ fn at_gives_the_value_of_each_bound_that_it_can() {
         <stdin>
           third(n)    expected ticks = n⁺/3  O(n)
                       at these inputs: 100/3 (33.3333)
+                      at n=100: mean 33.33, p50 33.33, p90 33.33, p99 33.33, p99.9 33.33
           f(k)        expected ticks = k⁺  O(k)
                       at these inputs: no value for the input `k`
           walk(x, n)  expected ticks ≤ 2·(n − x + 1)⁺  O(n − x)
                       and ≥ 2·(n − x)⁺
                       at these inputs: 202
+                      at x=0, n=100: mean 200.8, p50 197, p90 257, p99 319, p99.9 373
         warning: --at gives `typo`, which is no procedure's input
         [exit 0]
     "#]]
@@ -272,7 +297,7 @@ fn a_panic_becomes_the_status_of_its_procedure() {
 fn a_value_that_is_rounded_does_not_read_as_exact() {
     let text = "void f(int n, double p) { assume(n >= 0 && 0 <= p && p <= 1); tick(pow(p, n)); }";
     let value = |at: &str| {
-        let run = pipe(&format!("check - --at {at}"), text);
+        let run = pipe(&format!("check - --upper-only --at {at}"), text);
         run.stdout.split_once("at these inputs: ").unwrap().1.trim().to_owned()
     };
     assert_eq!(value("n=3,p=0.5"), "1/8 (0.125)");

@@ -26,7 +26,8 @@ fn the_lower_derivation_has_its_own_potentials() {
           }
           // {true; 0}
         }
-    "#]].assert_eq(&pipe("explain --lower -", text).stdout);
+    "#]]
+    .assert_eq(&pipe("explain --lower -", text).stdout);
 }
 
 #[test]

@@ -11,6 +11,7 @@ mod fmt;
 mod log;
 mod simulate;
 mod size;
+mod spread;
 
 use tempfile::TempDir;
 use tickbound_tests::{Run, tickbound};

@@ -182,7 +182,7 @@ fn hovers_know_reals_arrays_enumerations_and_the_library() {
 fn completion_in_a_comment_offers_only_directives() {
     let complete = |comment| completions("tickbound", &format!("{comment}\n{WALK}"));
     assert_eq!(complete("// tick|"), "tickbound:");
-    assert_eq!(complete("// tickbound: |"), "budget cost degree hint worst-case");
+    assert_eq!(complete("// tickbound: |"), "at budget cost degree hint worst-case");
     assert_eq!(complete("// tickbound: budget 2*|"), "max min log2 ln sqrt H n x");
     assert_eq!(complete("// tickbound: cost |"), "ticks loops n x");
     assert_eq!(complete("// any other wor|"), "");

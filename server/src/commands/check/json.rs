@@ -11,7 +11,7 @@ use tickbound_syntax::TextSize;
 use super::{Checked, Row};
 use crate::commands::Failure;
 use crate::features::diagnostics;
-use crate::features::wording;
+use crate::features::{spread, wording};
 use crate::text::{Lines, Unit};
 
 #[derive(Serialize)]
@@ -50,6 +50,8 @@ struct Procedure {
     complexity: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     expected: Option<Expected>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    at: Option<serde_json::Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -159,6 +161,7 @@ fn procedure(Checked { source, .. }: &Checked, row: &Row) -> Procedure {
             row.lower.as_ref(),
             row.infinity.as_ref(),
         ),
+        at: row.figures.as_ref().map(|it| spread::json(&it.spread)),
         reason: bound.err().map(str::to_owned),
         external: row.external.clone(),
         value: row.value.as_ref().map(|value| Value {

@@ -19,6 +19,7 @@ use super::source::{self, Source};
 use super::{AnalysisFlags, Exit, Failure, OutputFlags, print_json, warn};
 use crate::features::diagnostics::{self, Diagnostic};
 use crate::features::inputs::Inputs;
+use crate::features::spread::{self, Figures};
 use crate::features::wording;
 use crate::features::{Analysis, Sides};
 
@@ -33,10 +34,10 @@ pub(crate) struct Check {
     /// Check only this procedure
     #[arg(long = "proc", value_name = "NAME")]
     procedure: Option<String>,
-    /// Also give each bound's value at these inputs
+    /// Also give each bound's value, the mean and the percentiles at these inputs
     #[arg(long, value_name = "x=0,n=100")]
     at: Option<Inputs>,
-    /// Look for no lower bounds and no infinite costs
+    /// Look for no lower bounds, infinite costs or percentiles
     #[arg(long)]
     upper_only: bool,
     #[command(flatten)]
@@ -66,6 +67,7 @@ struct Row {
     expectation: Option<Expectation>,
     lower: Option<LowerBound>,
     infinity: Option<Infinity>,
+    figures: Option<Figures>,
     headline: String,
     looseness: Option<&'static str>,
     /// Given `--at` and a bound.
@@ -187,6 +189,7 @@ impl Check {
             expectation: analysis.expectation(procedure).cloned(),
             lower: analysis.lower_bound(procedure).cloned(),
             infinity: analysis.infinity(procedure).cloned(),
+            figures: spread::of(analysis, procedure, self.at.as_ref()),
             looseness: wording::looseness(analysis, procedure),
             headline: wording::headline(analysis, procedure, notation),
             value,

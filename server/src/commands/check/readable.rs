@@ -1,7 +1,7 @@
 //! The output of `check` for people.
 
 use anstyle::{AnsiColor, Style};
-use tickbound_analysis::{Notation, Verdict};
+use tickbound_analysis::{Notation, Percentile, Verdict};
 
 use super::{Checked, Row};
 use crate::features::inputs::Inputs;
@@ -42,6 +42,7 @@ pub(super) fn file(checked: &Checked, at: Option<&Inputs>, notation: Notation) -
             infinite,
             for_every_input(row, notation),
             value,
+            row.figures.as_ref().filter(|it| it.is_news).map(|it| it.summary(&Percentile::ALL)),
             wording::externals(&row.external),
         ];
         let notes = notes.into_iter().flatten();
