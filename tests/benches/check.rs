@@ -15,6 +15,18 @@ fn main() {
         println!("check --json {}", flags.join(" "));
         measure(flags);
     }
+    for path in corpus("spread") {
+        let text = std::fs::read_to_string(&path).unwrap();
+        let line = text.lines().find_map(|line| line.strip_prefix("//: at")).unwrap();
+        let inputs = line.split_once("->").unwrap().0.trim().replace(' ', ",");
+        println!("{}: {:.0?}", path.file_stem().unwrap().display(), time_at(&path, &inputs));
+    }
+    let walk = repository().join("tests/corpus/spread/walk.tkb");
+    println!("a walk with a billion states: {:.0?}", time_at(&walk, "x=0,n=1000000000"));
+}
+
+fn time_at(path: &Path, inputs: &str) -> Duration {
+    fastest(tickbound().args(["check", "--json", "--at", inputs]).arg(path), REPEATS).1
 }
 
 fn measure(flags: &[&str]) {

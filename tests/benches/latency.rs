@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use rand::prelude::*;
 use serde_json::{Value, json};
-use tickbound_tests::lsp::{Client, Document};
+use tickbound_tests::lsp::{Client, Document, Setup};
 use tickbound_tests::many_procedures;
 
 const LINES_PER_PROCEDURE: usize = 10;
@@ -18,7 +18,10 @@ fn main() {
     let text = many_procedures(procedures);
     println!("{procedures} procedures, {} lines, {edits} edits", text.lines().count());
 
-    let mut client = Client::start();
+    // As an editor does, it takes the upper bounds first.
+    let refreshes = json!({"refreshSupport": true});
+    let capabilities = json!({"workspace": {"inlayHint": refreshes, "codeLens": refreshes}});
+    let mut client = Client::with(Setup { capabilities, ..Setup::default() });
     let start = Instant::now();
     let mut document = client.open(&text);
     client.request("textDocument/inlayHint", screen_around(&document, procedures / 2));
@@ -26,7 +29,8 @@ fn main() {
     client.settle();
     let lenses = client.request("textDocument/codeLens", document.id());
     println!("cold, every bound:       {:.1?}", start.elapsed());
-    assert_eq!(lenses.to_string().matches('≤').count(), procedures, "a procedure has no bound");
+    let bounds = lenses.to_string().matches(['≤', '=']).count();
+    assert_eq!(bounds, procedures, "a procedure has no bound");
     client.request("textDocument/inlayHint", document.whole());
     let cold = start.elapsed();
     println!("cold, every hint too:    {cold:.1?}");
