@@ -24,17 +24,19 @@ pub use abstraction::{CallSite, LoopSite, SourceMap, StatementSite, source_map};
 pub use algebra::Rational;
 pub use bounds::{
     BudgetOutcome, Expectation, Fact, Fault, Formula, Infinity, LowerBound, LowerPotential,
-    MissingInput, Notation, Refutation, Site, Verdict, Witness, assumptions, budget_outcomes,
+    MissingInput, Notation, Refutation, Site, Variance, Verdict, Witness, assumptions,
     budget_refutation, call_bound, call_expectation, expectation, expectation_at, facts_at,
     infinity, inputs, is_call_exact, is_loop_exact, loop_bound, loop_expectation, lower_bound,
-    lower_potential_at, potential_at, real_inputs, verdict,
+    lower_potential_at, potential_at, real_inputs, variance, verdict,
 };
-pub use certificates::{Certificate, Refusal, Replay, Verified, certify, verify, verify_with};
+pub use certificates::{
+    Certificate, Refusal, Replay, Verified, certify, certify_with_variances, verify, verify_with,
+};
 pub use db::{CostModel, Database, Db, MAX_DEGREE, Options, SourceFile, parse};
 pub use front::{
     Access, Diagnostic, Fix, NameKind, Occurrence, Procedure, SampleSite, Severity, cost_model,
     diagnostics, occurrences, procedures, worst_case,
 };
-pub use ir::{LoopId, NodeId};
+pub use ir::{LoopId, NodeId, Percentile};
 pub use simulate::{ArrayInput, Ending, Measurement, SimulationSettings, Simulator};
-pub use spread::{Enclosure, Percentile, Spread, spread};
+pub use spread::{Enclosure, Spread, budget_outcomes, evaluated_cost, spread};

@@ -22,9 +22,9 @@ const STAGES: [&str; 17] = [
     "facts",
     "infer",
     "bounds",
-    "certificates",
     "simulate",
     "spread",
+    "certificates",
 ];
 
 /// The modules of a folder, tests aside, each with its file or folder.

@@ -54,14 +54,18 @@ impl<'a> Expansion<'a> {
         Var::new(self.variables.len() - 1).real_if(is_real)
     }
 
+    pub(super) fn temporary(&mut self, is_real: bool) -> Var {
+        let name = format!("%{}", self.variables.len()).into();
+        self.add_variable(name, VariableKind::Temporary, is_real)
+    }
+
     /// A temporary that can hold this form, for use within one operation.
     pub(super) fn scratch(&mut self, form: &Linear) -> Var {
         let is_real = !form.is_whole();
         if let Some(var) = self.scratch[usize::from(is_real)] {
             return var;
         }
-        let name = format!("%{}", self.variables.len()).into();
-        let var = self.add_variable(name, VariableKind::Temporary, is_real);
+        let var = self.temporary(is_real);
         *self.scratch[usize::from(is_real)].insert(var)
     }
 
@@ -80,12 +84,12 @@ impl<'a> Expansion<'a> {
         self.nodes.push(node);
     }
 
-    fn push(&mut self, node: Node) {
+    pub(super) fn push(&mut self, node: Node) {
         self.waiting = vec![self.here()];
         self.nodes.push(node);
     }
 
-    fn following(&self) -> NodeId {
+    pub(super) fn following(&self) -> NodeId {
         NodeId(self.here().0 + 1)
     }
 

@@ -16,7 +16,9 @@
 
 mod expansion;
 mod flags;
+mod powers;
 mod source_map;
+mod squares;
 #[cfg(test)]
 mod tests;
 mod wraps;
@@ -25,6 +27,7 @@ use std::sync::Arc;
 
 use self::expansion::Expansion;
 use self::flags::Flags;
+use self::powers::Power;
 pub(crate) use self::source_map::expression_start;
 pub use self::source_map::{CallSite, LoopSite, SourceMap, StatementSite, source_map};
 use self::wraps::{Wrap, Wraps};
@@ -60,7 +63,8 @@ fn abstracted<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Abstracted {
         _ if front::worst_case(db, file) => Some(Chooser::Adversary),
         doubt => doubt.clone().map(Chooser::StandIn),
     };
-    let (body, places) = approximate(&written, dealer.as_ref());
+    let is_squared = procedure.original(db).is_some();
+    let (body, places) = approximate(&written, dealer.as_ref(), is_squared);
     let statements = sites.statements.iter_mut();
     let ends = statements.flat_map(|it| [&mut it.before].into_iter().chain(&mut it.after));
     let calls = sites.calls.iter_mut().flat_map(|it| [&mut it.call, &mut it.start]);
@@ -71,11 +75,17 @@ fn abstracted<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Abstracted {
 
 /// The `dealer`, if there is one, decides the coins and the samples. Also returns where each node
 /// has gone, and last, where the nodes end.
-fn approximate(written: &Written, dealer: Option<&Chooser>) -> (Body, Vec<NodeId>) {
+fn approximate(
+    written: &Written,
+    dealer: Option<&Chooser>,
+    is_squared: bool,
+) -> (Body, Vec<NodeId>) {
     let Body { entry, loops, hints, degree, .. } = &written.body;
     let wraps = Wraps::new(written);
     let mut expansion = Expansion::new(written);
     let flags = Flags::find(written, &mut expansion);
+    let paid = is_squared.then(|| expansion.add_paid());
+    let powers = if is_squared { Power::find(written, &mut expansion) } else { Vec::new() };
     for (id, op) in (0..).map(NodeId).zip(&written.body.nodes) {
         expansion.start_op();
         if let Some(&mark) = written.body.marks.get(&id) {
@@ -91,7 +101,18 @@ fn approximate(written: &Written, dealer: Option<&Chooser>) -> (Body, Vec<NodeId
                 }
                 expansion.go_on(access.next);
             }
+            Op::Node(Node::Tick { amount, next }) if let Some(paid) = paid => {
+                expansion.squared_tick(amount, paid);
+                expansion.go_on(*next);
+            }
+            Op::Node(node @ Node::Apply { next, .. })
+                if let Some((target, value)) = powers.iter().find_map(|it| it.value(node)) =>
+            {
+                expansion.assign(target, value);
+                expansion.go_on(*next);
+            }
             Op::Node(node) => {
+                powers.iter().for_each(|power| power.follow(node, &mut expansion));
                 if let Some(flags) = flags.iter().find(|it| it.is_drawn_at(id)) {
                     expansion.draw_flag(flags, dealer);
                 }
@@ -100,7 +121,7 @@ fn approximate(written: &Written, dealer: Option<&Chooser>) -> (Body, Vec<NodeId
         }
     }
     expansion.start_op();
-    expansion.assume_inputs_in_range();
+    expansion.assume_inputs_in_range(paid);
     let marks = std::mem::take(&mut expansion.marks);
     let (variables, nodes, places) = expansion.finish();
     let moved = |region: &Loop| Loop {
@@ -115,7 +136,7 @@ fn approximate(written: &Written, dealer: Option<&Chooser>) -> (Body, Vec<NodeId
         entry: *entry,
         loops,
         hints: hints.clone(),
-        degree: *degree,
+        degree: if is_squared { squares::degree(*degree) } else { *degree },
         returns_real: written.body.returns_real,
         marks,
     };
@@ -257,8 +278,9 @@ impl Expansion<'_> {
     }
 
     /// These nodes run first, and stand last.
-    fn assume_inputs_in_range(&mut self) {
+    fn assume_inputs_in_range(&mut self, paid: Option<Var>) {
         let start = self.here();
+        paid.into_iter().for_each(|paid| self.abort_unless(paid.into()));
         for var in self.vars() {
             if matches!(self.kind(var), VariableKind::Parameter | VariableKind::Global) {
                 let limits = self.ty(var).telling_limits(&var.into());

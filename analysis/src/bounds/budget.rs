@@ -76,7 +76,10 @@ pub fn budget_refutation(
 
 /// The outcome of each of the procedure's budgets, in source order.
 #[salsa::tracked(returns(deref))]
-pub fn budget_outcomes<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Vec<BudgetOutcome> {
+pub(crate) fn budget_outcomes<'db>(
+    db: &'db dyn Db,
+    procedure: Procedure<'db>,
+) -> Vec<BudgetOutcome> {
     front::budgets(db, procedure).iter().map(|budget| outcome(db, procedure, budget)).collect()
 }
 

@@ -10,7 +10,7 @@ use crate::abstraction;
 use crate::db::{Db, SourceFile};
 use crate::facts::Liveness;
 use crate::front::{self, Defect, Procedure};
-use crate::ir::{Body, CallSite, Graph, Interface, Name, Node};
+use crate::ir::{Body, CallSite, Chooser, Graph, Interface, Name, Node};
 use crate::link::{self, Library};
 
 /// Which callees are worth inlining.
@@ -24,15 +24,24 @@ pub(crate) enum Inlining {
     Eager,
 }
 
-pub(crate) struct File<'db>(pub &'db dyn Db, pub SourceFile);
+/// Whether procedures stand for themselves, or for their [squared](Procedure::squared) twins.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Moment {
+    First,
+    Second,
+}
+
+pub(crate) struct File<'db>(pub &'db dyn Db, pub SourceFile, pub Moment);
 
 impl<'db> File<'db> {
     pub(super) fn of(db: &'db dyn Db, procedure: Procedure<'db>) -> Self {
-        Self(db, procedure.file(db))
+        let moment = if procedure.original(db).is_some() { Moment::Second } else { Moment::First };
+        Self(db, procedure.file(db), moment)
     }
 
     pub(crate) fn procedure(&self, name: &Name) -> Option<Procedure<'db>> {
-        front::procedure_named(self.0, self.1, name)
+        let found = front::procedure_named(self.0, self.1, name)?;
+        Some(if self.2 == Moment::Second { found.squared(self.0) } else { found })
     }
 }
 
@@ -75,6 +84,18 @@ pub(super) fn interface<'db>(
         .filter(|it| !members.contains(it));
     let callees = callees.map(|it| interface(db, it).clone().map_err(|defect| blame(it, &defect)));
     Ok(Arc::new(link::interface(&own, &bodies, &callees.collect::<Result<Vec<_>, _>>()?)))
+}
+
+/// Whether the adversary may have a choice in a run. A lower bound speaks only of the costliest.
+#[salsa::tracked(returns(copy))]
+pub(crate) fn has_adversary<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> bool {
+    let (file, members) = (File::of(db, procedure), &front::group(db, procedure).members);
+    let has_one = |node: &Node| match node.callee().and_then(|name| file.procedure(name)) {
+        Some(callee) => !members.contains(&callee) && has_adversary(db, callee),
+        None => node.chooser() == Some(&Chooser::Adversary),
+    };
+    let mut bodies = members.iter().map(|it| abstraction::body(db, *it));
+    bodies.any(|body| body.as_ref().map_or(true, |it| it.nodes.iter().any(has_one)))
 }
 
 /// The procedure with nothing inlined.

@@ -16,6 +16,7 @@ mod calls;
 mod choice;
 mod complexity;
 mod conditional;
+mod constant;
 mod decimal;
 mod derive;
 mod draft;
@@ -27,6 +28,7 @@ mod formula;
 mod graphs;
 mod layout;
 mod lowering;
+mod moments;
 mod names;
 mod opening;
 mod points;
@@ -44,22 +46,25 @@ pub use self::below::{
     Infinity, LowerBound, LowerPotential, infinity, is_call_exact, is_loop_exact, lower_bound,
     lower_potential_at,
 };
-pub use self::budget::{BudgetOutcome, Refutation, budget_outcomes, budget_refutation};
+pub(crate) use self::budget::budget_outcomes;
+pub use self::budget::{BudgetOutcome, Refutation, budget_refutation};
 pub use self::calls::{call_bound, call_expectation};
 pub use self::conditional::Expectation;
+pub(crate) use self::constant::constant_bounds;
 pub(crate) use self::derive::{Request, answer, group_graphs, prepared};
 pub(crate) use self::entry::full_derivations;
 pub use self::entry::{assumptions, expectation};
 pub use self::fact::Fact;
 pub use self::fault::{Fault, Site};
 pub use self::formula::{Formula, MissingInput};
-pub(crate) use self::graphs::{File, Inlining, bare};
+pub(crate) use self::graphs::{File, Inlining, Moment, bare, has_adversary};
 pub(crate) use self::layout::Layout;
+pub(crate) use self::moments::{Moments, second_moment};
+pub use self::moments::{Variance, variance};
 pub(crate) use self::names::Names;
 pub use self::points::{expectation_at, facts_at, loop_bound, loop_expectation, potential_at};
 pub use self::render::Notation;
-#[cfg(test)]
-pub(crate) use self::value::Value;
+pub(crate) use self::value::{Point, Value};
 pub use self::witness::Witness;
 use crate::algebra::Context;
 use crate::algebra::Var;
@@ -99,6 +104,8 @@ pub fn verdict<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Verdict {
     }
     match bound(db, procedure) {
         Ok(bound) => Verdict::Bounded(bound),
+        // Nobody reads why a twin has none.
+        Err(_) if procedure.original(db).is_some() => Verdict::NoBound(Fault::unexplained()),
         Err(failure) => fault::explain(db, procedure, failure),
     }
 }

@@ -9,10 +9,12 @@ use super::record::record;
 use super::replay::Lemmas;
 use super::{Replay, read, subject, unreadable};
 use crate::algebra::Context;
-use crate::bounds::{self, Below, Case, File, Formula, Infinity, LowerBound, prepared, searching};
+use crate::bounds::{
+    self, Below, Case, File, Formula, Infinity, LowerBound, Moment, prepared, searching,
+};
 use crate::check::{self, Judge, LowerEvidence, Promise};
-use crate::db::{Db, SourceFile};
-use crate::front::{self, Procedure};
+use crate::db::Db;
+use crate::front::Procedure;
 use crate::ir::Name;
 use crate::link;
 
@@ -31,12 +33,18 @@ impl Claimed<'_> {
     }
 }
 
-pub(super) fn write(db: &dyn Db, file: SourceFile) -> (Vec<Statement>, Vec<LowerEntry>) {
-    let (mut statements, file) = (Vec::new(), File(db, file));
-    let mut writer = Writer { file: &file, entries: Vec::new(), written: FxHashSet::default() };
-    for &procedure in front::procedures(db, file.1) {
-        if let Some(bound) = bounds::lower_bound(db, procedure).filter(|it| !it.lower.is_zero()) {
-            let claimed = Claimed::AtLeast(&bound.lower);
+/// Of the squared twins, only infinite costs are of use.
+pub(super) fn write<'a>(
+    file: &'a File<'a>,
+    procedures: &[Procedure<'a>],
+) -> (Vec<Statement>, Vec<LowerEntry>) {
+    let (db, mut statements) = (file.0, Vec::new());
+    let mut writer = Writer { file, entries: Vec::new(), written: FxHashSet::default() };
+    for &procedure in procedures {
+        if file.2 == Moment::First
+            && let Some(bound) = bounds::lower_bound(db, procedure).filter(|it| !it.lower.is_zero())
+        {
+            let claimed = Claimed::AtLeast(bound.sharpest());
             statements.extend(writer.state(procedure, Case::Admitted, &claimed, &bound.domain));
         }
         if let Some(Infinity { case, domain, .. }) = bounds::infinity(db, procedure) {
@@ -110,7 +118,7 @@ pub(super) fn verify(
     let (replayed, mut proved) = (replayed(file, entries), Proved::default());
     for statement in &certificate.below {
         let (name, (procedure, graph)) = (&statement.procedure, subject(file, statement)?);
-        let domain = Comparison::domain(comparisons(statement)?, graph)
+        let domain = Comparison::domain(statement.lone_claim(&statement.lower)?, graph)
             .ok_or_else(|| unreadable(statement))?;
         let lower =
             statement.lower.as_ref().map(|tree| read(file, statement, graph, tree, &domain));
@@ -134,30 +142,6 @@ pub(super) fn verify(
         }
     }
     Ok(proved)
-}
-
-/// Those of a statement that makes one claim from below, and no other.
-fn comparisons(statement: &Statement) -> Result<&[Comparison], Refusal> {
-    let Statement {
-        procedure,
-        upper,
-        lower,
-        variance,
-        conditions,
-        infinite,
-        bound,
-        alternatives,
-        ..
-    } = statement;
-    let is_plain =
-        upper.is_none() && variance.is_none() && bound.is_none() && alternatives.is_empty();
-    match (lower, infinite) {
-        (Some(_), None) if is_plain => Ok(conditions),
-        (None, Some(comparisons)) if is_plain && conditions.is_empty() => Ok(comparisons),
-        _ => Err(Refusal(format!(
-            "it is malformed: a statement on `{procedure}` is neither a lower bound nor an infinite cost"
-        ))),
-    }
 }
 
 /// By procedure: what the entries show that stand, and that rely only on earlier ones that do.

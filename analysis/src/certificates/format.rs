@@ -33,6 +33,24 @@ pub struct Certificate {
     /// Each relies only on those before it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) lower_derivations: Vec<LowerEntry>,
+    /// Each has two numbers that the cost of a procedure without inputs lies between.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) evaluated: Vec<Evaluated>,
+    /// Each has a bound on a variance with its conditions, or says where that is infinite.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) variances: Vec<Statement>,
+    /// What those rest on: a certificate of the program whose costs are squared.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) squared: Option<Box<Certificate>>,
+}
+
+/// A result that rests on an evaluation. It has no proof but to repeat that.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Evaluated {
+    pub procedure: Name,
+    pub low: Rational,
+    pub high: Rational,
 }
 
 /// What a certificate promises of one procedure.
@@ -110,7 +128,7 @@ pub struct Refusal(pub(super) String);
 
 impl Certificate {
     /// The format that this release writes. It reads every earlier one too.
-    pub const VERSION: u32 = 3;
+    pub const VERSION: u32 = 4;
 
     /// The options under which the bounds hold.
     pub fn options(&self) -> Options {
@@ -154,6 +172,28 @@ impl Certificate {
                 "it is malformed: the bound of `{procedure}` is not written as in version {version}"
             ))
         })
+    }
+}
+
+impl Statement {
+    /// Where the statement holds, provided that it gives this formula or else says that something is
+    /// infinite, and claims nothing more.
+    pub(super) fn lone_claim(
+        &self,
+        formula: &Option<Expression>,
+    ) -> Result<&[Comparison], Refusal> {
+        let Self { procedure, upper, lower, variance, conditions, infinite, .. } = self;
+        let formulas = [upper, lower, variance].into_iter().flatten().count();
+        let is_plain = formulas == usize::from(formula.is_some())
+            && self.bound.is_none()
+            && self.alternatives.is_empty();
+        match (formula, infinite) {
+            (Some(_), None) if is_plain => Ok(conditions),
+            (None, Some(comparisons)) if is_plain && conditions.is_empty() => Ok(comparisons),
+            _ => Err(Refusal(format!(
+                "it is malformed: a statement on `{procedure}` does not make just one claim of its kind"
+            ))),
+        }
     }
 }
 

@@ -15,22 +15,26 @@ mod record;
 mod replay;
 #[cfg(test)]
 mod tests;
+mod variance;
 mod write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::fingerprint::fingerprint;
 pub use self::format::{Certificate, Refusal};
-use self::format::{Comparison, Statement};
+use self::format::{Comparison, Evaluated, Statement};
 use self::migrate::Migration;
 use self::replay::{Lemmas, Replayed};
-pub use self::write::certify;
+pub use self::write::{certify, certify_with_variances};
 use crate::algebra::Context;
-use crate::bounds::{self, Expectation, File, Formula, Infinity, LowerBound, searching};
+use crate::bounds::{
+    self, Expectation, File, Formula, Infinity, LowerBound, Moment, Variance, searching,
+};
 use crate::check::Judge;
 use crate::db::{Db, SourceFile};
 use crate::front::{self, Procedure};
 use crate::ir::{Expression, Graph};
+use crate::spread;
 
 /// Whether to try a certificate's own proofs before proving its bounds afresh.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +55,10 @@ pub struct Verified {
     pub lower_bounds: Vec<(String, LowerBound)>,
     /// By procedure: where its expected cost is infinite.
     pub infinities: Vec<(String, Infinity)>,
+    /// By procedure without inputs: the two sides of its cost, which was evaluated again.
+    pub evaluated: Vec<(String, Expectation, LowerBound)>,
+    /// By procedure, which may be listed once with a bound and once for an infinite variance.
+    pub variances: Vec<(String, Variance)>,
     /// The procedures whose bounds were proved afresh, and not by the certificate's own proofs.
     pub migrated: Vec<String>,
 }
@@ -72,8 +80,53 @@ pub fn verify_with(
     certificate: &Certificate,
     replay: Replay,
 ) -> Result<Verified, Refusal> {
-    check_header(db, file, certificate)?;
-    let file = File(db, file);
+    let first = File(db, file, Moment::First);
+    let mut verified = verify_means(File(db, file, Moment::First), certificate, replay)?;
+    for statement in &certificate.evaluated {
+        verified.evaluated.push(evaluate_again(&first, statement)?);
+    }
+    let Some(squared) = &certificate.squared else {
+        return match certificate.variances.first() {
+            Some(it) => Err(Refusal(format!("nothing proves the variance of `{}`", it.procedure))),
+            None => Ok(verified),
+        };
+    };
+    let second = verify_means(File(db, file, Moment::Second), squared, replay)?;
+    for statement in &certificate.variances {
+        let variance = variance::verify(&first, statement, [&verified, &second])?;
+        verified.variances.push((statement.procedure.to_string(), variance));
+    }
+    for name in second.migrated {
+        if !verified.migrated.contains(&name) {
+            verified.migrated.push(name);
+        }
+    }
+    Ok(verified)
+}
+
+fn evaluate_again(
+    file: &File,
+    Evaluated { procedure: name, low, high }: &Evaluated,
+) -> Result<(String, Expectation, LowerBound), Refusal> {
+    if let Some(procedure) = file.procedure(name)
+        && let Some(graph) = bounds::bare(file.0, procedure)
+        && let Some([least, most]) = spread::cost_without_inputs(file.0, procedure)
+        && *low <= least
+        && most <= *high
+    {
+        let (upper, lower) = bounds::constant_bounds(graph, low, high);
+        return Ok((name.to_string(), upper, lower));
+    }
+    Err(Refusal(format!("evaluating `{name}` does not confirm the cost that is given for it")))
+}
+
+/// Verifies the bounds on expected costs, from both sides.
+fn verify_means(
+    file: File,
+    certificate: &Certificate,
+    replay: Replay,
+) -> Result<Verified, Refusal> {
+    check_header(file.0, file.1, certificate)?;
     let stated = stated_bounds(&file, certificate)?;
     let expected = stated_expectations(&file, certificate)?;
 
@@ -112,6 +165,8 @@ pub fn verify_with(
         }
     }
     Ok(Verified {
+        evaluated: Vec::new(),
+        variances: Vec::new(),
         lower_bounds: proved.lower_bounds,
         infinities: proved.infinities,
         expectations: expected

@@ -1,54 +1,56 @@
 //! Writes a certificate: the derivations of a file's bounds, and every proof that the checker
 //! asks for as it goes over them.
 
-use super::below;
 use super::fingerprint::fingerprint;
-use super::format::{Certificate, Comparison, Entry, Statement};
+use super::format::{Certificate, Comparison, Entry, Evaluated, Statement};
 use super::record::record;
+use super::{below, variance};
 use crate::algebra::Context;
-use crate::bounds::{self, Expectation, File, Formula, Request, Verdict};
+use crate::bounds::{self, Expectation, File, Formula, Moment, Request, Verdict};
 use crate::check::{self, Repertoire, Specification};
 use crate::db::{Db, SourceFile};
 use crate::front::{self, Procedure};
 use crate::infer::Checked;
 use crate::ir::{Graph, Name};
+use crate::spread;
 
-/// Proves every bound of the file.
+/// Proves every bound on the file's expected costs.
 pub fn certify(db: &dyn Db, file: SourceFile) -> Certificate {
-    let mut writer = Writer {
-        file: File(db, file),
-        entries: Vec::new(),
-        written: Vec::new(),
-        needed: Vec::new(),
-    };
-    let (mut statements, mut expected) = (Vec::new(), Vec::new());
-    for &procedure in front::procedures(db, file) {
+    let (procedures, mut writer) =
+        (front::procedures(db, file), Writer::new(File(db, file, Moment::First)));
+    let (mut statements, mut expected, mut evaluated) = (Vec::new(), Vec::new(), Vec::new());
+    for &procedure in procedures {
         if let Verdict::Bounded(bound) = bounds::verdict(db, procedure) {
-            statements.extend(writer.state(
-                procedure,
-                &Request::default(),
-                bound,
-                &Context::default(),
-            ));
+            let request = &Request::default();
+            statements.extend(writer.state(procedure, request, bound, &Context::default()));
         }
         if let Some(Expectation { upper, domain, repertoire: Repertoire::Full, .. }) =
             bounds::expectation(db, procedure)
         {
             expected.extend(writer.state(procedure, &Request::full(), upper, domain));
         }
+        if let Some([low, high]) = spread::sharper_cost(db, procedure).cloned() {
+            evaluated.push(Evaluated { procedure: procedure.name(db).into(), low, high });
+        }
     }
-    let (below, lower_derivations) = below::write(db, file);
-    Certificate {
-        below,
-        lower_derivations,
-        version: Certificate::VERSION,
-        fingerprint: fingerprint(db, file, Certificate::VERSION),
-        cost: front::cost_model(db, file).to_string(),
-        worst_case: front::worst_case(db, file),
-        bounds: statements,
-        expected,
-        derivations: writer.entries,
+    Certificate { bounds: statements, evaluated, ..writer.finish(procedures, expected) }
+}
+
+/// As [`certify`], and also proves what is known of the [variances](bounds::variance).
+pub fn certify_with_variances(db: &dyn Db, file: SourceFile) -> Certificate {
+    let mut writer = Writer::new(File(db, file, Moment::Second));
+    let (mut variances, mut expected, mut unbounded) = (Vec::new(), Vec::new(), Vec::new());
+    for &procedure in front::procedures(db, file) {
+        let (found, twin) = (bounds::variance(db, procedure), procedure.squared(db));
+        variances.extend(variance::statements(db, procedure, found));
+        if let Some(second) = found.bound().and_then(|_| bounds::second_moment(db, procedure)) {
+            let request = &Request { repertoire: second.repertoire, ..Request::default() };
+            expected.extend(writer.state(twin, request, &second.upper, &second.domain));
+        }
+        unbounded.extend(found.infinity().map(|_| twin));
     }
+    let squared = (!variances.is_empty()).then(|| Box::new(writer.finish(&unbounded, expected)));
+    Certificate { variances, squared, ..certify(db, file) }
 }
 
 struct Writer<'a> {
@@ -61,6 +63,30 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
+    fn new(file: File<'a>) -> Self {
+        Self { file, entries: Vec::new(), written: Vec::new(), needed: Vec::new() }
+    }
+
+    /// Adds the lower side of some procedures.
+    fn finish(self, procedures: &[Procedure<'a>], expected: Vec<Statement>) -> Certificate {
+        let File(db, file, _) = self.file;
+        let (below, lower_derivations) = below::write(&self.file, procedures);
+        Certificate {
+            version: Certificate::VERSION,
+            fingerprint: fingerprint(db, file, Certificate::VERSION),
+            cost: front::cost_model(db, file).to_string(),
+            worst_case: front::worst_case(db, file),
+            bounds: Vec::new(),
+            expected,
+            derivations: self.entries,
+            below,
+            lower_derivations,
+            evaluated: Vec::new(),
+            variances: Vec::new(),
+            squared: None,
+        }
+    }
+
     /// Adds the derivations that answer a request, and states a bound that they prove.
     fn state(
         &mut self,

@@ -3,9 +3,9 @@
 //! Between the two, a potential is rounded, simplified and laid out. None of that is trusted:
 //! the result is [read](Reader::read) back, and must be at least the evidence.
 
-use super::pieces::{Piece, Pieces};
+use super::pieces::{Fraction, Piece, Pieces};
 use super::reading::{Envelope, Reader};
-use super::{Derivation, Judge, Theorem};
+use super::{Claim, Derivation, Judge, Theorem};
 use crate::algebra::{Atom, Context, Linear, Poly, Rational, Substitution};
 use crate::ir::{Graph, NodeId};
 
@@ -65,6 +65,29 @@ impl Evidence {
             }
         }
         evidence
+    }
+
+    /// From evidence on the mean of a cost's square to evidence on its variance, given that the
+    /// mean is at least `lower` where the facts hold.
+    ///
+    /// If `lower ≥ −k`, then `lower² − k²` is at most the mean's square, whatever its sign.
+    pub(crate) fn less_square(&self, lower: &Poly, facts: &Context, judge: &Judge) -> Self {
+        let constant = lower.filtered(|it| it.is_empty()).as_constant().unwrap_or_default();
+        let depths = [Rational::ZERO, -constant].map(Poly::from);
+        let Some(depth) = depths.iter().find(|depth| {
+            judge.accepts(&Claim { facts: facts.clone(), laws: Vec::new(), goal: lower + *depth })
+        }) else {
+            return self.clone();
+        };
+        let square = lower * lower - depth * depth;
+        let pieces = self.pieces.map_values(|Fraction { numerator, denominator }| {
+            Fraction::new(numerator - &square * denominator, denominator.clone())
+        });
+        Self { requires: self.requires.and(facts), pieces }
+    }
+
+    pub(crate) fn pieces(&self) -> &Pieces {
+        &self.pieces
     }
 
     /// One potential in place of the pieces, if it covers them.

@@ -91,7 +91,7 @@ impl Rules<'_> {
                 {
                     return Ok(after.pieces(next));
                 }
-                match self.computed(node) {
+                match self.computed(id) {
                     Some((target, value)) => {
                         let next = after.pieces(*node.edges()[0]);
                         let next = next.map_values(|it| it.with_value(target, &value));
@@ -109,9 +109,16 @@ impl Rules<'_> {
     }
 
     /// The node's target and its value, if that is not linear and is to be written out.
-    fn computed(&self, node: &Node) -> Option<(Var, Poly)> {
-        let (target, value) = match node {
+    fn computed(&self, id: NodeId) -> Option<(Var, Poly)> {
+        let has_sign = |form| self.judge.entails(&self.facts[id.index()], form);
+        let (target, value) = match &self.graph[id] {
             _ if self.repertoire.is_basic() => return None,
+            // As a potential it needs no `max(0, ·)` of its own, under which no mean is exact.
+            Node::Multiply { target, left, right, .. }
+                if self.graph.is_squared() && has_sign(left) && has_sign(right) =>
+            {
+                (target, Poly::max(left) * Poly::max(right))
+            }
             Node::Multiply { target, left, right, .. } => {
                 (target, Poly::from(left) * Poly::from(right))
             }

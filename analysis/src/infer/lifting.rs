@@ -7,13 +7,16 @@
 
 use std::collections::BTreeMap;
 
-use super::constraints::{Constraints, solved};
+use super::constraints::Constraints;
 use super::objective::{self, Target};
 use super::parameters::Parameters;
 use crate::algebra::{Atom, Context, Linear, Monomial, Poly, Quotient, Rational, Special, Var};
 use crate::check::{Claim, Judge};
 use crate::linprog::{Family, Lifted, Point, Vertex};
 use crate::prove::{Search, breakpoint};
+
+/// So often a solution is exchanged for one without some of its base functions.
+const MAX_EXCHANGES: usize = 4;
 
 pub(super) struct Lifting {
     point: Point,
@@ -62,17 +65,24 @@ impl Lifting {
                 this.add_signs(&near.facts, search);
                 Some(this)
             };
-            let first = lift(&vertex)?;
             // A solution that is as good may do without the coefficients that change their sign.
-            let fickle = first.fickle(&near.facts, search);
-            let cost = |vertex| Vec::from_iter(targets.iter().map(|it| solved(&it.value, vertex)));
-            if !fickle.is_empty()
-                && let Some(other) = program.without(fickle).solve(&objectives, search.allowance)
-                && cost(&other) == cost(&vertex)
-            {
-                return lift(&other);
+            let rank = |vertex: &Vertex| {
+                let sizes = objective::of_size(&objectives).iter();
+                Vec::from_iter(sizes.map(|it| it.evaluate(|var| vertex.value(var))))
+            };
+            let (mut best, mut program) = (lift(&vertex)?, program);
+            for _ in 0..MAX_EXCHANGES {
+                let fickle = best.fickle(&near.facts, search);
+                if fickle.is_empty() {
+                    break;
+                }
+                program = program.without(fickle);
+                match program.solve(&objectives, search.allowance) {
+                    Some(other) if rank(&other) == rank(&vertex) => best = lift(&other)?,
+                    _ => break,
+                }
             }
-            return Some(first);
+            return Some(best);
         }
         None
     }

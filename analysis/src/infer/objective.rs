@@ -102,6 +102,11 @@ pub(super) fn objectives(
     levels.map(|terms| Linear::new(terms, Rational::ZERO)).collect()
 }
 
+/// Those [objectives] that say how large a potential is, and not how it is written.
+pub(super) fn of_size(objectives: &[Linear]) -> &[Linear] {
+    &objectives[..objectives.len() - 1]
+}
+
 /// A weight that prefers, among equally good potentials, few terms with short forms.
 fn clutter(base: &Monomial) -> Rational {
     let mut weight = Rational::ONE;

@@ -101,6 +101,14 @@ impl Graph {
     /// What a global's name starts with where a parameter or a local has the same.
     pub(crate) const HIDDEN_GLOBAL: &str = "global_";
 
+    /// The global that holds the cost so far, where the cost is squared. No program can spell it,
+    /// and certificates do.
+    pub(crate) const PAID: &str = "%paid";
+
+    pub(crate) fn is_squared(&self) -> bool {
+        self.interface.globals.contains_key(Self::PAID)
+    }
+
     pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
         (0..self.body.nodes.len()).map(NodeId::new)
     }

@@ -300,8 +300,8 @@ impl Linker<'_> {
     }
 
     fn havoc_globals(&mut self, by: &Chooser, next: NodeId) -> NodeId {
-        let globals = self.interface.parameters..self.interface.inputs();
-        globals.fold(next, |next, index| {
+        let globals = self.interface.globals.keys().zip(self.interface.parameters..);
+        globals.filter(|(name, _)| &***name != Graph::PAID).fold(next, |next, (_, index)| {
             self.push(Node::Havoc { target: self.interface.var(index), by: by.clone(), next })
         })
     }

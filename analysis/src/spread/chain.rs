@@ -4,26 +4,28 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::enclosure::Enclosure;
-use super::histogram::{Histogram, Share, Span};
-use super::path::Path;
+use super::figure::Figure;
+use super::histogram::{Histogram, Share, Smear, Span};
+use super::path::{Affine, Path};
 use super::state::{Frame, Layout, State};
 use super::step::{End, Stepper};
 use super::store::{Store, Work};
 use crate::algebra::Rational;
 use crate::ir::{Home, Node, VariableKind};
 
-/// A continuous cost is cut into so many cells.
-const CELLS: i64 = 1 << 11;
+/// Where draws are cut, a state's histogram has so many cells for each cell of a draw.
+const RESOLUTION: usize = 4;
 const WORK_FOR_AN_EDGE: usize = 100;
-/// Smearing merges, and sorts, each cell several times.
-const WORK_FOR_A_SMEARED_CELL: usize = 12;
+const WORK_FOR_A_SMEARED_CELL: usize = 6;
 
 pub(super) struct Chain<'a> {
     pub layout: &'a Layout<'a>,
     pub work: &'a Work<'a>,
     pub states: Store<State>,
     pub frames: Store<Frame>,
+    /// A continuous draw whose value lives on is cut into so many cells.
+    cells: usize,
+    pub has_cut: bool,
     /// By routine: whether a call of it is one edge, with the cost of all its runs.
     skips: Vec<bool>,
     /// By state. `None` where they cannot be found.
@@ -31,16 +33,16 @@ pub(super) struct Chain<'a> {
 }
 
 pub(super) struct Edge {
-    pub chance: Enclosure,
+    pub chance: Figure,
     /// The mean of its own cost.
-    pub mean: Enclosure,
+    pub mean: Figure,
     /// The first state of a call whose cost comes on top.
     pub call: Option<usize>,
     pub target: Target,
     share: Share,
     least: Span,
-    /// A further cost: one of so many first multiples of a step, each alike.
-    smear: Option<(Rational, u64)>,
+    /// A further cost.
+    smear: Option<Smear>,
 }
 
 #[derive(Clone, Copy)]
@@ -51,7 +53,12 @@ pub(super) enum Target {
 }
 
 impl<'a> Chain<'a> {
-    pub(super) fn new(layout: &'a Layout<'a>, work: &'a Work<'a>, may_skip: bool) -> Self {
+    pub(super) fn new(
+        layout: &'a Layout<'a>,
+        work: &'a Work<'a>,
+        cells: usize,
+        may_skip: bool,
+    ) -> Self {
         let is_pure = layout.routines.iter().all(|routine| {
             routine.written.body.variables.iter().all(|it| it.kind != VariableKind::Global)
                 && routine.written.arrays.iter().all(|it| it.home == Home::Local)
@@ -63,12 +70,18 @@ impl<'a> Chain<'a> {
         });
         let skips = branches.map(|it| it && is_pure && may_skip).collect();
         let (states, frames, edges) = Default::default();
-        Self { layout, work, states, frames, skips, edges }
+        Self { layout, work, states, frames, cells, has_cut: false, skips, edges }
+    }
+
+    /// The most cells that the histogram of a state is worth.
+    pub(super) fn resolution(&self) -> usize {
+        if self.has_cut { RESOLUTION * self.cells } else { Histogram::MAX_CELLS }
     }
 
     pub(super) fn index(&mut self, mut state: State) -> usize {
         let frame = &mut state.frame;
-        self.layout.routines[frame.routine].forget(frame.node, &mut frame.locals);
+        self.layout.routines[frame.routine].forget(frame.node, frame);
+        frame.snap(self.cells);
         self.work.spend(WORK_FOR_AN_EDGE + 2 * state.size());
         self.states.index(state)
     }
@@ -78,28 +91,26 @@ impl<'a> Chain<'a> {
         if let Some(known) = self.edges.get(&state) {
             return known.clone();
         }
-        let Self { layout, work, frames, skips, states, .. } = self;
-        let (pending, ends) = (vec![Path::new(states[state].clone())], Vec::new());
-        let ends = Stepper { layout, frames, work, skips, pending, ends }.run();
+        let Self { layout, work, frames, skips, states, cells, has_cut, .. } = self;
+        let (cells, pending, ends) = (*cells, Vec::new(), Vec::new());
+        let mut stepper = Stepper { layout, frames, work, skips, cells, has_cut, pending, ends };
+        let ends = stepper.run(Path::new(states[state].clone()));
         let edges =
             ends.and_then(|it| it.into_iter().map(|(path, end)| self.edge(path, end)).collect());
         self.edges.entry(state).or_insert(edges).clone()
     }
 
-    fn edge(&mut self, Path { state, chance, cost, draw, .. }: Path, end: End) -> Option<Edge> {
-        let (mut least, mut width, mut mean, mut smear) =
-            (cost.clone(), Rational::ZERO, cost, None);
-        if let Some(draw) = draw.filter(|it| !it.cost.is_zero()) {
-            let last = &draw.end - Rational::from(i64::from(draw.is_whole));
-            let [first, last] = [&draw.low, &last].map(|it| &least + it * &draw.cost);
-            (least, mean) = (first.clone().min(last.clone()), (&first + &last) / Rational::from(2));
-            if !draw.is_whole {
-                width = (first - last).abs() / Rational::from(CELLS);
-            }
-            smear = Some(match draw.is_whole {
-                true => (draw.cost.abs(), draw.size().to_i64()? as u64),
-                false => (width.clone(), CELLS as u64),
-            });
+    fn edge(&mut self, path: Path, end: End) -> Option<Edge> {
+        let Path { state, chance, cost: Affine { base, slope, slack }, draw, .. } = path;
+        let (mut least, mut mean, mut smear) = (base.clone(), base, None);
+        if let Some(draw) = draw.filter(|_| !slope.is_zero()) {
+            let [first, last] = draw.ends().map(|it| &least + it * &slope);
+            (least, mean) = (first.clone().min(last.clone()), (first + last) / Rational::from(2));
+            let [step, width] =
+                [slope.abs(), slope.abs() * draw.size()].map(|it| Span::new(&it, &it));
+            let count = if draw.is_whole { Some(draw.size().to_i64()? as u64) } else { None };
+            let part = draw.size().to_f64().min(1.0);
+            smear = Some(Smear { part, width, steps: count.map(|it| (step, it)) });
         }
         let (call, target) = match end {
             End::Stop => (None, Target::State(self.index(state))),
@@ -107,14 +118,13 @@ impl<'a> Chain<'a> {
             End::Return => (None, Target::Return),
             End::Abort => (None, Target::Abort),
         };
-        let (share, least) = (Share::new(&chance), Span::new(&least, &(&least + width)));
         Some(Edge {
+            mean: Figure::between(&mean, &(&mean + &slack)),
+            least: Span::new(&least, &(&least + slack)),
+            share: Share::new(&chance),
             chance: (&chance).into(),
-            mean: (&mean).into(),
             call,
             target,
-            share,
-            least,
             smear,
         })
     }
@@ -122,13 +132,19 @@ impl<'a> Chain<'a> {
 
 impl Edge {
     /// Adds to `arrived` those of some runs that take the edge, with its own cost.
-    pub(super) fn carry(&self, runs: &Histogram, arrived: &mut Histogram, work: &Work) {
+    pub(super) fn carry(
+        &self,
+        runs: &Histogram,
+        arrived: &mut Histogram,
+        most: usize,
+        work: &Work,
+    ) {
         work.spend(runs.len());
-        let Some((step, count)) = &self.smear else {
+        let Some(smear) = &self.smear else {
             return arrived.add(runs, self.share, self.least);
         };
-        let smeared = runs.smeared(step, *count);
-        work.spend(WORK_FOR_A_SMEARED_CELL * smeared.len() * count.ilog2().max(1) as usize / 2);
+        let (smeared, cells) = runs.smeared(smear, most);
+        work.spend(WORK_FOR_A_SMEARED_CELL * cells.max(smeared.len()));
         arrived.add(&smeared, self.share, self.least);
     }
 }

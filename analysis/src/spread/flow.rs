@@ -5,14 +5,18 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::chain::{Chain, Target};
+use super::chain::{Chain, Edge, Target};
 use super::enclosure::Enclosure;
+use super::figure::Figure;
 use super::histogram::{Histogram, Share, Span};
 
 /// A state with a smaller chance is left behind: the first where few states are, and else the
 /// second. A cost may double while its chance falls by little more than half.
 const NEGLIGIBLE: [f64; 2] = [1e-40, 1e-13];
 const FEW_STATES: usize = 8;
+/// Runs with a smaller chance hardly move a percentile, so their costs get only so many cells.
+const RARE: f64 = 1e-10;
+const RARE_CELLS: usize = 64;
 /// The most cells that the histograms of the next states may hold.
 const MAX_CELLS: usize = 4_000_000;
 /// Calls are skipped up to this depth.
@@ -23,7 +27,7 @@ const WORK_FOR_A_VISIT: usize = 25;
 #[derive(Default)]
 pub(super) struct Outcome {
     /// The cost that has been paid so far, on average.
-    pub paid: Enclosure,
+    pub paid: Figure,
     /// Of the runs that have ended. Those that are left may cost anything more.
     pub costs: Histogram,
     /// The states that are left, with at least their chances.
@@ -36,6 +40,10 @@ pub(super) struct CannotSkip;
 
 pub(super) struct Flow<'a> {
     pub chain: Chain<'a>,
+    /// The chance of all runs. Only if it is exact is the mean worked out exactly.
+    all: Figure,
+    /// No run goes on once no more than this is left of the work.
+    reserve: usize,
     /// By the first state of a skipped call. `None` while it is worked out.
     calls: FxHashMap<usize, Option<Rc<Outcome>>>,
     depth: usize,
@@ -44,71 +52,89 @@ pub(super) struct Flow<'a> {
 /// The runs that are in one state.
 #[derive(Default)]
 struct Runs {
-    chance: Enclosure,
+    chance: Figure,
     costs: Histogram,
 }
 
+/// The runs after one more edge.
+#[derive(Default)]
+struct Wave {
+    runs: FxHashMap<usize, Runs>,
+    cells: usize,
+}
+
 impl<'a> Flow<'a> {
-    pub(super) fn new(chain: Chain<'a>) -> Self {
-        Self { chain, calls: FxHashMap::default(), depth: 0 }
+    pub(super) fn new(chain: Chain<'a>, all: Figure, reserve: usize) -> Self {
+        Self { chain, all, reserve, calls: FxHashMap::default(), depth: 0 }
     }
 
-    /// Stops once no more than `reserve` is left of the work.
-    pub(super) fn run(&mut self, start: usize, reserve: usize) -> Result<Outcome, CannotSkip> {
-        let (mut outcome, work) = (Outcome::default(), self.chain.work);
-        let mut now = vec![(start, Runs { chance: Enclosure::ONE, costs: Histogram::start() })];
+    pub(super) fn run(&mut self, start: usize) -> Result<Outcome, CannotSkip> {
+        let mut outcome = Outcome::default();
+        let mut now = vec![(start, Runs { chance: self.all.clone(), costs: Histogram::start() })];
         while !now.is_empty() {
-            let negligible = NEGLIGIBLE[usize::from(now.len() > FEW_STATES)];
-            let (mut next, mut cells) = (FxHashMap::<usize, Runs>::default(), 0);
-            for (state, Runs { chance, mut costs }) in now {
-                let goes_on =
-                    chance.high > negligible && cells < MAX_CELLS && work.left() > reserve;
+            let (negligible, mut next) =
+                (NEGLIGIBLE[usize::from(now.len() > FEW_STATES)], Wave::default());
+            for (state, mut runs) in now {
+                let goes_on = runs.chance.near.high > negligible
+                    && next.cells < MAX_CELLS
+                    && self.chain.work.left() > self.reserve;
                 let Some(edges) = goes_on.then(|| self.chain.edges(state)).flatten() else {
-                    let left = outcome.left.entry(state).or_default();
-                    *left = (Enclosure::up_to(*left) + chance).high;
-                    outcome.costs.add(&costs, Share::ONE, Span::ANY);
+                    outcome.leave(state, &runs);
                     continue;
                 };
-                costs.tidy();
+                runs.costs.tidy(self.resolution(&runs));
+                runs.chance.exact.take_if(|_| outcome.paid.exact.is_none());
                 for edge in edges.iter() {
-                    work.spend(WORK_FOR_A_VISIT);
-                    let call = edge.call.map(|start| self.call(start, reserve)).transpose()?;
-                    let chance = chance * edge.chance;
-                    let cost = call.as_ref().map_or(edge.mean, |call| edge.mean + call.paid);
-                    outcome.paid = outcome.paid + chance * cost;
-                    outcome.has_aborted |= matches!(edge.target, Target::Abort);
-                    let arrived = match edge.target {
-                        Target::State(target) => {
-                            let runs = next.entry(target).or_default();
-                            runs.chance = runs.chance + chance;
-                            &mut runs.costs
-                        }
-                        Target::Return | Target::Abort => &mut outcome.costs,
-                    };
-                    // Without work the runs go uncounted, which only widens the percentiles.
-                    let factor = call.as_ref().map_or(1, |call| call.costs.len());
-                    if cells < MAX_CELLS
-                        && work.spend(costs.len() * (factor - usize::from(factor > 0)))
-                    {
-                        let before = arrived.len();
-                        match call {
-                            Some(call) => {
-                                edge.carry(&costs.followed_by(&call.costs), arrived, work)
-                            }
-                            None => edge.carry(&costs, arrived, work),
-                        }
-                        cells += arrived.len().saturating_sub(before);
-                    }
+                    self.follow(edge, &runs, &mut next, &mut outcome)?;
                 }
             }
-            now = next.into_iter().collect();
+            now = next.runs.into_iter().collect();
         }
-        outcome.costs.tidy();
+        outcome.costs.tidy(Histogram::MAX_CELLS);
         Ok(outcome)
     }
 
+    fn resolution(&self, runs: &Runs) -> usize {
+        let is_rare = runs.chance.near.high < RARE;
+        self.chain.resolution().min(if is_rare { RARE_CELLS } else { usize::MAX })
+    }
+
+    fn follow(
+        &mut self,
+        edge: &Edge,
+        runs: &Runs,
+        next: &mut Wave,
+        outcome: &mut Outcome,
+    ) -> Result<(), CannotSkip> {
+        let (work, resolution) = (self.chain.work, self.resolution(runs));
+        work.spend(WORK_FOR_A_VISIT + runs.chance.work());
+        let call = edge.call.map(|start| self.call(start)).transpose()?;
+        let chance = &runs.chance * &edge.chance;
+        for cost in [&edge.mean].into_iter().chain(call.as_ref().map(|it| &it.paid)) {
+            outcome.paid = &outcome.paid + &(&chance * cost);
+        }
+        outcome.has_aborted |= matches!(edge.target, Target::Abort);
+        let arrived = match edge.target {
+            Target::State(target) => {
+                let runs = next.runs.entry(target).or_default();
+                runs.chance = &runs.chance + &chance;
+                &mut runs.costs
+            }
+            Target::Return | Target::Abort => &mut outcome.costs,
+        };
+        // Without work the runs go uncounted, which only widens the percentiles.
+        let pairs = runs.costs.len() * call.as_ref().map_or(0, |call| call.costs.len());
+        if next.cells < MAX_CELLS && work.spend(pairs) {
+            let (before, summed) =
+                (arrived.len(), call.map(|it| runs.costs.followed_by(&it.costs)));
+            edge.carry(summed.as_ref().unwrap_or(&runs.costs), arrived, resolution, work);
+            next.cells += arrived.len().saturating_sub(before);
+        }
+        Ok(())
+    }
+
     /// The runs of a skipped call, all of which return.
-    fn call(&mut self, start: usize, reserve: usize) -> Result<Rc<Outcome>, CannotSkip> {
+    fn call(&mut self, start: usize) -> Result<Rc<Outcome>, CannotSkip> {
         if let Some(known) = self.calls.get(&start) {
             return known.clone().ok_or(CannotSkip);
         } else if self.depth == MAX_DEPTH {
@@ -116,12 +142,21 @@ impl<'a> Flow<'a> {
         }
         self.calls.insert(start, None);
         self.depth += 1;
-        let outcome = Rc::new(self.run(start, reserve)?);
+        let outcome = Rc::new(self.run(start)?);
         self.depth -= 1;
         if outcome.has_aborted || !outcome.left.is_empty() {
             return Err(CannotSkip);
         }
         self.calls.insert(start, Some(outcome.clone()));
         Ok(outcome)
+    }
+}
+
+impl Outcome {
+    fn leave(&mut self, state: usize, runs: &Runs) {
+        let left = self.left.entry(state).or_default();
+        *left = (Enclosure::up_to(*left) + runs.chance.near).high;
+        self.costs.add(&runs.costs, Share::ONE, Span::ANY);
+        self.paid.exact = None;
     }
 }

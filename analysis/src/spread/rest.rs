@@ -12,7 +12,7 @@ use crate::algebra::{Rational, Var};
 use crate::bounds::{self, Formula};
 use crate::db::Db;
 use crate::front::{self, Procedure};
-use crate::ir::{Node, NodeId, VariableKind};
+use crate::ir::{Body, NodeId, Op, VariableKind};
 
 /// The sweeps end once no run goes on with a greater chance.
 const ENOUGH: f64 = 0.5;
@@ -75,7 +75,7 @@ impl<'a, 'b> Rest<'a, 'b> {
                 Target::State(next) => self.ahead(next, depth.checked_sub(1)?)?,
                 Target::Return | Target::Abort => 0.0,
             };
-            sum = sum + edge.chance * (edge.mean + Enclosure::up_to(after));
+            sum = sum + edge.chance.near * (edge.mean.near + Enclosure::up_to(after));
         }
         Some(sum.high)
     }
@@ -116,29 +116,14 @@ impl<'a, 'b> Rest<'a, 'b> {
         // A frame without a caller may also be that of a last call, whose inputs are others.
         let is_first =
             self.is_admitted && frame.caller.is_none() && !front::group(db, procedure).is_recursive;
-        let formula = self
-            .formulas
-            .entry((frame.routine, frame.node, is_waiting, is_first))
-            .or_insert_with(|| {
-                let node = match body.loops.iter().position(|it| it.head == frame.node) {
-                    _ if is_waiting => {
-                        let is_call = |node: &Node| node.callee().is_some();
-                        let written = body.nodes.iter().map(|op| op.as_node().is_some_and(is_call));
-                        let rank =
-                            written.clone().take(frame.node.index()).filter(|it| *it).count();
-                        let calls: Vec<_> =
-                            graph.body.nodes.iter().filter(|it| is_call(it)).collect();
-                        let is_alike = calls.len() == written.filter(|it| *it).count();
-                        calls.get(rank).filter(|_| is_alike)?.successors().next()?
-                    }
-                    Some(index) => graph.body.loops.get(index)?.head,
-                    None => graph.body.entry,
-                };
-                match is_first {
-                    true => Some(bounds::expectation_at(db, procedure, node)?.upper),
-                    false => bounds::potential_at(db, procedure, node),
-                }
-            });
+        let key = (frame.routine, frame.node, is_waiting, is_first);
+        let formula = self.formulas.entry(key).or_insert_with(|| {
+            let node = counterpart(body, frame.node, is_waiting, &graph.body)?;
+            match is_first {
+                true => Some(bounds::expectation_at(db, procedure, node)?.upper),
+                false => bounds::potential_at(db, procedure, node),
+            }
+        });
         let formula = formula.as_ref()?;
         let input = |name: &str| {
             let meant = graph.body.variables.get(formula.names().var(name)?.index())?;
@@ -169,7 +154,7 @@ impl<'a, 'b> Rest<'a, 'b> {
                     })),
                     Target::Return | Target::Abort => None,
                 };
-                row.push((edge.chance, edge.mean, next));
+                row.push((edge.chance.near, edge.mean.near, next));
             }
             rows.push(row);
         }
@@ -191,4 +176,20 @@ impl<'a, 'b> Rest<'a, 'b> {
         }
         Some(most(&known).0 / (1.0 - ENOUGH))
     }
+}
+
+/// The node of the analysed body for an entry or a loop head as written, or for the one after a call.
+fn counterpart(written: &Body<Op>, id: NodeId, is_call: bool, body: &Body) -> Option<NodeId> {
+    if !is_call {
+        return match written.loops.iter().position(|it| it.head == id) {
+            Some(index) => Some(body.loops.get(index)?.head),
+            None => Some(body.entry),
+        };
+    }
+    let count = |ops: &[Op]| ops.iter().filter_map(|op| op.as_node()?.callee()).count();
+    let calls: Vec<_> = body.nodes.iter().filter(|it| it.callee().is_some()).collect();
+    if calls.len() != count(&written.nodes) {
+        return None;
+    }
+    calls.get(count(&written.nodes[..id.index()]))?.successors().next()
 }

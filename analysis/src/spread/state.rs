@@ -10,8 +10,13 @@ use crate::algebra::{Linear, Rational, Var};
 use crate::ir::{Array, Home, Name, Node, NodeId, Op, VariableKind, Written};
 use crate::simulate::Program;
 
+/// The step of a grid is a power of 2 with at most this exponent, either way.
+const MAX_EXPONENT: f64 = 60.0;
+
 /// `None` for a value that is not known, or that nothing will read.
 pub(super) type Value = Option<Rational>;
+/// Two ends, both included.
+pub(super) type Range = [Rational; 2];
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct State {
@@ -29,6 +34,8 @@ pub(super) struct Frame {
     pub node: NodeId,
     /// By variable. Those of globals are not used.
     pub locals: Vec<Value>,
+    /// The locals that have no value, but are known to lie between two numbers.
+    pub ranges: BTreeMap<Var, Range>,
     /// By array: its index among those of the state.
     pub arrays: Vec<usize>,
     /// How many arrays the state had before the call.
@@ -132,7 +139,15 @@ impl<'a> Layout<'a> {
         }
         let body = &routine.written.body;
         let locals = vec![None; body.variables.len()];
-        Frame { routine: index, node: body.entry, locals, arrays, floor, caller: None }
+        Frame {
+            routine: index,
+            node: body.entry,
+            locals,
+            ranges: BTreeMap::new(),
+            arrays,
+            floor,
+            caller: None,
+        }
     }
 
     pub(super) fn get<'s>(&self, state: &'s State, var: Var) -> Option<&'s Rational> {
@@ -146,6 +161,25 @@ impl<'a> Layout<'a> {
         match self.routines[state.frame.routine].globals[var.index()] {
             Some(index) => state.globals[index] = value,
             None => state.frame.locals[var.index()] = value,
+        }
+        state.frame.ranges.remove(&var);
+    }
+
+    pub(super) fn range(&self, state: &State, var: Var) -> Option<Range> {
+        match self.get(state, var) {
+            Some(value) => Some([value.clone(), value.clone()]),
+            None => state.frame.ranges.get(&var).cloned(),
+        }
+    }
+
+    /// A global keeps only a single value.
+    pub(super) fn set_range(&self, state: &mut State, var: Var, [low, high]: Range) {
+        if low == high {
+            return self.set(state, var, Some(low));
+        }
+        self.set(state, var, None);
+        if !self.routines[state.frame.routine].is_global(var) {
+            state.frame.ranges.insert(var, [low, high]);
         }
     }
 
@@ -165,8 +199,27 @@ impl Routine<'_> {
     }
 
     /// Drops the values that nothing reads from a node on, so that more states are equal.
-    pub(super) fn forget(&self, id: NodeId, locals: &mut [Value]) {
-        self.live[id.index()].zeroes().for_each(|index| locals[index] = None);
+    pub(super) fn forget(&self, id: NodeId, frame: &mut Frame) {
+        self.live[id.index()].zeroes().for_each(|index| frame.locals[index] = None);
+        frame.ranges.retain(|var, _| self.is_live(id, *var));
+    }
+}
+
+impl Frame {
+    /// Widens each range to a grid with about so many cells from 0 to there, so that more states are
+    /// equal.
+    pub(super) fn snap(&mut self, cells: usize) {
+        for (var, [low, high]) in &mut self.ranges {
+            let size = low.abs().max(high.abs()).to_f64() / cells as f64;
+            let exponent = size.log2().floor().clamp(-MAX_EXPONENT, MAX_EXPONENT);
+            let power = Rational::from(2).pow(exponent.abs() as u32);
+            let step = match exponent < 0.0 {
+                true if var.is_real() => power.recip(),
+                true => Rational::ONE,
+                false => power,
+            };
+            (*low, *high) = ((&*low / &step).floor() * &step, (&*high / &step).ceil() * step);
+        }
     }
 }
 
@@ -174,7 +227,7 @@ impl State {
     /// Roughly how many numbers it holds.
     pub(super) fn size(&self) -> usize {
         let cells: usize = self.arrays.iter().map(|it| it.size()).sum();
-        self.frame.locals.len() + self.globals.len() + cells
+        self.frame.locals.len() + 12 * self.frame.ranges.len() + self.globals.len() + cells
     }
 }
 

@@ -3,12 +3,13 @@
 use std::rc::Rc;
 
 use super::outcomes;
-use super::path::{Affine, Draw, Path};
+use super::path::{Affine, Draw, MAX_WORDS, Path};
 use super::state::{Cells, Frame, Layout, State, Value};
 use super::store::{Store, Work};
 use crate::algebra::{Linear, Rational, Var};
 use crate::ir::{
-    Access, Action, Computation, Distribution, Elementary, Home, Node, NodeId, Op, Ratio, Type,
+    Access, Action, Computation, Distribution, Elementary, Function, Home, Node, NodeId, Op, Ratio,
+    Type,
 };
 use crate::simulate::{Number, computed};
 
@@ -16,8 +17,6 @@ use crate::simulate::{Number, computed};
 const MAX_STEPS: usize = 200;
 /// A draw with more values is not taken apart.
 const MAX_OUTCOMES: usize = 100_000;
-/// The most machine words of a value.
-const MAX_WORDS: usize = 16;
 const WORK_FOR_A_STEP: usize = 12;
 pub(super) const WORK_FOR_A_PATH: usize = 60;
 
@@ -37,18 +36,22 @@ pub(super) struct Stepper<'a> {
     pub work: &'a Work<'a>,
     /// By routine: whether its calls are skipped.
     pub skips: &'a [bool],
+    /// A continuous draw whose value lives on is cut into so many cells.
+    pub cells: usize,
+    pub has_cut: &'a mut bool,
     pub pending: Vec<Path>,
     pub ends: Vec<(Path, End)>,
 }
 
 impl Stepper<'_> {
     /// `None` if a path needs a choice or a value that is not known, or too much work.
-    pub(super) fn run(mut self) -> Option<Vec<(Path, End)>> {
+    pub(super) fn run(&mut self, start: Path) -> Option<Vec<(Path, End)>> {
+        self.pending.push(start);
         while let Some(path) = self.pending.pop() {
             self.work.spend(WORK_FOR_A_STEP + path.chance.surcharge()).then_some(())?;
             self.step(path)?;
         }
-        Some(self.ends)
+        Some(std::mem::take(&mut self.ends))
     }
 
     fn step(&mut self, mut path: Path) -> Option<()> {
@@ -61,26 +64,16 @@ impl Stepper<'_> {
         path.drop_idle_draw();
         let is_draw = matches!(op, Op::Node(Node::Sample { .. }));
         let is_coin = matches!(op, Op::Node(Node::Coin { .. }));
-        let is_head = id == written.body.entry || written.body.loops.iter().any(|it| it.head == id);
+        // A draw may stay open on its way into a callee.
+        let is_head = id == written.body.entry && path.open().next().is_none()
+            || written.body.loops.iter().any(|it| it.head == id);
         let stops = path.steps > 0
             && (is_head
                 || is_coin && path.has_forked
                 || is_draw && (path.has_forked || path.draw.is_some()))
             || path.steps > MAX_STEPS;
-        let needs_value = |var: Var| match op {
-            _ if stops => true,
-            Op::Node(Node::Assign { .. } | Node::Test { .. }) => false,
-            Op::Node(Node::Tick { amount, .. }) => amount.denominator.mentions(var),
-            Op::Node(Node::Return { .. }) => routine.is_global(var),
-            Op::Node(Node::Call { .. }) => true,
-            _ => op.reads().any(|it| it == var),
-        };
-        if path.open().any(needs_value) {
-            let size = WORK_FOR_A_PATH + path.state.size();
-            let paths = path.settled(layout, MAX_OUTCOMES.min(self.work.left() / size))?;
-            self.work.spend(size * paths.len());
-            self.pending.extend(paths);
-            return Some(());
+        if path.open().next().is_some() && (stops || !self.keeps_open(&path, op)) {
+            return self.settle(&path);
         } else if stops {
             self.ends.push((path, End::Stop));
             return Some(());
@@ -95,6 +88,50 @@ impl Stepper<'_> {
             Op::Compute(it) => self.compute(path, it, written.types[it.target.index()]),
             Op::Access(it) => self.access(path, it, &written.arrays[it.array.index()].home),
         }
+    }
+
+    /// Whether an operation can be carried out for all values of the draw at once.
+    fn keeps_open(&self, path: &Path, op: &Op) -> bool {
+        let routine = &self.layout.routines[path.state.frame.routine];
+        let is_exact = |form| !path.is_open(form) && self.layout.value(&path.state, form).is_some();
+        let dies = |next: &NodeId| path.open().all(|var| !routine.is_live(*next, var));
+        match op {
+            Op::Node(Node::Assign { .. } | Node::Test { .. }) => true,
+            Op::Node(Node::Multiply { left, right, .. }) if is_exact(left) || is_exact(right) => {
+                true
+            }
+            Op::Node(
+                Node::Tick { amount: Ratio { denominator: below, .. }, .. }
+                | Node::Apply { function: Elementary::Quotient { below, .. }, .. },
+            ) if is_exact(below) => true,
+            Op::Node(Node::Return { .. }) => !path.open().any(|var| routine.is_global(var)),
+            Op::Node(Node::Call { callee, next, .. }) => {
+                // In a recursion, the runs are merged at each entry.
+                let callee = self.layout.routine(callee);
+                dies(next) && !self.skips[callee] && callee != path.state.frame.routine
+            }
+            Op::Compute(Computation { function: Function::Floor(value), next, .. })
+                if path.is_open(value) =>
+            {
+                let is_sharp = path.affine(self.layout, value).is_some_and(|it| it.slack.is_zero());
+                let is_continuous = path.draw.as_ref().is_some_and(|it| !it.is_whole);
+                is_continuous && is_sharp && dies(next) && path.cost.slope.is_zero()
+            }
+            _ => !op.reads().any(|var| path.open().any(|it| it == var)),
+        }
+    }
+
+    /// Goes on with a path for each value of the draw, or for each of its cells.
+    fn settle(&mut self, path: &Path) -> Option<()> {
+        let (draw, size) = (path.draw.as_ref()?, WORK_FOR_A_PATH + path.state.size());
+        *self.has_cut |= !draw.is_whole;
+        let count = if draw.is_whole { draw.size().to_i64()? as usize } else { self.cells };
+        if count > MAX_OUTCOMES.min(self.work.left() / size) {
+            return None;
+        }
+        self.work.spend(size * count);
+        self.pending.extend(path.settled(self.layout, count));
+        Some(())
     }
 
     fn go(&mut self, mut path: Path, next: NodeId) {
@@ -113,36 +150,43 @@ impl Stepper<'_> {
         let layout = self.layout;
         let value = |form: &Linear| layout.value(&path.state, form);
         let ratio = |it: &Ratio| Some(value(&it.numerator)? / value(&it.denominator)?);
+        let affine = |form: &Linear| path.affine(layout, form);
+        let quotient = |above, below| Some(affine(above)?.times(&affine(below)?.recip()?));
+        let exact = |value: Value| value.map(|base| Affine { base, ..Affine::default() });
         let (target, value, next) = match node {
             Node::Skip { next } => (None, None, next),
-            Node::Assign { target, value, next } => {
-                let value = path.affine(layout, value).filter(|it| it.base.words() <= MAX_WORDS);
-                path.assign(layout, *target, value);
-                (None, None, next)
-            }
+            Node::Assign { target, value, next } => (Some(target), affine(value), next),
             Node::Multiply { target, left, right, next } => {
-                (Some(target), value(left).zip(value(right)).map(|(a, b)| a * b), next)
+                (Some(target), affine(left).zip(affine(right)).map(|(a, b)| a.times(&b)), next)
             }
             Node::Divide { quotient, remainder, dividend, divisor, next } => {
                 let parts = value(dividend).zip(value(divisor)).map(|(a, b)| a.divide(&b));
                 let (whole, rest) = parts.unzip();
                 path.set(layout, *remainder, rest);
-                (Some(quotient), whole, next)
+                (Some(quotient), exact(whole), next)
             }
-            Node::Apply { target, function, next } => (Some(target), apply(function, &value), next),
+            Node::Apply { target, function, next } => {
+                let result = match function {
+                    Elementary::Quotient { above, below } => quotient(above, below),
+                    Elementary::Power { base, exponent } => {
+                        exact(power(value(base), value(exponent)))
+                    }
+                    Elementary::Root { .. } => unreachable!("only the linker adds a root"),
+                };
+                (Some(target), result, next)
+            }
             Node::Havoc { target, next, .. } => (Some(target), None, next),
-            Node::Choice { .. } | Node::HavocGlobals { .. } => return None,
+            Node::HavocGlobals { .. } => return None,
+            Node::Choice { left, right, .. } => {
+                let end = self.either(&path, [*left, *right])?;
+                self.ends.push(end);
+                return Some(());
+            }
             Node::Sample { target, distribution, next } => {
                 return self.sample(path, *target, distribution, *next);
             }
             Node::Test { form, then, otherwise } => {
-                let value = path.affine(layout, form)?;
-                for (side, next) in
-                    path.split(&value, form.is_strict()).into_iter().zip([then, otherwise])
-                {
-                    side.into_iter().for_each(|side| self.go(side, *next));
-                }
-                return Some(());
+                return self.test(path, form, [*then, *otherwise]);
             }
             Node::Coin { chance, left, right } => {
                 let chance = ratio(chance)?;
@@ -152,16 +196,12 @@ impl Stepper<'_> {
                 return Some(());
             }
             Node::Tick { amount, next } => {
-                let (above, below) =
-                    (path.affine(layout, &amount.numerator)?, value(&amount.denominator)?);
-                let amount = Affine { base: above.base / &below, slope: above.slope / below };
-                let [mut paying, free] = path.split(&amount, false);
-                paying.iter_mut().for_each(|path| path.pay(&amount));
-                [paying, free].into_iter().flatten().for_each(|side| self.go(side, *next));
+                let amount = quotient(&amount.numerator, &amount.denominator)?;
+                self.tick(path, &amount, *next);
                 return Some(());
             }
             Node::Call { callee, arguments, result, next } => {
-                let arguments = arguments.iter().map(value).collect();
+                let arguments = arguments.iter().map(affine).collect();
                 self.call(path, layout.routine(callee), arguments, (*result, *next));
                 return Some(());
             }
@@ -176,19 +216,51 @@ impl Stepper<'_> {
             }
         };
         if let Some(target) = target {
-            path.set(layout, *target, value.filter(|it| it.words() <= MAX_WORDS));
+            path.assign(layout, *target, value);
         }
         self.go(path, *next);
         Some(())
     }
 
+    fn test(&mut self, path: Path, form: &Linear, ways: [NodeId; 2]) -> Option<()> {
+        let (value, is_first) = (path.affine(self.layout, form)?, path.steps == 1);
+        let [holding, unsure, failing] = path.split(&value, form.is_strict());
+        for (side, next) in [holding, failing].into_iter().zip(ways) {
+            side.into_iter().for_each(|side| self.go(side, next));
+        }
+        if let Some(unsure) = unsure.map(|it| it.closed(self.layout)) {
+            // If it gets no further, it stops in a state of its own, and only that one is left.
+            let end = self.either(&unsure, ways);
+            self.ends.push(end.or((!is_first).then_some((unsure, End::Stop)))?);
+        }
+        Some(())
+    }
+
+    fn tick(&mut self, path: Path, amount: &Affine, next: NodeId) {
+        let some = Affine { slack: amount.slack.clone(), ..Affine::default() };
+        for (side, cost) in
+            path.split(amount, false).into_iter().zip([amount, &some, &Affine::default()])
+        {
+            if let Some(mut side) = side {
+                side.cost.add(cost);
+                self.go(side, next);
+            }
+        }
+    }
+
     fn sample(&mut self, path: Path, target: Var, law: &Distribution, next: NodeId) -> Option<()> {
         let value = |form: &Linear| self.layout.value(&path.state, form);
         let chances = match law {
-            Distribution::Uniform { low, high } | Distribution::Continuous { low, high } => {
-                let (ends, is_whole) =
-                    ([value(low)?, value(high)?], matches!(law, Distribution::Uniform { .. }));
-                self.draw(path, target, (ends, is_whole), next);
+            Distribution::Uniform { low, high } => {
+                let draw = Draw::new(value(low)?, value(high)? + Rational::ONE, true);
+                self.draw(path, target, (draw, Affine::DRAWN), next);
+                return Some(());
+            }
+            Distribution::Continuous { low, high } => {
+                let (low, high) = (path.affine(self.layout, low)?, path.affine(self.layout, high)?);
+                let (slope, slack) = (high.base - &low.base, low.slack.max(high.slack));
+                let draw = Draw::new(Rational::ZERO, Rational::ONE, false);
+                self.draw(path, target, (draw, Affine { base: low.base, slope, slack }), next);
                 return Some(());
             }
             Distribution::Binomial { tries, chance } => {
@@ -208,17 +280,38 @@ impl Stepper<'_> {
         Some(())
     }
 
-    fn draw(&mut self, mut path: Path, target: Var, range: ([Rational; 2], bool), next: NodeId) {
-        let ([low, high], is_whole) = range;
-        let (end, slopes) =
-            (high + Rational::from(i64::from(is_whole)), vec![(target, Rational::ONE)]);
-        path.set(self.layout, target, Some(Rational::ZERO));
-        path.draw = Some(Draw { low, end, is_whole, slopes, cost: Rational::ZERO });
+    fn draw(&mut self, mut path: Path, target: Var, (draw, value): (Draw, Affine), next: NodeId) {
+        path.draw = Some(draw);
+        path.assign(self.layout, target, Some(value));
         self.go(path, next);
+    }
+
+    /// A continuous draw that is rounded down is a whole one, but for a part at either end.
+    fn floor(&mut self, mut path: Path, target: Var, value: &Affine, next: NodeId) {
+        let Some(draw) = path.draw.clone().filter(|_| !value.slope.is_zero()) else {
+            let range = value.range().map(|end| end.floor());
+            path.assign(self.layout, target, Some(Affine::between(range)));
+            return self.go(path, next);
+        };
+        let [low, high] = value.over(&draw);
+        let first = low.ceil().min(high.clone());
+        let cuts = [low.clone(), first.clone(), high.floor().max(first), high.clone()];
+        for pair in cuts.windows(2) {
+            if let Some(part) = self.fork(&path, &((&pair[1] - &pair[0]) / (&high - &low))) {
+                let draw = Draw::new(pair[0].floor(), pair[1].ceil(), true);
+                self.draw(part, target, (draw, Affine::DRAWN), next);
+            }
+        }
     }
 
     fn compute(&mut self, mut path: Path, computation: &Computation, ty: Type) -> Option<()> {
         let Computation { target, function, next, .. } = computation;
+        if let Function::Floor(value) = function
+            && let Some(value) = path.affine(self.layout, value)
+        {
+            self.floor(path, *target, &value, *next);
+            return Some(());
+        }
         let operands = function.try_map(|form| self.layout.value(&path.state, form).ok_or(()));
         let value = operands.ok().and_then(|it| computed(it, ty).ok()?);
         path.set(self.layout, *target, value);
@@ -259,13 +352,7 @@ impl Stepper<'_> {
     }
 }
 
-fn apply(function: &Elementary, value: &dyn Fn(&Linear) -> Value) -> Value {
-    match function {
-        Elementary::Quotient { above, below } => Some(value(above)? / value(below)?),
-        Elementary::Power { base, exponent } => {
-            let (base, exponent) = (value(base)?, u32::try_from(value(exponent)?.to_i64()?).ok()?);
-            (exponent as usize * base.words().max(1) <= 64 * MAX_WORDS).then(|| base.pow(exponent))
-        }
-        Elementary::Root { .. } => unreachable!("only the linker adds a root"),
-    }
+fn power(base: Value, exponent: Value) -> Value {
+    let (base, exponent) = (base?, u32::try_from(exponent?.to_i64()?).ok()?);
+    (exponent as usize * base.words().max(1) <= 64 * MAX_WORDS).then(|| base.pow(exponent))
 }

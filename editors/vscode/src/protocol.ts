@@ -19,6 +19,8 @@ export interface SimulationTarget {
   procedure: string;
   /** The names of the procedure's inputs. */
   inputs: string[];
+  /** The values of its `at` directive, such as `n=20, p=0.3`. */
+  at?: string;
 }
 
 export interface Report {

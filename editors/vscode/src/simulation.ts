@@ -34,12 +34,12 @@ export class Simulations {
 
   private async ask(target: SimulationTarget): Promise<string | undefined> {
     const key = JSON.stringify(target);
-    const last = this.lastInputs.get(key);
+    const last = this.lastInputs.get(key) ?? target.at;
     const blanks = target.inputs.map((name) => `${name}=`).join(", ");
     const firstBlank = blanks.indexOf("=") + 1;
     const typed = await vscode.window.showInputBox({
       title: `Simulate ${target.procedure}`,
-      prompt: "Give each input a whole number. One may be a range to sweep, such as 10..100.",
+      prompt: "Give each input a number. One may be a range to sweep, such as 10..100.",
       value: last ?? blanks,
       valueSelection: last === undefined ? [firstBlank, firstBlank] : undefined,
       ignoreFocusOut: true,

@@ -1,15 +1,14 @@
 //! `tickbound certify` and `tickbound verify`: proofs of a file's bounds, and their check.
 
-use std::collections::BTreeSet;
-use std::io::{self, Write};
+use std::io;
 use std::path::PathBuf;
 
 use clap::Args;
 use serde::Deserialize;
 use serde_json::json;
-use tickbound_analysis::{Certificate, Formula, Notation, Replay, Verified};
+use tickbound_analysis::{Certificate, Replay, Verified, certify, certify_with_variances};
 
-use super::check::Expected;
+use super::proved;
 use super::source::{self, Source};
 use super::{AnalysisFlags, Exit, Failure, OutputFlags, print_json, warn};
 use crate::features::{guarded, wording};
@@ -23,6 +22,9 @@ pub(crate) struct Certify {
     /// Where to write the certificate; `-` is standard output
     #[arg(short, long = "output", value_name = "CERT")]
     output_path: PathBuf,
+    /// Also prove what is known of the variance of each cost
+    #[arg(long)]
+    variance: bool,
     #[command(flatten)]
     analysis: AnalysisFlags,
     #[command(flatten)]
@@ -57,7 +59,8 @@ impl Certify {
             return Err(refusal("it has errors".to_owned()));
         }
         let (db, file) = (&source.analysis.db, source.analysis.file);
-        let certificate = guarded(|| tickbound_analysis::certify(db, file)).map_err(refusal)?;
+        let certify = if self.variance { certify_with_variances } else { certify };
+        let certificate = guarded(|| certify(db, file)).map_err(refusal)?;
         // What is reported is what the certificate proves, and not what was meant to go into it.
         let proved = verified(&source, &certificate, Replay::On).map_err(refusal)?;
         if let Some(name) = proved.migrated.first() {
@@ -77,7 +80,7 @@ impl Certify {
             }
         }
         if !source::is_standard_stream(&self.output_path) {
-            print_bounds("certified", &source, &proved, None, self.output)?;
+            proved::print("certified", &source, &proved, None, self.output)?;
         }
         Ok(Exit::Done)
     }
@@ -103,7 +106,7 @@ impl Verify {
         match outcome {
             Ok(proved) => {
                 let migrated = &proved.migrated;
-                print_bounds("verified", &source, &proved, Some(migrated), self.output)?;
+                proved::print("verified", &source, &proved, Some(migrated), self.output)?;
                 if !migrated.is_empty() {
                     warn(&self.migration_notice(&source, migrated));
                 }
@@ -164,69 +167,4 @@ fn verified(
     let (db, file) = (&source.analysis.db, source.analysis.file);
     guarded(|| tickbound_analysis::verify_with(db, file, certificate, replay))?
         .map_err(|it| it.to_string())
-}
-
-fn print_bounds(
-    verb: &str,
-    source: &Source,
-    Verified { bounds, expectations, lower_bounds, infinities, .. }: &Verified,
-    migrated: Option<&[String]>,
-    output: OutputFlags,
-) -> io::Result<()> {
-    let analysis = &source.analysis;
-    if output.json {
-        let procedure = |(name, bound): &(String, Formula)| json!({"name": name, "bound": bound.render(Notation::Plain)});
-        let mut report = json!({
-            verb: true,
-            "cost": analysis.cost_model(),
-            "worst_case": analysis.is_worst_case(),
-            "procedures": bounds.iter().map(procedure).collect::<Vec<_>>(),
-        });
-        if !expectations.is_empty() {
-            let mut entries = Vec::new();
-            for (name, expectation) in expectations {
-                entries.push(
-                    json!({"name": name, "expected": Expected::new(Some(expectation), None, None)}),
-                );
-            }
-            report["expectations"] = json!(entries);
-        }
-        let lower =
-            lower_bounds.iter().map(|(name, it)| (name, Expected::new(None, Some(it), None)));
-        let infinite =
-            infinities.iter().map(|(name, it)| (name, Expected::new(None, None, Some(it))));
-        let below = lower.chain(infinite).map(|(name, it)| json!({"name": name, "expected": it}));
-        if let below @ [_, ..] = &below.collect::<Vec<_>>()[..] {
-            report["below"] = json!(below);
-        }
-        if let Some(migrated) = migrated {
-            report["migrated"] = json!(migrated);
-        }
-        return print_json(&report);
-    }
-    let mut out = io::stdout().lock();
-    let names = bounds.iter().map(|it| &it.0).chain(expectations.iter().map(|it| &it.0));
-    let names =
-        names.chain(lower_bounds.iter().map(|it| &it.0)).chain(infinities.iter().map(|it| &it.0));
-    let (proved, all) = (names.collect::<BTreeSet<_>>().len(), analysis.procedures().len());
-    writeln!(out, "{}: {verb} for {proved} of {all} procedures", source.name)?;
-    for (name, bound) in bounds {
-        writeln!(out, "  {name}: {}", wording::bounded(analysis, bound, output.notation))?;
-    }
-    for (name, expectation) in expectations {
-        writeln!(out, "  {name}: {}", wording::expected(analysis, expectation, output.notation))?;
-    }
-    for (name, bound) in lower_bounds {
-        let proviso = bound.proviso(output.notation);
-        writeln!(
-            out,
-            "  {name}: {}",
-            wording::at_least(analysis, bound, proviso, output.notation)
-        )?;
-    }
-    for (name, infinity) in infinities {
-        let infinite = wording::infinite(analysis, infinity, output.notation);
-        writeln!(out, "  {name}: {} {infinite}", wording::quantity(analysis))?;
-    }
-    Ok(())
 }

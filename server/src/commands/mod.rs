@@ -4,6 +4,7 @@ mod certificates;
 mod check;
 mod explain;
 mod fmt;
+mod proved;
 mod simulate;
 mod source;
 

@@ -20,7 +20,7 @@ pub(crate) struct Simulate {
     /// The procedure to run [default: the last]
     #[arg(long = "proc", value_name = "NAME")]
     procedure: Option<String>,
-    /// A value for each input, as in n=100,p=0.3,a=[3,1,2]
+    /// A value for each input, as in n=100,p=0.3,a=[3,1,2] [default: the `at` directive]
     #[arg(long, value_name = "INPUTS")]
     at: Option<Inputs>,
     /// Measure at about ten values of one input, as in n=100..1000
@@ -38,7 +38,7 @@ pub(crate) struct Simulate {
     /// Cut off a run whose calls nest deeper than this
     #[arg(long, value_name = "N", default_value_t = SimulationSettings::default().max_depth)]
     max_depth: usize,
-    /// Draw the histogram of the cost, or the bound over a sweep
+    /// Draw the histogram of the cost and its tail, or the bound over a sweep
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
     #[command(flatten)]
@@ -57,7 +57,9 @@ impl Simulate {
         let mut settings = SimulationSettings::default();
         (settings.runs, settings.seed) = (self.runs, self.seed);
         (settings.max_steps, settings.max_depth) = (self.max_steps, self.max_depth);
-        let inputs = (self.at.unwrap_or_default(), self.sweep);
+        let example = procedure.example(&source.analysis.db).filter(|_| self.sweep.is_none());
+        let at = self.at.or_else(|| example?.0.parse().ok());
+        let inputs = (at.unwrap_or_default(), self.sweep);
         let job = Job::new(&source.analysis.db, procedure, inputs, settings, self.output.notation)?;
 
         let report = run_with_progress_bar(&job);

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use salsa::{Database as _, EventKind, Setter};
 use tickbound_analysis::{
     self as analysis, CostModel, Database, Dialect, Expectation, Infinity, LowerBound, Occurrence,
-    Options, Procedure, Site, SourceFile, Verdict,
+    Options, Procedure, Site, SourceFile, Variance, Verdict,
 };
 use tickbound_syntax::{SyntaxNode, TextRange, TextSize};
 
@@ -157,11 +157,28 @@ impl Analysis {
     /// What people read of a procedure's cost, if anything is proved.
     pub(crate) fn expectation<'a>(&'a self, procedure: Procedure<'a>) -> Option<&'a Expectation> {
         self.try_verdict(procedure).ok()?;
-        guarded(|| analysis::expectation(&self.db, procedure)).ok()?
+        let formula = guarded(|| analysis::expectation(&self.db, procedure)).ok()?;
+        self.evaluated_cost(procedure).map(|it| &it.0).or(formula)
     }
 
     pub(crate) fn lower_bound<'a>(&'a self, procedure: Procedure<'a>) -> Option<&'a LowerBound> {
-        self.below(procedure, || analysis::lower_bound(&self.db, procedure))?
+        let formula = self.below(procedure, || analysis::lower_bound(&self.db, procedure))?;
+        self.evaluated_cost(procedure).map(|it| &it.1).or(formula)
+    }
+
+    fn evaluated_cost<'a>(
+        &'a self,
+        procedure: Procedure<'a>,
+    ) -> Option<&'a (Expectation, LowerBound)> {
+        self.below(procedure, || analysis::evaluated_cost(&self.db, procedure))?
+    }
+
+    /// Nothing is known of it after a panic.
+    pub(crate) fn variance<'a>(&'a self, procedure: Procedure<'a>) -> Variance {
+        let found = self
+            .try_verdict(procedure)
+            .and_then(|_| guarded(|| analysis::variance(&self.db, procedure).clone()));
+        found.unwrap_or_default()
     }
 
     pub(crate) fn infinity<'a>(&'a self, procedure: Procedure<'a>) -> Option<&'a Infinity> {

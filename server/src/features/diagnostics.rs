@@ -58,13 +58,13 @@ pub(crate) fn of_procedure(
     notation: Notation,
 ) -> Findings {
     let findings = analysis.try_verdict(procedure).and_then(|verdict| {
-        let expectation = guarded(|| analysis::expectation(&analysis.db, procedure))?;
+        guarded(|| analysis::expectation(&analysis.db, procedure))?;
         let headline = wording::headline(analysis, procedure, notation);
         let mut diagnostics = guarded(|| budgets(analysis, procedure, verdict, notation))?;
         for (severity, range, message) in spread::problems(analysis, procedure) {
             diagnostics.push(Diagnostic { severity, ..Diagnostic::error(range, message) });
         }
-        diagnostics.extend(match expectation {
+        diagnostics.extend(match analysis.expectation(procedure) {
             Some(_) => needs_condition(analysis, procedure, notation),
             None => no_bound(analysis, procedure, verdict, &headline),
         });

@@ -155,6 +155,7 @@ impl Writer<'_> {
         self.hover.parts.push(Part::Source(procedure.signature(&self.analysis.db)));
         if let Some(expectation) = expectation {
             self.other_side(procedure);
+            self.variance(procedure);
             self.requirements(procedure, expectation, &verdict);
         }
         self.say(wording::cost_model(self.analysis));
@@ -172,6 +173,16 @@ impl Writer<'_> {
                 self.say(format!("From below: `≥ {}`{doubt}", lower.lower(self.notation)));
             }
             None => self.say("No lower bound was found, so this one may be loose."),
+        }
+    }
+
+    fn variance(&mut self, procedure: Procedure<'_>) {
+        let variance = self.analysis.variance(procedure);
+        let claims = wording::variance(self.analysis, &variance, self.notation);
+        let claims: Vec<_> = claims.iter().map(|it| format!("`{it}`")).collect();
+        let warning = variance.infinity().map(|_| format!(": {}.", wording::HEAVY_TAIL));
+        if !claims.is_empty() {
+            self.say(format!("Spread: {}{}", claims.join(", and "), warning.unwrap_or_default()));
         }
     }
 

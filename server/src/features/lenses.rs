@@ -24,7 +24,11 @@ pub(crate) struct Lens {
 #[derive(Clone)]
 pub(crate) enum LensAction {
     ShowDerivation,
-    Simulate { inputs: Vec<String> },
+    Simulate {
+        inputs: Vec<String>,
+        /// The text of the procedure's `at` directive.
+        example: Option<String>,
+    },
 }
 
 /// A broken procedure keeps its first lens, so the lines below do not jump while the user types.
@@ -43,17 +47,22 @@ pub(crate) fn of(
         lenses.push(lens(analysis, procedure, title, LensAction::ShowDerivation));
     }
     if kinds.simulate && !matches!(*verdict, Verdict::Error(_) | Verdict::Unsupported(_)) {
-        let action = LensAction::Simulate { inputs: analysis.inputs(procedure) };
+        let action = simulation(analysis, procedure);
         lenses.push(lens(analysis, procedure, "simulate".to_owned(), action));
     }
     // It comes last, since it arrives last.
     if kinds.bounds
         && let Some(figures) = spread::of(analysis, procedure, None).filter(|it| it.is_news)
     {
-        let action = LensAction::Simulate { inputs: analysis.inputs(procedure) };
+        let action = simulation(analysis, procedure);
         lenses.push(lens(analysis, procedure, figures.summary(&[Percentile::P99]), action));
     }
     lenses
+}
+
+fn simulation(analysis: &Analysis, procedure: Procedure<'_>) -> LensAction {
+    let example = procedure.example(&analysis.db).map(|it| it.0.to_owned());
+    LensAction::Simulate { inputs: analysis.inputs(procedure), example }
 }
 
 /// What to show while the bound is being derived.

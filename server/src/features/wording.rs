@@ -2,7 +2,7 @@
 
 use tickbound_analysis::{
     CostModel, Dialect, Expectation, Formula, Infinity, LowerBound, Notation, Procedure, Rational,
-    Verdict,
+    Variance, Verdict,
 };
 
 use super::Analysis;
@@ -91,6 +91,21 @@ pub(crate) fn expected(
 ) -> String {
     format!("{} {}", quantity(analysis), at_most(expectation, notation))
 }
+
+/// `variance ≤ 2·n⁺` and `variance = ∞`, as far as they are proved.
+pub(crate) fn variance(
+    analysis: &Analysis,
+    variance: &Variance,
+    notation: Notation,
+) -> Vec<String> {
+    let bound = variance.bound().map(|it| at_most(it, notation));
+    let infinite = variance.infinity().map(|it| infinite(analysis, it, notation));
+    bound.into_iter().chain(infinite).map(|it| format!("variance {it}")).collect()
+}
+
+/// What to add where a variance is infinite.
+pub(crate) const HEAVY_TAIL: &str =
+    "rare runs cost so much that a simulated mean misleads, and so does its standard error";
 
 /// `expected ticks ≥ n⁺/p  if 0 < p ≤ 1`.
 pub(crate) fn at_least(

@@ -91,8 +91,9 @@ pub(super) fn lens(revision: &Revision, lens: Lens) -> lsp::CodeLens {
     let mut argument = json!({"uri": revision.document.uri, "procedure": lens.procedure});
     let command = match lens.action {
         LensAction::ShowDerivation => SHOW_DERIVATION_COMMAND,
-        LensAction::Simulate { inputs } => {
+        LensAction::Simulate { inputs, example } => {
             argument["inputs"] = inputs.into();
+            example.into_iter().for_each(|it| argument["at"] = it.into());
             SIMULATE_COMMAND
         }
     };

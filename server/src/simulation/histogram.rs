@@ -2,16 +2,19 @@
 
 use tickbound_analysis::Measurement;
 
-/// The bins reach at least this quantile. One far outlier would otherwise squeeze all the rest
+/// The even bins reach at least this quantile. One far outlier would otherwise squeeze all the rest
 /// into the first.
 const REACH: f64 = 0.995;
+
+/// The tail has about so many bins at most.
+const TAIL_BINS: f64 = 8.0;
 
 pub(super) struct Histogram {
     pub bins: Vec<Bin>,
     /// Whether every cost is a whole number, and the edges too.
     pub is_whole: bool,
-    /// The runs that cost more than the last bin holds.
-    pub beyond: usize,
+    /// Ever wider bins after those, up to the costliest run.
+    pub tail: Vec<Bin>,
 }
 
 pub(super) struct Bin {
@@ -33,14 +36,27 @@ impl Histogram {
         let width = round_up(((reach - least) / wanted as f64).max(finest));
         // A sum such as 0.1 + 0.7 falls just short of its edge.
         let index = |cost: f64| (cost / width + if is_whole { 0.0 } else { 1e-9 }).floor() as i64;
-        let bin = |number: i64| {
-            let before = |number| costs.partition_point(|cost| index(*cost) < number);
-            let (start, end) = (number as f64 * width, (number + 1) as f64 * width);
-            Bin { start, end, count: before(number + 1) - before(number) }
+        let before = |number| costs.partition_point(|cost| index(*cost) < number);
+        let bin = |first: i64, end: i64| {
+            let count = before(end) - before(first);
+            Bin { start: first as f64 * width, end: end as f64 * width, count }
         };
-        let bins: Vec<_> = (index(least)..=index(reach)).map(bin).collect();
-        let beyond = costs.len() - bins.iter().map(|bin| bin.count).sum::<usize>();
-        Self { bins, is_whole, beyond }
+        let bins = (index(least)..=index(reach)).map(|it| bin(it, it + 1)).collect();
+
+        let (mut tail, mut first, mut size) = (Vec::new(), index(reach) + 1, 1i64);
+        let most = measurement.quantile(1.0);
+        let growth = (index(most).saturating_sub(first) as f64).powf(1.0 / TAIL_BINS).max(2.0);
+        while first <= index(most) && first < i64::MAX {
+            size = size.saturating_mul(growth.ceil() as i64);
+            tail.push(bin(first, first.saturating_add(size)));
+            first = first.saturating_add(size);
+        }
+        // A cost may be too great to number its bin.
+        if before(first) < costs.len() {
+            let (start, count) = (first as f64 * width, costs.len() - before(first));
+            tail.push(Bin { start, end: 2.0 * most, count });
+        }
+        Self { bins, is_whole, tail }
     }
 
     pub(super) fn end(&self) -> f64 {

@@ -15,7 +15,7 @@ use std::ops::ControlFlow;
 
 use tickbound_analysis::{
     Db, LowerBound, Measurement, Notation, Procedure, Rational, SimulationSettings, Simulator,
-    Spread, cost_model, lower_bound, spread,
+    Spread, cost_model, lower_bound, spread, variance,
 };
 
 use self::bound::Bound;
@@ -36,6 +36,8 @@ pub(crate) struct Job {
     lower: Option<LowerBound>,
     /// Not for a sweep.
     spread: Option<Spread>,
+    /// Whether the variance is proved to be infinite at some of the inputs.
+    has_heavy_tail: bool,
     notation: Notation,
     inputs: Inputs,
     sweep: Option<Sweep>,
@@ -93,6 +95,7 @@ impl Job {
                 Some(_) => None,
                 None => spread(db, procedure, &|name| inputs.get(name)).cloned(),
             },
+            has_heavy_tail: false,
             notation,
             inputs,
             sweep,
@@ -100,6 +103,11 @@ impl Job {
         let points = job.points();
         job.bound = Bound::of(db, procedure, |bound| {
             points.iter().map(|swept| bound.at(&|name| job.value(name, swept.as_ref()))).sum()
+        });
+        job.has_heavy_tail = variance(db, procedure).infinity().is_some_and(|infinity| {
+            points
+                .iter()
+                .any(|it| infinity.applies(&|name| job.value(name, it.as_ref())) == Ok(true))
         });
         Ok(job)
     }

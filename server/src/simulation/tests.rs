@@ -53,10 +53,11 @@ fn one_input_gets_a_summary_and_a_histogram() {
                 60..69  24  ███████████
                 70..79  12  ██████
                 80..89   6  ███
-                90..99   1
+                90..99   1  ▏
               100..109   3  █
               110..119   2  █
-                 ≥ 120   2  █
+              120..139   1  ▏
+              140..179   1  ▏
         "#]],
     );
 }
@@ -217,7 +218,13 @@ fn costs_of_any_scale_can_be_shown() {
             let job = job(&format!("void f(int n) {{ tick({amount}); }}"), inputs).unwrap();
             let report = report(&job);
             let histogram = histogram::Histogram::new(&report.points[0].measurement, 16);
-            assert!(histogram.bins.len() <= 17 && histogram.beyond <= 2, "{amount}");
+            assert!(histogram.bins.len() <= 17 && histogram.tail.len() <= 10, "{amount}");
+            let binned = histogram.bins.iter().chain(&histogram.tail).map(|bin| bin.count);
+            assert_eq!(
+                binned.sum::<usize>(),
+                report.points[0].measurement.costs().len(),
+                "{amount}"
+            );
             for shown in [report.text(), report.svg()] {
                 assert!(!shown.contains("NaN") && !shown.contains("inf"), "{amount}: {shown}");
             }

@@ -6,7 +6,7 @@ use super::histogram::{Bin, Histogram};
 use super::numbers::{self, estimate, figure, percent};
 use super::{Point, Report};
 use crate::features::inputs::spelling;
-use crate::features::spread;
+use crate::features::{spread, wording};
 
 const BINS: usize = 16;
 const BAR_LENGTH: usize = 40;
@@ -120,8 +120,13 @@ impl Report<'_> {
         let invented = self.invented().map(|_| {
             "The program does not give those values, so real runs may cost more or less.".to_owned()
         });
+        let heavy = self
+            .job
+            .has_heavy_tail
+            .then(|| format!("The variance is infinite: {}.", wording::HEAVY_TAIL));
         invented
             .into_iter()
+            .chain(heavy)
             .chain(notes)
             .chain(self.job.simulator.adversary().iter().cloned())
             .chain(self.job.simulator.assumptions().iter().cloned())
@@ -145,10 +150,8 @@ fn bars(measurement: &Measurement) -> String {
         (true, _) => format!("{}..{}", figure(bin.start), figure(bin.end - 1.0)),
         (false, _) => format!("[{}, {})", figure(bin.start), figure(bin.end)),
     };
-    let mut rows: Vec<_> = histogram.bins.iter().map(|bin| (label(bin), bin.count)).collect();
-    if histogram.beyond > 0 {
-        rows.push((format!("≥ {}", figure(histogram.end())), histogram.beyond));
-    }
+    let rows: Vec<_> =
+        histogram.bins.iter().chain(&histogram.tail).map(|bin| (label(bin), bin.count)).collect();
     let labels = table(
         &rows
             .iter()
@@ -157,6 +160,8 @@ fn bars(measurement: &Measurement) -> String {
     );
     let lines = labels.lines().zip(rows).map(|(line, (_, count))| {
         let bar = "█".repeat((count * BAR_LENGTH + histogram.tallest() / 2) / histogram.tallest());
+        // Even a single run leaves a mark.
+        let bar = if bar.is_empty() && count > 0 { "▏" } else { &bar };
         format!("{line}  {bar}").trim_end().to_owned()
     });
     lines.collect::<Vec<_>>().join("\n")

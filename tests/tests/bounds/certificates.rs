@@ -155,6 +155,68 @@ fn a_stored_certificate_of_both_sides_verifies() {
     }
 }
 
+/// The variances and the evaluated costs that a case proves.
+fn spreads(case: &Case, replay: Replay) -> Result<String, String> {
+    let (verified, mut lines) = (case.run(replay)?, String::new());
+    for (name, variance) in &verified.variances {
+        lines += &format!("{name}: {}\n", variance.bound().map_or("∞".into(), crate::text));
+    }
+    for (name, upper, lower) in &verified.evaluated {
+        lines += &format!("{name}: {}..{}\n", lower.lower(Notation::Plain), crate::text(upper));
+    }
+    Ok(lines)
+}
+
+fn version_4() -> Case {
+    Case { source: stored("v4.tkb"), ..stored_case("v4.json") }
+}
+
+#[test]
+fn a_stored_certificate_of_variances_and_evaluations_verifies() {
+    let replayed = spreads(&version_4(), Replay::On).unwrap();
+    expect![[r#"
+        send: n⁺·(1 − p)/p² if 0 < p ≤ 1
+        walk: 18·(d − 1)⁺ + 32
+        backoff: ∞
+        collatz: 111..111
+        residues: 11.99..12.01
+    "#]]
+    .assert_eq(&replayed);
+    assert_eq!(spreads(&version_4(), Replay::Off), Ok(replayed));
+}
+
+#[test]
+fn forged_variances_and_evaluations_are_refused() {
+    let forgeries = [
+        ("/variances/1/variance", json!({"number": "1"})),
+        ("/variances/0/where", json!([])),
+        ("/variances/2/procedure", json!("walk")),
+        ("/squared/expected/1/upper", json!({"number": "0"})),
+        ("/squared", Value::Null),
+        ("/below", json!([])),
+        ("/evaluated/0/high", json!("110")),
+        ("/evaluated/0/low", json!("112")),
+        ("/evaluated/0/procedure", json!("send")),
+    ];
+    let refusals = forgeries.map(|(place, value)| {
+        let mut case = version_4();
+        *case.certificate.pointer_mut(place).unwrap() = value;
+        spreads(&case, Replay::On).expect_err(place) + "\n"
+    });
+    expect![[r#"
+        no proof was found of the variance given for `walk`
+        the bound given for `send` is not a formula in its inputs that this release can check
+        no proof was found of the variance given for `walk`
+        the bound given for `walk` is not the one that is proved, and no other proof was found
+        nothing proves the variance of `send`
+        no proof was found of the variance given for `send`
+        evaluating `collatz` does not confirm the cost that is given for it
+        evaluating `collatz` does not confirm the cost that is given for it
+        evaluating `send` does not confirm the cost that is given for it
+    "#]]
+    .assert_eq(&refusals.concat());
+}
+
 #[test]
 fn released_certificates_verify_with_and_without_replay() {
     released().par_iter().for_each(|(name, case)| {

@@ -76,7 +76,8 @@ impl Program {
         }
         if let Some(bound) = self.analysed.lower_bound() {
             let stated = &verified.lower_bounds.last().expect(name).1;
-            assert_eq!(stated.lower(Notation::Plain), bound.lower(Notation::Plain));
+            let sharpest = bound.exact(Notation::Plain).unwrap_or(bound.lower(Notation::Plain));
+            assert_eq!(stated.lower(Notation::Plain), sharpest);
         }
         assert!(self.analysed.infinity().is_none() || !verified.infinities.is_empty(), "{name}");
     }

@@ -12,6 +12,7 @@ mod names;
 mod size;
 mod spread;
 mod textbook;
+mod variance;
 
 use tickbound_analysis::{
     Database, Dialect, Expectation, Infinity, LowerBound, Notation, Options, SourceFile, Verdict,

@@ -82,7 +82,7 @@ fn each_refusal_has_its_reason() {
         refusal(WALK, ""),
         refusal(WALK, "proof"),
         refusal(WALK, r#"{"version": 1}"#),
-        refusal(WALK, r#"{"version": 4, "proofs": []}"#),
+        refusal(WALK, r#"{"version": 99, "proofs": []}"#),
     ];
     expect![[r#"
         error: b.json is refused: the program has changed since it was certified
@@ -91,7 +91,7 @@ fn each_refusal_has_its_reason() {
         error: b.json is refused: it is cut off
         error: b.json is refused: it is malformed: expected value at line 1 column 1
         error: b.json is refused: it is malformed: missing field `fingerprint` at line 1 column 14
-        error: b.json is refused: its format version is 4, and this release reads versions 1 to 3
+        error: b.json is refused: its format version is 99, and this release reads versions 1 to 4
     "#]]
     .assert_eq(&refusals.concat());
 }

@@ -125,6 +125,8 @@ fn a_condition_is_shown_wherever_its_bound_is() {
 
         void send_all(int n, double q)
 
+        Spread: variance ≤ (12·q² − n·q + n)/q²  if 0 < q ≤ 1
+
         Taken as given, since other runs end at once: n ≥ 0
 
         Without the condition: = ∞  if n ≥ 1 and q ≤ 0, since some runs never leave the loop.
@@ -303,6 +305,8 @@ void broken(void) { int = ; }
         expected loops = n⁺ for sum, which is O(n)
 
         int sum(int *a, int n)
+
+        Spread: variance ≤ 0
 
         Cost model loops: each iteration and each recursive call costs 1.
 

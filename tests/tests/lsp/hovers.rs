@@ -22,6 +22,8 @@ fn hover_on_a_procedure() {
 
             void walk(int x, int n)
 
+            Spread: variance ≤ 6·(n − x)⁺
+
             Cost model ticks: tick(e) costs e.
 
             a⁺ means max(0, a)."#]],
@@ -43,6 +45,8 @@ fn hover_on_a_procedure() {
             worst-case loops = n⁺ for f, which is O(n)
 
             void f(int n)
+
+            Spread: variance ≤ 0
 
             Cost model loops: each iteration and each recursive call costs 1. The adversary decides every coin.
 

@@ -39,6 +39,18 @@ impl Infinity {
         Self { site, cause: String::new(), advice: None, domain, case, requirements, conditions }
     }
 
+    /// As [`Self::stated`], where what is assumed counts as no condition.
+    pub(in crate::bounds) fn beyond(
+        graph: &Graph,
+        assumed: &Context,
+        domain: &Context,
+        judge: &Judge,
+    ) -> Self {
+        let added = beyond(assumed, domain, judge);
+        let conditions = Fact::all(graph, graph.body.entry, &added);
+        Self { conditions, ..Self::stated(graph, assumed.and(&added)) }
+    }
+
     /// The cost is infinite where all of these hold. The procedure's `assume`s are among them.
     pub fn requirements(&self) -> &[Fact] {
         &self.requirements

@@ -33,10 +33,10 @@ use crate::ir::Graph;
 pub struct LowerBound {
     pub(crate) lower: Formula,
     /// Accepted from both sides. It differs from the two bounds where those are rounded.
-    exact: Option<Formula>,
-    is_tight: bool,
+    pub(super) exact: Option<Formula>,
+    pub(super) is_tight: bool,
     pub(crate) domain: Context,
-    requirements: Vec<Fact>,
+    pub(super) requirements: Vec<Fact>,
 }
 
 impl LowerBound {
@@ -83,7 +83,12 @@ impl LowerBound {
                 return Ok(None);
             }
         }
-        self.exact.as_ref().unwrap_or(&self.lower).enclose(input)
+        self.sharpest().enclose(input)
+    }
+
+    /// With its numbers as they are, if it is exact.
+    pub(crate) fn sharpest(&self) -> &Formula {
+        self.exact.as_ref().unwrap_or(&self.lower)
     }
 }
 

@@ -42,6 +42,12 @@ pub struct Fault {
     is_shown: bool,
 }
 
+impl Fault {
+    pub(super) fn unexplained() -> Self {
+        Self { site: Site::Procedure, cause: String::new(), advice: String::new(), is_shown: false }
+    }
+}
+
 /// The place at fault.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Site {

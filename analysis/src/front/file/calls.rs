@@ -116,6 +116,11 @@ pub(in crate::front) fn components<'db>(db: &'db dyn Db, file: SourceFile) -> Co
 /// The procedure's strongly connected component of the call graph.
 #[salsa::tracked(returns(deref))]
 pub(crate) fn group<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Arc<Group<'db>> {
+    if let Some(original) = procedure.original(db) {
+        let Group { members, is_recursive } = group(db, original);
+        let members = members.iter().map(|it| it.squared(db)).collect();
+        return Arc::new(Group { members, is_recursive: *is_recursive });
+    }
     let components = components(db, procedure.file(db));
     components.groups[components.index[&procedure]].clone()
 }
@@ -127,5 +132,5 @@ fn is_called<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> bool {
 
 /// Whether it is a `main` that nothing calls, and so starts from the globals' first values.
 pub(crate) fn starts_program(db: &dyn Db, procedure: Procedure<'_>) -> bool {
-    procedure.name(db) == "main" && !is_called(db, procedure)
+    procedure.name(db) == "main" && !is_called(db, procedure.original(db).unwrap_or(procedure))
 }

@@ -6,10 +6,10 @@ use tickbound_syntax::{Dialect, SyntaxKind, SyntaxNode, TextLen, TextRange, Text
 use crate::db::{CostModel, Db, MAX_DEGREE, SourceFile, parse};
 use crate::front::conventions::Conventions;
 use crate::front::notes::{Diagnostic, Severity};
+use crate::ir::Percentile;
 
 const MARK: &str = "tickbound:";
 const WORDS: [&str; 6] = ["cost", "worst-case", "degree", "hint", "budget", "at"];
-const PERCENTILES: [&str; 4] = ["p50", "p90", "p99", "p999"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(in crate::front) enum Directive {
@@ -204,6 +204,7 @@ fn read(
 /// An input may have such a name too, but in no formula does a number follow it.
 fn is_percentile(argument: &str) -> bool {
     argument.split_once(char::is_whitespace).is_some_and(|(word, rest)| {
-        PERCENTILES.contains(&word) && rest.trim_start().starts_with(|it: char| it.is_ascii_digit())
+        Percentile::ALL.iter().any(|it| it.name() == word)
+            && rest.trim_start().starts_with(|it: char| it.is_ascii_digit())
     })
 }

@@ -18,6 +18,9 @@ pub struct Procedure<'db> {
     pub file: SourceFile,
     #[returns(deref)]
     pub name: std::sync::Arc<str>,
+    /// For a [squared](Self::squared) procedure, the one of the source.
+    #[returns(copy)]
+    pub(crate) original: Option<Procedure<'db>>,
     #[tracked]
     pub(in crate::front) source: Source,
     #[tracked]
@@ -97,6 +100,16 @@ impl<'db> Procedure<'db> {
         let list = procedure.and_then(|it| it.declarator()?.params());
         let spell = |it: ast::Param| one_line(&it.syntax().to_string(), self.file(db).dialect(db));
         list.iter().flat_map(|list| list.params()).map(spell).collect()
+    }
+
+    /// Its twin whose cost is the square of this one's. That calls the twins of its callees.
+    pub(crate) fn squared(self, db: &'db dyn Db) -> Self {
+        #[salsa::tracked(returns(copy))]
+        fn squared<'db>(db: &'db dyn Db, it: Procedure<'db>) -> Procedure<'db> {
+            let (source, place) = (it.source(db).clone(), it.place(db).clone());
+            Procedure::new(db, it.file(db), it.name(db).into(), Some(it), source, place)
+        }
+        squared(db, self)
     }
 
     /// Where the ranges of its [reading](crate::front::reading) count from.
@@ -201,7 +214,7 @@ pub fn procedures<'db>(db: &'db dyn Db, file: SourceFile) -> Vec<Procedure<'db>>
         if !seen.insert(name.clone()) && conventions.reports_errors {
             source.error = Some(redefinition(&name, place.header.is_empty()));
         }
-        Procedure::new(db, file, name, source, place)
+        Procedure::new(db, file, name, None, source, place)
     };
     drafts.into_iter().map(finish).collect()
 }

@@ -133,7 +133,9 @@ impl Candidates {
         }
         let has_tree = region.is_procedure && (own_calls > 1 || problem.units.len() > 1);
         let interacting = usize::from(self.has_several_counters() || has_tree);
-        1 + interacting.max(variable_steps).min(MAX_EXTRA_DEGREE) + products
+        // What has been paid so far grows as the number of iterations does.
+        let squared = if unit.graph.is_squared() { interacting } else { 0 };
+        1 + interacting.max(variable_steps).min(MAX_EXTRA_DEGREE) + products + squared
     }
 
     fn has_several_counters(&self) -> bool {

@@ -39,7 +39,7 @@ use crate::check::{
     Block, Cut, Judge, Ledger, LowerDerivation, LowerTheorem, Moves, Part, Repertoire, Tail, played,
 };
 use crate::facts::Element;
-use crate::ir::Graph;
+use crate::ir::{Graph, Node};
 use crate::prove::Search;
 
 /// The work allowed for one linear program, with its constraints.
@@ -219,7 +219,12 @@ impl Seeker<'_> {
     fn unguided(&mut self, sites: &[Site], cuts: &[Cut]) -> bool {
         let (region, search) = (&self.sites.region(&sites[0]), self.sites.problem.search);
         let attempts = [Shape::Trap, Shape::Unbounded].map(|shape| (shape, Plan::FIRST));
-        for (shape, plan) in attempts.into_iter().chain([(Shape::Unbounded, Plan::RICH)]) {
+        // A cost that is a product may need a product to grow with.
+        let graph = &self.sites.problem.units[sites[0].cut.0].graph;
+        let multiplies = graph.body.nodes.iter().any(|it| matches!(it, Node::Multiply { .. }));
+        let square = multiplies.then_some(Plan { degree: 2, ..Plan::FIRST });
+        let further = square.into_iter().chain([Plan::RICH]).map(|plan| (Shape::Unbounded, plan));
+        for (shape, plan) in attempts.into_iter().chain(further) {
             let reach = Reach { plan: Some(plan), has_extras: true };
             if let Some(lower) = self.solve(sites, shape, reach)
                 && is_ever_positive(&lower[0], region, search)

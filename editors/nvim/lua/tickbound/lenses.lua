@@ -77,5 +77,6 @@ end
 ---@class tickbound.Target
 ---@field procedure? string absent for the whole file
 ---@field inputs? string[] the names of the procedure's inputs, on the lens that simulates
+---@field at? string the values of its `at` directive, such as "n=20, p=0.3"
 
 return M

@@ -61,10 +61,10 @@ function M.open(client, source, target, inputs)
   if inputs or #names == 0 then
     return run(client, source, procedure, inputs or '')
   end
-  local key = ('%d %s(%s)'):format(source, procedure, table.concat(names, ','))
+  local key = ('%d %s(%s)'):format(source, procedure, target.at or table.concat(names, ','))
   vim.ui.input({
     prompt = ('Simulate %s at (a number each, or one range like 10..100): '):format(procedure),
-    default = last_inputs[key] or table.concat(names, '=, ') .. '=',
+    default = last_inputs[key] or target.at or table.concat(names, '=, ') .. '=',
   }, function(typed)
     if typed then
       last_inputs[key] = typed

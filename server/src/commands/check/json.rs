@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::Serialize;
 use tickbound_analysis::{
-    Expectation, Fact, Infinity, LowerBound, Notation, Rational, Severity, Verdict,
+    Expectation, Fact, Infinity, LowerBound, Notation, Rational, Severity, Variance, Verdict,
 };
 use tickbound_syntax::TextSize;
 
@@ -69,6 +69,31 @@ pub(crate) struct Expected {
     requirements: Vec<String>,
     infinite: Option<Vec<String>>,
     text: String,
+    #[serde(flatten)]
+    spread: Option<Spread>,
+}
+
+/// The fields that `--variance` adds.
+#[derive(Serialize)]
+pub(crate) struct Spread {
+    variance: Option<String>,
+    infinite_variance: Option<Vec<String>>,
+}
+
+impl Spread {
+    /// A bound is left out unless it holds wherever these requirements do.
+    pub(crate) fn new(variance: &Variance, requirements: &[String]) -> Self {
+        let is_met =
+            |it: &&Expectation| plain(it.requirements()).iter().all(|it| requirements.contains(it));
+        Self {
+            variance: variance.bound().filter(is_met).map(|it| it.upper(Notation::Plain)),
+            infinite_variance: variance.infinity().map(|it| plain(it.requirements())),
+        }
+    }
+}
+
+pub(crate) fn plain(facts: &[Fact]) -> Vec<String> {
+    facts.iter().map(|fact| fact.render(Notation::Plain)).collect()
 }
 
 impl Expected {
@@ -86,8 +111,6 @@ impl Expected {
             _ if infinity.is_some() => "= ∞".to_owned(),
             (None, lower) => format!("≥ {}", lower?.lower(Notation::Compact)),
         };
-        let plain =
-            |facts: &[Fact]| facts.iter().map(|fact| fact.render(Notation::Plain)).collect();
         let requirements =
             upper.map(Expectation::requirements).or(lower.map(LowerBound::requirements));
         Some(Self {
@@ -96,7 +119,12 @@ impl Expected {
             requirements: requirements.map(plain).unwrap_or_default(),
             infinite: infinity.map(|it| plain(it.requirements())),
             text,
+            spread: None,
         })
+    }
+
+    fn with_variance(self, variance: Option<&Variance>) -> Self {
+        Self { spread: variance.map(|it| Spread::new(it, &self.requirements)), ..self }
     }
 }
 
@@ -160,7 +188,8 @@ fn procedure(Checked { source, .. }: &Checked, row: &Row) -> Procedure {
             row.expectation.as_ref(),
             row.lower.as_ref(),
             row.infinity.as_ref(),
-        ),
+        )
+        .map(|it| it.with_variance(row.variance.as_ref())),
         at: row.figures.as_ref().map(|it| spread::json(&it.spread)),
         reason: bound.err().map(str::to_owned),
         external: row.external.clone(),

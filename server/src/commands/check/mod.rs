@@ -10,11 +10,12 @@ use std::sync::{Arc, Once, mpsc};
 use clap::Args;
 use rayon::prelude::*;
 use tickbound_analysis::{
-    Expectation, Infinity, LowerBound, MissingInput, Notation, Rational, Severity, Verdict,
+    Expectation, Infinity, LowerBound, MissingInput, Notation, Rational, Severity, Variance,
+    Verdict,
 };
 use tickbound_syntax::TextSize;
 
-pub(super) use self::json::Expected;
+pub(super) use self::json::{Expected, Spread, plain};
 use super::source::{self, Source};
 use super::{AnalysisFlags, Exit, Failure, OutputFlags, print_json, warn};
 use crate::features::diagnostics::{self, Diagnostic};
@@ -40,6 +41,9 @@ pub(crate) struct Check {
     /// Look for no lower bounds, infinite costs or percentiles
     #[arg(long)]
     upper_only: bool,
+    /// Also bound the variance of each cost
+    #[arg(long)]
+    variance: bool,
     #[command(flatten)]
     analysis: AnalysisFlags,
     #[command(flatten)]
@@ -67,6 +71,8 @@ struct Row {
     expectation: Option<Expectation>,
     lower: Option<LowerBound>,
     infinity: Option<Infinity>,
+    /// If it was asked for.
+    variance: Option<Variance>,
     figures: Option<Figures>,
     headline: String,
     looseness: Option<&'static str>,
@@ -189,6 +195,7 @@ impl Check {
             expectation: analysis.expectation(procedure).cloned(),
             lower: analysis.lower_bound(procedure).cloned(),
             infinity: analysis.infinity(procedure).cloned(),
+            variance: self.variance.then(|| analysis.variance(procedure)),
             figures: spread::of(analysis, procedure, self.at.as_ref()),
             looseness: wording::looseness(analysis, procedure),
             headline: wording::headline(analysis, procedure, notation),

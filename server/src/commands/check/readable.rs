@@ -41,6 +41,7 @@ pub(super) fn file(checked: &Checked, at: Option<&Inputs>, notation: Notation) -
             from_below(row, notation),
             infinite,
             for_every_input(row, notation),
+            variance(checked, row, notation),
             value,
             row.figures.as_ref().filter(|it| it.is_news).map(|it| it.summary(&Percentile::ALL)),
             wording::externals(&row.external),
@@ -61,6 +62,16 @@ fn from_below(row: &Row, notation: Notation) -> Option<String> {
         .as_ref()
         .filter(|it| row.expectation.is_some() && it.exact(notation).is_none())?;
     Some(format!("and ≥ {}", lower.lower(notation)))
+}
+
+fn variance(Checked { source, .. }: &Checked, row: &Row, notation: Notation) -> Option<String> {
+    let variance = row.variance.as_ref().filter(|_| row.expectation.is_some())?;
+    let claims = wording::variance(&source.analysis, variance, notation).join(", and ");
+    Some(match variance.infinity() {
+        Some(_) => format!("{claims}: {}", wording::HEAVY_TAIL),
+        None if claims.is_empty() => "no bound was found on the variance".to_owned(),
+        None => claims,
+    })
 }
 
 /// The bound that needs no conditions, beside one that does.
