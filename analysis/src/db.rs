@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::str::FromStr;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
 use tickbound_syntax::{Dialect, Parse, Reparser, SyntaxKind};
@@ -35,7 +35,7 @@ impl salsa::Database for Database {}
 #[salsa::db]
 impl Db for Database {}
 
-/// A whole program. Files never refer to each other.
+/// A whole program.
 #[salsa::input(debug)]
 pub struct SourceFile {
     #[returns(deref)]
@@ -43,6 +43,9 @@ pub struct SourceFile {
     #[returns(copy)]
     pub dialect: Dialect,
     pub options: Options,
+    /// For C. It is empty until it is set.
+    #[default]
+    pub project: Project,
     /// Remembers the last tree. That changes only how fast the next one comes.
     #[default]
     reparser: Mutex<Reparser>,
@@ -55,6 +58,34 @@ pub struct Options {
     pub worst_case: bool,
     /// Counts as 1 if it is 0, and as [`MAX_DEGREE`] if it is higher.
     pub degree: Option<u32>,
+}
+
+/// What a C file is compiled with.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Project {
+    /// In order: `NAME` or `NAME=BODY` as after `-D`, and `!NAME` for `-U`.
+    pub definitions: Vec<String>,
+    /// The headers that come before the file, as after `-include`. Each is spelt as one of its own.
+    pub forced: Vec<String>,
+    /// Those of the file's own `#include`s that were found.
+    pub includes: Vec<Include>,
+    pub headers: Vec<Header>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Header {
+    pub text: Arc<str>,
+    /// Those of its `#include`s that were found.
+    pub includes: Vec<Include>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Include {
+    /// Such as `"list.h"` or `<list.h>`.
+    pub spelling: String,
+    /// An index into [`Project::headers`].
+    pub header: usize,
 }
 
 /// What a run pays for. It reads and prints as `ticks`, `loops` or the variable's name.
@@ -107,7 +138,7 @@ impl From<CostModel> for String {
     }
 }
 
-/// The file's tree and syntax errors.
+/// The file's tree and syntax errors. In C, no macro is replaced there.
 #[salsa::tracked(no_eq)]
 pub fn parse(db: &dyn Db, file: SourceFile) -> Parse {
     let mut reparser = file.reparser(db).lock().unwrap_or_else(PoisonError::into_inner);

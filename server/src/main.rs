@@ -7,6 +7,7 @@ mod commands;
 mod features;
 mod logging;
 mod lsp;
+mod project;
 mod simulation;
 mod text;
 

@@ -331,7 +331,6 @@ fn a_header_may_have_any_number_of_parameters() {
             assert_eq!(parse.errors(), []);
             assert_eq!(parse.syntax().children().map(|it| it.kind()).collect::<Vec<_>>(), [kind]);
         }
-        // An old-style definition is not read, but it is still one function.
         let old_style = parse(&format!("int f({names}) {}; {{}}", typed.join("; ")), C).syntax();
         assert_eq!(
             Vec::from_iter(old_style.children().map(|it| it.kind())),

@@ -7,10 +7,12 @@ use std::time::{Duration, Instant};
 use rand::prelude::*;
 use serde_json::{Value, json};
 use tickbound_tests::lsp::{Client, Document, Setup};
-use tickbound_tests::many_procedures;
+use tickbound_tests::{many_functions, many_procedures};
 
 const LINES_PER_PROCEDURE: usize = 10;
 const VISIBLE_LINES: usize = 60;
+const C_FUNCTIONS: usize = 500;
+const C_EDITS: usize = 200;
 
 fn main() {
     let mut numbers = std::env::args().filter_map(|argument| argument.parse().ok());
@@ -62,6 +64,29 @@ fn main() {
     println!("cold time / p95:         {:.0}", cold.div_duration_f64(p95));
     println!("memory at each fifth:    {} MB", memory.join(", "));
     println!("peak memory:             {} MB", megabytes(&client, "VmHWM"));
+    edit_c(&mut client, edits.min(C_EDITS), &mut random);
+}
+
+/// The same for a C file that includes a header of as many lines, with structures and macros.
+fn edit_c(client: &mut Client, edits: usize, random: &mut StdRng) {
+    let folder = tempfile::tempdir().unwrap();
+    let [header, text] = many_functions(C_FUNCTIONS);
+    std::fs::write(folder.path().join("many.h"), header).unwrap();
+    let mut document =
+        client.open_as(&format!("file://{}/many.c", folder.path().display()), "c", &text);
+    client.settle();
+    let mut times = Vec::new();
+    for edit in 0..edits {
+        let function = random.random_range(0..C_FUNCTIONS);
+        let start = set_cost(client, &mut document, function, C_FUNCTIONS + 1 + edit);
+        let hints = client.request("textDocument/inlayHint", screen_around(&document, function));
+        times.push(start.elapsed());
+        assert!(
+            hints.to_string().contains(&format!("{}·v->len", C_FUNCTIONS + 1 + edit)),
+            "no hint has the new cost"
+        );
+    }
+    summarise(&format!("C, {} lines, to hints: ", text.lines().count()), &mut times);
 }
 
 /// Returns the moment when the edit was sent.

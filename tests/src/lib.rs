@@ -9,4 +9,4 @@ mod programs;
 
 pub use binary::{Run, fastest, run, tickbound};
 pub use compiler::compile_and_run;
-pub use programs::{corpus, many_procedures, repository};
+pub use programs::{corpus, many_functions, many_procedures, repository};

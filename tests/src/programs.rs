@@ -21,6 +21,44 @@ pub fn many_procedures(count: usize) -> String {
     (0..count).map(procedure).collect()
 }
 
+/// A header `many.h`, and a C file of functions `p0`, `p1`, ... that includes it. Each function takes
+/// ten lines of each, and has a bound in sizes.
+pub fn many_functions(count: usize) -> [String; 2] {
+    let declarations = |index| {
+        format!(
+            "/* The data of function {index}. */
+struct vec{index} {{
+  int *data;
+  int len;
+}};
+#define EACH{index}(i, v) \\
+  for (int i = 0; i < (v)->len; i++)
+extern int total{index};
+void p{index}(struct vec{index} *v, const char *s);
+
+"
+        )
+    };
+    let function = |index| {
+        format!(
+            "void p{index}(struct vec{index} *v, const char *s) {{
+  EACH{index}(i, v) {{
+    tick({});
+    if (v->data[i] > 0) total{index} += v->data[i];
+  }}
+  for (; *s; s++)
+    tick(1);
+}}
+
+
+",
+            1 + index
+        )
+    };
+    let functions: String = (0..count).map(function).collect();
+    [(0..count).map(declarations).collect(), format!("#include \"many.h\"\n{functions}")]
+}
+
 fn procedure(index: usize) -> String {
     let (step, odds, cost) = (2 + index % 3, 4 + index % 7, 1 + index);
     let (setup, guard, progress) = match index / 5 % 4 {

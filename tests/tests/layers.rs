@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 use tickbound_tests::repository;
 
 /// A stage may import only those before it. docs/architecture.md has the same order.
-const STAGES: [&str; 17] = [
+const STAGES: [&str; 18] = [
     "db",
+    "preprocess",
     "algebra",
     "ir",
     "tree",

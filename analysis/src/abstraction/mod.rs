@@ -63,7 +63,7 @@ fn abstracted<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Abstracted {
         _ if front::worst_case(db, file) => Some(Chooser::Adversary),
         doubt => doubt.clone().map(Chooser::StandIn),
     };
-    let is_squared = procedure.original(db).is_some();
+    let is_squared = *procedure.kind(db) == front::Kind::Squared;
     let (body, places) = approximate(&written, dealer.as_ref(), is_squared);
     let statements = sites.statements.iter_mut();
     let ends = statements.flat_map(|it| [&mut it.before].into_iter().chain(&mut it.after));
@@ -92,7 +92,13 @@ fn approximate(
             expansion.marks.insert(expansion.here(), mark);
         }
         match op {
-            Op::Compute(computation) => expansion.computation(computation, wraps.at(id)),
+            Op::Compute(computation) => {
+                wraps
+                    .limits_of(id)
+                    .into_iter()
+                    .for_each(|it| expansion.assume_at_most_greatest(it));
+                expansion.computation(computation, wraps.at(id));
+            }
             Op::Access(access) => {
                 expansion.skip();
                 match flags.iter().find(|it| it.array == access.array) {
@@ -252,6 +258,13 @@ impl Expansion<'_> {
                 let scratch = self.scratch(operand);
                 self.assign(scratch, operand.clone());
             }
+        }
+    }
+
+    fn assume_at_most_greatest(&mut self, var: Var) {
+        if let Some(range) = self.ty(var).interval().filter(|it| !it.is_small()) {
+            let [_, below_high] = range.limits(&var.into());
+            self.assume(below_high);
         }
     }
 

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use tickbound_syntax::TextRange;
+use rustc_hash::FxHashMap;
+use tickbound_syntax::{Dialect, TextLen, TextRange};
 
 use super::abstracted;
 use crate::db::Db;
@@ -53,21 +54,44 @@ pub struct CallSite {
 
 /// A procedure's places, as offsets into its file.
 pub fn source_map(db: &dyn Db, procedure: Procedure<'_>) -> SourceMap {
-    let (reading, offset) = (front::reading(db, procedure), procedure.offset(db));
-    let sites = &abstracted(db, procedure).sites;
-    let range = |span| reading.spans.range(span) + offset;
-    let mut map = SourceMap { samples: reading.samples.clone(), ..SourceMap::default() };
-    map.samples.iter_mut().for_each(|site| site.range += offset);
+    let (reading, sites) = (front::reading(db, procedure), &abstracted(db, procedure).sites);
+    let place = |range| procedure.is_spelt_out(db, range).then(|| procedure.locate(db, range));
+    let spelt = |span| place(reading.spans.range(span));
+    let mut map = SourceMap::default();
+    for site in &reading.samples {
+        map.samples.extend(place(site.range).map(|range| SampleSite { range, ..site.clone() }));
+    }
     for &StatementNodes { span, before, after } in &sites.statements {
-        map.statements.push(StatementSite { range: range(span), before, after });
+        map.statements.extend(spelt(span).map(|range| StatementSite { range, before, after }));
+    }
+    for CallNodes { span, callee, call: node, .. } in &sites.calls {
+        map.calls.extend(spelt(*span).map(|range| CallSite {
+            node: *node,
+            range,
+            callee: callee.clone(),
+        }));
     }
     for (id, &LoopNodes { whole, header, head }) in (0..).map(LoopId).zip(&sites.loops) {
-        map.loops.push(LoopSite { id, range: range(whole), header: range(header), head });
+        // A macro's `do` is as a rule a `do … while (0)`.
+        let is_wrapper =
+            spelt(header).is_none() && reading.spans.range(header).len() == "do".text_len();
+        let [range, header] =
+            [whole, header].map(|it| procedure.locate(db, reading.spans.range(it)));
+        map.loops.extend((!is_wrapper).then_some(LoopSite { id, range, header, head }));
     }
-    for CallNodes { span, callee, call, .. } in &sites.calls {
-        map.calls.push(CallSite { node: *call, range: range(*span), callee: callee.clone() });
+    if procedure.file(db).dialect(db) == Dialect::C {
+        drop_repeats(&mut map.statements, |it| it.range);
+        drop_repeats(&mut map.calls, |it| it.range);
+        drop_repeats(&mut map.loops, |it| it.header);
     }
     map
+}
+
+/// A macro may put several sites in one place, and what holds of one need not hold of the others.
+fn drop_repeats<T>(sites: &mut Vec<T>, place: fn(&T) -> TextRange) {
+    let mut counts = FxHashMap::<_, usize>::default();
+    sites.iter().for_each(|site| *counts.entry(place(site)).or_default() += 1);
+    sites.retain(|site| counts[&place(site)] == 1);
 }
 
 /// The first node of the whole expression that a call is a part of.

@@ -1,5 +1,7 @@
 //! Finds the conversions whose tests of range would only burden the analysis.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use crate::algebra::{Linear, Rational, Var};
@@ -7,6 +9,8 @@ use crate::ir::{Computation, Function, Node, NodeId, Op, Type, VariableKind, Wri
 
 /// How many nodes to search from each conversion. It keeps the work linear.
 const REACH: usize = 2000;
+/// Each limit is one more fact with a huge number.
+const MAX_LIMITS: usize = 2;
 
 /// An edge into a node: its source, and whether it is the first edge from there.
 type Incoming = (NodeId, bool);
@@ -82,6 +86,39 @@ impl<'a> Wraps<'a> {
         } else {
             Wrap::EitherWay
         }
+    }
+
+    /// The variables that the loop around a conversion compares with its operand, and those that
+    /// they are converted from. Their upper limits may keep the operand in range, as in `i != n`.
+    pub(super) fn limits_of(&self, id: NodeId) -> Vec<Var> {
+        let body = &self.written.body;
+        let is_fit =
+            matches!(body[id], Op::Compute(Computation { function: Function::Fit(..), .. }));
+        let region = body.loops.iter().filter(|_| is_fit).rfind(|it| it.nodes.contains(&id));
+        let Some(region) = region.filter(|_| self.at(id) == Wrap::EitherWay) else {
+            return Vec::new();
+        };
+        let ops = &body.nodes[region.head.index()..region.nodes.end.index()];
+        let ops = ops
+            .iter()
+            .take(REACH)
+            .filter(|it| matches!(it, Op::Compute(_) | Op::Node(Node::Test { .. })));
+        let groups: Vec<Vec<_>> = ops.map(|it| it.reads().chain(it.targets()).collect()).collect();
+        let mut related: BTreeSet<_> = body[id].reads().collect();
+        for _ in 0..2 {
+            let near = groups.iter().filter(|it| it.iter().any(|it| related.contains(it)));
+            related = near.flatten().copied().collect();
+        }
+        let changed: Vec<_> = body.nodes[region.head.index()..region.nodes.end.index()]
+            .iter()
+            .take(REACH)
+            .flat_map(Op::targets)
+            .collect();
+        related
+            .into_iter()
+            .filter(|it| !changed.contains(it) && self.deciding.contains(it))
+            .take(MAX_LIMITS)
+            .collect()
     }
 
     fn is_global(&self, var: Var) -> bool {

@@ -9,7 +9,8 @@ use super::{expectation, promise, searching};
 use crate::algebra::{Atom, Context, Monomial, Poly};
 use crate::check::{Evidence, Promise, Repertoire, Specification};
 use crate::db::Db;
-use crate::front::{self, Procedure};
+use crate::facts::{Order, hopeless_loop};
+use crate::front::{self, Kind, Procedure};
 use crate::infer::{self, Callees, Checked, Failure, Problem, Solution};
 use crate::ir::{CallSite, Graph, Name, Node};
 use crate::link;
@@ -23,6 +24,12 @@ const CHARGE_IF_MET: usize = 10_000;
 const CHARGE_IF_NOT: usize = 60_000;
 /// The full repertoire comes on top of a basic search, whose result waits for it.
 const FULL_WORK: usize = 800_000;
+/// A short procedure gets this much in spite of an [obstacle].
+const HOPELESS_WORK: usize = 20_000;
+const MAX_HOPELESS_NODES: usize = 100;
+/// The work allowed for a sized twin, whose search comes after one that has failed.
+const SIZED_WORK: usize = 160_000;
+
 /// Inlining may add this many nodes to a procedure.
 const INLINING_BUDGET: usize = 300;
 
@@ -89,7 +96,11 @@ pub(crate) fn answer<'db>(
 #[salsa::tracked(returns(copy))]
 fn is_promising<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> bool {
     let Some(graph) = linked(db, procedure, Inlining::ForCost) else { return false };
-    if infer::is_promising(graph) {
+    let is_brief =
+        obstacle(db, procedure).is_some() || matches!(procedure.kind(db), Kind::Sized(_));
+    if is_brief && graph.body.nodes.len() > MAX_HOPELESS_NODES && cost(db, procedure).is_err() {
+        return false;
+    } else if infer::is_promising(graph) {
         return true;
     }
     let proved = match cost(db, procedure) {
@@ -121,35 +132,52 @@ fn derivation<'db>(
     procedure: Procedure<'db>,
     request: Request,
 ) -> Result<Derived, Failure> {
-    let work = match request.repertoire {
-        Repertoire::Full => FULL_WORK,
-        Repertoire::Basic if request == Request::default() => usize::MAX,
-        Repertoire::Basic => SIDE_WORK,
+    let obstacle = obstacle(db, procedure).filter(|_| request.post.is_none());
+    let work = match (request.repertoire, procedure.kind(db)) {
+        _ if obstacle.is_some() => hopeless_work(db, procedure),
+        (Repertoire::Full, Kind::Sized(_)) => SIZED_WORK / 2,
+        (Repertoire::Full, _) => FULL_WORK,
+        (Repertoire::Basic, Kind::Sized(_)) => SIZED_WORK,
+        (Repertoire::Basic, _) if request == Request::default() => usize::MAX,
+        (Repertoire::Basic, _) => SIDE_WORK,
     };
-    searching(db, |search| {
-        search
-            .allowance
-            .within(work, || {
-                let modest =
-                    if request.post.is_some() { Inlining::ForOutputs } else { Inlining::ForCost };
-                let graphs = group_graphs(db, procedure, modest).ok_or(Failure::OutOfWork)?;
-                let is_recursive = front::group(db, procedure).is_recursive;
-                let task = |graphs| Task {
-                    graphs,
-                    is_recursive,
-                    request: &request,
-                    ceiling: None,
-                    given: &[],
-                };
-                task(graphs.clone()).run(&File::of(db, procedure), search).or_else(|failure| {
-                    let eager = (failure != Failure::OutOfWork)
-                        .then(|| group_graphs(db, procedure, Inlining::Eager));
-                    let eager = eager.flatten().filter(|eager| *eager != graphs).ok_or(failure)?;
-                    task(eager).run(&File::of(db, procedure), search).map_err(|_| failure)
-                })
-            })
-            .0
-    })
+    let derive = |search: &Search| {
+        let modest = if request.post.is_some() { Inlining::ForOutputs } else { Inlining::ForCost };
+        let graphs = group_graphs(db, procedure, modest).ok_or(Failure::OutOfWork)?;
+        let is_recursive = front::group(db, procedure).is_recursive;
+        let task =
+            |graphs| Task { graphs, is_recursive, request: &request, ceiling: None, given: &[] };
+        task(graphs.clone()).run(&File::of(db, procedure), search).or_else(|failure| {
+            let eager = (failure != Failure::OutOfWork)
+                .then(|| group_graphs(db, procedure, Inlining::Eager));
+            let eager = eager.flatten().filter(|eager| *eager != graphs).ok_or(failure)?;
+            task(eager).run(&File::of(db, procedure), search).map_err(|_| failure)
+        })
+    };
+    let (outcome, ran_out) =
+        searching(db, |search| search.allowance.within(work, || derive(search)));
+    outcome.map_err(|failure| obstacle.filter(|_| ran_out).unwrap_or(failure))
+}
+
+/// The work allowed where there is an [obstacle], as in most real C.
+pub(super) fn hopeless_work(db: &dyn Db, procedure: Procedure<'_>) -> usize {
+    let is_short =
+        graphs::bare(db, procedure).is_some_and(|it| it.body.nodes.len() <= MAX_HOPELESS_NODES);
+    if is_short { HOPELESS_WORK } else { 0 }
+}
+
+/// What will most likely keep a procedure from having a bound, if that shows at a glance.
+#[salsa::tracked(returns(copy))]
+pub(super) fn obstacle<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Failure> {
+    let (graph, file) = (linked(db, procedure, Inlining::ForCost)?, File::of(db, procedure));
+    let order = searching(db, |search| Order::new(graph, search.allowance))?;
+    if let Some(head) = hopeless_loop(graph, &order) {
+        return Some(Failure::Cycle(0, head));
+    }
+    let members = &front::group(db, procedure).members;
+    let mut callees =
+        graph.callees.keys().filter_map(|it| file.procedure(it)).filter(|it| !members.contains(it));
+    callees.any(|it| obstacle(db, it).is_some() && cost(db, it).is_err()).then_some(Failure::Call)
 }
 
 /// All that a caller learns of a derivation. It is not derived again unless this changes.

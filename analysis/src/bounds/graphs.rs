@@ -9,7 +9,7 @@ use std::sync::Arc;
 use crate::abstraction;
 use crate::db::{Db, SourceFile};
 use crate::facts::Liveness;
-use crate::front::{self, Defect, Procedure};
+use crate::front::{self, Defect, Kind, Procedure};
 use crate::ir::{Body, CallSite, Chooser, Graph, Interface, Name, Node};
 use crate::link::{self, Library};
 
@@ -24,24 +24,40 @@ pub(crate) enum Inlining {
     Eager,
 }
 
-/// Whether procedures stand for themselves, or for their [squared](Procedure::squared) twins.
+/// What the names of a file's procedures stand for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Moment {
-    First,
-    Second,
+pub(crate) enum View<'db> {
+    Plain,
+    /// Their [squared](Procedure::squared) twins.
+    Squared,
+    /// What this sized twin calls.
+    Sized(Procedure<'db>),
 }
 
-pub(crate) struct File<'db>(pub &'db dyn Db, pub SourceFile, pub Moment);
+pub(crate) struct File<'db>(pub &'db dyn Db, pub SourceFile, pub View<'db>);
 
 impl<'db> File<'db> {
     pub(super) fn of(db: &'db dyn Db, procedure: Procedure<'db>) -> Self {
-        let moment = if procedure.original(db).is_some() { Moment::Second } else { Moment::First };
-        Self(db, procedure.file(db), moment)
+        let view = match procedure.kind(db) {
+            Kind::Plain => View::Plain,
+            Kind::Squared => View::Squared,
+            Kind::Sized(_) => View::Sized(procedure),
+        };
+        Self(db, procedure.file(db), view)
     }
 
     pub(crate) fn procedure(&self, name: &Name) -> Option<Procedure<'db>> {
-        let found = front::procedure_named(self.0, self.1, name)?;
-        Some(if self.2 == Moment::Second { found.squared(self.0) } else { found })
+        let (db, found) = (self.0, front::procedure_named(self.0, self.1, name)?);
+        Some(match self.2 {
+            View::Plain => found,
+            View::Squared => found.squared(db),
+            View::Sized(caller) => {
+                let mut members = front::group(db, caller).members.iter().copied();
+                members
+                    .find(|it| it.plain(db) == found)
+                    .unwrap_or_else(|| super::as_callee(db, found))
+            }
+        })
     }
 }
 

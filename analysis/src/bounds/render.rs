@@ -7,6 +7,7 @@ use super::formula::Formula;
 use super::layout::Layout;
 use super::names::Names;
 use crate::algebra::{Context, Linear, Rational};
+use crate::front::plain_name;
 use crate::ir::Expression;
 
 /// How a formula is written.
@@ -76,6 +77,11 @@ impl<'a> Printer<'a> {
         decimal::abridged(number).filter(|_| self.abridges).unwrap_or_else(|| number.to_string())
     }
 
+    /// A product that has been given a variable is in parentheses, and stays as it is.
+    fn name(&self, name: &str) -> String {
+        if self.is_plain() && !name.starts_with('(') { plain_name(name) } else { name.to_owned() }
+    }
+
     fn is_plain(&self) -> bool {
         self.notation == Notation::Plain
     }
@@ -86,7 +92,7 @@ impl<'a> Printer<'a> {
 
     fn formula(&self, formula: &Expression) -> String {
         match formula {
-            Expression::Input(name) => name.to_string(),
+            Expression::Input(name) => self.name(name),
             Expression::Sum(terms) => self.sum(terms),
             Expression::Number(_) | Expression::Product(_) => {
                 self.sum(std::slice::from_ref(formula))
@@ -295,7 +301,7 @@ impl<'a> Printer<'a> {
         }
         let [low, high] =
             [-lower.offset(), upper.offset().clone()].map(|it| self.side(&Linear::constant(it)));
-        let name = self.names.of(*var);
+        let name = self.name(self.names.of(*var));
         Some(format!("{low} {} {name} {} {high}", self.below(lower), self.below(upper)))
     }
 

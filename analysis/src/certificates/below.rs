@@ -10,7 +10,7 @@ use super::replay::Lemmas;
 use super::{Replay, read, subject, unreadable};
 use crate::algebra::Context;
 use crate::bounds::{
-    self, Below, Case, File, Formula, Infinity, LowerBound, Moment, prepared, searching,
+    self, Below, Case, File, Formula, Infinity, LowerBound, View, prepared, searching,
 };
 use crate::check::{self, Judge, LowerEvidence, Promise};
 use crate::db::Db;
@@ -41,7 +41,7 @@ pub(super) fn write<'a>(
     let (db, mut statements) = (file.0, Vec::new());
     let mut writer = Writer { file, entries: Vec::new(), written: FxHashSet::default() };
     for &procedure in procedures {
-        if file.2 == Moment::First
+        if file.2 == View::Plain
             && let Some(bound) = bounds::lower_bound(db, procedure).filter(|it| !it.lower.is_zero())
         {
             let claimed = Claimed::AtLeast(bound.sharpest());

@@ -28,7 +28,7 @@ use self::replay::{Lemmas, Replayed};
 pub use self::write::{certify, certify_with_variances};
 use crate::algebra::Context;
 use crate::bounds::{
-    self, Expectation, File, Formula, Infinity, LowerBound, Moment, Variance, searching,
+    self, Expectation, File, Formula, Infinity, LowerBound, Variance, View, searching,
 };
 use crate::check::Judge;
 use crate::db::{Db, SourceFile};
@@ -80,8 +80,8 @@ pub fn verify_with(
     certificate: &Certificate,
     replay: Replay,
 ) -> Result<Verified, Refusal> {
-    let first = File(db, file, Moment::First);
-    let mut verified = verify_means(File(db, file, Moment::First), certificate, replay)?;
+    let first = File(db, file, View::Plain);
+    let mut verified = verify_means(File(db, file, View::Plain), certificate, replay)?;
     for statement in &certificate.evaluated {
         verified.evaluated.push(evaluate_again(&first, statement)?);
     }
@@ -91,7 +91,7 @@ pub fn verify_with(
             None => Ok(verified),
         };
     };
-    let second = verify_means(File(db, file, Moment::Second), squared, replay)?;
+    let second = verify_means(File(db, file, View::Squared), squared, replay)?;
     for statement in &certificate.variances {
         let variance = variance::verify(&first, statement, [&verified, &second])?;
         verified.variances.push((statement.procedure.to_string(), variance));

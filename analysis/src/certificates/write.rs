@@ -6,7 +6,7 @@ use super::format::{Certificate, Comparison, Entry, Evaluated, Statement};
 use super::record::record;
 use super::{below, variance};
 use crate::algebra::Context;
-use crate::bounds::{self, Expectation, File, Formula, Moment, Request, Verdict};
+use crate::bounds::{self, Expectation, File, Formula, Request, Verdict, View};
 use crate::check::{self, Repertoire, Specification};
 use crate::db::{Db, SourceFile};
 use crate::front::{self, Procedure};
@@ -17,7 +17,7 @@ use crate::spread;
 /// Proves every bound on the file's expected costs.
 pub fn certify(db: &dyn Db, file: SourceFile) -> Certificate {
     let (procedures, mut writer) =
-        (front::procedures(db, file), Writer::new(File(db, file, Moment::First)));
+        (front::procedures(db, file), Writer::new(File(db, file, View::Plain)));
     let (mut statements, mut expected, mut evaluated) = (Vec::new(), Vec::new(), Vec::new());
     for &procedure in procedures {
         if let Verdict::Bounded(bound) = bounds::verdict(db, procedure) {
@@ -38,7 +38,7 @@ pub fn certify(db: &dyn Db, file: SourceFile) -> Certificate {
 
 /// As [`certify`], and also proves what is known of the [variances](bounds::variance).
 pub fn certify_with_variances(db: &dyn Db, file: SourceFile) -> Certificate {
-    let mut writer = Writer::new(File(db, file, Moment::Second));
+    let mut writer = Writer::new(File(db, file, View::Squared));
     let (mut variances, mut expected, mut unbounded) = (Vec::new(), Vec::new(), Vec::new());
     for &procedure in front::procedures(db, file) {
         let (found, twin) = (bounds::variance(db, procedure), procedure.squared(db));

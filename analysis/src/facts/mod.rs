@@ -23,6 +23,8 @@
 mod domain;
 mod live;
 mod order;
+#[allow(clippy::wildcard_enum_match_arm, reason = "a guess may pass over any node")]
+mod outlook;
 #[cfg(test)]
 mod tests;
 
@@ -34,6 +36,7 @@ use rustc_hash::FxHashSet;
 use self::domain::Domain;
 pub(crate) use self::live::Liveness;
 pub(crate) use self::order::{Cycle, Element, Order};
+pub(crate) use self::outlook::hopeless_loop;
 use crate::algebra::{Context, Linear, Var};
 use crate::check::{Judge, false_facts};
 use crate::ir::{Graph, Node, NodeId, Step};

@@ -6,7 +6,7 @@
 //! | [`file`] | What a whole file says: its procedures, directives, calls and cost model |
 //! | [`reader`] | What all notations share: scopes, statements, samples, formulas |
 //! | [`native`] | The declarations and expressions of `.tkb` and `.imp` |
-//! | [`c`] | Those of C, with its preprocessor, conversions and library |
+//! | [`c`] | Those of C, with its conversions, its library and its memory |
 //!
 //! A procedure is read from its own subtree, which has no position, and asks about the rest of the
 //! file one name at a time. So an edit reads only the procedures whose text changed.
@@ -27,9 +27,11 @@ mod spelling;
 
 use tickbound_syntax::{Dialect, TextRange};
 
+pub(crate) use self::c::{Plan, Plans, Sizing};
+pub use self::c::{SizeKind, plain_name};
 use self::file::Directive;
+pub(crate) use self::file::{Kind, callees, definitions, group, procedure_named, starts_program};
 pub use self::file::{Procedure, cost_model, procedures, worst_case};
-pub(crate) use self::file::{group, procedure_named, starts_program};
 use self::notes::Notes;
 pub use self::notes::{Access, Diagnostic, Fix, NameKind, Occurrence, SampleSite, Severity};
 pub use self::places::occurrences;
@@ -94,7 +96,7 @@ impl<'db> Procedure<'db> {
     /// The comments that hold its well-formed `budget` directives.
     pub fn budget_ranges(self, db: &'db dyn Db) -> Vec<TextRange> {
         let budgets = reading(db, self).budgets.iter();
-        budgets.map(|&(index, _)| self.place(db).directives[index].comment).collect()
+        budgets.map(|&(index, _)| self.comments(db).nth(index).unwrap_or_default()).collect()
     }
 
     /// The text of its last `at` directive, such as `n=20, p=0.3`, and the comment that holds it.
@@ -118,7 +120,12 @@ impl<'db> Procedure<'db> {
         self,
         db: &'db dyn Db,
     ) -> impl DoubleEndedIterator<Item = (&'db Directive, TextRange)> {
-        self.source(db).directives.iter().zip(self.place(db).directives.iter().map(|it| it.comment))
+        self.source(db).directives.iter().zip(self.comments(db))
+    }
+
+    fn comments(self, db: &'db dyn Db) -> std::vec::IntoIter<TextRange> {
+        let locate = |comment| crate::preprocess::origins(db, self.file(db)).locate(comment);
+        Vec::from_iter(self.place(db).directives.iter().map(|it| locate(it.comment))).into_iter()
     }
 
     /// Whether it has a warning on a likely slip, such as `n^2` for a square. If the procedure has

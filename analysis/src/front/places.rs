@@ -7,6 +7,7 @@ use super::file::{Place, procedures};
 use super::notes::{Access, NameKind, Notes, Occurrence};
 use super::{reading, top_level_notes};
 use crate::db::{Db, SourceFile};
+use crate::preprocess;
 
 /// Every name of the file, those in directives included, in source order.
 #[salsa::tracked(returns(deref))]
@@ -20,6 +21,14 @@ pub fn occurrences(db: &dyn Db, file: SourceFile) -> Vec<Occurrence> {
             scope: it.scope.map(|range| range + scope_offset),
             ..it.clone()
         }));
+    }
+    // A name that a macro or a header spells has no place of its own.
+    let origins = preprocess::origins(db, file);
+    all.retain(|it| origins.is_verbatim(it.range));
+    for it in &mut all {
+        it.range = origins.locate(it.range);
+        it.definition = it.definition.map(|range| origins.locate(range));
+        it.scope = it.scope.map(|range| origins.locate(range));
     }
     all.sort_by_key(|it| it.range.start());
     all.dedup_by_key(|it| it.range);

@@ -12,7 +12,8 @@ use super::file::{
 };
 use super::notes::{Access, Diagnostic, NameKind, Occurrence, Severity, Wanted};
 use super::places::{Anchored, anchored_notes, occurrences};
-use crate::db::{Db, SourceFile, parse};
+use crate::db::{Db, SourceFile};
+use crate::preprocess::{self, parse};
 
 /// Each suggestion compares a name with all others, so only the first few get one.
 const MAX_SUGGESTIONS: usize = 100;
@@ -30,6 +31,8 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
         let errors = parse(db, file).errors().iter();
         all.extend(errors.map(|it| Diagnostic::new(Severity::Error, it.range, &*it.message)));
     }
+    let origins = preprocess::origins(db, file);
+    all.iter_mut().for_each(|it| locate(it, origins));
     if reports_errors {
         all.extend(redefinitions(db, file));
     }
@@ -44,10 +47,12 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
             {
                 continue;
             }
+            locate(&mut diagnostic, origins);
             if let Some(wanted) = wanted.filter(|_| suggestions < MAX_SUGGESTIONS) {
                 suggestions += 1;
                 let range = diagnostic.range;
-                let seen_from = owner.map_or(range, |place| TextRange::empty(place.range.end()));
+                let seen_from = owner
+                    .map_or(range, |place| TextRange::empty(origins.locate(place.range).end()));
                 let candidates = candidates(occurrences(db, file), wanted, seen_from);
                 let has_functions = conventions.has_library && wanted == Wanted::Procedure;
                 let count = has_functions.then(|| argument_count(db, file, range)).flatten();
@@ -61,6 +66,11 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     // A directive for the whole file is read once for each procedure.
     all.dedup();
     all
+}
+
+fn locate(diagnostic: &mut Diagnostic, origins: &preprocess::Origins) {
+    diagnostic.range = origins.locate(diagnostic.range);
+    diagnostic.fix.iter_mut().for_each(|fix| fix.range = origins.locate(fix.range));
 }
 
 /// Of the call whose callee is named at `range`.

@@ -122,7 +122,7 @@ fn mean_by_formulas(db: &dyn Db, procedure: Procedure<'_>, input: &Point) -> Enc
 /// Whether no procedure stores in a global array, or lends it to one that might.
 #[salsa::tracked(returns(copy))]
 fn is_never_written(db: &dyn Db, file: SourceFile, array: Name) -> bool {
-    front::procedures(db, file).iter().all(|procedure| {
+    front::definitions(db, file).iter().all(|procedure| {
         let reading = front::reading(db, *procedure);
         if reading.defect.is_some() {
             return false;

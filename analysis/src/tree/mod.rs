@@ -11,12 +11,18 @@
 //! [`Span`]s, which a [`Spans`] turns into ranges of the text.
 
 mod arrays;
+mod control;
 mod operators;
+mod relevance;
+mod slice;
 
+use smallvec::{SmallVec, smallvec};
 use tickbound_syntax::TextRange;
 
 pub(crate) use self::arrays::{Array, Length};
+pub(crate) use self::control::{Control, Stretch};
 pub(crate) use self::operators::{Comparison, Operator, Rounding, Sampler};
+pub(crate) use self::relevance::Relevance;
 use crate::algebra::{Linear, Rational};
 use crate::ir::{ArrayId, Chooser, Interval, Name, Type, VariableKind};
 
@@ -43,7 +49,7 @@ pub(crate) struct Tree {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct VariableId(pub u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ExprId(pub u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -147,7 +153,7 @@ pub(crate) enum Changes {
 }
 
 /// Parts are evaluated in the order of the fields. As a condition, a value holds unless it is 0.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum ExprKind {
     Number(Rational),
     Variable(VariableId),
@@ -242,7 +248,7 @@ pub(crate) enum ExprKind {
 }
 
 /// A call of a procedure of the file.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Call {
     pub callee: Name,
     pub arguments: Vec<Argument>,
@@ -281,6 +287,12 @@ impl Stmt {
     }
 }
 
+impl Call {
+    fn passed(&self) -> impl Iterator<Item = ExprId> {
+        self.arguments.iter().filter(|it| matches!(it, Argument::Passed(_))).map(|it| it.expr())
+    }
+}
+
 impl Argument {
     pub(crate) fn expr(self) -> ExprId {
         let (Self::Passed(expr) | Self::Dropped(expr)) = self;
@@ -288,22 +300,17 @@ impl Argument {
     }
 }
 
-impl ExprKind {
-    /// Whether it plainly does nothing, where its value is not used.
-    pub(crate) fn is_inert(&self) -> bool {
-        matches!(self, Self::Number(_) | Self::Variable(_) | Self::Unknown(_) | Self::Draw { .. })
-    }
-
-    /// The expressions directly inside.
-    pub(crate) fn parts(&self) -> smallvec::SmallVec<[ExprId; 4]> {
-        match self {
+/// The parts of an expression, by either kind of reference.
+macro_rules! parts {
+    ($kind:expr, $iter:ident) => {
+        match $kind {
             Self::Number(_)
             | Self::Variable(_)
             | Self::Unknown(_)
             | Self::Draw { .. }
             | Self::Unset(_)
             | Self::ForgetGlobals(_)
-            | Self::Overstate => smallvec::smallvec![],
+            | Self::Overstate => smallvec![],
             Self::Fit { value: only, .. }
             | Self::Assign { value: only, .. }
             | Self::Round { value: only, .. }
@@ -312,20 +319,44 @@ impl ExprKind {
             | Self::Not(only)
             | Self::Coin(only)
             | Self::Tick(only)
-            | Self::Assume(only) => smallvec::smallvec![*only],
+            | Self::Assume(only) => smallvec![only],
             Self::Binary { left, right, .. }
             | Self::Compare { left, right, .. }
             | Self::Then(left, right)
-            | Self::Before(left, right) => smallvec::smallvec![*left, *right],
-            Self::Conditional { condition, yes, no } => smallvec::smallvec![*condition, *yes, *no],
+            | Self::Before(left, right) => smallvec![left, right],
+            Self::Conditional { condition, yes, no } => smallvec![condition, yes, no],
             Self::And(parts)
             | Self::Or(parts)
             | Self::Sample { arguments: parts, .. }
             | Self::Allocate { lengths: parts, .. }
-            | Self::Load { indices: parts, .. } => parts[..].into(),
-            Self::Store { indices, value, .. } => indices.iter().chain([value]).copied().collect(),
-            Self::Call(call) => call.arguments.iter().map(|it| it.expr()).collect(),
+            | Self::Load { indices: parts, .. } => parts.$iter().collect(),
+            Self::Store { indices, value, .. } => indices.$iter().chain([value]).collect(),
+            Self::Call(call) => {
+                let arguments = call.arguments.$iter();
+                arguments.map(|(Argument::Passed(it) | Argument::Dropped(it))| it).collect()
+            }
         }
+    };
+}
+
+impl ExprKind {
+    /// Whether it plainly does nothing, where its value is not used.
+    pub(crate) fn is_inert(&self) -> bool {
+        matches!(self, Self::Number(_) | Self::Variable(_) | Self::Unknown(_) | Self::Draw { .. })
+    }
+
+    pub(crate) fn is_recursive_call(&self) -> bool {
+        matches!(self, Self::Call(call) if call.is_recursive)
+    }
+
+    /// The expressions directly inside.
+    pub(crate) fn parts(&self) -> SmallVec<[ExprId; 4]> {
+        let parts: SmallVec<[&ExprId; 4]> = parts!(self, iter);
+        parts.into_iter().copied().collect()
+    }
+
+    fn parts_mut(&mut self) -> SmallVec<[&mut ExprId; 4]> {
+        parts!(self, iter_mut)
     }
 }
 
@@ -342,6 +373,33 @@ impl Tree {
         let changes = kind.parts().iter().map(|part| self[*part].changes).fold(own, Ord::max);
         self.exprs.push(Expr { kind, ty, changes });
         ExprId(self.exprs.len() as u32 - 1)
+    }
+
+    /// The expression and all those inside it.
+    pub(crate) fn descendants(&self, id: ExprId) -> impl Iterator<Item = ExprId> {
+        let mut pending = vec![id];
+        std::iter::from_fn(move || {
+            pending.pop().inspect(|it| pending.extend(self[*it].kind.parts()))
+        })
+    }
+
+    /// Who chooses the value, if that is unknown.
+    pub(crate) fn chooser(&self, mut id: ExprId) -> Option<&Chooser> {
+        loop {
+            match &self[id].kind {
+                ExprKind::Unknown(by) => return Some(by),
+                ExprKind::Then(_, value) | ExprKind::Before(value, _) => id = *value,
+                _ => return None,
+            }
+        }
+    }
+
+    pub(crate) fn is_unknown(&self, id: ExprId) -> bool {
+        matches!(self.chooser(id), Some(Chooser::StandIn(_)))
+    }
+
+    pub(crate) fn variable(&self, id: ExprId) -> Option<VariableId> {
+        if let ExprKind::Variable(variable) = self[id].kind { Some(variable) } else { None }
     }
 
     pub(crate) fn is_real(&self, id: ExprId) -> bool {

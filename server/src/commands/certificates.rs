@@ -49,7 +49,7 @@ pub(crate) struct Verify {
 
 impl Certify {
     pub(super) fn run(self) -> Result<Exit, Failure> {
-        let source = Source::read(&self.file, self.analysis.options())?;
+        let source = self.analysis.read(&self.file)?;
         if self.file.canonicalize().is_ok_and(|it| self.output_path.canonicalize().ok() == Some(it))
         {
             return Err(Failure::call(format!("the certificate would overwrite {}", source.name)));
@@ -88,7 +88,7 @@ impl Certify {
 
 impl Verify {
     pub(super) fn run(self) -> Result<Exit, Failure> {
-        let mut source = match Source::read(&self.file, self.analysis.options()) {
+        let mut source = match self.analysis.read(&self.file) {
             Ok(source) => source,
             Err(failure) => {
                 if self.output.json && failure.exit == Exit::Rejected {
@@ -108,7 +108,7 @@ impl Verify {
                 let migrated = &proved.migrated;
                 proved::print("verified", &source, &proved, Some(migrated), self.output)?;
                 if !migrated.is_empty() {
-                    warn(&self.migration_notice(&source, migrated));
+                    warn(&self.migration_notice(&source, &proved));
                 }
             }
             Err(reason) => {
@@ -122,17 +122,22 @@ impl Verify {
         Ok(Exit::Done)
     }
 
-    fn migration_notice(&self, source: &Source, migrated: &[String]) -> String {
+    fn migration_notice(&self, source: &Source, proved: &Verified) -> String {
         let why = if self.no_replay { "were not tried" } else { "do not fit this release" };
         let mut flags = format!(" --cost {}", source.analysis.cost_model());
         if source.analysis.is_worst_case() {
             flags += " --worst-case";
         }
+        if !proved.variances.is_empty() {
+            flags += " --variance";
+        }
+        flags.extend(self.analysis.include.iter().map(|it| format!(" -I {}", it.display())));
+        flags.extend(self.analysis.define.iter().map(|it| format!(" -D {it}")));
         let (file, certificate) = (self.file.display(), self.certificate.display());
         format!(
             "the certificate was migrated: its proofs for `{}` {why}, so what it states was proved \
              afresh. To write a current one, run `tickbound certify{flags} {file} -o {certificate}`",
-            migrated.join("`, `"),
+            proved.migrated.join("`, `"),
         )
     }
 }

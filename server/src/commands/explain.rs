@@ -6,7 +6,6 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
-use super::source::Source;
 use super::{AnalysisFlags, Exit, Failure, OutputFlags, print_json};
 use crate::features::explain::{self, Side};
 
@@ -28,7 +27,7 @@ pub(crate) struct Explain {
 
 impl Explain {
     pub(super) fn run(self) -> Result<Exit, Failure> {
-        let source = Source::read(&self.file, self.analysis.options())?;
+        let source = self.analysis.read(&self.file)?;
         let (procedure, notation) = (self.procedure.as_deref(), self.output.notation);
         let side = if self.lower { Side::Lower } else { Side::Upper };
         let text = explain::of(&source.analysis, &source.lines, procedure, side, notation)

@@ -9,15 +9,18 @@ mod simulate;
 mod source;
 
 use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anstyle::AnsiColor;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser};
 use serde::Serialize;
-use tickbound_analysis::{CostModel, MAX_DEGREE, Notation, Options};
+use tickbound_analysis::{CostModel, Dialect, MAX_DEGREE, Notation, Options};
 
+use self::source::Source;
 use crate::features::{NOTATIONS, notation_named};
+use crate::project::{self, Flags};
 
 /// Checked bounds on the expected cost of randomized programs.
 #[derive(Parser)]
@@ -138,11 +141,31 @@ struct AnalysisFlags {
     #[arg(long, value_name = "N")]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_DEGREE)))]
     degree: Option<u32>,
+    /// Look for C headers in this folder
+    #[arg(short = 'I', value_name = "FOLDER")]
+    include: Vec<PathBuf>,
+    /// Define a C macro
+    #[arg(short = 'D', value_name = "NAME[=BODY]")]
+    define: Vec<String>,
 }
 
 impl AnalysisFlags {
-    fn options(&self) -> Options {
-        self.over(Options::default())
+    fn read(&self, path: &Path) -> Result<Source, Failure> {
+        let mut source = Source::read(path, self.over(Options::default()))?;
+        if source.analysis.dialect() == Dialect::C {
+            let flags = Flags {
+                definitions: self.define.clone(),
+                folders: self.include.clone(),
+                ..Flags::default()
+            };
+            source.analysis.set_project(project::load(
+                path,
+                source.lines.text(),
+                &flags,
+                &Default::default(),
+            ));
+        }
+        Ok(source)
     }
 
     fn over(&self, options: Options) -> Options {

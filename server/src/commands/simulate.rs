@@ -8,7 +8,7 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use tickbound_analysis::SimulationSettings;
 
-use super::source::{self, Source};
+use super::source;
 use super::{AnalysisFlags, Exit, Failure, OutputFlags, print_json};
 use crate::features::inputs::Inputs;
 use crate::simulation::{Job, Refusal, Report, Sweep};
@@ -50,7 +50,7 @@ pub(crate) struct Simulate {
 impl Simulate {
     pub(super) fn run(self) -> Result<Exit, Failure> {
         self.plot.as_deref().map_or(Ok(()), check_plot_name)?;
-        let source = Source::read(&self.file, self.analysis.options())?;
+        let source = self.analysis.read(&self.file)?;
         let exit = source.report_errors();
         let procedure =
             source.analysis.procedure(self.procedure.as_deref()).map_err(Failure::call)?;

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use salsa::{Database as _, EventKind, Setter};
 use tickbound_analysis::{
     self as analysis, CostModel, Database, Dialect, Expectation, Infinity, LowerBound, Occurrence,
-    Options, Procedure, Site, SourceFile, Variance, Verdict,
+    Options, Procedure, Project, Site, SourceFile, Variance, Verdict,
 };
 use tickbound_syntax::{SyntaxNode, TextRange, TextSize};
 
@@ -46,7 +46,9 @@ impl Analysis {
             }
         });
         let file = SourceFile::new(&db, text, self.dialect(), self.file.options(&self.db).clone());
-        Self { db, file, sides: self.sides }
+        let mut variant = Self { db, file, sides: self.sides };
+        variant.set_project(self.file.project(&self.db).clone());
+        variant
     }
 
     pub(crate) fn with_sides(self, sides: Sides) -> Self {
@@ -64,6 +66,13 @@ impl Analysis {
         }
         if *self.file.options(&self.db) != options {
             self.file.set_options(&mut self.db).to(options);
+        }
+    }
+
+    /// As [`Self::update`].
+    pub(crate) fn set_project(&mut self, project: Project) {
+        if *self.file.project(&self.db) != project {
+            self.file.set_project(&mut self.db).to(project);
         }
     }
 
@@ -219,7 +228,7 @@ impl Analysis {
     }
 
     /// Counted from 1.
-    fn line_number(&self, offset: TextSize) -> usize {
+    pub(super) fn line_number(&self, offset: TextSize) -> usize {
         let before = &self.text()[..offset.into()];
         1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count()
     }

@@ -5,11 +5,11 @@
 
 use tickbound_analysis::{
     self as analysis, Access, Expectation, Fact, LoopSite, NameKind, NodeId, Notation, Occurrence,
-    Procedure, Site, SourceMap, StatementSite, Verdict,
+    Presumed, Procedure, Site, SourceMap, StatementSite, Verdict,
 };
 use tickbound_syntax::{SyntaxKind, TextRange, TextSize};
 
-use super::{Analysis, builtins, wording};
+use super::{Analysis, builtins, presumed, wording};
 use crate::text::Lines;
 
 pub(crate) struct Hover {
@@ -59,6 +59,7 @@ pub(crate) fn at(
     if let Some(sample) = samples.min_by_key(|sample| sample.range.len()) {
         writer.say(format!("This sample: range `{}`, mean `{}`.", sample.support, sample.mean));
     }
+    procedure.into_iter().for_each(|it| writer.sized_loop(it, &map, offset));
     if let Some(point) = &point {
         writer.costs(point);
     }
@@ -138,7 +139,8 @@ impl Writer<'_> {
         let verdict = self.analysis.verdict(procedure);
         let headline = wording::headline(self.analysis, procedure, self.notation);
         let expectation = self.analysis.expectation(procedure);
-        self.say(match (expectation, &*verdict) {
+        let presumed = presumed::of(self.analysis, procedure);
+        self.say(match (expectation.or(presumed.as_ref().map(|it| &it.expectation)), &*verdict) {
             (Some(expectation), _) => {
                 let growth = expectation.complexity().map(|it| format!(", which is {it}"));
                 format!("`{headline}` for `{}`{}", name.name, growth.unwrap_or_default())
@@ -158,9 +160,30 @@ impl Writer<'_> {
             self.variance(procedure);
             self.requirements(procedure, expectation, &verdict);
         }
+        presumed.iter().for_each(|it| self.presumptions(it));
         self.say(wording::cost_model(self.analysis));
         if let Some(externals) = wording::externals(&self.analysis.externals(procedure)) {
             self.say(capitalised(&externals));
+        }
+    }
+
+    fn presumptions(&mut self, presumed: &Presumed) {
+        for note in presumed::notes(self.analysis, presumed, self.notation) {
+            self.say(capitalised(&note) + ".");
+        }
+    }
+
+    /// A loop's bound in sizes, where it has no other.
+    fn sized_loop(&mut self, procedure: Procedure<'_>, map: &SourceMap, offset: TextSize) {
+        let site = map.loops.iter().rfind(|it| it.header.contains(offset));
+        let site = site
+            .filter(|it| analysis::loop_expectation(&self.analysis.db, procedure, it.id).is_none());
+        if let Some(found) = site.and_then(|it| presumed::of_loop(self.analysis, procedure, it.id))
+        {
+            let (quantity, bound) =
+                (wording::quantity(self.analysis), wording::presumed(&found, self.notation));
+            self.say(format!("This loop alone: `{quantity} {bound}`"));
+            self.presumptions(&found);
         }
     }
 
@@ -288,7 +311,9 @@ impl Writer<'_> {
             }
         }
         if meaning.is_some() && whole.is_none() {
-            self.say(format!("No potential, since `{name}` has no upper bound."));
+            let without =
+                presumed::of(self.analysis, procedure).map_or("", |_| " in its inputs alone");
+            self.say(format!("No potential, since `{name}` has no upper bound{without}."));
         }
     }
 

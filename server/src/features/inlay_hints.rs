@@ -1,10 +1,14 @@
 //! Bounds inside the text: after a procedure's header, a loop's header and a call.
 
-use tickbound_analysis::{self as analysis, Expectation, Notation, Procedure, Site, Verdict};
+use tickbound_analysis::{
+    self as analysis, Dialect, Expectation, LoopSite, Notation, Presumed, Procedure, Site, Verdict,
+};
 use tickbound_syntax::{TextRange, TextSize};
 
 use super::places::{Place, Places};
-use super::{Analysis, guarded, wording};
+use super::{Analysis, guarded, presumed, wording};
+
+const LOOP: &str = "this loop alone, from its entry";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct HintKinds {
@@ -40,7 +44,19 @@ pub(crate) struct View {
 pub(crate) fn of(analysis: &Analysis, procedure: Procedure<'_>, view: &View) -> Vec<Hint> {
     let &View { kinds, notation, visible, .. } = view;
     let verdict = analysis.verdict(procedure);
-    if matches!(*verdict, Verdict::Error(_) | Verdict::Unsupported(_)) {
+    let presumed = presumed::of(analysis, procedure);
+    let mut sized = sized_loops(analysis, procedure, view);
+    if let Some(presumed) =
+        presumed.filter(|_| kinds.procedures && (!view.has_lens || sized.is_empty()))
+    {
+        let (offset, _) = own_place(analysis, procedure);
+        sized.extend(
+            visible
+                .contains_inclusive(offset)
+                .then(|| sized_hint(analysis, offset, &presumed, notation, "one call")),
+        );
+    }
+    if matches!(*verdict, Verdict::Error(_) | Verdict::Unsupported(_)) && sized.is_empty() {
         let headline = wording::headline(analysis, procedure, notation).replace('`', "");
         return stand_ins(analysis, procedure, view, "≤ ?", &format!("Not analysed ({headline})."));
     }
@@ -64,10 +80,43 @@ pub(crate) fn of(analysis: &Analysis, procedure: Procedure<'_>, view: &View) -> 
     {
         let exact = analysis.lower_bound(procedure).and_then(|it| it.exact(notation));
         let label = format!("{prefix}{}", wording::relation(own, exact, notation));
-        let index = hints.partition_point(|hint| hint.offset <= offset);
-        hints.insert(index, hint(analysis, offset, label, "one call"));
+        hints.push(hint(analysis, offset, label, "one call"));
     }
+    hints.append(&mut sized);
+    hints.sort_by_key(|hint| hint.offset);
     hints
+}
+
+/// The hints of the visible loops that have a bound only in sizes.
+fn sized_loops(analysis: &Analysis, procedure: Procedure<'_>, view: &View) -> Vec<Hint> {
+    if !view.kinds.loops || analysis.dialect() != Dialect::C {
+        return Vec::new();
+    }
+    let (db, loops) = (&analysis.db, analysis::source_map(&analysis.db, procedure).loops);
+    let visible = loops.iter().filter(|it| view.visible.contains_inclusive(it.header.end()));
+    let unbounded = visible
+        .filter(|it| guarded(|| analysis::loop_expectation(db, procedure, it.id)) == Ok(None));
+    let hint = |it: &LoopSite| {
+        let found = presumed::of_loop(analysis, procedure, it.id)?;
+        Some(sized_hint(analysis, it.header.end(), &found, view.notation, LOOP))
+    };
+    unbounded.filter_map(hint).collect()
+}
+
+fn sized_hint(
+    analysis: &Analysis,
+    offset: TextSize,
+    bound: &Presumed,
+    notation: Notation,
+    subject: &str,
+) -> Hint {
+    let mut hint = hint(analysis, offset, wording::presumed(bound, notation), subject);
+    hint.tooltip.extend(
+        presumed::notes(analysis, bound, notation)
+            .iter()
+            .map(|it| format!("\n{}", it.replace('`', ""))),
+    );
+    hint
 }
 
 /// A loop or a call with a bound of its own.
@@ -106,7 +155,7 @@ impl Part {
     fn hint(&self, analysis: &Analysis, procedure: Procedure<'_>, notation: Notation) -> Hint {
         let exact = analysis.is_exact(procedure, self.site).then(|| self.bound.upper(notation));
         let subject = match self.site {
-            Site::Loop(_) => "this loop alone, from its entry",
+            Site::Loop(_) => LOOP,
             Site::Call(_) | Site::Procedure => "this call",
         };
         hint(analysis, self.offset, wording::relation(&self.bound, exact, notation), subject)

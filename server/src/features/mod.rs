@@ -18,6 +18,7 @@ pub(crate) mod inputs;
 pub(crate) mod lenses;
 mod panics;
 pub(crate) mod places;
+pub(crate) mod presumed;
 pub(crate) mod references;
 pub(crate) mod rename;
 pub(crate) mod signature_help;

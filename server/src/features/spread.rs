@@ -139,8 +139,9 @@ pub(super) fn problems(
 fn judge(analysis: &Analysis, procedure: Procedure<'_>, text: &str) -> Result<(), String> {
     let (word, limit) = text.split_once(char::is_whitespace).unwrap_or_default();
     let percentile = Percentile::ALL.into_iter().find(|it| it.name() == word);
-    let (percentile, limit) =
-        percentile.zip(inputs::number(limit.trim())).ok_or("not a percentile and a number")?;
+    let (percentile, limit) = percentile
+        .zip(inputs::number(limit.trim()))
+        .ok_or("not one of `p50`, `p90`, `p99` and `p999`, and a number")?;
     let inputs = example(analysis, procedure).map_err(|reason| format!("not proved: {reason}"))?;
     let figures =
         at(analysis, procedure, &inputs).ok_or("not proved: it cannot be run at these inputs")?;

@@ -1,8 +1,8 @@
 //! The phrases that several features share, so that the editor and the terminal say the same.
 
 use tickbound_analysis::{
-    CostModel, Dialect, Expectation, Formula, Infinity, LowerBound, Notation, Procedure, Rational,
-    Variance, Verdict,
+    CostModel, Dialect, Expectation, Formula, Infinity, LowerBound, Notation, Presumed, Procedure,
+    Rational, Variance, Verdict,
 };
 
 use super::Analysis;
@@ -44,6 +44,9 @@ pub(crate) fn headline(
     if let Some(expectation) = analysis.expectation(procedure) {
         let exact = lower.and_then(|it| it.exact(notation));
         return format!("{quantity} {}", relation(expectation, exact, notation));
+    }
+    if let Some(bound) = super::presumed::of(analysis, procedure) {
+        return format!("{quantity} {}", presumed(&bound, notation));
     }
     if let Some(infinity) = analysis.infinity(procedure) {
         return format!(
@@ -121,6 +124,16 @@ pub(crate) fn at_least(
 /// `≤ n⁺/p  if 0 < p ≤ 1`.
 pub(super) fn at_most(expectation: &Expectation, notation: Notation) -> String {
     relation(expectation, None, notation)
+}
+
+/// `≤ v->len⁺  (1 assumption)`.
+pub(super) fn presumed(presumed: &Presumed, notation: Notation) -> String {
+    let mark = match presumed.assuming.len() {
+        0 => String::new(),
+        1 => "  (1 assumption)".to_owned(),
+        count => format!("  ({count} assumptions)"),
+    };
+    at_most(&presumed.expectation, notation) + &mark
 }
 
 /// As [`at_most`], but with `=` where there is an exact formula.

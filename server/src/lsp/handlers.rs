@@ -7,7 +7,9 @@ use tickbound_analysis::Access;
 use tickbound_syntax::TextSize;
 use tokio::sync::watch;
 use tower_lsp_server::jsonrpc::{Error, Result};
-use tower_lsp_server::ls_types::notification::{DidChangeConfiguration, Notification};
+use tower_lsp_server::ls_types::notification::{
+    DidChangeConfiguration, DidChangeWatchedFiles, Notification,
+};
 use tower_lsp_server::ls_types::*;
 use tower_lsp_server::{Client, LanguageServer};
 
@@ -24,6 +26,10 @@ use crate::features::{
     Analysis, code_actions, completion, explain, folding, formatting, hover, inlay_hints, lenses,
     references, rename, signature_help, symbols,
 };
+
+/// The files that may change what a C document means.
+const COMPILED_WITH: [&str; 3] =
+    ["**/*.{h,inc,def}", "**/compile_commands.json", "**/compile_flags.txt"];
 
 pub(super) struct Server {
     pub session: Arc<Session>,
@@ -47,14 +53,11 @@ impl LanguageServer for Server {
 
     async fn initialized(&self, _: InitializedParams) {
         if self.session.peer.abilities().watches_configuration {
-            let registration = Registration {
-                id: SECTION.to_owned(),
-                method: DidChangeConfiguration::METHOD.to_owned(),
-                register_options: Some(json!({"section": SECTION})),
-            };
-            self.session
-                .peer
-                .tell(|client| async move { client.register_capability(vec![registration]).await });
+            self.register(DidChangeConfiguration::METHOD, json!({"section": SECTION}));
+        }
+        if self.session.peer.abilities().watches_files {
+            let watchers = COMPILED_WITH.map(|it| json!({"globPattern": it}));
+            self.register(DidChangeWatchedFiles::METHOD, json!({"watchers": watchers}));
         }
         self.session.configure(Value::Null);
     }
@@ -65,6 +68,10 @@ impl LanguageServer for Server {
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
         self.session.configure(params.settings);
+    }
+
+    async fn did_change_watched_files(&self, _: DidChangeWatchedFilesParams) {
+        self.session.reload();
     }
 
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
@@ -274,6 +281,18 @@ impl Server {
             explain::of(analysis, &revision.lines, procedure, side, notation)
         });
         Ok(Explanation { text: text.await? })
+    }
+
+    fn register(&self, method: &str, options: Value) {
+        let id = if method == DidChangeConfiguration::METHOD { SECTION } else { method };
+        let registration = Registration {
+            id: id.to_owned(),
+            method: method.to_owned(),
+            register_options: Some(options),
+        };
+        self.session
+            .peer
+            .tell(|client| async move { client.register_capability(vec![registration]).await });
     }
 
     /// Answers a request at a position.

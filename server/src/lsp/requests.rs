@@ -13,6 +13,9 @@ use super::session::Session;
 use super::workers::{self, PATIENCE, Priority, Survey};
 use crate::features::{Analysis, Sides};
 
+/// A refresh waits this long, so that it cannot overtake the answer that it is to replace.
+const HEAD_START: Duration = Duration::from_millis(100);
+
 /// Time enough to look up the lower sides that an edit has left alone, so that their `=` stays.
 const GLANCE: Duration = Duration::from_millis(2);
 
@@ -121,7 +124,10 @@ impl Session {
         refresh: Refresh,
     ) -> Vec<T> {
         let (results, session) = (survey.results(), self.clone());
-        tokio::spawn(async move { survey.finish().await.map(|()| session.peer.refresh(refresh)) });
+        tokio::spawn(async move {
+            tokio::time::sleep(HEAD_START).await;
+            survey.finish().await.map(|()| session.peer.refresh(refresh))
+        });
         results
     }
 }

@@ -3,6 +3,7 @@
 //! Each document has a database of its own, so an edit cancels no other document's work, and
 //! closing a document frees all that was derived from it.
 
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock, Mutex};
 
@@ -14,8 +15,10 @@ use tower_lsp_server::ls_types::Uri;
 
 use super::lock::lock;
 use super::settings::Settings;
+use super::uris;
 use crate::features::places::Places;
 use crate::features::{self, Analysis};
+use crate::project::{self, Flags, Unsaved};
 use crate::text::{LineEnding, Lines, Unit};
 
 /// Every text is parsed on this one thread. The system's allocator keeps a heap for each thread, and
@@ -41,6 +44,8 @@ pub(super) enum Interrupted {
 pub(super) struct Identity {
     pub uri: Uri,
     pub dialect: Dialect,
+    /// For C that has a file, where that is.
+    pub path: Option<PathBuf>,
     /// What the client counts columns in.
     pub unit: Unit,
     /// The place that the user last looked at or typed in.
@@ -51,7 +56,15 @@ pub(super) struct Identity {
 
 impl Identity {
     pub(super) fn new(uri: Uri, dialect: Dialect, unit: Unit) -> Arc<Self> {
-        Arc::new(Self { uri, dialect, unit, focus: AtomicU32::new(0), analysis: Mutex::new(None) })
+        let path = (dialect == Dialect::C).then(|| uris::path(&uri)).flatten();
+        Arc::new(Self {
+            uri,
+            dialect,
+            path,
+            unit,
+            focus: AtomicU32::new(0),
+            analysis: Mutex::new(None),
+        })
     }
 
     /// C belongs to its own language server. Beside it, we offer only hints, lenses and hovers.
@@ -82,6 +95,8 @@ pub(super) struct Revision {
     pub lines: Lines,
     pub line_ending: LineEnding,
     pub settings: Settings,
+    /// The other C documents, which this one may include.
+    unsaved: Arc<Unsaved>,
     /// Those of the hints that the client was last given, in this text.
     pub places: Mutex<Places>,
     /// The database holds this text and these settings.
@@ -97,6 +112,7 @@ impl Revision {
         version: i32,
         source: &str,
         settings: Settings,
+        unsaved: Arc<Unsaved>,
     ) -> Arc<Self> {
         Arc::new(Self {
             document,
@@ -104,11 +120,21 @@ impl Revision {
             lines: Lines::new(source),
             line_ending: LineEnding::of(source),
             settings,
+            unsaved,
             places: Mutex::default(),
             loaded: AtomicBool::new(false),
             superseded: AtomicBool::new(false),
             deferred: AtomicU32::new(0),
         })
+    }
+
+    /// Whether a file may be among the headers. One that was not found may be there now.
+    pub(super) fn may_include(&self, other: &Identity) -> bool {
+        let is_source = other.path.as_deref().and_then(features::dialect_of).is_some();
+        let name = other.path.as_ref().and_then(|it| it.file_name()?.to_str());
+        self.document.path.is_some()
+            && other.uri != self.document.uri
+            && name.is_some_and(|it| !is_source || self.lines.text().contains(it))
     }
 
     /// Whether one more answer may go without its lower sides.
@@ -145,6 +171,9 @@ impl Revision {
             let analysis =
                 slot.get_or_insert_with(|| Analysis::new(text, dialect, options.clone()));
             analysis.update(text, options);
+            if let Some(path) = &self.document.path {
+                analysis.set_project(project::load(path, text, &Flags::default(), &self.unsaved));
+            }
             // A panic comes again in the query that needs the tree, and is reported there.
             PARSER.install(move || drop(features::guarded(|| analysis.procedures().len())));
         }

@@ -19,6 +19,7 @@ use super::revision::{Identity, Interrupted, Revision};
 use super::settings::{SECTION, Settings};
 use super::workers::Workers;
 use super::{convert, pass};
+use crate::project::Unsaved;
 use crate::text::{Lines, whole_edit};
 
 pub(super) struct Session {
@@ -33,6 +34,8 @@ struct State {
     /// The settings from `initialize`, which later ones overlay.
     initial: Settings,
     settings: Settings,
+    /// The texts of the C documents.
+    unsaved: Arc<Unsaved>,
     /// Counts the changes of configuration, so that a late answer cannot undo a newer change.
     configurations: u64,
     /// What the client was last told.
@@ -85,11 +88,18 @@ impl Session {
         let mut state = lock(&self.state);
         let dialect = convert::dialect(&item.language_id, &item.uri);
         let identity = Identity::new(item.uri.clone(), dialect, self.peer.abilities().unit);
-        let revision = Revision::new(identity, item.version, &item.text, state.settings);
+        let revision = Revision::new(
+            identity.clone(),
+            item.version,
+            &item.text,
+            state.settings,
+            state.unsaved.clone(),
+        );
         let pass = self.start_pass(&revision);
         let status = Status::Analysing;
         let document = Document { source: item.text, revision, pass, status, digest: None };
         state.documents.insert(item.uri, document);
+        self.share(&mut state, &identity);
         self.announce(&mut state);
     }
 
@@ -103,7 +113,7 @@ impl Session {
         let Some(document) = state.documents.get_mut(uri) else {
             return tracing::warn!("{} changed, but it is not open", uri.as_str());
         };
-        let identity = &document.revision.document;
+        let identity = document.revision.document.clone();
         let mut places = lock(&document.revision.places).clone();
         for change in changes {
             let (range, text) = match change.range.map(convert::ends) {
@@ -118,21 +128,53 @@ impl Session {
             places.follow(range.start, &document.source[range.clone()], &text);
             document.source.replace_range(range, &text);
         }
-        self.revise(document, version, state.settings);
+        self.revise(document, version, state.settings, &state.unsaved);
         *lock(&document.revision.places) = places;
+        self.share(state, &identity);
         self.announce(state);
     }
 
-    fn revise(self: &Arc<Self>, document: &mut Document, version: i32, settings: Settings) {
+    /// Lets the documents that may include one see its text, or its file once it is closed.
+    fn share(self: &Arc<Self>, state: &mut State, header: &Identity) {
+        let Some(path) = &header.path else { return };
+        let unsaved = Arc::make_mut(&mut state.unsaved);
+        match state.documents.get(&header.uri) {
+            Some(document) => unsaved.insert(path.clone(), document.revision.lines.text().into()),
+            None => unsaved.remove(path),
+        };
+        self.revisit(state, |it| it.may_include(header));
+    }
+
+    /// Some file that C may be compiled with has changed.
+    pub(super) fn reload(self: &Arc<Self>) {
+        self.revisit(&mut lock(&self.state), |it| it.document.path.is_some());
+    }
+
+    /// Analyses some documents again, with the texts that they have.
+    fn revisit(self: &Arc<Self>, state: &mut State, is_stale: impl Fn(&Revision) -> bool) {
+        for document in state.documents.values_mut().filter(|it| is_stale(&it.revision)) {
+            self.revise(document, document.revision.version, state.settings, &state.unsaved);
+        }
+        self.announce(state);
+    }
+
+    fn revise(
+        self: &Arc<Self>,
+        document: &mut Document,
+        version: i32,
+        settings: Settings,
+        unsaved: &Arc<Unsaved>,
+    ) {
         document.retire();
         document.digest.get_or_insert_default();
         let identity = document.revision.document.clone();
-        document.revision = Revision::new(identity, version, &document.source, settings);
+        document.revision =
+            Revision::new(identity, version, &document.source, settings, unsaved.clone());
         document.pass = self.start_pass(&document.revision);
         document.status = Status::Analysing;
     }
 
-    pub(super) fn close(&self, uri: &Uri) {
+    pub(super) fn close(self: &Arc<Self>, uri: &Uri) {
         let mut state = lock(&self.state);
         let Some(document) = state.documents.remove(uri) else { return };
         document.retire();
@@ -142,6 +184,7 @@ impl Session {
             self.peer
                 .tell(|client| async move { client.publish_diagnostics(uri, vec![], None).await });
         }
+        self.share(&mut state, &identity);
         tokio::task::spawn_blocking(move || identity.release());
         self.announce(&mut state);
     }
@@ -171,10 +214,7 @@ impl Session {
         self.complain(complaints);
         if turn == state.configurations && settings != state.settings {
             state.settings = settings;
-            for document in state.documents.values_mut() {
-                self.revise(document, document.revision.version, settings);
-            }
-            self.announce(&mut state);
+            self.revisit(&mut state, |_| true);
         }
     }
 

@@ -3,6 +3,7 @@
 //! `file:///a [1].tkb` is `tickbound-verbatim:file%3A%2F%2F%2Fa%20%5B1%5D.tkb`.
 
 use std::borrow::Cow;
+use std::path::PathBuf;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde_json::Value;
@@ -26,6 +27,15 @@ pub(super) fn spelling(uri: &str) -> Cow<'_, str> {
         Some(escaped) => percent_decode_str(escaped).decode_utf8_lossy(),
         None => uri.into(),
     }
+}
+
+/// The file that a URI names, by its canonical path if it exists.
+pub(super) fn path(uri: &Uri) -> Option<PathBuf> {
+    let spelt = spelling(uri.as_str());
+    let path = percent_decode_str(spelt.strip_prefix("file://")?).decode_utf8().ok()?;
+    // On Windows, a drive follows the slash.
+    let path = PathBuf::from(if cfg!(windows) { path.trim_start_matches('/') } else { &path });
+    Some(path.canonicalize().unwrap_or(path))
 }
 
 /// A message for the client, with every URI in the client's spelling.

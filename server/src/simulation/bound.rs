@@ -1,7 +1,8 @@
 //! The bound that a measurement is set beside.
 
 use tickbound_analysis::{
-    Db, Expectation, Formula, Notation, Procedure, Rational, Verdict, expectation, verdict,
+    Db, Expectation, Formula, Notation, Procedure, Rational, Verdict, evaluated_cost, expectation,
+    verdict,
 };
 
 /// By this share the values of two spellings of one formula may differ.
@@ -21,7 +22,10 @@ impl Bound {
         procedure: Procedure<'_>,
         sum: impl Fn(&Self) -> Option<f64>,
     ) -> Option<Self> {
-        let shown = expectation(db, procedure).map(|it| Self::Conditional(Box::new(it.clone())));
+        let evaluated = evaluated_cost(db, procedure).map(|it| &it.0);
+        let shown = evaluated
+            .or(expectation(db, procedure))
+            .map(|it| Self::Conditional(Box::new(it.clone())));
         let Verdict::Bounded(formula) = verdict(db, procedure) else { return shown };
         let total = Self::Total(formula.clone());
         let limit = sum(&total).map_or(f64::INFINITY, |it| it * (1.0 + ROUNDING));

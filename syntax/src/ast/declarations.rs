@@ -81,7 +81,10 @@ impl Declarator {
     pub fn shape(&self) -> Shape {
         let after_name = self.name().and_then(|name| {
             let mut rest = name.0.siblings_with_tokens(rowan::Direction::Next).skip(1);
-            rest.find(|it| !it.kind().is_trivia())
+            // In `(f)(int)` the parentheses change nothing.
+            let before = name.0.prev_sibling_or_token();
+            let is_bare = before.is_some_and(|it| it.kind() == SyntaxKind::LParen);
+            rest.find(|it| !(it.kind().is_trivia() || is_bare && it.kind() == SyntaxKind::RParen))
         });
         match after_name.map(|it| it.kind()) {
             Some(SyntaxKind::ParamList) => Shape::Function,

@@ -102,17 +102,19 @@ fn at_c_function(p: &Parser) -> bool {
 /// In the old style, `f(a, b) int a, b; {`, declarations follow a list of bare names.
 fn is_old_style(p: &Parser, opener: usize, closer: usize) -> bool {
     let mut list = p.kinds_from(opener + 1).take(closer - opener - 1).enumerate();
-    matches!(p.nth(closer + 1), TypeKw | ModifierKw | RecordKw)
+    matches!(p.nth(closer + 1), TypeKw | ModifierKw | RecordKw | EnumKw | Ident)
         && p.nth(closer - 1) == Ident
         && list.all(|(index, kind)| kind == if index % 2 == 0 { Ident } else { Comma })
 }
 
 fn declarations_lead_to_body(p: &Parser, ahead: usize) -> bool {
     let mut previous = End;
-    for kind in p.kinds_from(ahead) {
+    for (index, kind) in p.kinds_from(ahead).enumerate() {
         match kind {
             LBrace => return previous == Semicolon,
-            LParen | Eq | RBrace => return false,
+            // From here on, each header might look as far again.
+            LParen if index > LONGEST_HEADER => return false,
+            Eq | RBrace => return false,
             _ => previous = kind,
         }
     }
@@ -123,6 +125,10 @@ fn procedure(p: &mut Parser) {
     p.node(Procedure, |p| {
         specifiers(p, true);
         p.node(Declarator, |p| declarator(p, true));
+        // In the old style, the parameters are declared here.
+        while p.dialect == Dialect::C && at_declaration(p) && !at_next_header(p) {
+            declaration(p);
+        }
         if p.dialect == Dialect::C && !p.at(LBrace) {
             p.missing("`{`");
             p.skip_until(|p| p.at(LBrace) || at_next_procedure(p));
@@ -137,10 +143,15 @@ pub(super) fn declaration(p: &mut Parser) {
         let is_typedef = specifiers(p, false);
         while !(p.at(Semicolon) && may_lack_names) {
             p.node(Declarator, |p| {
-                if is_typedef && p.at(Ident) {
-                    p.type_names.insert(p.nth_text(0));
+                let name = (0..8).find(|it| !matches!(p.nth(*it), Star | LParen | ModifierKw));
+                if let Some(name) = name.filter(|it| is_typedef && p.nth(*it) == Ident) {
+                    p.type_names.insert(p.nth_text(name));
                 }
                 declarator(p, true);
+                // The width of a field.
+                if p.dialect == Dialect::C && p.eat(Colon) {
+                    expressions::single(p);
+                }
                 value(p);
             });
             if !p.eat(Comma) {
@@ -188,6 +199,9 @@ fn specifiers(p: &mut Parser, is_header: bool) -> bool {
                 Ident if at_declaration(p) && !(has_type && p.nth(1) == LParen) => {
                     p.leaf(NameRef);
                 }
+                Ident if !has_type && p.nth(1) == LParen && is_type_before_parenthesis(p) => {
+                    p.leaf(NameRef);
+                }
                 Ident
                     if !has_type
                         && p.dialect == Dialect::C
@@ -203,6 +217,12 @@ fn specifiers(p: &mut Parser, is_header: bool) -> bool {
     is_typedef
 }
 
+/// As in `size_t (length)(void)` and `text (*make)(int)`.
+fn is_type_before_parenthesis(p: &Parser) -> bool {
+    let closer = p.nth_closer(1).filter(|_| p.dialect == Dialect::C);
+    closer.is_some_and(|it| matches!(p.nth(it + 1), LParen | LBracket))
+}
+
 /// Whether a macro such as `UNUSED` or `__THROW` ends a declarator, this many tokens ahead.
 fn is_annotation(p: &Parser, ahead: usize) -> bool {
     let text = p.nth_text(ahead);
@@ -210,6 +230,10 @@ fn is_annotation(p: &Parser, ahead: usize) -> bool {
         && p.nth(ahead) == Ident
         && (text.starts_with("__") || !text.contains(char::is_lowercase))
         && matches!(p.nth(ahead + 1), Comma | RParen | Semicolon | Eq)
+}
+
+fn at_assembler_label(p: &Parser) -> bool {
+    p.dialect == Dialect::C && p.nth_text(0).trim_matches('_') == "asm" && p.nth(1) == LParen
 }
 
 fn attribute(p: &mut Parser) {
@@ -221,7 +245,7 @@ fn attribute(p: &mut Parser) {
     });
 }
 
-/// Fields are never tracked, so they are left as tokens.
+/// The fields are left as tokens. They parse as a file of their own.
 fn record(p: &mut Parser) {
     p.node(Record, |p| {
         p.bump();
@@ -288,6 +312,7 @@ fn declarator(p: &mut Parser, needs_name: bool) {
             LParen => p.nested(|p| _ = p.node(ParamList, parameters)),
             LBracket => _ = p.node(Dimension, dimension),
             AttributeKw => attribute(p),
+            Ident if at_assembler_label(p) => attribute(p),
             Ident if is_annotation(p, 0) => p.bump(),
             RParen if open > 0 => {
                 open -= 1;

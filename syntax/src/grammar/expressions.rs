@@ -91,7 +91,9 @@ fn prefix(p: &mut Parser) -> Option<Finished> {
         }
         SizeofKw => p.node(SizeofExpr, |p| {
             p.bump();
-            if at_cast(p) {
+            let is_type = (p.current(), p.nth(2)) == (LParen, RParen)
+                && declarations::is_type_name(p, p.nth_text(1));
+            if is_type || at_cast(p) {
                 parenthesized_type(p);
             } else {
                 p.nested(prefix);
@@ -105,7 +107,7 @@ fn prefix(p: &mut Parser) -> Option<Finished> {
     })
 }
 
-/// Headers are not read, so a name counts as a type where nothing else would parse.
+/// Some headers are not read, so a name counts as a type where nothing else would parse.
 fn at_cast(p: &Parser) -> bool {
     if !p.at(LParen) || p.dialect == Dialect::Imp {
         return false;
@@ -118,7 +120,7 @@ fn at_cast(p: &Parser) -> bool {
                 && matches!(p.nth(3), Ident | Number | LParen | Minus | Bang | TrueKw | FalseKw)
         }
         (Ident, RParen) => {
-            declarations::is_type_name(p, p.nth_text(1))
+            declarations::is_type_name(p, p.nth_text(1)) && FIRST.with(&[LBrace]).contains(p.nth(3))
                 || matches!(p.nth(3), Ident | Number | Character | Text | Tilde | Bang | SizeofKw)
         }
         (Ident, Star) => (3..8).map(|at| p.nth(at)).find(|&kind| kind != Star) == Some(RParen),

@@ -2,6 +2,7 @@
 
 mod both_sides;
 mod budgets;
+mod c_sizes;
 mod c_types;
 mod causes;
 mod certificates;

@@ -39,7 +39,7 @@ fn textbook_distributions_get_their_variances() {
             n⁺·(1 − p)/p² if 0 < p ≤ 1
             p·n⁺·(1 − p) if 0 ≤ p ≤ 1
             35/12·n⁺
-            0.001·n⁺·(n + 4602)
+            4.602·n⁺
             0
             4/45
             (n − x)⁺·x⁺·(2·x² + n² − 2·x·n)/3

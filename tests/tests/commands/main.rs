@@ -9,6 +9,7 @@ mod faults;
 mod files;
 mod fmt;
 mod log;
+mod projects;
 mod simulate;
 mod size;
 mod spread;

@@ -5,6 +5,7 @@ mod clients;
 mod concurrency;
 mod diagnostics;
 mod editing;
+mod headers;
 mod hovers;
 mod lifecycle;
 mod navigation;

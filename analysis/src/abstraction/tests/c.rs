@@ -48,13 +48,10 @@ fn a_choice_stands_in_for_what_is_not_tracked() {
         "typedef volatile int port; port n; void f(void) { if (n) tick(1); }",
         "void f(void) { static int n = 0; if (n) tick(1); }",
         "void f(double x, foo_t y, int a[]) { if (x + y + a[0] > LIMIT) tick(1); }",
-        "#if A\nconst int n = 0;\n#else\nconst int n = 1;\n#endif\nvoid f(void) { if (n) tick(1); }",
         "#ifdef A\ntypedef int T;\n#endif\nvoid f(void) { T n = -1; if (n > 0) tick(1); }",
         "#define LAST (n - HEADER)\nvoid f(int n) { if (LAST) tick(1); }",
         "const int n = 0; void f(int n UNUSED, char **v UNUSED) { if (n) tick(1); }",
         "#define G g\nint g, *p = &G; void f(void) { if (g) tick(1); }",
-        "enum { K = 0 };\n#define A (K * 2)\n#define B A\nvoid f(int K) { if (B) tick(1); }",
-        "#define TWO X, Y\nenum { TWO, LAST }; void f(void) { if (LAST > 1) tick(1); }",
         "int g; extern int h __attribute__((alias(\"g\"))); void f(void) { if (g) tick(1); }",
         "void f(void) { /* *\\\n/ if (nondet()) /* */ tick(1); }",
         "void f(int *a) { if (a[0] % 2 - 5 > 0) tick(1); }",
@@ -95,17 +92,19 @@ fn unsigned_values_wrap_only_where_they_may() {
               0: n >= 0 ? 2 : 1
               1: abort
               2: i = 0
-              3: n - i >= 0 ? 4 : 13
+              3: n - i >= 0 ? 4 : 15
               4: tick 1
-              5: -i + 4294967294 >= 0 ? 12 : 6
-              6: %2 = any for the wrap-around in `i++`
-              7: %2 >= 0 ? 9 : 8
-              8: abort
-              9: i - %2 + 1 >= 0 ? 11 : 10
+              5: -n + 4294967295 >= 0 ? 7 : 6
+              6: abort
+              7: -i + 4294967294 >= 0 ? 14 : 8
+              8: %2 = any for the wrap-around in `i++`
+              9: %2 >= 0 ? 11 : 10
               10: abort
-              11: i = %2 -> 3
-              12: i = i + 1 -> 3
-              13: return
+              11: i - %2 + 1 >= 0 ? 13 : 12
+              12: abort
+              13: i = %2 -> 3
+              14: i = i + 1 -> 3
+              15: return
             down(n)
               0: n >= 0 ? 2 : 1
               1: abort
@@ -190,13 +189,8 @@ fn calls_without_a_body_cost_nothing() {
 
 #[test]
 fn main_takes_a_doubtful_initial_value_as_an_input() {
-    let preludes = [
-        "#ifdef A\nint g = 5;\n#else\nint g;\n#endif\n",
-        "int g; __attribute__((constructor)) void early(void) { g = 10; }",
-    ];
-    for prelude in preludes {
-        assert_eq!(last_graph(&format!("{prelude}int main(void) {{ return g; }}")), "return g");
-    }
+    let prelude = "int g; __attribute__((constructor)) void early(void) { g = 10; }";
+    assert_eq!(last_graph(&format!("{prelude}int main(void) {{ return g; }}")), "return g");
 }
 
 #[test]
@@ -257,37 +251,69 @@ fn doubt_makes_a_function_unsupported() {
         C,
         &programs,
         expect![[r#"
-            f: unsupported: `STEP` is a macro that is not a plain constant
-            f: unsupported: the macro `N` needs parentheses around its body
-            f: unsupported: it takes the address of the macro `I`
-            f: unsupported: `A` is a macro that is not a plain constant
+            f(n)
+              0: n = n + 1
+              1: return
+            f()
+              0: return 7
+            f(i)
+              0: return
+            f(n)
+              0: n = n + 1
+              1: return n - 1
             f: unsupported: the length of an array in a type has an effect
             f: unsupported: `__builtin_constant_p` may be a macro, and its argument has an effect
             f: unsupported: it declares constants inside a structure or an expression
             f: unsupported: it uses `size_t`
             f: unsupported: C leaves open the order of two calls, one of which may end the run
-            f: unsupported: `w` may be defined by a macro
-            f: unsupported: `w` may be defined by a macro
-            MY: unsupported: `MY` is a macro that is not a plain constant
-            f: unsupported: `my_w` may be defined by a macro
-            f: unsupported: `while` is a macro that is not a plain constant
-            f: unsupported: `N` is a macro that depends on an `#if`
-            f: unsupported: `N` is a macro whose meaning changes
-            f: unsupported: it has an `#ifdef` inside
+            w()
+              0: tick 1
+              1: return
+            f()
+              0: w()
+              1: return
+            w()
+              0: tick 1
+              1: return
+            f()
+              0: w()
+              1: return
+            my_w()
+              0: tick 1
+              1: return
+            f()
+              0: my_w()
+              1: return
+            f()
+              0: return
+            f()
+              0: return 5
+            f()
+              0: %0 = any for `N`
+              1: return %0
+            f(n)
+              0: return
             f: unsupported: `NEXT` must be a macro of a header
             f: unsupported: `MAX` may be a macro, and its argument has an effect
-            f: unsupported: it calls through a pointer
+            f()
+              0: globals = any for what `g` does to the globals
+              1: return
             f: unsupported: the function `f` is used as a value
             f: unsupported: it uses `setjmp`
             f: unsupported: a `cleanup` attribute hides a call
             f: unsupported: C leaves open the order of two calls, one of which may end the run
             f: unsupported: `a` stands where a type should
             f: unsupported: it could not be parsed: expected `;`
-            old: unsupported: `old` has a declaration that could not be read
-            f: unsupported: `old` has a declaration that could not be read
-            g: unsupported: `g` is defined twice
-            g: unsupported: `g` is defined twice
-            f: unsupported: `g` is defined twice
+            old(a)
+              0: return a
+            f()
+              0: old(1)
+              1: return
+            g()
+              0: return
+            f()
+              0: g()
+              1: return
             f()
               0: return
         "#]],

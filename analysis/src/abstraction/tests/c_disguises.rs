@@ -29,14 +29,14 @@ fn a_directive_is_read_without_its_splices_and_comments() {
     check_last(
         &programs,
         expect![[r#"
-        f: unsupported: `BUMP` is a macro that is not a plain constant
-        f: unsupported: it calls through a pointer
-        f: unsupported: it has an `#ifdef` inside
-        f: unsupported: it has an `#if` inside
-        f: unsupported: it calls through a pointer
-        f: unsupported: it calls through a pointer
-        f(); 0: tick 5; 1: return
-    "#]],
+            f(n); 0: n = 0; 1: n = n + 9; 2: tick n; 3: return
+            f(n); 0: tick 5; 1: return
+            f(n); 0: n = 9; 1: tick n; 2: return
+            f(n); 0: tick 5; 1: return
+            f(n); 0: tick 5; 1: return
+            f(n); 0: tick 4; 1: return
+            f(); 0: tick 5; 1: return
+        "#]],
     );
 }
 
@@ -67,11 +67,26 @@ fn a_conditional_function_is_known_only_in_its_branch() {
     check_last(
         &programs,
         expect![[r#"
-        f: unsupported: `rand` is a function that depends on an `#if`
-        f: unsupported: `abs` is a function that depends on an `#if`
-        f(); 0: g(); 1: return
-    "#]],
+            f(n); 0: i = 0; 1: -i + 999 >= 0 ? 2 : 7; 2: %2 = unif(0, 1); 3: %2 >= 0 ? 4 : 6; 4: -%2 >= 0 ? 5 : 6; 5: tick 1; 6: i = i + 1 -> 1; 7: return
+            f(n); 0: n >= 0 ? 1 : 2; 1: %1 = n -> 3; 2: %1 = -n; 3: tick %1; 4: return
+            f: unsupported: an `#if` switches it off, and what it uses depends on another
+        "#]],
     );
+}
+
+#[test]
+fn a_dormant_function_is_refused_if_its_branch_may_mean_more() {
+    let body = "void f(void) { tick(N); }\n#endif";
+    for prelude in [
+        "#define N 3\n#if N > 50\n",
+        "#ifdef BIG\n#ifdef BIG\n#define N 9\n#else\n#define N 1\n#endif\n",
+        "int N;\n#ifdef BIG\nint N = 9;\n",
+        "int N;\n#ifdef BIG\nint *p = &N;\n#endif\n#ifdef BIG\n",
+        "#define N w()\n#ifdef BIG\nint w(void) { tick(9); }\n#endif\n#ifdef BIG\n",
+    ] {
+        let listing = lower(&format!("{prelude}{body}"), C);
+        assert!(listing.contains("f: unsupported: an `#if` switches it off"), "{prelude}{listing}");
+    }
 }
 
 #[test]
@@ -89,14 +104,14 @@ fn a_macro_or_an_alias_may_define_a_function() {
     check_last(
         &programs,
         expect![[r#"
-            f: unsupported: `work` may be defined by a macro
-            f: unsupported: `work` may be defined by a macro
-            f: unsupported: `bool` may be defined by a macro
-            f: unsupported: `other` may be an alias
-            f: unsupported: `bool` may be defined by a macro
-            f: unsupported: `other` may be an alias
-            f: unsupported: `other` may be an alias
-            f: unsupported: `other` may be an alias
+            f(n); 0: work(n); 1: return
+            f(n); 0: work(n); 1: return
+            f(n); 0: b = n; 1: tick b; 2: return
+            f: unsupported: `other` is another name for `work`
+            f(n); 0: b = n; 1: tick b; 2: return
+            f: unsupported: `other` is another name for `work`
+            f: unsupported: `other` is another name for `work`
+            f: unsupported: `other` is another name for `work`
         "#]],
     );
 }
@@ -133,14 +148,14 @@ fn a_declared_name_may_be_a_macro() {
     check_last(
         &programs,
         expect![[r#"
-            f(n); 0: * for `(unsigned ll)n` ? 1 : 2; 1: tick 9; 2: return
-            f: unsupported: it declares `ll`, which is a macro or a type
+            f(n); 0: n >= 0 ? 4 : 1; 1: %1 = any for the wrap-around in `(unsigned long long)n`; 2: %1 >= 0 ? 5 : 3; 3: abort; 4: %1 = n; 5: %2 = product(%1, n); 6: %2 >= 0 ? 10 : 7; 7: %3 = any for the wrap-around in `(unsigned long long)n * n > 5000000000`; 8: %3 >= 0 ? 18 : 9; 9: abort; 10: -%2 + 18446744073709551615 >= 0 ? 17 : 11; 11: %4 = any for the wrap-around in `(unsigned long long)n * n > 5000000000`; 12: %4 >= 0 ? 14 : 13; 13: abort; 14: %2 - %4 >= 0 ? 16 : 15; 15: abort; 16: %3 = %4 -> 18; 17: %3 = %2; 18: %3 - 5000000001 >= 0 ? 19 : 20; 19: tick 9; 20: return
+            f(n, global N); 0: N = 9; 1: N = 1; 2: N = 0; 3: tick N; 4: return
             f(); 0: return
-            f: unsupported: `fast_work` may be defined by a macro
-            f: unsupported: it declares `count`, which is a macro or a type
-            f: unsupported: `total` may be defined by a macro
-            f: unsupported: `limit` is a macro whose meaning changes
-            f: unsupported: `N` is a macro whose meaning changes
+            f(n); 0: fast_work(n); 1: return
+            f(n); 0: total = 0; 1: total = 10; 2: tick total; 3: return
+            f(n, global total); 0: total = 0; 1: total = 10; 2: tick total; 3: return
+            f(n); 0: limit = 1; 1: i = 0; 2: n - i - 1 >= 0 ? 3 : 5; 3: tick 1; 4: i = i + 1 -> 2; 5: return
+            f(); 0: %0 = any for `N`; 1: tick %0; 2: return
         "#]],
     );
 }
@@ -156,7 +171,7 @@ fn a_macro_of_a_header_may_drop_or_repeat_its_arguments() {
         &programs,
         expect![[r#"
             f(n); 0: * for whether `DEBUG` evaluates its arguments ? 1 : 7; 1: n - 1 >= 0 ? 2 : 3; 2: %1, %2 = divide(100, n) -> 7; 3: -n - 1 >= 0 ? 5 : 4; 4: abort; 5: %1, %2 = divide(100, -n); 6: %1 = -%1; 7: globals = any for what `DEBUG` does to the globals; 8: n >= 0 ? 9 : 11; 9: -n >= 0 ? 10 : 11; 10: tick 9; 11: return
-            f: unsupported: `SET` may be a macro that assigns to the macro `CUR`
+            f(n); 0: i = 0; 1: i = any for what `SET` does to `i`; 2: globals = any for what `SET` does to the globals; 3: tick i; 4: return
             f: unsupported: `max` may be a macro, and its argument has an effect
         "#]],
     );
@@ -173,8 +188,8 @@ fn the_parser_may_pair_the_wrong_braces() {
     check_last(
         &programs,
         expect![[r#"
-            f: unsupported: a branch of an `#if` in the file has a brace without its pair
-            f: unsupported: a macro of the file has a brace without its pair
+            f(n); 0: work(n); 1: return
+            f(n); 0: b = n; 1: tick b; 2: return
             f(); 0: %0 = any for `N`; 1: tick %0; 2: return
             f(); 0: tick 1; 1: return
         "#]],
@@ -193,7 +208,7 @@ fn a_macro_may_take_an_address() {
         expect![[r#"
             f(n); 0: %1 = any for `g`; 1: tick %1; 2: return
             f(n); 0: %1 = any for `g1`; 1: tick %1; 2: return
-            f(); 0: %0 = any for `g`; 1: tick %0; 2: return
+            f(global g); 0: g = 0; 1: tick g; 2: return
         "#]],
     );
 }

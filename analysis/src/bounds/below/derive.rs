@@ -53,7 +53,9 @@ pub(crate) fn derived_below<'db>(
         if let Case::Failing(index) = case {
             domain.assume(&shown?.conditions.get(index)?.form.complement());
         }
-        derive_on(db, procedure, &domain, false, search)
+        let work = derive::obstacle(db, procedure)
+            .map_or(UNGUIDED_WORK, |_| derive::hopeless_work(db, procedure));
+        search.allowance.within(work, || derive_on(db, procedure, &domain, false, search)).0
     })
 }
 

@@ -28,6 +28,8 @@ use crate::prove::Search;
 /// The search for a cause looks at no more of each than this, so that it stays quick in a long procedure.
 const MAX_AMOUNTS: usize = 64;
 const MAX_FORKS: usize = 64;
+/// The work allowed for saying more of a fault that shows at a glance.
+const OBSTACLE_WORK: usize = 30_000;
 
 /// Why there is no bound.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -65,11 +67,34 @@ pub(super) fn explain(db: &dyn Db, procedure: Procedure<'_>, failure: Failure) -
         Inquiry { db, procedure, bare: graphs::bare(db, procedure)?, unit: &units[0], search }
             .verdict(failure)
     };
+    let obstacle = derive::obstacle(db, procedure).filter(|it| *it == failure);
+    let work = obstacle.map_or(usize::MAX, |_| OBSTACLE_WORK);
+    let explained = |search: &Search| search.allowance.within(work, || explained(search)).0;
     let verdict = (failure != Failure::OutOfWork).then(|| searching(db, explained)).flatten();
+    let verdict =
+        verdict.or_else(|| Some(Verdict::NoBound(at_a_glance(db, procedure, obstacle?)?)));
     verdict.unwrap_or_else(|| {
         let advice = "move inner loops or long runs of tests into procedures of their own";
         Verdict::Limit(format!("the analysis ran out of its allowance of work; {advice}"))
     })
+}
+
+/// The fault where the procedure is too long for its facts to be worth finding.
+fn at_a_glance(db: &dyn Db, procedure: Procedure<'_>, obstacle: Failure) -> Option<Fault> {
+    let (bare, file) = (graphs::bare(db, procedure)?, File::of(db, procedure));
+    if let Failure::Cycle(_, head) = obstacle
+        && let Some((id, _)) = (0..).zip(&bare.body.loops).find(|it| it.1.head == head)
+    {
+        return Some(Cause::Loop(None).at(Site::Loop(LoopId(id))));
+    }
+    let members = &front::group(db, procedure).members;
+    let failed = bare.ids().find_map(|id| {
+        let callee = file.procedure(bare[id].callee()?).filter(|it| !members.contains(it))?;
+        expectation(db, callee)
+            .is_none()
+            .then(|| Cause::Callee(callee.name(db).into()).at(Site::Call(id)))
+    });
+    Some(failed.unwrap_or_else(|| Cause::Procedure(None).at(Site::Procedure)))
 }
 
 struct Inquiry<'a> {
@@ -111,6 +136,12 @@ impl Inquiry<'_> {
         {
             return Some(blame(id, region));
         }
+        let all = NodeId(0)..NodeId::new(self.bare.body.nodes.len());
+        if derive::obstacle(self.db, self.procedure) == Some(failure)
+            && let Some(verdict) = self.failed_callee(&all)
+        {
+            return Some(verdict);
+        }
         let mut loops: Vec<_> =
             self.loops().filter(|it| self.recursive_call(&it.1.nodes).is_none()).collect();
         loops.sort_by_key(|(_, it)| it.nodes.end.0 - it.nodes.start.0);
@@ -121,7 +152,6 @@ impl Inquiry<'_> {
                 Err(_) => return Some(blame(id, region)),
             }
         }
-        let all = NodeId(0)..NodeId::new(self.bare.body.nodes.len());
         self.failed_callee(&all).or_else(|| {
             let fault = (self.picked_amount(&all))
                 .or_else(|| {

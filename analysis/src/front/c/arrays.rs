@@ -86,7 +86,11 @@ impl Reader<'_> {
             lengths: own,
             table: None,
         });
-        self.declare(&name, Symbol::Array(first), true);
+        self.declare(
+            &name,
+            Symbol::Array(first, super::specifiers::derived(base.ty, declarator)),
+            true,
+        );
         self.notation.arrays.insert(range_of(&name), Followed { id, cell });
 
         let is_flat = lengths.len() == 1;
@@ -103,11 +107,7 @@ impl Reader<'_> {
         let root = name.syntax().ancestors().last().into_iter();
         let mut uses = root.flat_map(|it| it.descendants()).filter_map(ast::NameRef::cast);
         !self.notation.addressed.contains(name.text())
-            && uses.all(|used| match self.symbol(used.text()) {
-                _ if used.text() == name.text() => self.is_harmless(&used, rank),
-                Some(Symbol::Macro(it)) => it.value.value.is_some(),
-                _ => true,
-            })
+            && uses.all(|used| used.text() != name.text() || self.is_harmless(&used, rank))
     }
 
     fn is_harmless(&self, array: &ast::NameRef, rank: usize) -> bool {
@@ -144,7 +144,7 @@ impl Reader<'_> {
 
     fn followed(&self, name: &ast::NameRef) -> Option<Followed> {
         let binding = self.scopes.get(name.text())?;
-        let is_array = matches!(binding.entity, Entity::Other(Symbol::Array(_)));
+        let is_array = matches!(binding.entity, Entity::Other(Symbol::Array(..)));
         self.notation.arrays.get(&binding.definition).copied().filter(|_| is_array)
     }
 

@@ -10,9 +10,9 @@ use super::symbols::Symbol;
 use super::types::{CType, Class, Datum, IntType, Operand};
 use super::{Entity, Reader};
 use crate::front::builtins::Builtin;
-use crate::front::file::{Callee, Procedure, callee};
+use crate::front::file::{Callee, Procedure, callee, has_callbacks};
 use crate::front::notes::NameKind;
-use crate::front::reader::{range_of, spelling, wrong_count};
+use crate::front::reader::{quote, range_of, spelling, wrong_count};
 use crate::ir::{Chooser, Type};
 use crate::tree::{Argument, ExprId, ExprKind, Sampler};
 
@@ -30,7 +30,7 @@ impl<'db> Reader<'db> {
     }
 
     /// The type of a function's result, if it has a prototype.
-    fn prototype(&self, name: &str) -> Option<CType> {
+    pub(super) fn prototype(&self, name: &str) -> Option<CType> {
         match self.lookup(name)? {
             Entity::Other(Symbol::Function(returns)) => Some(returns),
             _ => None,
@@ -39,8 +39,7 @@ impl<'db> Reader<'db> {
 
     pub(super) fn call(&mut self, call: &ast::CallExpr) -> Operand {
         let (Some(name), Some(callee)) = (call.name(), self.callee(call)) else {
-            self.operands(&call.callee().into_iter().chain(call.items()).collect::<Vec<_>>());
-            return self.unreadable("it calls through a pointer");
+            return self.call_through_pointer(call);
         };
         self.with_exact(false, |this| {
             if let Callee::Procedure(procedure) = callee {
@@ -55,12 +54,31 @@ impl<'db> Reader<'db> {
         })
     }
 
-    fn arguments(&mut self, call: &ast::CallExpr) -> Vec<Operand> {
+    /// It counts as one of a function without a body, unless it may lead to one of the file.
+    fn call_through_pointer(&mut self, call: &ast::CallExpr) -> Operand {
+        let values =
+            self.operands(&call.callee().into_iter().chain(call.items()).collect::<Vec<_>>());
+        let pointer = call.callee().map_or(String::new(), |it| quote(it.without_parens().syntax()));
+        let name = pointer.trim_matches('`').trim_start_matches('*');
+        if self.notation.collected.is_some() || has_callbacks(self.db, self.file) {
+            self.presume(
+                "it calls through a pointer".into(),
+                format!("calls through `{name}` cost nothing"),
+            );
+        }
+        self.notation.externals.insert(name.into());
+        let mut effects: Vec<_> = values.iter().map(|it| it.expr).collect();
+        effects.push(self.forget_globals(Chooser::globals_after(name)));
+        effects.extend(self.external_effect(name, &values[values.len().min(1)..]));
+        self.after_call(effects, Class::Opaque)
+    }
+
+    pub(super) fn arguments(&mut self, call: &ast::CallExpr) -> Vec<Operand> {
         self.operands(&call.items().collect::<Vec<_>>())
     }
 
     /// The value of a call that has none, or one that is not tracked.
-    fn after_call(&mut self, effects: Vec<ExprId>, class: Class) -> Operand {
+    pub(super) fn after_call(&mut self, effects: Vec<ExprId>, class: Class) -> Operand {
         let result = self.operand(Datum { class, value: None });
         Operand { expr: self.after(effects, result.expr), ..result }
     }
@@ -71,6 +89,9 @@ impl<'db> Reader<'db> {
         if self.notation.collected.is_some() {
             return self.operand(Datum::OPAQUE);
         }
+        if let Some(result) = self.planned_call(callee, &values) {
+            return result;
+        }
         let Some(signature) = signature(self.db, callee) else {
             return self.unreadable(format!("it calls `{name}`, whose header cannot be read"));
         };
@@ -79,7 +100,7 @@ impl<'db> Reader<'db> {
             return self.unreadable(wrong_count(name, wanted, given));
         }
         let mut arguments = Vec::new();
-        for (index, (syntax, value)) in call.items().zip(values).enumerate() {
+        for (index, (syntax, value)) in call.items().zip(values.iter().copied()).enumerate() {
             arguments.push(match signature.params.get(index) {
                 Some(&CType::Int(ty)) => Argument::Passed(self.convert(value, ty)),
                 Some(CType::Chance) => Argument::Passed(self.as_chance(&syntax, value)),
@@ -89,13 +110,13 @@ impl<'db> Reader<'db> {
         if self.notation.is_unordered {
             arguments.push(Argument::Dropped(self.forget_globals(open_order())));
         }
-        let CType::Int(ty) = signature.returns else {
-            let effect = self.invoke(call, callee, (arguments, Vec::new()), Type::Integer);
-            return self.after_call(vec![effect], Class::Opaque);
-        };
-        Operand {
-            expr: self.invoke(call, callee, (arguments, Vec::new()), ty.in_tree()),
-            class: Class::Int(ty),
+        let class = Class::of(signature.returns);
+        let ty = if let Class::Int(ty) = class { ty.in_tree() } else { Type::Integer };
+        let expr = self.invoke(call, callee, (arguments, Vec::new()), ty);
+        let (expr, is_followed) = self.pass_sizes(expr, callee, &values);
+        match class {
+            Class::Int(_) if is_followed => Operand { expr, class },
+            _ => self.after_call(vec![expr], class),
         }
     }
 
@@ -136,7 +157,7 @@ impl<'db> Reader<'db> {
         let condition = self.condition_of(call.items().next());
         let assumption = self.assume(condition);
         // Under `NDEBUG` the argument of `assert` is not even evaluated.
-        if name == "assert" && self.symbol("NDEBUG").is_some() {
+        if name == "assert" && self.symbol(&Symbol::macro_name("NDEBUG")).is_some() {
             return self.perhaps(vec![assumption], "whether `NDEBUG` turns `assert` off".into());
         }
         assumption
@@ -159,6 +180,9 @@ impl<'db> Reader<'db> {
             let value = self.convert(value, ty);
             return Operand { expr: self.absolute(value, ty.in_tree()), class: Class::Int(ty) };
         }
+        if let Some(result) = self.string_function(name, &arguments) {
+            return result;
+        }
         if library::is_unmodelled(name) {
             return self.unreadable(format!("it uses `{name}`"));
         }
@@ -170,14 +194,17 @@ impl<'db> Reader<'db> {
         if !library::changes_no_global(name) {
             effects.push(self.forget_globals(Chooser::globals_after(name)));
         }
-        let class = Class::of(returns.unwrap_or_default());
+        effects.extend(self.external_effect(name, &arguments));
+        let class = Class::of(
+            returns.or(library::result_type(name).filter(|_| self.is_sized())).unwrap_or_default(),
+        );
         if library::is_nondet(name) {
             let result = self.picked(class);
             return Operand { expr: self.after(effects, result.expr), ..result };
         }
         self.notation.externals.insert(name.into());
         match library::generator(name).filter(|_| arguments.is_empty()) {
-            Some(ty) => self.draw(ty),
+            Some((ty, bits)) => self.draw(ty, bits),
             None => self.after_call(effects, class),
         }
     }
@@ -197,29 +224,22 @@ impl<'db> Reader<'db> {
             if self.has_effects(&argument) {
                 self.refuse(format!("`{name}` may be a macro, and its argument has an effect"));
             }
-            if may_assign && let Some(argument) = argument.as_name() {
-                effects.extend(self.forget_argument(argument.text(), name));
+            if may_assign {
+                effects.extend(
+                    argument.as_name().and_then(|it| self.forget_argument(it.text(), name)),
+                );
+                effects.extend(self.forget_object(&argument));
             }
         }
     }
 
     /// A header's macro may assign to a name that it is given.
     fn forget_argument(&mut self, argument: &str, callee: &str) -> Option<ExprId> {
-        match self.lookup(argument)? {
-            Entity::Variable { id, is_const: false } => {
-                let by = Chooser::stand_in(format!("what `{callee}` does to `{argument}`"));
-                let value = self.tree.add(ExprKind::Unknown(by), self.tree[id].ty);
-                return Some(self.assign(id, value));
-            }
-            Entity::Other(ref symbol @ Symbol::Macro(ref it))
-                if it.is_name && self.datum(symbol).constant().is_none() =>
-            {
-                self.refuse(format!(
-                    "`{callee}` may be a macro that assigns to the macro `{argument}`"
-                ));
-            }
-            _ => {}
-        }
-        None
+        let Entity::Variable { id, is_const: false } = self.lookup(argument)? else { return None };
+        let by = Chooser::stand_in(format!("what `{callee}` does to `{argument}`"));
+        let value = self.tree.add(ExprKind::Unknown(by), self.tree[id].ty);
+        let assignment = self.assign(id, value);
+        self.note_site(assignment);
+        Some(assignment)
     }
 }

@@ -10,7 +10,7 @@ use super::random::{is_ideal, is_literal};
 use super::types::Operand;
 use super::{Entity, Reader};
 use crate::db::{Db, SourceFile};
-use crate::front::file::{Callee, Procedure, procedures, usage};
+use crate::front::file::{Callee, Procedure, definitions, usage};
 use crate::front::reader::{pair, range_of};
 use crate::ir::{Name, Type};
 use crate::tree::{ExprId, Operator, Role};
@@ -92,7 +92,7 @@ fn flows<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Flows {
 #[salsa::tracked]
 fn all_chances(db: &dyn Db, file: SourceFile) -> FxHashMap<Name, FxHashSet<Name>> {
     let all: FxHashMap<Name, _> =
-        procedures(db, file).iter().map(|&it| (it.name(db).into(), flows(db, it))).collect();
+        definitions(db, file).iter().map(|&it| (it.name(db).into(), flows(db, it))).collect();
     let mut sources = FxHashMap::<_, Vec<_>>::default();
     let mut pending = Vec::new();
     for (owner, flows) in &all {
@@ -136,7 +136,7 @@ pub(super) fn is_chance(
     declarator: Option<ast::Declarator>,
 ) -> bool {
     let name = declarator.and_then(|it| floating(ty, &it));
-    name.is_some_and(|it| chances(db, procedure).contains(it.text()))
+    name.is_some_and(|it| chances(db, procedure.plain(db)).contains(it.text()))
 }
 
 impl Reader<'_> {

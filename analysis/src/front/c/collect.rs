@@ -1,26 +1,23 @@
 //! Collects the symbols of a C file, and withdraws those that its tree may misrepresent.
 
-use rustc_hash::FxHashMap;
 use tickbound_syntax::ast::{self, AstNode};
 use tickbound_syntax::{GreenNode, Parse, SyntaxError, SyntaxKind, SyntaxNode, TextRange};
 
-use super::Reader;
-use super::hidden::Hidden;
-use super::layout::Layout;
-use super::macros::{Macros, Preprocessor};
 use super::symbols::{Symbol, Symbols};
-use super::tokens::{called, defined_enums, names};
-use crate::db::{Db, SourceFile, parse};
+use super::tokens::{called, defined_enums, open_braces};
+use super::{Reader, aliases, dormant};
+use crate::db::{Db, SourceFile};
 use crate::front::file::error_in;
 use crate::ir::Name;
+use crate::preprocess::{self, Expansion, parse};
 
 #[salsa::tracked]
 fn symbols(db: &dyn Db, file: SourceFile) -> Symbols {
-    let parse = parse(db, file);
     let mut reader = Reader::new(db, file);
     reader.notation.collected = Some(Symbols::default());
-    // A file over the limit of size has an empty tree.
-    collect(&file.text(db)[parse.syntax().text_range()], parse, &mut reader);
+    if let Some(expansion) = preprocess::expansion(db, file) {
+        collect(expansion, parse(db, file), &mut reader);
+    }
     reader.notation.collected.unwrap_or_default()
 }
 
@@ -35,13 +32,20 @@ pub(super) fn symbol(db: &dyn Db, file: SourceFile, name: Name) -> Option<Symbol
     symbols(db, file).table.get(&name).cloned()
 }
 
+#[salsa::tracked(returns(copy))]
+pub(super) fn is_addressed(db: &dyn Db, file: SourceFile, global: Name) -> bool {
+    symbols(db, file).addressed.contains(&global)
+}
+
 /// The globals that `main` starts from, each with its initializer. One without starts at 0.
 #[salsa::tracked(returns(deref))]
 pub(super) fn initial_values(db: &dyn Db, file: SourceFile) -> Vec<(Name, Option<GreenNode>)> {
     let symbols = symbols(db, file);
     let root = parse(db, file).syntax();
     let mut values = Vec::new();
-    for declaration in root.children().filter_map(ast::Declaration::cast) {
+    let is_on =
+        |it: &SyntaxNode| preprocess::origins(db, file).dormant(it.text_range().start()).is_none();
+    for declaration in root.children().filter(is_on).filter_map(ast::Declaration::cast) {
         let mut words = declaration.ty().into_iter().flat_map(|ty| ty.words());
         let is_extern =
             words.any(|it| it.kind() == SyntaxKind::ModifierKw && it.text() == "extern");
@@ -60,51 +64,49 @@ pub(super) fn initial_values(db: &dyn Db, file: SourceFile) -> Vec<(Name, Option
     values
 }
 
-fn collect(text: &str, parse: &Parse, reader: &mut Reader<'_>) {
-    let (layout, macros) = (Layout::new(text), Macros::new(text));
-    let (mut preprocessor, mut hidden) = (Preprocessor::new(&macros), Hidden::new(text, &macros));
-    let mut functions = FxHashMap::<Name, TextRange>::default();
+fn collect(expansion: &Expansion, parse: &Parse, reader: &mut Reader<'_>) {
+    let Expansion { text, origins, .. } = expansion;
+    let (mut functions, mut depth) = (Vec::new(), 0usize);
     defined_enums(text).for_each(|tag| reader.symbols().expect_enum(tag));
-    for item in parse.syntax().children_with_tokens() {
-        let range = item.text_range();
-        preprocessor.read(&text[range], reader);
-        let Some(node) = item.into_node() else { continue };
-        hidden.spoil_arguments(&text[range], reader);
+    for node in parse.syntax().children() {
+        let range = node.text_range();
         let error = error_in(parse.errors(), range);
+        let fault =
+            expansion.faults.get(expansion.faults.partition_point(|it| it.0 <= range.start()));
+        let fault =
+            fault.filter(|it| it.0 <= range.end()).map(|it| &it.1).or(expansion.fault.as_ref());
         // After an error the parser may take the rest of a body for the top level.
-        let is_local = layout.is_in_braces(range.start());
-        if let Some(declaration) = ast::Declaration::cast(node.clone()) {
-            let is_broken =
-                error.is_some() || is_local || preprocessor.is_unsettled(&text[range], reader);
-            reader.collect(&declaration, is_broken, layout.branch(range.start()).is_some());
-        } else if let Some(name) = ast::Procedure::cast(node.clone()).and_then(|it| it.name()) {
-            if functions.insert(name.text().into(), range).is_some() {
-                reader.spoil(name.text(), "is defined twice");
+        let is_local = depth > 0;
+        if is_local || error.is_some() || node.kind() == SyntaxKind::Error {
+            depth = depth.saturating_add_signed(open_braces(&text[range]));
+        }
+        let is_dormant = origins.dormant(range.start()).is_some();
+        if let Some(name) = ast::Procedure::cast(node.clone()).and_then(|it| it.name()) {
+            let name = Name::from(name.text());
+            functions.extend((!is_dormant).then(|| name.clone()));
+            if let Some(fault) = fault {
+                reader.symbols().refusals.insert(name, fault.clone());
             } else if is_local {
-                reader.spoil(name.text(), "is defined inside a function");
+                reader.spoil(&name, "is defined inside a function");
             }
+        } else if let Some(declaration) =
+            ast::Declaration::cast(node.clone()).filter(|_| !is_dormant)
+        {
+            reader.collect(&declaration, error.is_some() || fault.is_some() || is_local);
         }
-        declared(&node).for_each(|name| hidden.spoil_declared(name.text(), reader));
-        for name in error.and_then(|it| lost(&node, it)).iter().flat_map(|&it| called(&text[it])) {
-            reader.spoil(name, "has a declaration that could not be read");
+        let lost = error.and_then(|it| lost(&node, it)).filter(|_| !is_dormant);
+        for name in lost.iter().flat_map(|&it| called(&text[it])) {
+            reader.spoil_function(name, "has a declaration that could not be read");
         }
     }
-    preprocessor.finish(reader);
-    hidden.spoil_definitions(|name| functions.contains_key(name), reader);
+    functions.sort();
+    for pair in functions.windows(2).filter(|pair| pair[0] == pair[1]) {
+        reader.spoil(&pair[0], "is defined twice");
+    }
+    reader.collect_constants(expansion);
     let symbols = reader.symbols();
-    hidden.doubt_values(symbols);
-    hidden.untrack_escaped(symbols);
-    match layout.fault.or_else(|| hidden.fault()) {
-        Some(fault) => symbols.refusals.extend(functions.into_keys().map(|it| (it, fault.into()))),
-        None => refuse_conditional_calls(text, &layout, &functions, symbols),
-    }
-}
-
-/// The names that an item declares for the rest of the file.
-fn declared(item: &SyntaxNode) -> impl Iterator<Item = ast::Name> {
-    let function = ast::Procedure::cast(item.clone()).and_then(|it| it.name());
-    let declaration = ast::Declaration::cast(item.clone());
-    function.into_iter().chain(declaration.into_iter().flat_map(|it| it.names()))
+    aliases::withdraw(expansion, parse, &functions, symbols);
+    dormant::refuse_dependent(expansion, parse, symbols);
 }
 
 /// The part of an item where the parser is lost, so that a definition may be hiding there.
@@ -114,27 +116,4 @@ fn lost(item: &SyntaxNode, error: &SyntaxError) -> Option<TextRange> {
     };
     let header = TextRange::new(item.text_range().start(), body.syntax().text_range().start());
     (error.range.end() <= header.end()).then_some(header)
-}
-
-/// Outside its branch of an `#if`, the name of a function may mean a library's.
-fn refuse_conditional_calls(
-    text: &str,
-    layout: &Layout,
-    functions: &FxHashMap<Name, TextRange>,
-    symbols: &mut Symbols,
-) {
-    let branches: FxHashMap<&str, _> = (functions.iter())
-        .filter_map(|(name, range)| Some((&**name, layout.branch(range.start())?)))
-        .collect();
-    if branches.is_empty() {
-        return;
-    }
-    for (caller, &range) in functions {
-        let is_out_of_reach =
-            |name: &&str| branches.get(name).is_some_and(|it| !it.contains(range.start()));
-        if let Some(callee) = names(&text[range]).find(is_out_of_reach) {
-            let reason = format!("`{callee}` is a function that depends on an `#if`");
-            symbols.refusals.insert(caller.clone(), reason);
-        }
-    }
 }

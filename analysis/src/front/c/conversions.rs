@@ -73,14 +73,7 @@ impl Reader<'_> {
 
     /// Who chooses the operand's value, if that is unknown.
     pub(super) fn chooser(&self, operand: Operand) -> Option<&Chooser> {
-        let mut expr = operand.expr;
-        loop {
-            match &self.tree[expr].kind {
-                ExprKind::Unknown(by) => return Some(by),
-                ExprKind::Then(_, value) | ExprKind::Before(value, _) => expr = *value,
-                _ => return None,
-            }
-        }
+        self.tree.chooser(operand.expr)
     }
 
     /// The operand's own value, as a cost or a chance takes it.

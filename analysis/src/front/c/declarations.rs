@@ -4,7 +4,7 @@ use tickbound_syntax::SyntaxNode;
 use tickbound_syntax::ast::{self, AstNode, Shape};
 
 use super::chances::is_chance;
-use super::specifiers::Specifiers;
+use super::specifiers::{Specifiers, derived};
 use super::symbols::Symbol;
 use super::types::{CType, Class, Datum, IntType, Operand};
 use super::{Entity, Reader, collect};
@@ -34,30 +34,66 @@ pub(super) fn signature<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Opti
     reader.procedure = Some(procedure);
     reader.scopes.enter(range_of(&syntax));
     let returns = reader.type_of(syntax.ty(), syntax.declarator());
-    let params = list.params().map(|it| reader.parameter_type(&it)).collect();
+    let params = parameters(&syntax).iter().map(|it| reader.parameter_type(it)).collect();
     Some(Signature { params, is_variadic: list.is_variadic(), returns })
+}
+
+/// A parameter, with its type from the list or from a declaration in the old style.
+struct Parameter {
+    ty: Option<ast::Type>,
+    declarator: Option<ast::Declarator>,
+    /// In the old style, a name that nothing declares. It is an `int`.
+    bare: Option<ast::NameRef>,
+}
+
+fn parameters(procedure: &ast::Procedure) -> Vec<Parameter> {
+    let declarations: Vec<_> =
+        procedure.syntax().children().filter_map(ast::Declaration::cast).collect();
+    let declared = |name: &str| {
+        declarations.iter().find_map(|declaration| {
+            let declarator = declaration
+                .declarators()
+                .find(|it| it.name().is_some_and(|it| it.text() == name))?;
+            Some(Parameter { ty: declaration.ty(), declarator: Some(declarator), bare: None })
+        })
+    };
+    let parameter = |param: ast::Param| {
+        let lone = param
+            .ty()
+            .and_then(|it| it.names().next())
+            .filter(|it| range_of(it) == range_of(&param));
+        match lone {
+            Some(name) => declared(name.text()).unwrap_or(Parameter {
+                ty: None,
+                declarator: None,
+                bare: Some(name),
+            }),
+            None => Parameter { ty: param.ty(), declarator: param.declarator(), bare: None },
+        }
+    };
+    let list = procedure.declarator().and_then(|it| it.params());
+    list.iter().flat_map(|it| it.params()).map(parameter).collect()
 }
 
 impl Reader<'_> {
     pub(super) fn header(&mut self, procedure: &ast::Procedure) {
         self.notation.returns = self.type_of(procedure.ty(), procedure.declarator());
-        let list = procedure.declarator().and_then(|it| it.params());
-        let params: Vec<_> = list.iter().flat_map(|it| it.params()).collect();
+        let params = parameters(procedure);
         // No parameter hides a name from the type of a later one, as none does in the signature.
         let types: Vec<_> = params.iter().map(|param| self.parameter_type(param)).collect();
         for (param, ty) in params.iter().zip(types) {
             self.parameter(param, ty);
         }
-        params.iter().filter_map(|it| it.declarator()).for_each(|it| self.bind_annotations(&it));
+        params.iter().flat_map(|it| &it.declarator).for_each(|it| self.bind_annotations(it));
     }
 
-    fn parameter_type(&mut self, param: &ast::Param) -> CType {
-        let ty = self.type_of(param.ty(), param.declarator());
-        let is_plain = param.declarator().is_none_or(|it| it.shape() == Shape::Plain);
-        if self.declares_chance(param.ty(), param.declarator()) {
-            return CType::Chance;
+    fn parameter_type(&mut self, Parameter { ty, declarator, .. }: &Parameter) -> CType {
+        let declared = self.type_of(ty.clone(), declarator.clone());
+        match declarator.as_ref().map(ast::Declarator::shape) {
+            _ if self.declares_chance(ty.clone(), declarator.clone()) => CType::Chance,
+            Some(Shape::Function) => CType::Opaque,
+            _ => declared.decayed(),
         }
-        if is_plain { ty } else { CType::Opaque }
     }
 
     fn declares_chance(&self, ty: Option<ast::Type>, declarator: Option<ast::Declarator>) -> bool {
@@ -84,37 +120,52 @@ impl Reader<'_> {
         let value = self.value(&syntax);
         let value = self.as_chance(&syntax, value);
         let id = self.local_variable(name.text(), Type::Real, true);
-        self.bind_checked(&name, Entity::Variable { id, is_const: true }, NameKind::Local);
+        self.bind(&name, Entity::Variable { id, is_const: true }, NameKind::Local);
         Some(self.assign(id, value))
     }
 
-    fn parameter(&mut self, param: &ast::Param, ty: CType) {
-        let name = param.declarator().and_then(|it| it.name());
-        let text = name.as_ref().map_or("_", |name| name.text());
+    fn parameter(&mut self, param: &Parameter, ty: CType) {
+        let name = param.declarator.as_ref().and_then(|it| it.name());
+        let bare = param.bare.as_ref().map(|it| (it.text(), range_of(it)));
+        let spelt = name.as_ref().map(|it| (it.text(), range_of(it))).or(bare);
+        let text = spelt.map_or("_", |it| it.0);
         let entity = if let CType::Int(int) = ty {
             let id = self.add_variable(text, VariableKind::Parameter, int.in_tree());
-            let is_const = param.ty().is_some_and(|ty| ty.words().any(|it| it.text() == "const"));
+            let is_const =
+                param.ty.as_ref().is_some_and(|ty| ty.words().any(|it| it.text() == "const"));
             let is_tracked = !self.notation.addressed.contains(text);
             let symbol = if is_tracked {
                 Symbol::Variable { ty: int, is_const }
             } else {
                 Symbol::Untracked(ty)
             };
+            self.note_parameter(spelt.map(|it| it.1), Some(id));
+            name.iter().filter(|_| is_tracked).for_each(|it| self.count_ones(it, id, int));
             self.entity(text, symbol, |_, _| id)
         } else if ty == CType::Chance {
             let id = self.add_variable(text, VariableKind::Parameter, Type::Real);
+            self.note_parameter(None, None);
             Entity::Variable { id, is_const: true }
         } else {
             // A bound names a global apart from a variable that hides it. A parameter that is not
             // tracked needs one for this alone.
-            if let Some(Symbol::Variable { ty, .. }) = self.symbol(text) {
+            if let Some(Symbol::Variable { ty, .. }) =
+                self.symbol(text).filter(|_| !self.is_sized())
+            {
                 self.add_variable(text, VariableKind::Open, ty.in_tree());
             }
-            let symbol = Symbol::Untracked(CType::Opaque);
-            self.entity(text, symbol, |this, ty| this.local_variable(text, ty, true))
+            self.note_parameter(spelt.map(|it| it.1), None);
+            self.entity(text, Symbol::Untracked(ty), |this, ty| this.local_variable(text, ty, true))
         };
         if let Some(name) = name {
-            self.bind_checked(&name, entity, NameKind::Parameter);
+            self.bind(&name, entity, NameKind::Parameter);
+        } else if let Some((name, definition)) = bare {
+            self.scopes.bind(Binding {
+                name: name.into(),
+                entity,
+                kind: NameKind::Parameter,
+                definition,
+            });
         }
     }
 
@@ -147,6 +198,10 @@ impl Reader<'_> {
                 continue;
             }
             let symbol = self.declared(specifiers, &declarator, name.text(), &mut effects);
+            self.is_at_top &= !self.is_sized();
+            if self.sized_declaration(specifiers, &declarator, &symbol, &mut effects) {
+                continue;
+            }
             match declarator.initializer() {
                 Some(initializer) => self.within(declarator.syntax(), |this| {
                     let is_real = specifiers.is_real_constant && declarator.shape() == Shape::Plain;
@@ -157,7 +212,7 @@ impl Reader<'_> {
                     let symbol =
                         self.symbol(name.text()).unwrap_or(Symbol::Untracked(CType::Opaque));
                     let entity = self.global(name.text(), symbol);
-                    self.bind_checked(&name, entity, NameKind::Global);
+                    self.bind(&name, entity, NameKind::Global);
                 }
                 None => {
                     if let Entity::Variable { id, .. } = self.declare(&name, symbol, false) {
@@ -183,7 +238,7 @@ impl Reader<'_> {
         let length = lengths.first().filter(|_| !is_open).and_then(|it| self.constant(*it));
         effects.extend(lengths.iter().map(|it| it.expr));
         let shape = declarator.shape();
-        let ty = if declarator.is_indirect() { CType::Opaque } else { base.ty };
+        let ty = derived(base.ty, declarator);
         if declarator.has_attribute("cleanup") {
             self.refuse("a `cleanup` attribute hides a call");
         }
@@ -195,12 +250,15 @@ impl Reader<'_> {
             self.bind_annotations(declarator);
         }
         match (shape, ty) {
-            (Shape::Plain, _) if base.is_typedef => Symbol::Type(ty),
-            _ if base.is_typedef => Symbol::Type(CType::Opaque),
+            (Shape::Function, _) if base.is_typedef => Symbol::Type(CType::Opaque),
+            _ if base.is_typedef => Symbol::Type(ty),
             (Shape::Function, _) => Symbol::Function(ty),
             (Shape::Array, _) => {
-                let counted = || self.counted_length(declarator).filter(|_| ty != CType::Opaque);
-                Symbol::Array(length.or_else(counted))
+                let is_flat = matches!(ty.element(), CType::Int(_));
+                Symbol::Array(
+                    length.or_else(|| self.counted_length(declarator).filter(|_| is_flat)),
+                    ty,
+                )
             }
             (Shape::Plain, CType::Int(ty))
                 if base.is_const
@@ -208,8 +266,7 @@ impl Reader<'_> {
             {
                 Symbol::Variable { ty, is_const: base.is_const }
             }
-            (Shape::Plain, _) => Symbol::Untracked(ty),
-            (Shape::Other, _) => Symbol::Untracked(CType::Opaque),
+            (Shape::Plain | Shape::Other, _) => Symbol::Untracked(ty),
         }
     }
 
@@ -277,7 +334,7 @@ impl Reader<'_> {
         }
         let kind = symbol.kind(NameKind::Local);
         let entity = self.entity(text, symbol, |this, ty| this.local_variable(text, ty, has_value));
-        self.bind_checked(name, entity.clone(), kind);
+        self.bind(name, entity.clone(), kind);
         entity
     }
 
@@ -288,15 +345,6 @@ impl Reader<'_> {
         let is_prototype = matches!(symbol, Symbol::Function(_));
         let access = if is_prototype { Access::Read } else { Access::Definition };
         self.occur(name.text(), range_of(name), symbol.kind(NameKind::Global), access, None);
-    }
-
-    /// An integer type may be a macro too, as in `unsigned ll (x);`.
-    fn bind_checked(&mut self, name: &ast::Name, entity: Entity, kind: NameKind) {
-        self.bind(name, entity, kind);
-        let text = name.text();
-        if matches!(self.symbol(text), Some(Symbol::Macro(_) | Symbol::Type(CType::Int(_)))) {
-            self.refuse(format!("it declares `{text}`, which is a macro or a type"));
-        }
     }
 
     /// In `unsigned WIDE N;` the last word is the name, and in `unsigned n UNUSED;` it is not.

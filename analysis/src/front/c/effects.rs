@@ -18,6 +18,12 @@ pub(super) struct Effects {
     pub draws: bool,
 }
 
+impl Effects {
+    /// Those of a function of which nothing is known.
+    pub(super) const UNKNOWN: Self =
+        Self { writes_globals: true, ends_run: false, may_halt: true, picks: false, draws: false };
+}
+
 impl std::ops::BitOrAssign for Effects {
     fn bitor_assign(&mut self, other: Self) {
         self.writes_globals |= other.writes_globals;
@@ -53,7 +59,7 @@ fn bodiless_effects(call: &Call) -> Effects {
     let is_unknown = known.is_none() && !library::changes_no_global(&call.name);
     let draws = matches!(known, Some(Known::Builtin(Builtin::Sample(_)) | Known::Below))
         || library::generator(&call.name).is_some()
-        || call.name.ends_with("rand48");
+        || library::Generator::Library.is_drawn_by(&call.name);
     let picks = library::is_nondet(&call.name);
     Effects { writes_globals: is_unknown, ends_run, may_halt: is_unknown, picks, draws }
 }
@@ -68,6 +74,9 @@ fn group_effects(db: &dyn Db, file: SourceFile) -> Vec<Effects> {
             effects.writes_globals |= (usage.written.iter()).any(|name| {
                 matches!(symbol(db, file, name.clone()), Some(Symbol::Variable { .. }))
             });
+            if usage.calls_through_pointer {
+                effects |= Effects::UNKNOWN;
+            }
             for call in &usage.calls {
                 effects |= match callee(db, file, &call.name, call.arity) {
                     Callee::Procedure(it) => {

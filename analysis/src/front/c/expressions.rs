@@ -1,6 +1,6 @@
 //! Expressions, for their value, as conditions, or only for their effects.
 
-use tickbound_syntax::SyntaxKind::*;
+use tickbound_syntax::SyntaxKind::{self, *};
 use tickbound_syntax::TextRange;
 use tickbound_syntax::ast::{self, AstNode, Expr};
 
@@ -22,6 +22,7 @@ impl Reader<'_> {
 
     pub(super) fn value(&mut self, expr: &Expr) -> Operand {
         self.within(expr.syntax(), |this| match expr {
+            _ if let Some(value) = this.sized_value(expr) => value,
             Expr::Literal(literal) => this.literal(literal),
             Expr::Name(name) => this.read(name),
             Expr::Any(_) | Expr::Odds(_) => this.picked(Class::Int(IntType::INT)),
@@ -197,7 +198,10 @@ impl Reader<'_> {
             let range = TextRange::new(range_of(expr).start(), range_of(&operand).end());
             let sides = [(&syntax[index], left), (&operand, right)];
             left = match comparison(token) {
-                Some(comparison) => truth_value(self.comparison(comparison, [left, right])),
+                Some(comparison) => {
+                    let operands = self.with_limit(comparison, sides);
+                    truth_value(self.comparison(comparison, operands))
+                }
                 None if let Some(drawn) = self.random_operation(token, sides, range) => drawn,
                 None => self.arithmetic(token, [left, right], range),
             };
@@ -216,6 +220,9 @@ impl Reader<'_> {
             MinusMinus => Some(Minus),
             _ => token.compounded(),
         };
+        if let Some(value) = self.sized_assignment(expr, &target, operator, source.as_ref()) {
+            return value;
+        }
         let Some(name) = target.as_name() else {
             if let Some(value) = self.assign_cell(expr, &target, operator, source.as_ref()) {
                 return value;
@@ -226,18 +233,29 @@ impl Reader<'_> {
             return self.untracked(&[target].into_iter().chain(source).collect::<Vec<_>>());
         };
         let entity = self.target(&name);
+        self.assign_to(&entity, expr, operator, source)
+    }
+
+    /// `whole` assigns, with the `operator` of a compound assignment, `++` or `--`.
+    pub(super) fn assign_to(
+        &mut self,
+        entity: &Entity,
+        whole: &Expr,
+        operator: Option<SyntaxKind>,
+        source: Option<Expr>,
+    ) -> Operand {
         self.with_exact(false, |this| {
-            let mut value = match expr {
+            let mut value = match whole {
                 Expr::Assign(_) => this.value_of(source),
                 _ => this.int_constant(1, IntType::INT),
             };
             if let Some(token) = operator {
-                let old = this.load(&entity);
-                value = this.arithmetic(token, [old, value], range_of(expr));
+                let old = this.load(entity);
+                value = this.arithmetic(token, [old, value], range_of(whole));
                 this.reverse_order(value.expr);
             }
-            let (stored, read) = (this.store(&entity, value), this.load(&entity));
-            let is_postfix = matches!(expr, Expr::Postfix(_));
+            let (stored, read) = (this.store(entity, value), this.load(entity));
+            let is_postfix = matches!(whole, Expr::Postfix(_));
             let expr = if is_postfix {
                 this.before(read.expr, stored)
             } else {
@@ -257,23 +275,19 @@ impl Reader<'_> {
             let effect = Operand { expr, class: Class::Opaque };
             return self.lost(&[effect], Class::Opaque);
         };
+        if let Some(drawn) = self.scaled_draw(&operand, ty) {
+            return drawn;
+        }
         let value = self.with_exact(false, |this| this.value(&operand));
         Operand { expr: self.convert(value, ty), class: Class::Int(ty) }
     }
 
     /// The operand is evaluated only if it is an array of variable length.
     fn size_of(&mut self, sizeof: &ast::SizeofExpr) -> Operand {
-        let ty = match sizeof.operand() {
-            Some(Expr::Type(it)) => self.type_in_parentheses(&it),
-            _ => CType::Opaque,
-        };
         if sizeof.operand().is_some_and(|it| it.calls_or_assigns()) {
             self.refuse("the operand of `sizeof` has a side effect");
         }
-        let value = match ty {
-            CType::Int(ty) if ty != IntType::Enum => Some(i64::from(ty.bits() / 8).into()),
-            _ => None,
-        };
+        let value = sizeof.operand().and_then(|it| self.bytes(&it));
         self.operand(Datum { class: Class::Int(IntType::SIZE), value })
     }
 
@@ -294,7 +308,7 @@ impl Reader<'_> {
         base?.as_name().filter(|base| base.text() == array.text())?;
 
         match self.lookup(array.text())? {
-            Entity::Other(Symbol::Array(length)) => Some(Datum::int(length?, IntType::SIZE)),
+            Entity::Other(Symbol::Array(length, _)) => Some(Datum::int(length?, IntType::SIZE)),
             _ => None,
         }
     }

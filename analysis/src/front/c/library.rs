@@ -1,7 +1,11 @@
 //! The names of C's standard headers, and the habits of other headers.
 
-use super::types::{Datum, IntType};
+use std::ops::Range;
+
+use super::types::{CType, Datum, IntType};
 use crate::front::builtins::Builtin;
+use crate::front::reader::RANDOM_BITS;
+use crate::preprocess::{Limit, limit};
 
 /// A function that needs no body to be followed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,10 +41,6 @@ pub(super) fn known(name: &str, arity: usize) -> Option<Known> {
     named(name).filter(|(_, own)| *own == arity).map(|(known, _)| known)
 }
 
-pub(super) fn is_known(name: &str) -> bool {
-    named(name).is_some()
-}
-
 impl Generator {
     pub(super) const ALL: [Self; 2] = [Self::Library, Self::Header];
 
@@ -55,7 +55,10 @@ impl Generator {
 
     pub(super) fn is_drawn_by(self, name: &str) -> bool {
         match self {
-            Self::Library => generator(name).is_some() || matches!(name, "drand48" | "mrand48"),
+            Self::Library => {
+                generator(name).is_some() && name != "arc4random"
+                    || matches!(name, "drand48" | "mrand48")
+            }
             Self::Header => {
                 matches!(Builtin::named(name), Some((Builtin::Sample(_) | Builtin::Nondet, _)))
             }
@@ -63,12 +66,48 @@ impl Generator {
     }
 }
 
-/// The result type of a library function that draws 31 random bits.
-pub(super) fn generator(name: &str) -> Option<IntType> {
+/// The result type of a library function that draws random bits, and their number.
+pub(super) fn generator(name: &str) -> Option<(IntType, u32)> {
     match name {
-        "rand" => Some(IntType::INT),
-        "random" | "lrand48" => Some(IntType::LONG),
+        "rand" => Some((IntType::INT, RANDOM_BITS)),
+        "random" | "lrand48" => Some((IntType::LONG, RANDOM_BITS)),
+        "arc4random" => Some((IntType::Unsigned(32), 32)),
         _ => None,
+    }
+}
+
+/// That of some common functions of the library.
+pub(super) fn result_type(name: &str) -> Option<CType> {
+    let is_among = |names: &str| names.split(' ').any(|it| it == name);
+    match name {
+        _ if is_among("strlen strnlen strspn strcspn fread fwrite") => {
+            Some(CType::Int(IntType::SIZE))
+        }
+        _ if is_among("atol strtol ftell read write") => Some(CType::Int(IntType::LONG)),
+        _ if is_among("atoi getc fgetc getchar") => Some(CType::Int(IntType::INT)),
+        _ if is_among("sqrt cbrt pow exp log log2 log10 floor ceil round fabs") => {
+            Some(CType::Floating)
+        }
+        _ => None,
+    }
+}
+
+/// Whether a function of `<ctype.h>` is false of 0.
+pub(super) fn tests_for_printable(name: &str) -> bool {
+    let kinds = "alpha digit alnum space upper lower punct print graph xdigit blank";
+    name.strip_prefix("is").is_some_and(|kind| kinds.split(' ').any(|it| it == kind))
+}
+
+/// Which of its pointer arguments a [harmless](changes_no_global) function stores through.
+pub(super) fn stores_through(name: &str) -> Range<usize> {
+    let first = "sprintf snprintf vsnprintf fgets fread time memcpy memmove memset strcpy strncpy \
+        strcat strncat strtok va_start va_arg va_end va_copy";
+    match name {
+        _ if first.split(' ').any(|it| it == name) => 0..1,
+        _ if name == "read" || name.starts_with("strto") => 1..2,
+        "scanf" => 1..usize::MAX,
+        "fscanf" | "sscanf" => 2..usize::MAX,
+        _ => 0..0,
     }
 }
 
@@ -96,7 +135,7 @@ const HARMLESS: &str = "\
     strncmp strchr strrchr strstr strspn strcspn strtok strdup strerror \
     isalpha isdigit isalnum isspace isupper islower ispunct isprint isxdigit toupper tolower \
     sqrt cbrt pow exp log log2 log10 sin cos tan atan atan2 fabs fmod fmin fmax floor ceil round \
-    va_start va_arg va_end va_copy offsetof static_assert _Static_assert __builtin_expect";
+    va_start va_arg va_end va_copy offsetof static_assert _Static_assert";
 
 pub(super) fn changes_no_global(name: &str) -> bool {
     is_nondet(name) || HARMLESS.split(' ').any(|known| known == name)
@@ -143,15 +182,7 @@ pub(super) fn standard_type(name: &str) -> Option<IntType> {
 }
 
 pub(super) fn standard_constant(name: &str) -> Option<Datum> {
-    let value: i32 = match name {
-        "false" | "EXIT_SUCCESS" => 0,
-        "true" => 1,
-        "EOF" => -1,
-        "CHAR_BIT" => 8,
-        "UCHAR_MAX" | "UINT8_MAX" => 255,
-        "INT_MAX" | "INT32_MAX" => i32::MAX,
-        "INT_MIN" | "INT32_MIN" => i32::MIN,
-        _ => return None,
-    };
-    Some(Datum::int(i64::from(value), IntType::INT))
+    let Limit { value, bits, is_unsigned } = limit(name)?;
+    let ty = if is_unsigned { IntType::Unsigned(bits) } else { IntType::Signed(bits) };
+    Some(Datum::int(dashu_int::IBig::from(value), ty))
 }

@@ -1,22 +1,26 @@
-//! The front end of C. Its preprocessor, its conversions and its library all end here.
+//! The front end of C. It reads [preprocessed](crate::preprocess) text, and its conversions and its
+//! library end here.
 //!
 //! An expression is read as an [`Operand`](types::Operand): a part of the tree, with its type in C.
 //! What is not tracked, such as an element of an array, reads as unknown, and makes unknown
 //! whatever is computed from it. What cannot be read safely makes its function unsupported.
+//! A function's sized twin also follows [`memory`].
 
+mod aliases;
 mod arrays;
 mod calls;
 mod chances;
 mod collect;
 mod conversions;
 mod declarations;
+mod dormant;
 mod effects;
 mod expressions;
-mod hidden;
-mod layout;
+mod forms;
 mod library;
-mod macros;
+mod memory;
 mod names;
+mod ones;
 mod operators;
 mod order;
 mod random;
@@ -26,6 +30,7 @@ mod symbols;
 mod tokens;
 mod top_level;
 mod types;
+mod typing;
 
 use std::collections::BTreeSet;
 use std::mem;
@@ -35,6 +40,9 @@ use tickbound_syntax::TextRange;
 use tickbound_syntax::ast::{self, AstNode};
 
 use self::arrays::Followed;
+use self::memory::Memory;
+pub(crate) use self::memory::{Plan, Plans, Sizing};
+pub use self::memory::{SizeKind, plain_name};
 use self::symbols::{Symbol, Symbols};
 use self::types::{CType, Class, IntType};
 use super::file::Procedure;
@@ -64,6 +72,16 @@ pub(crate) struct C {
     is_exact: bool,
     /// Whether C leaves open the order of calls that change globals here.
     is_unordered: bool,
+    /// Whether the function has an `&`, and calls nothing that may be a macro of a missing header.
+    may_clear_ones: bool,
+    /// For some parameters, the variables that count their [`ones`].
+    ones: FxHashMap<VariableId, VariableId>,
+    /// What is to run before the body.
+    prologue: Vec<ExprId>,
+    /// How many structures are being declared around this point.
+    nesting: usize,
+    /// Only for a sized twin.
+    memory: Option<Memory>,
     follows_arrays: bool,
     /// By the place of their names.
     arrays: FxHashMap<TextRange, Followed>,
@@ -89,22 +107,38 @@ fn read_as<'db>(notation: C, db: &'db dyn Db, procedure: Procedure<'db>) -> Read
     let mut reader = Reader::new(db, procedure.file(db));
     reader.notation = notation;
     reader.screen(procedure);
+    reader.notation.memory = Memory::of(db, procedure);
     reader.read_body(procedure);
-    reader.tree.doubt = seeding::doubt(db, procedure).clone();
+    reader.tree.doubt = seeding::doubt(db, procedure.plain(db)).clone();
+    let sizing = reader.finish_sizes();
+    let prologue = mem::take(&mut reader.notation.prologue);
+    if !prologue.is_empty() {
+        reader.tree.body.insert(0, Stmt::Run(prologue));
+    }
     let externals = mem::take(&mut reader.notation.externals);
-    Reading { externals, narrows_longs: reader.notation.narrows_longs, ..reader.finish(procedure) }
+    Reading {
+        externals,
+        sizing,
+        narrows_longs: reader.notation.narrows_longs,
+        ..reader.finish(procedure)
+    }
 }
 
 impl<'db> Reader<'db> {
     /// Looks through the tokens of a function for what its syntax would hide.
     fn screen(&mut self, procedure: Procedure<'db>) {
         let root = procedure.source(self.db).syntax();
-        let (text, symbol) = (root.to_string(), |word: &str| self.symbol(word));
-        let addressed = tokens::addressed(&text, symbol).into_iter().map(Into::into).collect();
-        let refusal =
-            || collect::refusal(self.db, self.file, procedure.name(self.db).into()).cloned();
-        self.defect = tokens::unreadable_word(&text, symbol).or_else(refusal);
-        self.notation.addressed = addressed;
+        let text = root.to_string();
+        let unreadable = |name| match self.symbol(name)? {
+            Symbol::Unreadable(reason) => Some(reason),
+            _ => None,
+        };
+        let refusal = collect::refusal(self.db, self.file, procedure.name(self.db).into()).cloned();
+        self.defect = refusal
+            .or_else(|| BTreeSet::from_iter(tokens::names(&text)).into_iter().find_map(unreadable));
+        self.notation.addressed = tokens::addressed(&text).into_iter().map(Into::into).collect();
+        self.notation.may_clear_ones =
+            text.contains('&') && !tokens::called(&text).any(library::looks_like_macro);
         if ast::Procedure::cast(root).is_some_and(|it| it.has_nested_enum()) {
             self.refuse("it declares constants inside a structure or an expression");
         }
@@ -142,7 +176,8 @@ impl Notation for C {
 
     fn returned(reader: &mut Reader<'_>, expr: &ast::Expr) -> Stmt {
         let CType::Int(ty) = reader.notation.returns else {
-            return Stmt::Block(vec![Stmt::Run(vec![reader.effect(expr)]), Stmt::Return(None)]);
+            let value = reader.value(expr).expr;
+            return Stmt::Block(vec![Stmt::Run(vec![value]), Stmt::Return(None)]);
         };
         let value = reader.value(expr);
         Stmt::Return(Some(reader.within(expr.syntax(), |this| this.convert(value, ty))))
@@ -176,6 +211,10 @@ impl Notation for C {
         let symbol = reader.symbol(name)?;
         let kind = symbol.kind(NameKind::Global);
         Some((reader.global(name, symbol), kind))
+    }
+
+    fn in_directive(reader: &Reader<'_>, name: &str) -> Option<Symbol> {
+        reader.symbol(&Symbol::macro_name(name))
     }
 
     fn constant(reader: &Reader<'_>, symbol: &Symbol) -> Option<Rational> {

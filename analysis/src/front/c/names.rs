@@ -1,6 +1,6 @@
 //! What names mean, and reading and writing through them.
 
-use tickbound_syntax::ast::{self, AstNode, Expr};
+use tickbound_syntax::ast;
 
 use super::symbols::Symbol;
 use super::types::{CType, Class, Datum, IntType, Operand};
@@ -37,6 +37,12 @@ impl Reader<'_> {
     }
 
     pub(super) fn global(&mut self, name: &str, symbol: Symbol) -> Entity {
+        let symbol = match symbol {
+            Symbol::Variable { ty, .. } if self.is_sized() && self.role(name) == Role::Plain => {
+                Symbol::Untracked(CType::Int(ty))
+            }
+            symbol => symbol,
+        };
         self.entity(name, symbol, |this, ty| this.global_variable(name, ty))
     }
 
@@ -69,9 +75,6 @@ impl Reader<'_> {
     pub(super) fn datum(&self, symbol: &Symbol) -> Datum {
         match symbol {
             Symbol::Constant(datum) => datum.clone(),
-            Symbol::Macro(it) if it.names.iter().all(|name| self.scopes.get(name).is_none()) => {
-                it.value.clone()
-            }
             Symbol::Untracked(ty) => Datum { class: Class::of(*ty), value: None },
             _ => Datum::OPAQUE,
         }
@@ -97,25 +100,27 @@ impl Reader<'_> {
         if self.notation.is_unordered && self.tree[id].kind == VariableKind::Global {
             return self.unknown_after(&[], open_order(), Class::Int(ty));
         }
-        Operand { expr: self.variable(id), class: Class::Int(ty) }
+        Operand { expr: self.with_ones(id), class: Class::Int(ty) }
     }
 
     /// What is stored in something that is not tracked is evaluated, and lost.
     pub(super) fn store(&mut self, entity: &Entity, value: Operand) -> ExprId {
         let &Entity::Variable { id, .. } = entity else { return value.expr };
+        let value = self.rejected_draw(id, value).unwrap_or(value);
         let value = match self.tracked_type(id) {
             Some(ty) => self.convert(value, ty),
             None => self.amount(value),
         };
-        self.assign(id, value)
+        let assignment = self.assign(id, value);
+        self.note_site(assignment);
+        self.clearing_one(id, assignment)
     }
 
     /// Resolves a name that is about to be changed.
     pub(super) fn target(&mut self, name: &ast::NameRef) -> Entity {
         let entity = self.meaning(name, Access::Write);
         match &entity {
-            Entity::Variable { is_const: true, .. }
-            | Entity::Other(Symbol::Constant(_) | Symbol::Macro(_)) => {
+            Entity::Variable { is_const: true, .. } | Entity::Other(Symbol::Constant(_)) => {
                 self.refuse(format!("`{}` is a constant", name.text()));
             }
             Entity::Other(Symbol::Unreadable(reason)) => self.refuse(reason),
@@ -129,24 +134,16 @@ impl Reader<'_> {
         let entity = self.meaning(name, Access::Read);
         match &entity {
             Entity::Other(Symbol::Unreadable(reason)) => self.unreadable(reason),
-            // The macro may stand for a variable, which would still be tracked.
-            Entity::Other(Symbol::Macro(it))
-                if self.notation.addressed.contains(text)
-                    && (it.value.class == Class::Opaque || !it.names.is_empty()) =>
-            {
-                self.unreadable(format!("it takes the address of the macro `{text}`"))
-            }
-            Entity::Other(Symbol::Macro(it))
-                if it.precedence.is_some_and(|own| splits(name, own)) =>
-            {
-                self.unreadable(format!("the macro `{text}` needs parentheses around its body"))
-            }
             Entity::Other(Symbol::Function(_) | Symbol::Untracked(_))
                 if (self.scopes.get(text))
                     .is_none_or(|it| matches!(it.kind, NameKind::Procedure | NameKind::Global))
                     && procedure_named(self.db, self.file, text).is_some() =>
             {
-                self.unreadable(format!("the function `{text}` is used as a value"))
+                self.presume(
+                    format!("the function `{text}` is used as a value"),
+                    format!("`{text}` costs nothing where it is called through a pointer"),
+                );
+                self.operand(Datum::OPAQUE)
             }
             _ => self.load(&entity),
         }
@@ -156,16 +153,4 @@ impl Reader<'_> {
 /// Stands in for the globals where C leaves open the order of calls that change them.
 pub(super) fn open_order() -> Chooser {
     Chooser::stand_in("the globals where C leaves the order of calls open")
-}
-
-/// Whether the operator beside a macro would take only a part of its body.
-fn splits(name: &ast::NameRef, precedence: u8) -> bool {
-    match name.syntax().parent().and_then(Expr::cast) {
-        Some(chain @ Expr::Chain(_)) => {
-            chain.operator().and_then(|it| it.precedence()) >= Some(precedence)
-        }
-        Some(Expr::Ternary(_)) => precedence == 0,
-        Some(Expr::Prefix(_) | Expr::Cast(_) | Expr::Sizeof(_)) => true,
-        _ => false,
-    }
 }

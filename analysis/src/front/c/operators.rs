@@ -4,7 +4,9 @@ use tickbound_syntax::SyntaxKind::{self, *};
 use tickbound_syntax::TextRange;
 
 use super::Reader;
+use super::forms::form;
 use super::types::{Class, IntType, Operand};
+use crate::algebra::Rational;
 use crate::ir::{self, Chooser};
 use crate::tree::{Comparison, ExprId, ExprKind, Operator, Role};
 
@@ -16,6 +18,7 @@ impl Reader<'_> {
         range: TextRange,
     ) -> Operand {
         match operands.map(|it| it.class) {
+            _ if let Some(moved) = self.pointer_arithmetic(token, operands, range) => moved,
             [Class::Opaque, _] | [_, Class::Opaque] => self.lost(&operands, Class::Opaque),
             [Class::Int(a), Class::Int(b)] if token != Slash || !self.notation.is_exact => {
                 let ty = if matches!(token, Shl | Shr) { a.promoted() } else { a.common(b) };
@@ -57,7 +60,24 @@ impl Reader<'_> {
             (Shl | Shr, _) => (token, [self.convert(left, ty), self.amount(right)], ty.in_tree()),
             _ => (token, operands.map(|it| self.convert(it, ty)), ty.in_tree()),
         };
-        Operand { expr: self.binary(self.operator(token), parts, result, range), class }
+        let expr = self.binary(self.operator(token), parts, result, range);
+        let greatest = self.constant(left).filter(|it| {
+            token == Percent && matches!(ty, IntType::Unsigned(_)) && *it == ty.range().ends()[1]
+        });
+        Operand { expr: greatest.map_or(expr, |it| self.below_half(expr, it)), class }
+    }
+
+    /// The remainder of a type's greatest value. It is below the divisor, which has been taken from
+    /// that value at least once.
+    fn below_half(&mut self, remainder: ExprId, greatest: Rational) -> ExprId {
+        if self.tree.number(remainder).is_some() {
+            return remainder;
+        }
+        let mut effects = Vec::new();
+        let id = self.pin(remainder, &mut effects);
+        effects.push(self.known(&form(id).scaled(&Rational::from(-2)).shifted(greatest)));
+        let value = self.variable(id);
+        self.after(effects, value)
     }
 
     /// Whether this is the cost variable, or a sum with it.
@@ -121,6 +141,12 @@ impl Reader<'_> {
     }
 
     pub(super) fn comparison(&mut self, comparison: Comparison, operands: [Operand; 2]) -> ExprId {
+        if let Some(condition) = self
+            .pointer_comparison(comparison, operands)
+            .or_else(|| self.draw_comparison(comparison, operands))
+        {
+            return condition;
+        }
         let choosers = operands.map(|it| self.chooser(it));
         let stands_in = choosers.iter().flatten().any(|by| **by != Chooser::Adversary);
         let is_known = choosers.iter().all(Option::is_none);

@@ -79,6 +79,7 @@ impl Reader<'_> {
         if self.notation.collected.is_some() {
             return conduct;
         }
+        conduct.effects.writes_globals = self.may_store_in(operand);
         for part in operand.syntax().descendants().filter_map(Expr::cast) {
             if let Some(target) = part.assigned() {
                 conduct.assigns = true;
@@ -86,13 +87,22 @@ impl Reader<'_> {
             }
             match &part {
                 Expr::Any(_) => conduct.effects.picks = true,
-                Expr::Name(_) => conduct.uses_globals |= self.is_tracked_global(&part),
-                Expr::Call(call) if let Some(call) = Call::new(call) => {
+                Expr::Name(_) => {
+                    conduct.uses_globals |=
+                        self.is_tracked_global(&part) || self.is_in_memory(&part)
+                }
+                Expr::Access(_) | Expr::Prefix(_) => conduct.uses_globals |= self.is_sized(),
+                Expr::Call(call)
+                    if self.callee(call).is_some()
+                        && let Some(call) = Call::new(call) =>
+                {
                     let callee = callee(self.db, self.file, &call.name, call.arity);
                     conduct.ticks |= matches!(callee, Callee::Builtin(Builtin::Tick));
                     conduct.calls_procedure |= matches!(callee, Callee::Procedure(_));
                     conduct.effects |= effects(self.db, self.file, &call);
                 }
+                // It goes through a pointer.
+                Expr::Call(_) => conduct.effects |= Effects::UNKNOWN,
                 _ => {}
             }
         }

@@ -2,7 +2,7 @@
 
 use tickbound_syntax::SyntaxKind::{self, *};
 use tickbound_syntax::TextRange;
-use tickbound_syntax::ast::{self, Expr};
+use tickbound_syntax::ast::{self, AstNode, Expr};
 
 use super::Reader;
 use super::types::{Class, IntType, Operand};
@@ -10,10 +10,12 @@ use crate::algebra::Rational;
 use crate::front::file::Callee;
 use crate::front::reader::{RANDOM_BITS, pair, range_of, share_of_rand_max, spelling};
 use crate::ir::{self, Chooser, Interval};
-use crate::tree::{ExprId, ExprKind, Operator, Sampler};
+use crate::tree::{Comparison, Expr as Typed, ExprId, ExprKind, Operator, Sampler, VariableId};
 
 /// So few bits make a coin that is far from ideal if one side is rarer than 2 to the minus this.
 const RAREST: u32 = 20;
+
+const MAX_DENOMINATOR: i64 = 100;
 
 fn power_of_two(exponent: u32) -> Rational {
     Rational::from(2).pow(exponent)
@@ -23,6 +25,15 @@ fn power_of_two(exponent: u32) -> Rational {
 pub(super) fn is_ideal(chance: &Rational) -> bool {
     let least = power_of_two(RAREST).recip();
     (&least..=&(Rational::ONE - &least)).contains(&chance)
+}
+
+/// The share as it was meant, if it is a short fraction that `RAND_MAX / 4` or the like has rounded.
+fn simplest(share: Rational) -> Rational {
+    let near = |below: i64| {
+        (&share * Rational::from(below) + Rational::new(1, 2)).floor() / Rational::from(below)
+    };
+    let is_near = |it: &Rational| (it - &share).abs() * power_of_two(RANDOM_BITS) <= Rational::ONE;
+    (1..=MAX_DENOMINATOR).map(near).find(is_near).unwrap_or(share)
 }
 
 /// A comparison of a draw with a limit, as it is written.
@@ -64,10 +75,77 @@ impl Reader<'_> {
     }
 
     /// A call of `rand` or its like, whose result has the type `ty`.
-    pub(super) fn draw(&mut self, ty: IntType) -> Operand {
+    pub(super) fn draw(&mut self, ty: IntType, bits: u32) -> Operand {
         let kind = ExprKind::Draw { phrase: self.phrase() };
-        let expr = self.tree.add(kind, ir::Type::Within(Interval::unsigned(RANDOM_BITS)));
+        let expr = self.tree.add(kind, ir::Type::Within(Interval::unsigned(bits)));
         Operand { expr, class: Class::Int(ty) }
+    }
+
+    /// How many values an operand can take, if it is a call of `rand` or its like.
+    fn outcomes(&self, operand: Operand) -> Option<Rational> {
+        let Typed { kind: ExprKind::Draw { .. }, ty, .. } = &self.tree[operand.expr] else {
+            return None;
+        };
+        Some(&ty.interval()?.ends()[1] + Rational::ONE)
+    }
+
+    /// `rand() < cut`, for a constant `cut`.
+    pub(super) fn draw_comparison(
+        &mut self,
+        comparison: Comparison,
+        [left, right]: [Operand; 2],
+    ) -> Option<ExprId> {
+        let (outcomes, cut, comparison) = match self.outcomes(left) {
+            Some(outcomes) => (outcomes, self.constant(right)?, comparison),
+            None => (self.outcomes(right)?, self.constant(left)?, comparison.mirrored()),
+        };
+        let is_below = comparison.is_below()?;
+        let is_inclusive = matches!(comparison, Comparison::AtMost | Comparison::Greater);
+        let share = Some(simplest((cut + Rational::from(i64::from(is_inclusive))) / outcomes))
+            .filter(is_ideal)?;
+        let (share, range) = (self.number(share, ir::Type::Real), self.at.as_ref()?.text_range());
+        let coin = self.coin(share, range);
+        Some(if is_below { coin } else { self.not(coin) })
+    }
+
+    /// The draw of `do r = rand(); while (r >= limit);`, which rejects some of its values.
+    pub(super) fn rejected_draw(&mut self, target: VariableId, value: Operand) -> Option<Operand> {
+        let (outcomes, Class::Int(ty)) = (self.outcomes(value)?, value.class) else { return None };
+        let (at, name) = (self.at.clone()?, &self.tree[target].name);
+        let repeated = at.ancestors().find(|it| matches!(it.kind(), DoStmt | WhileStmt))?;
+        let test = repeated.children().find_map(ast::Condition::cast)?.expr()?;
+        let (drawn, _) = [Greater, GreaterEq].into_iter().find_map(|it| pair(&test, it))?;
+        let drawn = drawn.without_parens();
+        if drawn.assigned().unwrap_or(drawn).as_name()?.text() != &**name {
+            return None;
+        }
+        let last = (&outcomes - Rational::ONE).to_string();
+        let end = self.integer(outcomes);
+        Some(self.draw_below(end, last, ty, at.text_range()))
+    }
+
+    /// `(int) (drand48() * n)`, which is not followed for a negative `n`. With `None`, nothing has been read.
+    pub(super) fn scaled_draw(&mut self, product: &Expr, ty: IntType) -> Option<Operand> {
+        let (left, right) = pair(product, Star)?;
+        let (draw, count) = if self.is_unit_draw(&left) { (left, right) } else { (right, left) };
+        let is_count =
+            matches!(count, Expr::Literal(_) | Expr::Name(_)) && self.is_unit_draw(&draw);
+        // With a `float`, or a division by `RAND_MAX` itself, the product may be `n`.
+        if !is_count || !self.calls(&draw, "drand48") || ty.bits() < 32 {
+            return None;
+        }
+        let value = self.value(&count);
+        let Class::Int(own @ IntType::Signed(..=32)) = value.class else { return None };
+        let (range, limit) = (range_of(product), self.convert(value, own));
+        let limits = [self.absolute(limit, ir::Type::Integer), self.integer(1)];
+        let end = self.binary(Operator::Max, limits, ir::Type::Integer, range);
+        let drawn =
+            self.draw_below(end, format!("({} - 1)", spelling(&count)), IntType::INT, range);
+        let (again, zero) = (self.value(&count).expr, self.integer(0));
+        let is_negative = self.compare(Comparison::Less, again, zero);
+        let unknown = self.unknown(Chooser::StandIn(self.phrase()), IntType::INT.in_tree());
+        let expr = self.conditional(is_negative, [unknown, drawn.expr], IntType::INT.in_tree());
+        Some(Operand { expr: self.convert(Operand { expr, ..drawn }, ty), class: Class::Int(ty) })
     }
 
     /// `rand() % k`, or `rand() & mask` either way round.
@@ -93,7 +171,7 @@ impl Reader<'_> {
             // A modulus beyond the draw's range leaves the draw as it is.
             let modulus = self.convert(operand, ty);
             let limits =
-                [self.absolute(modulus, ty.in_tree()), self.integer(power_of_two(RANDOM_BITS))];
+                [self.absolute(modulus, ty.in_tree()), self.integer(self.outcomes(left.1)?)];
             let end = self.binary(Operator::Min, limits, ty.in_tree(), range);
             (end, format!("(abs({}) - 1)", spelling(syntax)))
         };

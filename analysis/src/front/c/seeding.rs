@@ -10,7 +10,9 @@ use tickbound_syntax::{SyntaxKind, SyntaxNode, TextRange};
 
 use super::library::Generator;
 use crate::db::{Db, SourceFile};
-use crate::front::file::{Call, Callee, Procedure, callee, callees, components, procedures, usage};
+use crate::front::file::{
+    Call, Callee, Procedure, callee, callees, components, definitions, usage,
+};
 use crate::ir::Name;
 
 /// What a call may do to one generator. A name is that of the function which seeds it.
@@ -40,12 +42,12 @@ pub(super) fn doubt<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<N
 fn reseeded<'db>(db: &'db dyn Db, file: SourceFile) -> FxHashMap<Procedure<'db>, Name> {
     let mut reseeded = FxHashMap::default();
     for generator in Generator::ALL {
-        let mut calls = procedures(db, file).iter().flat_map(|&it| &usage(db, it).calls);
+        let mut calls = definitions(db, file).iter().flat_map(|&it| &usage(db, it).calls);
         if !calls.any(|call| generator.is_seeded_by(&call.name)) {
             continue;
         }
         let conducts = Survey { db, file, generator }.conducts();
-        let mut pending: Vec<_> = (procedures(db, file).iter())
+        let mut pending: Vec<_> = (definitions(db, file).iter())
             .filter_map(|it| Some((*it, conducts[it].seeds_after_drawing.clone()?)))
             .collect();
         while let Some((procedure, seeder)) = pending.pop() {

@@ -1,6 +1,9 @@
 //! Reads the type that the words of a declaration spell.
 
-use tickbound_syntax::ast;
+use tickbound_syntax::SyntaxKind::{
+    Attribute, Colon, Dimension, Ident, LParen, ModifierKw, ParamList, Star,
+};
+use tickbound_syntax::ast::{self, AstNode, Shape};
 
 use super::symbols::Symbol;
 use super::types::{CType, Datum, IntType};
@@ -23,6 +26,26 @@ pub(super) struct Specifiers {
     pub is_unknown_name: bool,
 }
 
+/// What the stars and dimensions of a declarator make of a type. For a function, that of its result.
+pub(super) fn derived(base: CType, declarator: &ast::Declarator) -> CType {
+    let (mut ty, mut is_nested) = (base, false);
+    for part in declarator.syntax().children_with_tokens() {
+        match part.kind() {
+            Star if is_nested => return CType::Opaque,
+            Star => ty = ty.derived(false),
+            Dimension => ty = ty.derived(true),
+            LParen => is_nested = true,
+            ModifierKw
+                if !part.to_string().contains("volatile") && part.to_string() != "_Atomic" => {}
+            // An attribute may change the type, and so may a macro that is not known.
+            ModifierKw | Attribute | Ident | Colon => return CType::Opaque,
+            ParamList if declarator.shape() != Shape::Function => return CType::Opaque,
+            _ => {}
+        }
+    }
+    ty
+}
+
 impl Reader<'_> {
     /// The type of a parameter, a cast or a function's result.
     pub(super) fn type_of(
@@ -36,8 +59,7 @@ impl Reader<'_> {
         if lengths.any(|it| it.calls_or_assigns()) {
             self.refuse("the length of an array in a type has an effect");
         }
-        let is_derived = |it: ast::Declarator| it.is_indirect() || it.dimensions().next().is_some();
-        if declarator.is_some_and(is_derived) { CType::Opaque } else { ty }
+        declarator.map_or(ty, |it| derived(ty, &it))
     }
 
     /// The type in a cast, `sizeof` or `va_arg`. A name in it is a macro, as in `(unsigned WIDE)`.
@@ -55,11 +77,13 @@ impl Reader<'_> {
         let enumeration = syntax.as_ref().and_then(ast::Type::enumeration);
         let enum_type = enumeration.as_ref().map(|it| self.enumeration(it));
         let has_base = words.iter().any(|it| it.kind() == tickbound_syntax::SyntaxKind::TypeKw);
-        let untracked =
-            ["float", "double", "_Complex", "__int128", "volatile", "__volatile__", "_Atomic"];
+        let untracked = ["_Complex", "__int128", "volatile", "__volatile__", "_Atomic"];
+        let record = syntax.as_ref().and_then(|it| self.record(it));
         let ty = match &names[..] {
             _ if untracked.into_iter().any(has) => CType::Opaque,
+            _ if let Some(record) = record => CType::Record(record),
             _ if syntax.as_ref().is_some_and(ast::Type::is_compound) => CType::Opaque,
+            [] if has("float") || has("double") => CType::Floating,
             [name] if !has_base && enumeration.is_none() => self.named_type(name),
             // A macro of a header stands among the words.
             [_, ..] => CType::Opaque,
@@ -97,7 +121,9 @@ impl Reader<'_> {
                     .map(|it| it.text())
                     .filter(|&it| it != "static")
                     .eq(["const", "double"]),
-            is_unknown_name: ty == CType::Opaque && words.is_empty() && names.len() == 1,
+            is_unknown_name: matches!(ty, CType::Opaque | CType::Unknown)
+                && words.is_empty()
+                && names.len() == 1,
         }
     }
 
@@ -109,7 +135,7 @@ impl Reader<'_> {
         };
         match self.lookup(text) {
             Some(Entity::Other(Symbol::Type(ty))) => ty,
-            None if !is_value() => library::standard_type(text).map_or(CType::Opaque, CType::Int),
+            None if !is_value() => library::standard_type(text).map_or(CType::Unknown, CType::Int),
             // The parser took `a * b;` or `(a) - b` for a declaration or a cast.
             _ => {
                 self.refuse(format!("`{text}` stands where a type should"));

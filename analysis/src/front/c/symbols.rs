@@ -1,10 +1,8 @@
 //! The names that a file declares outside its functions.
 
-use std::collections::BTreeSet;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::types::{CType, Datum, IntType};
+use super::types::{CType, Datum, IntType, RecordId};
 use crate::algebra::Rational;
 use crate::front::notes::NameKind;
 use crate::ir::Name;
@@ -17,29 +15,15 @@ pub(crate) enum Symbol {
         is_const: bool,
     },
     Constant(Datum),
-    Macro(Macro),
     /// An object that reads as unknown.
     Untracked(CType),
     /// An array, with its length where that is known.
-    Array(Option<Rational>),
+    Array(Option<Rational>, CType),
     Type(CType),
     /// A prototype, with the type of its result.
     Function(CType),
     /// Whatever uses this name cannot be analysed, for this reason.
     Unreadable(String),
-}
-
-/// A macro that stands for an expression without effects.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Macro {
-    /// With the names as the file's top level means them.
-    pub value: Datum,
-    /// The names that the value depends on, through other macros too. A local may hide them.
-    pub names: BTreeSet<Name>,
-    /// Of its operator, if the body is not in parentheses.
-    pub precedence: Option<u8>,
-    /// Whether the body is one name, which could be assigned to.
-    pub is_name: bool,
 }
 
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -49,6 +33,8 @@ pub(crate) struct Symbols {
     pub settled: FxHashSet<Name>,
     /// The globals whose value at the start of `main` is in doubt.
     pub doubtful: FxHashSet<Name>,
+    /// The globals whose address may be taken.
+    pub addressed: FxHashSet<Name>,
     /// The functions that the rest of the file puts in doubt, each with the reason.
     pub refusals: FxHashMap<Name, String>,
 }
@@ -59,10 +45,20 @@ impl Symbol {
         format!("enum {tag}").into()
     }
 
+    /// The same for a macro.
+    pub(super) fn macro_name(name: &str) -> Name {
+        format!("#{name}").into()
+    }
+
+    /// The same for a field.
+    pub(super) fn field_name(record: RecordId, field: &str) -> Name {
+        format!("{:x}.{field}", record.0).into()
+    }
+
     /// `variable` is the kind that a variable has here.
     pub(super) fn kind(&self, variable: NameKind) -> NameKind {
         match self {
-            Self::Constant(_) | Self::Macro(_) => NameKind::Constant,
+            Self::Constant(_) => NameKind::Constant,
             Self::Function(_) => NameKind::Procedure,
             _ => variable,
         }
@@ -78,7 +74,7 @@ impl Symbols {
         }
     }
 
-    /// C may declare a name again, and each branch of an `#if` may define it in its own way.
+    /// C may declare a name again.
     pub(crate) fn declare(&mut self, name: &str, symbol: Symbol, has_value: bool) {
         let settles = has_value || !matches!(symbol, Symbol::Variable { .. });
         let was_settled = self.settled.contains(name);
@@ -88,6 +84,12 @@ impl Symbols {
             (_, new @ Symbol::Unreadable(_)) => new,
             (Some(old), new) if old == new && !(has_value && was_settled) => new,
             (Some(Symbol::Variable { is_const: true, .. }), new) if !was_settled => new,
+            (Some(Symbol::Array(old, a)), Symbol::Array(new, b))
+                if a == b && old.is_none() != new.is_none() =>
+            {
+                Symbol::Array(old.or(new), a)
+            }
+            (Some(Symbol::Untracked(a)), Symbol::Untracked(b)) if a == b => Symbol::Untracked(a),
             (_, Symbol::Function(_)) => Symbol::Function(CType::Opaque),
             (_, Symbol::Type(_)) => Symbol::Type(CType::Opaque),
             _ => Symbol::Untracked(CType::Opaque),

@@ -1,10 +1,8 @@
 //! Searches of C's tokens, which stay safe where the parser is lost.
 
 use rustc_hash::FxHashSet;
+use tickbound_syntax::Dialect;
 use tickbound_syntax::SyntaxKind::{self, *};
-use tickbound_syntax::{Dialect, PreprocessorLine};
-
-use super::symbols::Symbol;
 
 pub(super) fn significant(text: &str) -> impl Iterator<Item = (SyntaxKind, &str)> {
     tickbound_syntax::tokens(text, Dialect::C).filter(|token| !token.0.is_trivia())
@@ -14,18 +12,14 @@ pub(super) fn names(text: &str) -> impl Iterator<Item = &str> {
     significant(text).filter(|token| token.0 == Ident).map(|token| token.1)
 }
 
-pub(super) fn lines(text: &str) -> impl Iterator<Item = PreprocessorLine> {
-    let tokens = tickbound_syntax::tokens(text, Dialect::C);
-    tokens.filter(|token| token.0 == Preprocessor).map(|token| PreprocessorLine::new(token.1))
-}
-
-/// The tokens outside any braces.
-pub(super) fn outermost(text: &str) -> impl Iterator<Item = (SyntaxKind, &str)> {
-    let mut depth = 0;
-    significant(text).filter(move |&(kind, _)| {
-        depth += i32::from(kind == LBrace) - i32::from(kind == RBrace);
-        depth <= 0
-    })
+/// How many more braces a text opens than it closes. C never sees those of `extern "C"`.
+pub(super) fn open_braces(text: &str) -> isize {
+    let (mut count, mut previous) = (0, End);
+    for (kind, _) in significant(text) {
+        count += isize::from(kind == LBrace && previous != Text) - isize::from(kind == RBrace);
+        previous = kind;
+    }
+    count
 }
 
 /// The names that stand before a `(`, in parentheses or not.
@@ -52,45 +46,17 @@ pub(super) fn defined_enums(text: &str) -> impl Iterator<Item = &str> {
 }
 
 /// The names after an `&` that may be the address operator.
-pub(super) fn addressed(text: &str, symbol: impl Fn(&str) -> Option<Symbol>) -> FxHashSet<&str> {
-    // A macro may stand for a cast, and a `)` may end one.
-    let is_operand = |(kind, token)| match kind {
-        Ident => match symbol(token) {
-            Some(Symbol::Macro(it)) => it.value.constant().is_some(),
-            other => !matches!(other, Some(Symbol::Unreadable(_))),
-        },
-        _ => matches!(kind, Number | Character | RBracket),
-    };
-    let mut names = FxHashSet::default();
-    let (mut previous, mut after_ampersand) = ((Semicolon, ";"), false);
+pub(super) fn addressed(text: &str) -> FxHashSet<&str> {
+    let (mut names, mut previous, mut after_ampersand) = (FxHashSet::default(), Semicolon, false);
     for (kind, token) in significant(text) {
         if kind == Ident && after_ampersand {
             names.insert(token);
         }
-        after_ampersand = kind == Amp && !is_operand(previous)
+        // A `)` may end a cast.
+        let is_after_operand = matches!(previous, Ident | Number | Character | RBracket);
+        after_ampersand = kind == Amp && !is_after_operand
             || matches!(kind, LParen | ModifierKw) && after_ampersand;
-        previous = (kind, token);
+        previous = kind;
     }
     names
-}
-
-/// Why this C text cannot be taken as it stands: it has an `#if`, or a word that is a macro.
-pub(super) fn unreadable_word(
-    text: &str,
-    symbol: impl Fn(&str) -> Option<Symbol>,
-) -> Option<String> {
-    let mut seen = FxHashSet::default();
-    tickbound_syntax::tokens(text, Dialect::C).find_map(|(kind, token)| {
-        if kind == Preprocessor {
-            return match &*PreprocessorLine::new(token).word {
-                "define" | "undef" | "pragma" | "line" | "warning" | "" => None,
-                word => Some(format!("it has an `#{word}` inside")),
-            };
-        }
-        let is_new_word = (kind == Ident || kind.is_keyword()) && seen.insert(token);
-        match is_new_word.then(|| symbol(token))?? {
-            Symbol::Unreadable(reason) => Some(reason),
-            _ => None,
-        }
-    })
 }

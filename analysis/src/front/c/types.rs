@@ -4,15 +4,110 @@ use crate::algebra::Rational;
 use crate::ir::{Interval, Type};
 use crate::tree::ExprId;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum CType {
     Void,
     Int(IntType),
     /// A parameter that is [a chance](super::chances).
     Chance,
-    /// A pointer, a float, a structure, or a type that the file does not define.
+    Floating,
+    Record(RecordId),
+    /// A pointer or an array.
+    Pointer(Pointer),
+    /// A type that nothing declares, which a missing header may.
+    Unknown,
+    /// One whose values are never followed, such as a `volatile` one or a member of a `union`.
     #[default]
     Opaque,
+}
+
+/// A hash of the tag of a `struct` or `union`, or else of its fields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct RecordId(pub u64);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Pointer {
+    /// How many stars and dimensions lead to the target.
+    depth: u8,
+    /// How many of the outermost are dimensions.
+    arrays: u8,
+    target: Target,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Target {
+    Void,
+    Int(IntType),
+    Floating,
+    Record(RecordId),
+    Unknown,
+    Opaque,
+}
+
+impl CType {
+    /// A pointer to this, or an array of it.
+    pub(super) fn derived(self, is_array: bool) -> Self {
+        let target = match self {
+            Self::Pointer(Pointer { depth, arrays, target }) => {
+                let arrays = if is_array { arrays.saturating_add(1) } else { 0 };
+                return Self::Pointer(Pointer { depth: depth.saturating_add(1), arrays, target });
+            }
+            Self::Void => Target::Void,
+            Self::Int(ty) => Target::Int(ty),
+            Self::Chance | Self::Floating => Target::Floating,
+            Self::Record(id) => Target::Record(id),
+            Self::Unknown => Target::Unknown,
+            Self::Opaque => Target::Opaque,
+        };
+        Self::Pointer(Pointer { depth: 1, arrays: is_array.into(), target })
+    }
+
+    /// What it points to.
+    pub(super) fn element(self) -> Self {
+        match self {
+            Self::Pointer(Pointer { depth: 1, target, .. }) => match target {
+                Target::Void => Self::Void,
+                Target::Int(ty) => Self::Int(ty),
+                Target::Floating => Self::Floating,
+                Target::Record(id) => Self::Record(id),
+                Target::Unknown => Self::Unknown,
+                Target::Opaque => Self::Opaque,
+            },
+            Self::Pointer(Pointer { depth, arrays, target }) => Self::Pointer(Pointer {
+                depth: depth - 1,
+                arrays: arrays.saturating_sub(1),
+                target,
+            }),
+            Self::Unknown => Self::Unknown,
+            _ => Self::Opaque,
+        }
+    }
+
+    pub(super) fn is_array(self) -> bool {
+        matches!(self, Self::Pointer(Pointer { arrays: 1.., .. }))
+    }
+
+    /// The pointer that an array stands for.
+    pub(super) fn decayed(self) -> Self {
+        match self {
+            Self::Pointer(it) => Self::Pointer(Pointer { arrays: 0, ..it }),
+            _ => self,
+        }
+    }
+
+    pub(super) fn is_character(self) -> bool {
+        matches!(self, Self::Int(Char | Signed(8) | Unsigned(8)))
+    }
+
+    /// Whether both are pointers, and adding 1 moves them equally far.
+    pub(super) fn steps_like(self, other: Self) -> bool {
+        let is_byte = |it: Self| it == Self::Void || it.is_character();
+        let (a, b) = (self.element(), other.element());
+        let is_sized =
+            !matches!(a, Self::Opaque | Self::Unknown | Self::Floating | Self::Pointer(_));
+        matches!((self, other), (Self::Pointer(_), Self::Pointer(_)))
+            && (is_byte(a) && is_byte(b) || a == b && is_sized)
+    }
 }
 
 /// With the widths of 64-bit Linux and macOS.
@@ -125,7 +220,7 @@ impl Class {
     pub(super) fn of(ty: CType) -> Self {
         match ty {
             CType::Int(ty) => Self::Int(ty),
-            CType::Void | CType::Chance | CType::Opaque => Self::Opaque,
+            _ => Self::Opaque,
         }
     }
 

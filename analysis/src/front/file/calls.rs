@@ -7,10 +7,11 @@ use rustc_hash::FxHashMap;
 use tickbound_syntax::ast::{self, AstNode};
 
 use super::mentions::{Call, usage};
-use super::outline::{Procedure, procedure_named, procedures};
-use crate::db::{Db, SourceFile, parse};
+use super::outline::{Procedure, definitions, procedure_named};
+use crate::db::{Db, SourceFile};
 use crate::front::builtins::{Builtin, Function};
 use crate::front::conventions::Conventions;
+use crate::preprocess::parse;
 
 pub(in crate::front) enum Callee<'db> {
     Procedure(Procedure<'db>),
@@ -69,10 +70,7 @@ pub(in crate::front) struct Components<'db> {
 }
 
 #[salsa::tracked(returns(deref))]
-pub(in crate::front) fn callees<'db>(
-    db: &'db dyn Db,
-    procedure: Procedure<'db>,
-) -> Vec<Procedure<'db>> {
+pub(crate) fn callees<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Vec<Procedure<'db>> {
     let file = procedure.file(db);
     let initial = if procedure.name(db) == "main" { initial_calls(db, file) } else { &[] };
     let calls = usage(db, procedure).calls.iter().chain(initial);
@@ -95,8 +93,8 @@ fn initial_calls(db: &dyn Db, file: SourceFile) -> Vec<Call> {
 pub(in crate::front) fn components<'db>(db: &'db dyn Db, file: SourceFile) -> Components<'db> {
     let mut graph = DiGraph::<Procedure<'db>, ()>::new();
     let nodes: FxHashMap<_, NodeIndex> =
-        procedures(db, file).iter().map(|&it| (it, graph.add_node(it))).collect();
-    for caller in procedures(db, file) {
+        definitions(db, file).iter().map(|&it| (it, graph.add_node(it))).collect();
+    for caller in definitions(db, file) {
         for callee in callees(db, *caller) {
             graph.add_edge(nodes[caller], nodes[callee], ());
         }
@@ -118,7 +116,7 @@ pub(in crate::front) fn components<'db>(db: &'db dyn Db, file: SourceFile) -> Co
 pub(crate) fn group<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Arc<Group<'db>> {
     if let Some(original) = procedure.original(db) {
         let Group { members, is_recursive } = group(db, original);
-        let members = members.iter().map(|it| it.squared(db)).collect();
+        let members = members.iter().map(|it| it.twin(db, procedure.kind(db).clone())).collect();
         return Arc::new(Group { members, is_recursive: *is_recursive });
     }
     let components = components(db, procedure.file(db));
@@ -127,10 +125,10 @@ pub(crate) fn group<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Arc<Grou
 
 #[salsa::tracked(returns(copy))]
 fn is_called<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> bool {
-    procedures(db, procedure.file(db)).iter().any(|&it| callees(db, it).contains(&procedure))
+    definitions(db, procedure.file(db)).iter().any(|&it| callees(db, it).contains(&procedure))
 }
 
 /// Whether it is a `main` that nothing calls, and so starts from the globals' first values.
 pub(crate) fn starts_program(db: &dyn Db, procedure: Procedure<'_>) -> bool {
-    procedure.name(db) == "main" && !is_called(db, procedure.original(db).unwrap_or(procedure))
+    procedure.name(db) == "main" && !is_called(db, procedure.plain(db))
 }

@@ -6,11 +6,12 @@ use tickbound_syntax::ast::{self, AstNode};
 use super::calls::{Callee, callee};
 use super::directives::{Directive, Found, directives};
 use super::mentions::usage;
-use super::outline::procedures;
-use crate::db::{CostModel, Db, SourceFile, parse};
+use super::outline::definitions;
+use crate::db::{CostModel, Db, SourceFile};
 use crate::front::conventions::Conventions;
 use crate::front::notes::{Diagnostic, Severity};
 use crate::ir::Name;
+use crate::preprocess::parse;
 
 /// The model of the options, else of a directive, else the one that the file's text suggests.
 #[salsa::tracked]
@@ -18,7 +19,7 @@ pub fn cost_model(db: &dyn Db, file: SourceFile) -> CostModel {
     if let Some(model) = chosen(db, file) {
         return model.clone();
     }
-    let usages = || procedures(db, file).iter().map(|&procedure| usage(db, procedure));
+    let usages = || definitions(db, file).iter().map(|&procedure| usage(db, procedure));
     let ticks = usages().flat_map(|it| &it.calls).any(|it| (&*it.name, it.arity) == ("tick", 1));
     if ticks && matches!(callee(db, file, "tick", 1), Callee::Builtin(_)) {
         return CostModel::Ticks;
@@ -49,7 +50,7 @@ pub fn worst_case(db: &dyn Db, file: SourceFile) -> bool {
 /// A misspelt cost variable would make every bound 0 without a word.
 pub(in crate::front) fn unused_cost_variable(db: &dyn Db, file: SourceFile) -> Option<Diagnostic> {
     let CostModel::Variable(name) = chosen(db, file)? else { return None };
-    if procedures(db, file).iter().any(|&it| usage(db, it).written.contains(name.as_str())) {
+    if definitions(db, file).iter().any(|&it| usage(db, it).written.contains(name.as_str())) {
         return None;
     }
     let range = cost_directive(db, file).map(|(found, _)| found.place.comment);
@@ -59,7 +60,7 @@ pub(in crate::front) fn unused_cost_variable(db: &dyn Db, file: SourceFile) -> O
 
 #[salsa::tracked]
 fn read_names(db: &dyn Db, file: SourceFile) -> FxHashSet<Name> {
-    let inside = procedures(db, file).iter().flat_map(|&it| usage(db, it).read.iter().cloned());
+    let inside = definitions(db, file).iter().flat_map(|&it| usage(db, it).read.iter().cloned());
     let declarations = parse(db, file).syntax().children().filter_map(ast::Declaration::cast);
     let outside =
         declarations.flat_map(|it| it.syntax().descendants()).filter_map(ast::NameRef::cast);
@@ -70,4 +71,10 @@ fn read_names(db: &dyn Db, file: SourceFile) -> FxHashSet<Name> {
 #[salsa::tracked(returns(copy))]
 pub(in crate::front) fn is_read(db: &dyn Db, file: SourceFile, name: Name) -> bool {
     read_names(db, file).contains(&name)
+}
+
+/// Whether the file uses one of its procedures as a value, so that a pointer may lead to it.
+#[salsa::tracked(returns(copy))]
+pub(in crate::front) fn has_callbacks(db: &dyn Db, file: SourceFile) -> bool {
+    definitions(db, file).iter().any(|it| read_names(db, file).contains(it.name(db)))
 }

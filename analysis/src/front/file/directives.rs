@@ -3,12 +3,11 @@
 use tickbound_syntax::ast::{self, AstNode, Shape};
 use tickbound_syntax::{Dialect, SyntaxKind, SyntaxNode, TextLen, TextRange, TextSize};
 
-use crate::db::{CostModel, Db, MAX_DEGREE, SourceFile, parse};
+use crate::db::{CostModel, Db, MAX_DEGREE, SourceFile};
 use crate::front::conventions::Conventions;
 use crate::front::notes::{Diagnostic, Severity};
-use crate::ir::Percentile;
+use crate::preprocess::{self, DIRECTIVE_MARK as MARK, parse};
 
-const MARK: &str = "tickbound:";
 const WORDS: [&str; 6] = ["cost", "worst-case", "degree", "hint", "budget", "at"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -75,21 +74,23 @@ pub(in crate::front) fn unreadable_directives(
 /// Searches the text, which is much quicker than a walk of the tree.
 #[salsa::tracked(returns(deref))]
 fn scan(db: &dyn Db, file: SourceFile) -> Vec<Result<Found, Diagnostic>> {
-    let (text, root) = (file.text(db), parse(db, file).syntax());
+    let (text, root) = (preprocess::text(db, file), parse(db, file).syntax());
     let mut marks = text[..root.text_range().len().into()].match_indices(MARK).peekable();
     if marks.peek().is_none() {
         return Vec::new();
     }
-    let items: Vec<_> = root.children().collect();
+    let origins = preprocess::origins(db, file);
+    let is_own = |item: &SyntaxNode| !origins.is_from_header(item.text_range().start());
+    let items: Vec<_> = root.children().filter(is_own).collect();
     let breaks: Vec<_> = text.match_indices(is_line_break).map(|(at, _)| at).collect();
-    let top = items.first().map_or(text, |item| &text[..item.text_range().start().into()]);
-    let top_end = last_blank_line(top);
+    let first = items.first().map(|item| origins.locate(item.text_range()).start());
+    let top_end = last_blank_line(first.map_or(file.text(db), |it| &file.text(db)[..it.into()]));
     let found = marks.filter_map(|(start, _)| {
         let mark = TextRange::at(TextSize::new(start as u32), MARK.text_len());
         let token = root.covering_element(mark).into_token();
         let comment = token.filter(|it| it.kind() == SyntaxKind::Comment)?.text_range();
         let extent = extent(text, comment, mark)?;
-        let is_set_apart = usize::from(comment.end()) <= top_end;
+        let is_set_apart = usize::from(origins.locate(comment).end()) <= top_end;
         let owner = if is_set_apart {
             Owner::File
         } else {
@@ -204,7 +205,7 @@ fn read(
 /// An input may have such a name too, but in no formula does a number follow it.
 fn is_percentile(argument: &str) -> bool {
     argument.split_once(char::is_whitespace).is_some_and(|(word, rest)| {
-        Percentile::ALL.iter().any(|it| it.name() == word)
+        word.strip_prefix('p').is_some_and(|it| it.parse::<f64>().is_ok())
             && rest.trim_start().starts_with(|it: char| it.is_ascii_digit())
     })
 }

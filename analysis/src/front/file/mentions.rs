@@ -35,8 +35,13 @@ pub(in crate::front) struct Usage {
     /// A statement such as `x = x + 1` does not count as a read of `x`.
     pub read: FxHashSet<Name>,
     pub written: FxHashSet<Name>,
+    /// The fields that are assigned to and the arrays whose elements are, and whether anything but a name is.
+    pub written_parts: FxHashSet<Name>,
+    pub writes_objects: bool,
     /// The variables that something is added to.
     pub raised: FxHashSet<Name>,
+    /// Whether something other than a name is called.
+    pub calls_through_pointer: bool,
 }
 
 #[salsa::tracked]
@@ -57,6 +62,7 @@ pub(in crate::front) fn usage<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -
             }
             Some(Expr::Call(call)) => {
                 usage.calls.extend(Call::new(&call));
+                usage.calls_through_pointer |= call.name().is_none();
                 not_read.extend(call.name().map(|name| name.syntax().text_range()));
             }
             Some(expr) => usage.update(&expr, &mut not_read),
@@ -75,7 +81,19 @@ fn add(names: &mut FxHashSet<Name>, name: &ast::NameRef) {
 impl Usage {
     fn update(&mut self, expr: &Expr, not_read: &mut FxHashSet<TextRange>) {
         use SyntaxKind::*;
-        let Some(target) = expr.assigned().and_then(|target| target.as_name()) else { return };
+        let Some(target) = expr.assigned() else { return };
+        let Some(target) = target.as_name() else {
+            self.writes_objects = true;
+            let mut part = target.without_parens();
+            while let (Expr::Access(access), Some(LBracket)) = (&part, part.operator())
+                && let Some(array) = access.parts().next()
+            {
+                part = array.without_parens();
+            }
+            let is_named = matches!(part, Expr::Access(_) | Expr::Name(_));
+            let name = part.syntax().last_token().filter(|it| is_named && it.kind() == Ident);
+            return self.written_parts.extend(name.map(|it| it.text().into()));
+        };
         let operator = expr.operator();
         let own_term = match expr {
             Expr::Assign(assign) if operator == Some(Eq) => {

@@ -4,16 +4,17 @@
 mod calls;
 mod cost;
 mod directives;
+mod dormant;
 mod mentions;
 mod outline;
 
-pub(crate) use calls::group;
 pub(crate) use calls::starts_program;
-pub(super) use calls::{Callee, callee, callees, components};
+pub(super) use calls::{Callee, callee, components};
+pub(crate) use calls::{callees, group};
 pub use cost::{cost_model, worst_case};
-pub(super) use cost::{is_read, unused_cost_variable};
+pub(super) use cost::{has_callbacks, is_read, unused_cost_variable};
 pub(super) use directives::{Directive, directives, unreadable_directives};
 pub(super) use mentions::{Call, usage};
-pub(crate) use outline::procedure_named;
+pub(crate) use outline::{Kind, definitions, procedure_named};
 pub(super) use outline::{Place, error_in};
 pub use outline::{Procedure, procedures};

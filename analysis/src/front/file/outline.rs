@@ -7,9 +7,12 @@ use tickbound_syntax::{
 };
 
 use super::directives::{self, Directive, DirectivePlace, Owner};
-use crate::db::{Db, SourceFile, parse};
+use super::dormant;
+use crate::db::{Db, SourceFile};
+use crate::front::Plans;
 use crate::front::conventions::Conventions;
 use crate::ir::Name;
+use crate::preprocess::{self, Origins, parse};
 
 /// A procedure, known by its file and its name. It stays the same one as it is edited or moved.
 #[salsa::tracked(debug)]
@@ -18,13 +21,25 @@ pub struct Procedure<'db> {
     pub file: SourceFile,
     #[returns(deref)]
     pub name: std::sync::Arc<str>,
-    /// For a [squared](Self::squared) procedure, the one of the source.
+    /// For a [twin](Self::twin), the procedure of the source.
     #[returns(copy)]
     pub(crate) original: Option<Procedure<'db>>,
+    pub(crate) kind: Kind,
     #[tracked]
     pub(in crate::front) source: Source,
     #[tracked]
     pub(in crate::front) place: Place,
+}
+
+/// A procedure of the source, or a *twin* of one: the same text, read in another way. A twin calls
+/// the twins of its callees.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Kind {
+    Plain,
+    /// Its cost is the square of the procedure's.
+    Squared,
+    /// It follows C's memory, under assumptions, and treats its callees by these plans.
+    Sized(Plans),
 }
 
 /// All that a front end reads of a procedure.
@@ -48,6 +63,7 @@ impl PartialEq for Tree {
     }
 }
 
+/// Its ranges are those of the [preprocessed text](preprocess::text).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Place {
     /// Of the procedure's own tree.
@@ -56,6 +72,7 @@ pub struct Place {
     header: TextRange,
     name: TextRange,
     pub(in crate::front) directives: Vec<DirectivePlace>,
+    origins: Origins,
 }
 
 impl Source {
@@ -67,16 +84,16 @@ impl Source {
 impl<'db> Procedure<'db> {
     /// The whole definition.
     pub fn range(self, db: &'db dyn Db) -> TextRange {
-        self.place(db).range
+        self.place(db).origins.locate(self.place(db).range)
     }
 
     /// From the start of the definition through the parameters.
     pub fn header_range(self, db: &'db dyn Db) -> TextRange {
-        self.place(db).header
+        self.place(db).origins.locate(self.place(db).header)
     }
 
     pub fn name_range(self, db: &'db dyn Db) -> TextRange {
-        self.place(db).name
+        self.place(db).origins.locate(self.place(db).name)
     }
 
     /// Whether this is the `main` that top-level statements form. Its range runs from the first
@@ -102,19 +119,34 @@ impl<'db> Procedure<'db> {
         list.iter().flat_map(|list| list.params()).map(spell).collect()
     }
 
-    /// Its twin whose cost is the square of this one's. That calls the twins of its callees.
-    pub(crate) fn squared(self, db: &'db dyn Db) -> Self {
+    pub(crate) fn twin(self, db: &'db dyn Db, kind: Kind) -> Self {
         #[salsa::tracked(returns(copy))]
-        fn squared<'db>(db: &'db dyn Db, it: Procedure<'db>) -> Procedure<'db> {
+        fn twin<'db>(db: &'db dyn Db, it: Procedure<'db>, kind: Kind) -> Procedure<'db> {
             let (source, place) = (it.source(db).clone(), it.place(db).clone());
-            Procedure::new(db, it.file(db), it.name(db).into(), Some(it), source, place)
+            Procedure::new(db, it.file(db), it.name(db).into(), Some(it), kind, source, place)
         }
-        squared(db, self)
+        twin(db, self, kind)
     }
 
-    /// Where the ranges of its [reading](crate::front::reading) count from.
-    pub(crate) fn offset(self, db: &'db dyn Db) -> TextSize {
-        self.place(db).offset
+    pub(crate) fn squared(self, db: &'db dyn Db) -> Self {
+        self.twin(db, Kind::Squared)
+    }
+
+    /// Itself, unless it is a twin.
+    pub(crate) fn plain(self, db: &'db dyn Db) -> Self {
+        self.original(db).unwrap_or(self)
+    }
+
+    /// Where a range of its [reading](crate::front::reading) stands in the file.
+    pub(crate) fn locate(self, db: &'db dyn Db, range: TextRange) -> TextRange {
+        let place = self.place(db);
+        place.origins.locate(range + place.offset)
+    }
+
+    /// Whether such a range starts with a token that the user wrote there, and no macro.
+    pub(crate) fn is_spelt_out(self, db: &'db dyn Db, range: TextRange) -> bool {
+        let place = self.place(db);
+        place.origins.is_verbatim(TextRange::empty(range.start() + place.offset))
     }
 
     pub(in crate::front) fn redefinition(self, db: &'db dyn Db) -> String {
@@ -169,7 +201,14 @@ impl Draft {
             directives: Vec::new(),
         };
         let offset = node.text_range().start();
-        let place = Place { offset, range, header, name: name_range, directives: Vec::new() };
+        let place = Place {
+            offset,
+            range,
+            header,
+            name: name_range,
+            directives: Vec::new(),
+            origins: Origins::default(),
+        };
         Self { name: name.into(), source, place }
     }
 }
@@ -177,9 +216,17 @@ impl Draft {
 /// In source order.
 #[salsa::tracked(returns(deref))]
 pub fn procedures<'db>(db: &'db dyn Db, file: SourceFile) -> Vec<Procedure<'db>> {
+    let is_own = |it: &Procedure| !it.place(db).origins.is_from_header(it.place(db).name.start());
+    definitions(db, file).iter().copied().filter(is_own).collect()
+}
+
+/// The [procedures], and those of the file's headers.
+#[salsa::tracked(returns(deref))]
+pub(crate) fn definitions<'db>(db: &'db dyn Db, file: SourceFile) -> Vec<Procedure<'db>> {
     let (parse, conventions) = (parse(db, file), Conventions::of(file.dialect(db)));
     let root = parse.file();
-    let explicit = root.procedures().filter_map(|procedure| {
+    let origins = preprocess::origins(db, file);
+    let explicit = dormant::without_clashes(&root, origins).into_iter().filter_map(|procedure| {
         let (name, node) = (procedure.name()?, procedure.syntax());
         let ranges = [node.text_range(), procedure.header_range(), name.syntax().text_range()];
         Some(Draft::new(name.text(), node, ranges, error_in(parse.errors(), node.text_range())))
@@ -210,11 +257,12 @@ pub fn procedures<'db>(db: &'db dyn Db, file: SourceFile) -> Vec<Procedure<'db>>
     }
 
     let mut seen = FxHashSet::default();
-    let finish = |Draft { name, mut source, place }| {
+    let finish = |Draft { name, mut source, mut place }| {
+        place.origins = origins.part(place.range);
         if !seen.insert(name.clone()) && conventions.reports_errors {
             source.error = Some(redefinition(&name, place.header.is_empty()));
         }
-        Procedure::new(db, file, name, None, source, place)
+        Procedure::new(db, file, name, None, Kind::Plain, source, place)
     };
     drafts.into_iter().map(finish).collect()
 }
@@ -235,7 +283,7 @@ fn implicit_main(root: &ast::File, errors: &[SyntaxError]) -> Option<Draft> {
 
 #[salsa::tracked]
 fn by_name<'db>(db: &'db dyn Db, file: SourceFile) -> FxHashMap<Name, Procedure<'db>> {
-    procedures(db, file).iter().rev().map(|&it| (it.name(db).into(), it)).collect()
+    definitions(db, file).iter().rev().map(|&it| (it.name(db).into(), it)).collect()
 }
 
 /// The first procedure of this name.

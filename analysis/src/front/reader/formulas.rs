@@ -44,7 +44,9 @@ impl<N: Notation> Reader<'_, N> {
             self.occur(text, range, kind, Access::Read, Some(definition));
             return Some(entity);
         }
-        let (entity, kind) = N::declared(self, text).or_else(|| self.used_global(text))?;
+        let (entity, kind) = N::declared(self, text)
+            .or_else(|| self.used_global(text))
+            .or_else(|| Some((Entity::Other(N::in_directive(self, text)?), NameKind::Constant)))?;
         self.occur(text, range, kind, Access::Read, None);
         Some(entity)
     }

@@ -50,20 +50,3 @@ fn decimal(text: &str) -> Option<Rational> {
     let power = Rational::from(10).pow(exponent.unsigned_abs());
     Some(digits(&format!("{whole}{part}"), 10)? * if exponent < 0 { power.recip() } else { power })
 }
-
-/// The code of a character in quotes, if it is a plain one or has a common escape.
-pub(crate) fn character(text: &str) -> Option<i64> {
-    let code = match text.as_bytes() {
-        [b'\'', b'\\', escape, b'\''] => match escape {
-            b'0' => 0,
-            b't' => b'\t',
-            b'n' => b'\n',
-            b'r' => b'\r',
-            b'\\' | b'\'' | b'"' => *escape,
-            _ => return None,
-        },
-        [b'\'', code, b'\''] => *code,
-        _ => return None,
-    };
-    Some(code.into())
-}

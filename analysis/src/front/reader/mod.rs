@@ -28,18 +28,20 @@ pub(super) use self::arrays::subscripts;
 pub(super) use self::build::{comparison, wrong_count};
 pub(super) use self::idioms::{RANDOM_BITS, pair, share_of_rand_max};
 use self::jumps::Jumps;
-pub(super) use self::literals::{Numeral, character};
+pub(super) use self::literals::Numeral;
 pub(super) use self::procedure::top_level_notes;
 pub(super) use self::quote::quote;
 pub(super) use self::samples::spelling;
 use self::scopes::Scopes;
 pub(super) use self::scopes::{Binding, Entity};
+use super::Sizing;
 use super::conventions::Conventions;
 use super::file::Procedure;
 use super::notes::{Diagnostic, NameKind, Notes, SampleSite, Severity, Wanted};
 use crate::algebra::Rational;
 use crate::db::{Db, SourceFile};
 use crate::ir::{Expression, Name};
+pub(super) use crate::preprocess::character;
 use crate::tree::{Case, ExprId, Span, Spans, Stmt, Tree, VariableId};
 
 /// Everything that a front end learns of a procedure.
@@ -61,6 +63,8 @@ pub(crate) struct Reading {
     /// Whether it takes a 64-bit value to fit an `int`.
     pub narrows_longs: bool,
     pub has_slips: bool,
+    /// Empty but for a sized twin.
+    pub sizing: Sizing,
 }
 
 /// Why a procedure has no graph.
@@ -100,6 +104,10 @@ pub(crate) trait Notation: Default {
         reader: &mut Reader<'_, Self>,
         name: &str,
     ) -> Option<(Entity<Self::Other>, NameKind)>;
+    /// What a name that the file does not declare means in a directive.
+    fn in_directive(_: &Reader<'_, Self>, _: &str) -> Option<Self::Other> {
+        None
+    }
     /// The integer that a name stands for.
     fn constant(reader: &Reader<'_, Self>, other: &Self::Other) -> Option<Rational>;
 }
@@ -190,11 +198,11 @@ impl<'db, N: Notation> Reader<'db, N> {
     }
 
     /// Reads text from elsewhere, and keeps its notes apart.
-    fn aside<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> (T, Notes) {
+    pub(crate) fn aside<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> (T, Notes) {
         let own = mem::take(&mut self.notes);
-        self.is_aside = true;
+        let was_aside = mem::replace(&mut self.is_aside, true);
         let result = read(self);
-        self.is_aside = false;
+        self.is_aside = was_aside;
         (result, mem::replace(&mut self.notes, own))
     }
 

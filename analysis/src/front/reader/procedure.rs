@@ -3,9 +3,10 @@
 use tickbound_syntax::ast::{self, AstNode};
 
 use super::{Defect, Notation, Reader, Reading, range_of};
-use crate::db::{Db, MAX_DEGREE, SourceFile, parse};
+use crate::db::{Db, MAX_DEGREE, SourceFile};
 use crate::front::file::{Directive, Procedure, starts_program};
 use crate::front::notes::{Access, NameKind, Notes};
+use crate::preprocess::{origins, parse};
 use crate::tree::Stmt;
 
 const DEFAULT_DEGREE: u32 = 3;
@@ -13,7 +14,8 @@ const DEFAULT_DEGREE: u32 = 3;
 /// The notes on the declarations of a file whose top level forms no `main`.
 pub(crate) fn top_level_notes<N: Notation>(db: &dyn Db, file: SourceFile) -> Notes {
     let mut reader = Reader::<N>::new(db, file);
-    for statement in parse(db, file).file().statements() {
+    let is_own = |it: &ast::Stmt| !origins(db, file).is_from_header(range_of(it).start());
+    for statement in parse(db, file).file().statements().filter(is_own) {
         reader.statement(&statement);
     }
     reader.notes

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::candidate::{Candidate, MAX_SEEDS, Role};
-use super::forms::{is_simple_beside, normalized, upper_bounds};
+use super::forms::{is_limit_of_type, is_simple_beside, normalized, upper_bounds};
 use super::pull::Region;
 use super::{finite, guards, special};
 use crate::algebra::{Atom, Linear, Monomial, Poly, Rational, Special, Var};
@@ -212,8 +212,15 @@ impl Candidates {
     /// Takes in the fresh atoms, with what iterations turn them into and add to them.
     pub(super) fn closed(mut self, region: &Region) -> Self {
         let mut polyhedron = Polyhedron::new(region.facts(), region.problem.search.allowance);
+        // The limit of a type is of use only to a loop that counts up to it.
+        let is_huge = |atom: &Atom| atom.forms().any(is_limit_of_type);
+        let known = self.list.iter().map(|it| (&it.atom, it.role));
+        let mut all = known.chain(self.fresh.iter().map(|it| (&it.0, it.1)));
+        let needs_huge =
+            all.any(|(atom, role)| matches!(role, Role::Progress | Role::Amount) && is_huge(atom));
         for round in 0..=IMAGE_ROUNDS {
             let mut sources = Vec::new();
+            self.fresh.retain(|fresh| needs_huge || !is_huge(&fresh.0));
             self.fresh.sort_by_key(|fresh| fresh.1);
             for (atom, role) in std::mem::take(&mut self.fresh) {
                 let Some(atom) = normalized(&atom) else { continue };

@@ -6,10 +6,11 @@ use super::odds::Odds;
 use super::pull::Region;
 use crate::algebra::{Atom, Linear, Rational};
 use crate::infer::Problem;
-use crate::ir::{Distribution, Node, NodeId, Ratio};
+use crate::ir::{Chooser, Distribution, Node, NodeId, Ratio};
 
 /// Loops beyond these many get no guesses.
 const MAX_LOOPS: usize = 8;
+const MAX_ELIMINATIONS: usize = 4;
 
 /// Facts about the inputs of the first unit, the likeliest first.
 pub(in crate::infer) fn conditions(problem: &Problem) -> Vec<Linear> {
@@ -79,7 +80,7 @@ fn needs(problem: &Problem, id: NodeId) -> Vec<Linear> {
 /// What must hold at the head for the region to come closer to an exit.
 fn for_progress(region: &Region) -> Vec<Linear> {
     let (distances, rates) = (guards::distances(region), Odds::of(region).rates);
-    let mut guesses = Vec::new();
+    let mut guesses: Vec<_> = region.nodes().filter_map(|id| in_range(region, id)).collect();
     for (distance, _) in distances.iter().filter(|it| it.1 == Role::Progress) {
         let images = region.iterate(&[Atom::of_max(distance.clone())]).into_values().flatten();
         let falls: Vec<_> =
@@ -97,7 +98,14 @@ fn for_progress(region: &Region) -> Vec<Linear> {
     let is_counted = |var| distances.iter().any(|it| it.0.mentions(var));
     // A quotient rounds the other way below 0, so that a midpoint may be an end.
     for id in region.nodes() {
-        if let Node::Divide { dividend, .. } = &region.unit.graph[id] {
+        if let Node::Divide { dividend, divisor, .. } = &region.unit.graph[id] {
+            // A counter that is divided falls only if the divisor is at least 2.
+            if !divisor.is_constant() && dividend.vars().any(is_counted) {
+                let atoms = region.pull_to_head(vec![(id, Atom::of_max(divisor.shifted(-2)))]);
+                guesses.extend(
+                    atoms.iter().flat_map(Atom::forms).filter(|it| region.is_fixed(it)).cloned(),
+                );
+            }
             let parts = dividend.terms().iter().filter(|term| term.1.is_positive());
             let live =
                 parts.map(|term| term.0).filter(|var| region.unit.live.is_live(region.head, *var));
@@ -114,6 +122,22 @@ fn for_progress(region: &Region) -> Vec<Linear> {
         guesses.extend(growing.filter(is_live).map(|var| Linear::from(var).strict()));
     }
     guesses
+}
+
+/// What keeps a value from wrapping around at a node, in terms that the region leaves alone:
+/// `n <= 255` for an `unsigned char` that counts up to `n`.
+fn in_range(region: &Region, id: NodeId) -> Option<Linear> {
+    let unit = region.unit;
+    let Node::Test { form, otherwise, .. } = &unit.graph[id] else { return None };
+    let is_pick = matches!(unit.graph[*otherwise], Node::Havoc { by: Chooser::StandIn(_), .. });
+    let mut room = (is_pick && region.nodes().any(|it| it == *otherwise)).then(|| form.clone())?;
+    for _ in 0..MAX_ELIMINATIONS {
+        let Some(var) = room.vars().find(|it| region.is_changed(*it)) else { return Some(room) };
+        let limits = unit.facts(id).iter().filter_map(|fact| room.cancel(var, &-fact));
+        let changing = |it: &Linear| it.vars().filter(|it| region.is_changed(*it)).count();
+        room = limits.filter(|it| !it.is_constant()).min_by_key(changing)?;
+    }
+    None
 }
 
 /// For a loop that runs while a form is not 0: the side of 0 from which it gets there.

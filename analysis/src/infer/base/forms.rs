@@ -76,6 +76,11 @@ pub(super) fn upper_bounds(
     atoms
 }
 
+/// Whether a form has a number like the greatest `int`, which nobody wants to see in a bound.
+pub(in crate::infer) fn is_limit_of_type(form: &Linear) -> bool {
+    form.offset().abs() >= i64::from(i32::MAX - 1).into()
+}
+
 /// Upper bounds on a form that mention no ghost. For a ghost that is a product, the factors stand in.
 pub(super) fn without_ghosts(form: &Linear, guard: &Context, laws: &[Law]) -> Vec<Linear> {
     let (mut found, mut pending) = (Vec::new(), vec![(form.clone(), 0)]);

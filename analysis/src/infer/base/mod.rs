@@ -40,6 +40,7 @@ pub(crate) use self::cover::{Indicators, is_readable};
 pub(super) use self::cover::{
     after_call, all_products, contested, covering, indicated, smooth, summarizing,
 };
+pub(super) use self::forms::is_limit_of_type;
 pub(super) use self::products::rebates;
 use self::pull::Region;
 use super::plan::Plan;

@@ -122,7 +122,10 @@ impl<'a> Sites<'a> {
         if reach.has_extras {
             let span = site.cycle.as_ref().map_or(unit.order.all(), |it| it.span.clone());
             let nodes = unit.reached(span).map(|id| &unit.graph[id]);
-            let tests = nodes.filter(|it| matches!(it, Node::Test { .. })).flat_map(Node::operands);
+            let tests = nodes
+                .filter(|it| matches!(it, Node::Test { .. }))
+                .flat_map(Node::operands)
+                .filter(|it| !base::is_limit_of_type(it));
             bases.extend(extras(&bases, &tests.collect::<Vec<_>>(), self.lever(index)));
         }
         bases.retain(|base| {

@@ -1,17 +1,19 @@
 //! The output of `check --json`. Scripts rely on these names: add to them, and change none.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::Serialize;
 use tickbound_analysis::{
-    Expectation, Fact, Infinity, LowerBound, Notation, Rational, Severity, Variance, Verdict,
+    Expectation, Fact, Infinity, LowerBound, Notation, Presumed, Rational, Severity, Variance,
+    Verdict,
 };
 use tickbound_syntax::TextSize;
 
 use super::{Checked, Row};
 use crate::commands::Failure;
 use crate::features::diagnostics;
-use crate::features::{spread, wording};
+use crate::features::{Analysis, presumed, spread, wording};
 use crate::text::{Lines, Unit};
 
 #[derive(Serialize)]
@@ -71,6 +73,10 @@ pub(crate) struct Expected {
     text: String,
     #[serde(flatten)]
     spread: Option<Spread>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    sizes: BTreeMap<String, String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    assuming: Vec<String>,
 }
 
 /// The fields that `--variance` adds.
@@ -78,6 +84,9 @@ pub(crate) struct Expected {
 pub(crate) struct Spread {
     variance: Option<String>,
     infinite_variance: Option<Vec<String>>,
+    /// In place of `variance`, one that needs more than the mean does.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    conditional_variance: Option<serde_json::Value>,
 }
 
 impl Spread {
@@ -87,6 +96,9 @@ impl Spread {
             |it: &&Expectation| plain(it.requirements()).iter().all(|it| requirements.contains(it));
         Self {
             variance: variance.bound().filter(is_met).map(|it| it.upper(Notation::Plain)),
+            conditional_variance: variance.bound().filter(|it| !is_met(it)).map(|it| {
+                serde_json::json!({"variance": it.upper(Notation::Plain), "where": plain(it.requirements())})
+            }),
             infinite_variance: variance.infinity().map(|it| plain(it.requirements())),
         }
     }
@@ -120,11 +132,20 @@ impl Expected {
             infinite: infinity.map(|it| plain(it.requirements())),
             text,
             spread: None,
+            sizes: BTreeMap::new(),
+            assuming: Vec::new(),
         })
     }
 
-    fn with_variance(self, variance: Option<&Variance>) -> Self {
-        Self { spread: variance.map(|it| Spread::new(it, &self.requirements)), ..self }
+    fn of(analysis: &Analysis, row: &Row) -> Option<Self> {
+        let mut expected = Self::new(row.upper(), row.lower.as_ref(), row.infinity.as_ref())?;
+        expected.spread = row.variance.as_ref().map(|it| Spread::new(it, &expected.requirements));
+        if let Some(Presumed { sizes, assuming, .. }) = &row.presumed {
+            expected.sizes =
+                sizes.iter().map(|it| (it.name.clone(), presumed::meaning(analysis, it))).collect();
+            expected.assuming.clone_from(assuming);
+        }
+        Some(expected)
     }
 }
 
@@ -184,12 +205,7 @@ fn procedure(Checked { source, .. }: &Checked, row: &Row) -> Procedure {
         },
         bound: bound.ok().map(|bound| bound.render(Notation::Plain)),
         complexity: bound.ok().map(|bound| bound.complexity()),
-        expected: Expected::new(
-            row.expectation.as_ref(),
-            row.lower.as_ref(),
-            row.infinity.as_ref(),
-        )
-        .map(|it| it.with_variance(row.variance.as_ref())),
+        expected: Expected::of(&source.analysis, row),
         at: row.figures.as_ref().map(|it| spread::json(&it.spread)),
         reason: bound.err().map(str::to_owned),
         external: row.external.clone(),

@@ -10,8 +10,8 @@ use std::sync::{Arc, Once, mpsc};
 use clap::Args;
 use rayon::prelude::*;
 use tickbound_analysis::{
-    Expectation, Infinity, LowerBound, MissingInput, Notation, Rational, Severity, Variance,
-    Verdict,
+    Expectation, Infinity, LowerBound, MissingInput, Notation, Presumed, Rational, Severity,
+    Variance, Verdict,
 };
 use tickbound_syntax::TextSize;
 
@@ -21,8 +21,7 @@ use super::{AnalysisFlags, Exit, Failure, OutputFlags, print_json, warn};
 use crate::features::diagnostics::{self, Diagnostic};
 use crate::features::inputs::Inputs;
 use crate::features::spread::{self, Figures};
-use crate::features::wording;
-use crate::features::{Analysis, Sides};
+use crate::features::{Analysis, Sides, presumed, wording};
 
 /// With fewer procedures than this, starting threads takes longer than it saves.
 const WORTH_THREADS: usize = 8;
@@ -69,6 +68,8 @@ struct Row {
     external: Vec<String>,
     verdict: Verdict,
     expectation: Option<Expectation>,
+    /// Only where there is no expectation.
+    presumed: Option<Presumed>,
     lower: Option<LowerBound>,
     infinity: Option<Infinity>,
     /// If it was asked for.
@@ -81,6 +82,19 @@ struct Row {
 }
 
 impl Row {
+    /// The inputs of a broken procedure are not known.
+    fn may_take(&self, name: &str) -> bool {
+        let sizes = self.presumed.iter().flat_map(|it| it.expectation.inputs());
+        let mut names =
+            sizes.map(|it| tickbound_analysis::plain_name(&it)).chain(self.inputs.iter().cloned());
+        matches!(self.verdict, Verdict::Error(_)) || names.any(|it| it == name)
+    }
+
+    /// The upper bound that is shown.
+    fn upper(&self) -> Option<&Expectation> {
+        self.expectation.as_ref().or(self.presumed.as_ref().map(|it| &it.expectation))
+    }
+
     fn has_conditions(&self) -> bool {
         self.expectation.as_ref().is_some_and(|it| !it.conditions().is_empty())
     }
@@ -151,7 +165,7 @@ impl Check {
     }
 
     fn file(&self, path: &Path) -> Result<Checked, Failure> {
-        let mut source = Source::read(path, self.analysis.options())?;
+        let mut source = self.analysis.read(path)?;
         if self.upper_only {
             source.analysis = source.analysis.with_sides(Sides::Upper);
         }
@@ -184,6 +198,7 @@ impl Check {
             _ => None,
         };
         let notation = if self.output.json { Notation::Plain } else { self.output.notation };
+        let presumed = presumed::of(analysis, procedure);
         let row = Row {
             name: procedure.name(&analysis.db).to_owned(),
             offset: procedure.name_range(&analysis.db).start(),
@@ -193,7 +208,8 @@ impl Check {
             external: analysis.externals(procedure),
             verdict,
             expectation: analysis.expectation(procedure).cloned(),
-            lower: analysis.lower_bound(procedure).cloned(),
+            lower: analysis.lower_bound(procedure).filter(|_| presumed.is_none()).cloned(),
+            presumed,
             infinity: analysis.infinity(procedure).cloned(),
             variance: self.variance.then(|| analysis.variance(procedure)),
             figures: spread::of(analysis, procedure, self.at.as_ref()),
@@ -210,7 +226,7 @@ impl Check {
             return Err(Failure::call(format!("there is no procedure named `{name}`")));
         }
         for name in self.at.iter().flat_map(Inputs::names) {
-            if !rows.iter().flat_map(|row| &row.inputs).any(|input| input == name) {
+            if !rows.iter().any(|row| row.may_take(name)) {
                 warn(&format!("--at gives `{name}`, which is no procedure's input"));
             }
         }

@@ -1,11 +1,11 @@
 //! The output of `check` for people.
 
 use anstyle::{AnsiColor, Style};
-use tickbound_analysis::{Notation, Percentile, Verdict};
+use tickbound_analysis::{MissingInput, Notation, Percentile, Verdict};
 
 use super::{Checked, Row};
 use crate::features::inputs::Inputs;
-use crate::features::wording;
+use crate::features::{presumed, wording};
 
 const BOLD: Style = Style::new().bold();
 const DIM: Style = Style::new().dimmed();
@@ -22,7 +22,7 @@ pub(super) fn file(checked: &Checked, at: Option<&Inputs>, notation: Notation) -
     let widths = procedures.iter().map(|row| signature(row).chars().count());
     let width = widths.filter(|&width| width <= MAX_ALIGNMENT).max().unwrap_or(0);
     for row in procedures {
-        let result = match &row.expectation {
+        let result = match row.upper() {
             Some(expectation) => {
                 let green = AnsiColor::Green.on_default();
                 let remarks =
@@ -34,7 +34,7 @@ pub(super) fn file(checked: &Checked, at: Option<&Inputs>, notation: Notation) -
         };
         lines.push(format!("  {:width$}  {result}", signature(row)));
         let value = at.and_then(|at| value(row, at, notation));
-        let infinity = row.infinity.as_ref().filter(|_| row.expectation.is_some());
+        let infinity = row.infinity.as_ref().filter(|_| row.upper().is_some());
         let infinite =
             infinity.map(|it| format!("and {}", wording::infinite(&source.analysis, it, notation)));
         let notes = [
@@ -46,7 +46,9 @@ pub(super) fn file(checked: &Checked, at: Option<&Inputs>, notation: Notation) -
             row.figures.as_ref().filter(|it| it.is_news).map(|it| it.summary(&Percentile::ALL)),
             wording::externals(&row.external),
         ];
-        let notes = notes.into_iter().flatten();
+        let presumed =
+            row.presumed.iter().flat_map(|it| presumed::notes(&source.analysis, it, notation));
+        let notes = presumed.chain(notes.into_iter().flatten());
         lines.extend(notes.map(|note| format!("  {:width$}  {note}", "")));
     }
     if procedures.is_empty() {
@@ -82,15 +84,15 @@ fn for_every_input(row: &Row, notation: Notation) -> Option<String> {
 
 /// The value of the bound that is shown, or where that does not apply, of the one for every input.
 fn value(row: &Row, at: &Inputs, notation: Notation) -> Option<String> {
-    let input = &|name: &str| at.get(name);
+    let input = &|name: &str| at.get(&tickbound_analysis::plain_name(name));
     if row.infinity.as_ref().is_some_and(|it| it.applies(input) == Ok(true)) {
         return Some("at these inputs: ∞".to_owned());
     }
-    let expectation = row.expectation.as_ref()?;
+    let expectation = row.upper()?;
     let total = wording::bound_or_reason(&row.verdict).ok().map(|bound| bound.enclose(input));
     let text = match (expectation.enclose(input), total) {
         (Ok(Some(ends)), _) | (_, Some(Ok(Some(ends)))) => wording::enclosed(&ends),
-        (Err(missing), _) => missing.to_string(),
+        (Err(missing), _) => MissingInput(tickbound_analysis::plain_name(&missing.0)).to_string(),
         (Ok(None), _) if expectation.applies(input) == Ok(true) => "too large to write".to_owned(),
         (Ok(None), _) => {
             let needs = expectation.requirements().iter().map(|fact| fact.render(notation));
@@ -107,5 +109,9 @@ pub(super) fn total(files: usize, rows: &[Row]) -> String {
         count => format!(" ({count} with conditions)"),
     };
     let (bounded, all) = (shown().count(), rows.len());
-    format!("Procedures with a bound: {bounded} of {all}{conditional}, in {files} files")
+    let sized = match rows.iter().filter(|row| row.presumed.is_some()).count() {
+        0 => String::new(),
+        count => format!(", and {count} more with sizes or assumptions"),
+    };
+    format!("Procedures with a bound: {bounded} of {all}{conditional}{sized}, in {files} files")
 }

@@ -66,6 +66,11 @@ fn measured(measurement: &Measurement) -> Vec<(f64, f64)> {
 /// low end, and left of the lower one's high end.
 fn outline(levels: &[(f64, Enclosure)]) -> Vec<(f64, f64)> {
     let (mut left, mut right) = (Vec::new(), Vec::new());
+    // Above the first level, only that no cost is negative is known from the left.
+    if let Some(&(top, first)) = levels.first() {
+        left.extend([(0.0, 0.0), (0.0, top)]);
+        right.extend([(first.high, 0.0), (first.high, top)]);
+    }
     for pair in levels.windows(2) {
         let [(top, upper), (bottom, lower)] = [pair[0], pair[1]];
         left.extend([(upper.low, top), (upper.low, bottom)]);

@@ -8,6 +8,7 @@ mod compiled;
 mod generate;
 mod inputs;
 mod judge;
+mod memory;
 mod program;
 
 use std::ops::Range;
