@@ -2,7 +2,7 @@
 local HERE = vim.fs.dirname(arg[0])
 local Editor = dofile(HERE .. '/editor.lua')
 
-local passed, failed = 0, 0
+local passed, failed = 0, {}
 
 ---@param name string
 ---@param body fun(editor: tickbound.test.Editor)
@@ -15,8 +15,13 @@ local function test(name, body, init)
     editor:has([[vim.fn.execute('messages'):match('[^\n]*deprecated[^\n]*') or '']], '')
   end)
   editor:stop()
-  passed, failed = passed + (ok and 1 or 0), failed + (ok and 0 or 1)
-  io.stdout:write(ok and ('ok    %s\n'):format(name) or ('FAIL  %s\n%s\n'):format(name, failure))
+  if ok then
+    passed = passed + 1
+    io.stdout:write(('ok    %s\n'):format(name))
+  else
+    table.insert(failed, name)
+    io.stdout:write(('FAIL  %s\n%s\n'):format(name, failure))
+  end
 end
 
 local LINES = 'vim.api.nvim_buf_get_lines(0, 0, -1, true)'
@@ -138,6 +143,32 @@ test('a bound that comes late is drawn once, and listed', function(editor)
   editor:has(listed('walk.tkb', 2), { '= 2·(n − x)⁺' })
   editor:is_idle()
 end, [[vim.env.TICKBOUND_FAULT = 'stall:walk:release']])
+
+test('a lens that comes late after an edit is drawn', function(editor)
+  local release = editor.folder .. '/release'
+  vim.fn.writefile({}, release)
+  editor:type(':edit walk.tkb<CR>')
+  editor:sees('expected ticks = 2·(n − x)⁺')
+  editor:is_idle()
+  vim.fn.delete(release)
+  editor:type('3Gf4r5')
+  editor:sees('analysing…')
+  vim.fn.writefile({}, release)
+  editor:sees('expected ticks = 5·(n − x)⁺')
+end, [[vim.env.TICKBOUND_FAULT = 'stall:walk:release']])
+
+test('a server that is shutting down is asked nothing', function(editor)
+  editor:type(':edit walk.tkb<CR>')
+  editor:sees('while (x < n) = 2·(n − x)⁺')
+  editor:is_idle()
+  local open_requests = editor:lua([[(function()
+    local client = vim.lsp.get_clients()[1]
+    client:stop()
+    client.handlers['workspace/inlayHint/refresh'](nil, nil, { client_id = client.id })
+    return client.requests
+  end)()]])
+  assert(vim.tbl_isempty(open_requests), vim.inspect(open_requests))
+end)
 
 test('hints stand beside those of a second server that answers first', function(editor)
   editor:type(':edit sum.c | split walk.tkb<CR>')
@@ -293,5 +324,8 @@ test('a missing server gets advice', function(editor)
   editor:sees('ERROR Cannot find "no-such-server"')
 end, [[vim.lsp.config('tickbound', { cmd = { 'no-such-server' } })]])
 
-io.stdout:write(('%d passed, %d failed\n'):format(passed, failed))
-os.exit(failed == 0 and 0 or 1)
+io.stdout:write(('%d passed, %d failed\n'):format(passed, #failed))
+for _, name in ipairs(failed) do
+  io.stdout:write(('  failed: %s\n'):format(name))
+end
+os.exit(#failed == 0 and 0 or 1)

@@ -41,7 +41,7 @@ end
 local function draw_if_changed(client, buffer)
   local before = held(buffer)
   vim.schedule(function()
-    local is_shown = client.attached_buffers[buffer] and vim.fn.win_findbuf(buffer)[1]
+    local is_shown = server.serves(client, buffer) and vim.fn.win_findbuf(buffer)[1]
     if is_shown and not vim.deep_equal(before, held(buffer)) then
       draw_again(client)
     end
@@ -83,7 +83,7 @@ function M.keep_fresh(client, buffer)
   vim.api.nvim_create_autocmd('LspRequest', {
     group = group,
     callback = function(event)
-      if not client.attached_buffers[buffer] then
+      if not server.serves(client, buffer) then
         return true
       end
       local request = event.data.request
@@ -97,7 +97,7 @@ function M.keep_fresh(client, buffer)
     group = group,
     buffer = buffer,
     callback = function()
-      if not client.attached_buffers[buffer] then
+      if not server.serves(client, buffer) then
         return true
       end
       draw_again(client)

@@ -44,9 +44,25 @@ function M.keep_fresh(client, buffer)
   end)
 end
 
+--- Neovim 0.12.2 ignores a refresh while it has a timer for a request of its own, and it keeps the
+--- timer after that request. So from the first edit on, a lens that comes late would never be shown.
+---@param buffer integer
+local function drop_timer(buffer)
+  local capabilities = require('vim.lsp._capability').all
+  local provider = vim.tbl_get(capabilities, 'codelens', 'active', buffer)
+  if provider and provider.reset_timer then
+    provider:reset_timer()
+  end
+end
+
 ---@type lsp.Handler
-M.on_server_refresh = AUTOMATIC and vim.lsp.handlers['workspace/codeLens/refresh']
-  or server.for_each_buffer(M.refresh)
+function M.on_server_refresh(err, result, context)
+  if not AUTOMATIC then
+    return server.for_each_buffer(M.refresh)(err, result, context)
+  end
+  server.for_each_buffer(drop_timer)(err, result, context)
+  return vim.lsp.handlers['workspace/codeLens/refresh'](err, result, context)
+end
 
 ---@return lsp.CodeLens[]
 local function in_current_buffer()

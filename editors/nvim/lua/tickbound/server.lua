@@ -20,6 +20,15 @@ function M.problem()
   end
 end
 
+--- Whether the server may be asked about `buffer`. One that is shutting down stays attached for a
+--- moment, and answers every request with an error.
+---@param client vim.lsp.Client
+---@param buffer integer
+---@return boolean
+function M.serves(client, buffer)
+  return client.attached_buffers[buffer] ~= nil and not client:is_stopped()
+end
+
 --- Calls `callback` whenever the server has been told of an edit to `buffer`.
 ---@param client vim.lsp.Client
 ---@param buffer integer
@@ -32,7 +41,7 @@ function M.on_edit(client, buffer, group, callback)
   vim.api.nvim_create_autocmd('LspNotify', {
     group = id,
     callback = function(event)
-      if not client.attached_buffers[buffer] then
+      if not M.serves(client, buffer) then
         return true
       end
       local sent = event.data
@@ -54,8 +63,10 @@ end
 function M.for_each_buffer(refresh)
   return function(_, _, context)
     local client = vim.lsp.get_client_by_id(context.client_id)
-    for buffer in pairs(client and client.attached_buffers or {}) do
-      refresh(buffer, assert(client))
+    if client and not client:is_stopped() then
+      for buffer in pairs(client.attached_buffers) do
+        refresh(buffer, client)
+      end
     end
     return vim.NIL
   end
@@ -67,7 +78,7 @@ end
 ---@param err? lsp.ResponseError
 ---@return boolean
 function M.is_current(client, context, err)
-  return client.attached_buffers[context.bufnr] ~= nil
+  return M.serves(client, context.bufnr)
     and vim.lsp.util.buf_versions[context.bufnr] == context.version
     and not (err and err.code == vim.lsp.protocol.ErrorCodes.ContentModified)
 end
