@@ -45,7 +45,7 @@ function M.keep_fresh(client, buffer)
 end
 
 --- Neovim 0.12.2 ignores a refresh while it has a timer for a request of its own, and it keeps the
---- timer after that request. So from the first edit on, a lens that comes late would never be shown.
+--- timer after that request. So after the first edit, a lens that comes late would never be shown.
 ---@param buffer integer
 local function drop_timer(buffer)
   local capabilities = require('vim.lsp._capability').all
