@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use smallvec::{SmallVec, smallvec};
 
 use super::{Context, Linear, Poly, Rational, Special, Substitution, Var};
 
@@ -49,10 +50,28 @@ impl Atom {
         forms.into_iter().flatten()
     }
 
+    #[inline]
     pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + '_ {
-        let inner = self.as_special().and_then(Special::poly).map(Poly::var_list);
-        let in_forms = self.forms().flat_map(Linear::vars);
-        self.as_var().into_iter().chain(in_forms).chain(inner.into_iter().flatten())
+        let (terms, others) = match self {
+            Self::Unknown(_) => (&[][..], SmallVec::new()),
+            Self::Var(var) => (&[][..], smallvec![*var]),
+            Self::Max(form) | Self::Step(form) | Self::Frac(form) => {
+                (form.terms(), SmallVec::new())
+            }
+            Self::Log(_) | Self::Special(_) => (&[][..], self.var_list()),
+        };
+        terms.iter().map(|term| term.0).chain(others)
+    }
+
+    /// The same, for atoms that hold several forms, or polynomials in turn.
+    fn var_list(&self) -> SmallVec<[Var; 4]> {
+        let inner = self.as_special().and_then(Special::poly).into_iter().flat_map(Poly::vars);
+        self.forms().flat_map(Linear::vars).chain(inner).collect()
+    }
+
+    /// Whether it grows linearly, and so counts for one degree.
+    pub(crate) fn is_growing(&self) -> bool {
+        matches!(self, Self::Var(_) | Self::Max(_))
     }
 
     pub(crate) fn as_var(&self) -> Option<Var> {
@@ -69,7 +88,12 @@ impl Atom {
     }
 
     pub(crate) fn mentions(&self, var: Var) -> bool {
-        self.vars().any(|other| other == var)
+        match self {
+            Self::Unknown(_) => false,
+            Self::Var(own) => *own == var,
+            Self::Max(form) | Self::Step(form) | Self::Frac(form) => form.mentions(var),
+            Self::Log(_) | Self::Special(_) => self.var_list().contains(&var),
+        }
     }
 
     /// Whether the two are of one kind, and their forms differ only in their constants.
@@ -123,10 +147,10 @@ impl Atom {
     }
 
     /// Whether the facts make the atom 0.
-    pub(super) fn vanishes(&self, facts: &Context) -> bool {
+    pub(crate) fn vanishes(&self, facts: &Context) -> bool {
         match self {
             Self::Max(form) => facts.knows_negated(form),
-            Self::Step(form) => !facts.knows(form) && facts.knows(&form.complement()),
+            Self::Step(form) => facts.excludes(form) && !facts.knows(form),
             Self::Log(log) => facts.knows(&(&log.below - &log.above)),
             Self::Special(special) => special.resolve(facts) == Some(Linear::default()),
             Self::Unknown(_) | Self::Var(_) | Self::Frac(_) => false,

@@ -1,11 +1,10 @@
 //! Logical contexts: conjunctions of linear inequalities.
 
-use std::cmp::Ordering;
 use std::ops::Deref;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Linear, Substitution};
+use super::{Linear, Rational, Substitution};
 
 /// The facts `form >= 0` or `form > 0`: tightened, sorted, and only the strongest in each direction.
 ///
@@ -35,14 +34,22 @@ impl Context {
     /// Whether it knows `-form`. The search asks this so often that it must not allocate.
     pub(crate) fn knows_negated(&self, form: &Linear) -> bool {
         if !form.is_plain() {
-            return self.knows(&-form);
+            return self.excludes(&form.strict());
         }
         self.is_absurd() || self.opposite(form).is_some_and(|it| *it.offset() <= -form.offset())
     }
 
+    /// Whether it knows the fact's [complement](Linear::complement).
+    pub(crate) fn excludes(&self, form: &Linear) -> bool {
+        let form = if form.is_plain() { form } else { &form.tightened() };
+        self.is_absurd()
+            || form.as_constant().is_some_and(Rational::is_negative)
+            || self.opposite(form).is_some_and(|fact| clashes(fact, form))
+    }
+
     /// Whether it knows that `form >= 0`, or that this is false.
     pub(crate) fn decides(&self, form: &Linear) -> bool {
-        self.knows(form) || self.knows(&form.complement())
+        self.knows(form) || self.excludes(form)
     }
 
     /// Whether this context knows every fact of the other.
@@ -55,8 +62,7 @@ impl Context {
             return;
         }
         let form = form.tightened();
-        let clashes = self.opposite(&form).is_some_and(|fact| clashes(fact, &form));
-        if form.is_constant() || clashes {
+        if self.excludes(&form) {
             *self = Self::absurd();
             return;
         }
@@ -67,7 +73,8 @@ impl Context {
     }
 
     pub(crate) fn with(&self, form: &Linear) -> Self {
-        let mut context = self.clone();
+        let mut context = Self(Vec::with_capacity(self.len() + 1));
+        context.0.extend_from_slice(self);
         context.assume(form);
         context
     }
@@ -95,24 +102,13 @@ impl Context {
 
     /// The fact that adds up with this form to a constant.
     fn opposite(&self, form: &Linear) -> Option<&Linear> {
-        let found = self.0.binary_search_by(|fact| cmp_with_negated(fact, form));
+        let found = self.0.binary_search_by(|fact| fact.cmp_terms_negated(form));
         found.ok().map(|index| &self.0[index])
     }
 
     fn find(&self, form: &Linear) -> Result<usize, usize> {
-        self.0.binary_search_by(|fact| fact.terms().cmp(form.terms()))
+        self.0.binary_search_by(|fact| fact.cmp_terms(form))
     }
-}
-
-/// How the terms of a fact sort beside those of `-form`.
-fn cmp_with_negated(fact: &Linear, form: &Linear) -> Ordering {
-    for (ours, theirs) in fact.terms().iter().zip(form.terms()) {
-        let order = ours.0.cmp(&theirs.0).then_with(|| ours.1.cmp(&-&theirs.1));
-        if order.is_ne() {
-            return order;
-        }
-    }
-    fact.terms().len().cmp(&form.terms().len())
 }
 
 /// For two facts with the same terms.
@@ -153,7 +149,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::algebra::{Rational, Var};
+    use crate::algebra::Var;
 
     fn forms() -> impl Strategy<Value = Linear> {
         (-2..3i64, -1..2i64, -4..5i64, any::<bool>()).prop_map(|(a, b, halves, is_strict)| {
@@ -170,7 +166,9 @@ mod tests {
         ) {
             let facts = Context::from(facts);
             for form in asked {
-                prop_assert!(!form.is_plain() || form.tightened() == form);
+                let tripled = form.scaled(&3.into()).strict_if(form.is_strict());
+                prop_assert_eq!(form.tightened(), tripled.tightened());
+                prop_assert_eq!(facts.excludes(&form), facts.knows(&form.complement()));
                 prop_assert_eq!(facts.knows_negated(&form), facts.knows(&-&form));
             }
         }

@@ -3,10 +3,10 @@
 use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{Add, Neg, Sub};
-use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::terms::Terms;
 use super::{Rational, sparse};
 
 /// A variable: its index, and whether it is real or whole.
@@ -37,16 +37,21 @@ impl Var {
     pub(crate) fn is_real(self) -> bool {
         self.0 & Self::REAL != 0
     }
+
+    /// The three bits that tell its kind, such as real or ghost, and its number within that.
+    pub(super) fn parts(self) -> (u32, u32) {
+        (self.0 / Self::REAL, self.0 % Self::REAL)
+    }
 }
 
 /// `a·x + b·y + … + c`. Cheap to clone and to shift.
 ///
 /// As a fact or a test it stands for `form >= 0`, or if it is [strict](Self::strict) for `form > 0`.
 /// Forms sort by their terms first, so those that differ only in the constant stand together.
-#[derive(Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(from = "Parts", into = "Parts")]
 pub(crate) struct Linear {
-    terms: Arc<[(Var, Rational)]>,
+    terms: Terms,
     constant: Rational,
     is_strict: bool,
 }
@@ -64,11 +69,11 @@ struct Parts(
 impl Linear {
     /// The terms may come in any order, and repeat a variable.
     pub(crate) fn new(terms: Vec<(Var, Rational)>, constant: Rational) -> Self {
-        Self { terms: sparse::normalize(terms).into(), constant, is_strict: false }
+        Self { terms: terms.into(), constant, is_strict: false }
     }
 
     pub(crate) fn constant(value: impl Into<Rational>) -> Self {
-        Self { terms: Arc::default(), constant: value.into(), is_strict: false }
+        Self { terms: Terms::default(), constant: value.into(), is_strict: false }
     }
 
     pub(crate) fn terms(&self) -> &[(Var, Rational)] {
@@ -150,17 +155,19 @@ impl Linear {
         if factor.is_zero() {
             return Self::default();
         }
-        let terms = self.terms.iter().map(|(var, value)| (*var, value * factor)).collect();
+        let terms = self.terms.map(|by| by * factor);
         Self { terms, constant: &self.constant * factor, is_strict: false }
     }
 
     /// `self + factor * other`.
     pub(crate) fn add_scaled(&self, factor: &Rational, other: &Self) -> Self {
         let constant = &self.constant + factor * &other.constant;
-        if other.is_constant() {
+        if other.is_constant() || factor.is_zero() {
             return self.with_offset(constant);
         }
-        let terms = sparse::add_scaled(&self.terms, factor, &other.terms).into();
+        let terms = Terms::build(|sum| {
+            sparse::add_scaled(&self.terms, factor, &other.terms, |it| sum.push(it))
+        });
         Self { terms, constant, is_strict: false }
     }
 
@@ -186,6 +193,9 @@ impl Linear {
     /// The normal form of the fact, with coprime integer coefficients. Over whole variables the
     /// constant is whole too, and the fact is not strict.
     pub(crate) fn tightened(&self) -> Self {
+        if self.is_plain() {
+            return self.clone();
+        }
         let content = self.content();
         if content.is_zero() {
             return Self::constant(if self.admits(&self.constant) { 0 } else { -1 });
@@ -214,8 +224,19 @@ impl Linear {
 
     /// Whether the two forms add up to a constant.
     pub(crate) fn is_opposite(&self, other: &Self) -> bool {
-        self.terms.len() == other.terms.len()
-            && self.terms.iter().zip(other.terms()).all(|(a, b)| a.0 == b.0 && a.1 == -&b.1)
+        self.terms.len() == other.terms.len() && self.cmp_terms_negated(other).is_eq()
+    }
+
+    /// How the two sort, their constants aside.
+    #[inline]
+    pub(super) fn cmp_terms(&self, other: &Self) -> Ordering {
+        self.terms.cmp(&other.terms)
+    }
+
+    /// The same for this form and `-other`.
+    #[inline]
+    pub(super) fn cmp_terms_negated(&self, other: &Self) -> Ordering {
+        self.terms.cmp_negated(&other.terms)
     }
 
     /// What `var` equals where this form is zero.
@@ -240,43 +261,29 @@ impl Linear {
 
     /// Replaces all variables at once; those that `value` maps to `None` stay.
     pub(crate) fn substitute(&self, value: &Substitution<'_>) -> Self {
-        let (mut terms, mut constant) = (Vec::new(), self.constant.clone());
-        let mut changed = false;
-        for (var, factor) in self.terms() {
-            if let Some(form) = value(*var) {
-                terms.extend(form.terms.iter().map(|(var, inner)| (*var, inner * factor)));
-                terms.push((*var, -factor));
-                constant += &(factor * &form.constant);
-                changed = true;
+        let first = self.vars().enumerate().find_map(|(index, var)| Some((index, value(var)?)));
+        let Some((index, first)) = first else { return self.clone() };
+        let (mut constant, mut first) = (self.constant.clone(), Some(first));
+        let terms = Terms::build(|terms| {
+            terms.extend_from_slice(&self.terms[..index]);
+            for (var, factor) in &self.terms[index..] {
+                match first.take().or_else(|| value(*var)) {
+                    Some(form) => {
+                        terms.extend(form.terms.iter().map(|(var, inner)| (*var, inner * factor)));
+                        constant += &(factor * &form.constant);
+                    }
+                    None => terms.push((*var, factor.clone())),
+                }
             }
-        }
-        if !changed {
-            return self.clone();
-        }
-        terms.extend_from_slice(&self.terms);
-        Self::new(terms, constant).strict_if(self.is_strict)
-    }
-}
-
-impl Ord for Linear {
-    fn cmp(&self, other: &Self) -> Ordering {
-        // Most comparisons are of clones and shifts, which share their terms.
-        let is_shared = Arc::ptr_eq(&self.terms, &other.terms);
-        let terms = if is_shared { Ordering::Equal } else { self.terms.cmp(&other.terms) };
-        terms
-            .then_with(|| (&self.constant, self.is_strict).cmp(&(&other.constant, other.is_strict)))
-    }
-}
-
-impl PartialOrd for Linear {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
+            sparse::normalize(terms);
+        });
+        Self { terms, constant, is_strict: self.is_strict }
     }
 }
 
 impl From<Var> for Linear {
     fn from(var: Var) -> Self {
-        Self { terms: Arc::new([(var, Rational::ONE)]), constant: Rational::ZERO, is_strict: false }
+        Self { terms: var.into(), constant: Rational::ZERO, is_strict: false }
     }
 }
 
@@ -312,8 +319,7 @@ impl Neg for &Linear {
     type Output = Linear;
 
     fn neg(self) -> Linear {
-        let terms = self.terms.iter().map(|(var, by)| (*var, -by)).collect();
-        Linear { terms, constant: -&self.constant, is_strict: false }
+        Linear { terms: -&self.terms, constant: -&self.constant, is_strict: false }
     }
 }
 

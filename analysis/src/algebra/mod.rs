@@ -37,6 +37,7 @@ mod quotient;
 mod rational;
 mod sparse;
 mod special;
+mod terms;
 
 pub(crate) use atom::{Atom, Logarithm};
 pub(crate) use context::Context;

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::{Atom, Context, Linear, Rational, Substitution, Var, sparse};
 
 /// A product of atoms, sorted.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(from = "Vec<Atom>")]
 pub(crate) struct Monomial(SmallVec<[Atom; 3]>);
 
@@ -20,7 +20,23 @@ pub(crate) struct Monomial(SmallVec<[Atom; 3]>);
 pub(crate) struct Poly(Vec<(Monomial, Rational)>);
 
 impl Monomial {
+    /// Several times as fast as the vector's own way to clone a few items.
+    #[inline]
+    fn of_sorted(atoms: &[Atom]) -> Self {
+        const SPARE: Atom = Atom::Var(Var(0));
+        Self(match atoms {
+            [] => SmallVec::new(),
+            [a] => SmallVec::from_buf_and_len([a.clone(), SPARE, SPARE], 1),
+            [a, b] => SmallVec::from_buf_and_len([a.clone(), b.clone(), SPARE], 2),
+            [a, b, c] => SmallVec::from_buf([a.clone(), b.clone(), c.clone()]),
+            _ => SmallVec::from_vec(atoms.to_vec()),
+        })
+    }
+
     pub(crate) fn times(&self, other: &Self) -> Self {
+        if self.is_empty() || other.is_empty() {
+            return if self.is_empty() { other } else { self }.clone();
+        }
         let mut atoms = SmallVec::with_capacity(self.len() + other.len());
         let mut others = other.iter().peekable();
         for atom in self.iter() {
@@ -57,11 +73,17 @@ impl Monomial {
     }
 
     /// The unknown coefficient among the atoms, and the other atoms.
-    pub(crate) fn split_unknown(&self) -> (Option<Var>, Self) {
+    pub(crate) fn as_unknown_multiple(&self) -> (Option<Var>, &[Atom]) {
         match self.split_first() {
-            Some((Atom::Unknown(unknown), rest)) => (Some(*unknown), Self(rest.into())),
-            _ => (None, self.clone()),
+            Some((Atom::Unknown(unknown), rest)) => (Some(*unknown), rest),
+            _ => (None, self),
         }
+    }
+
+    /// The same, with the other atoms as a product.
+    pub(crate) fn split_unknown(&self) -> (Option<Var>, Self) {
+        let (unknown, rest) = self.as_unknown_multiple();
+        (unknown, Self::of_sorted(rest))
     }
 
     /// How many factors are logarithms of variables.
@@ -71,7 +93,7 @@ impl Monomial {
 
     /// How many factors grow linearly.
     pub(crate) fn degree(&self) -> usize {
-        self.iter().filter(|atom| matches!(atom, Atom::Var(_) | Atom::Max(_))).count()
+        self.iter().filter(|atom| atom.is_growing()).count()
     }
 }
 
@@ -98,11 +120,6 @@ impl Poly {
 
     pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + '_ {
         self.atoms().flat_map(Atom::vars)
-    }
-
-    /// As [`Self::vars`], for atoms that hold polynomials in turn.
-    pub(super) fn var_list(&self) -> Vec<Var> {
-        self.vars().collect()
     }
 
     pub(crate) fn is_zero(&self) -> bool {
@@ -145,7 +162,12 @@ impl Poly {
 
     /// `self + factor * other`.
     pub(crate) fn add_scaled(&self, factor: &Rational, other: &Self) -> Self {
-        Self(sparse::add_scaled(&self.0, factor, &other.0))
+        if factor.is_zero() {
+            return self.clone();
+        }
+        let mut sum = Vec::with_capacity(self.0.len() + other.0.len());
+        sparse::add_scaled(&self.0, factor, &other.0, |term| sum.push(term));
+        Self(sum)
     }
 
     /// The terms whose monomials `keep` accepts.
@@ -155,29 +177,36 @@ impl Poly {
 
     /// Replaces atoms by polynomials; those that `value` maps to `None` stay.
     pub(crate) fn rewrite(&self, mut value: impl FnMut(&Atom) -> Option<Self>) -> Self {
-        let mut values = FxHashMap::default();
+        let mut values = FxHashMap::with_capacity_and_hasher(self.0.len(), Default::default());
         // Many terms differ only in the atoms that stay, such as their unknowns.
         let mut products = FxHashMap::<SmallVec<[&Atom; 4]>, Self>::default();
         let mut terms = Vec::with_capacity(self.0.len());
         for (monomial, coefficient) in &self.0 {
-            let (mut replaced, mut kept) = (SmallVec::new(), Monomial::default());
+            // Most values have one term, and need no multiplying out.
+            let (mut sums, mut term) =
+                (SmallVec::new(), (Monomial::default(), coefficient.clone()));
             for atom in monomial.iter() {
-                match values.entry(atom).or_insert_with(|| value(atom)) {
-                    Some(_) => replaced.push(atom),
-                    None => kept.0.push(atom.clone()),
+                match values.entry(atom).or_insert_with(|| value(atom)).as_ref().map(Self::terms) {
+                    None => term.0.0.push(atom.clone()),
+                    Some([(atoms, by)]) => {
+                        atoms.iter().for_each(|atom| term.0.0.push(atom.clone()));
+                        term.1 = &term.1 * by;
+                    }
+                    Some(_) => sums.push(atom),
                 }
             }
-            let product = match replaced[..] {
+            term.0.0.sort_unstable();
+            let product = match sums[..] {
                 [] => {
-                    terms.push((kept, coefficient.clone()));
+                    terms.push(term);
                     continue;
                 }
                 [only] if let Some(value) = &values[only] => value,
-                _ => products.entry(replaced).or_insert_with_key(|atoms| {
+                _ => products.entry(sums).or_insert_with_key(|atoms| {
                     atoms.iter().filter_map(|atom| values[atom].clone()).product()
                 }),
             };
-            terms.extend(product.0.iter().map(|(it, by)| (kept.times(it), by * coefficient)));
+            terms.extend(product.0.iter().map(|(it, by)| (term.0.times(it), by * &term.1)));
         }
         terms.into()
     }
@@ -240,6 +269,13 @@ impl Poly {
     }
 }
 
+impl Clone for Monomial {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self::of_sorted(self)
+    }
+}
+
 impl Deref for Monomial {
     type Target = [Atom];
 
@@ -264,13 +300,14 @@ impl From<Vec<Atom>> for Monomial {
 
 impl From<Atom> for Monomial {
     fn from(atom: Atom) -> Self {
-        Self(smallvec::smallvec![atom])
+        Self::of_sorted(&[atom])
     }
 }
 
 impl From<Vec<(Monomial, Rational)>> for Poly {
-    fn from(terms: Vec<(Monomial, Rational)>) -> Self {
-        Self(sparse::normalize(terms))
+    fn from(mut terms: Vec<(Monomial, Rational)>) -> Self {
+        sparse::normalize(&mut terms);
+        Self(terms)
     }
 }
 

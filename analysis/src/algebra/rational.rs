@@ -136,7 +136,9 @@ impl Rational {
 
     /// The units of work that a few operations on the number take beyond those on a short one.
     /// Reducing a fraction takes time by the square of its length.
+    #[inline]
     pub(crate) fn surcharge(&self) -> usize {
+        let Big(_) = self.0 else { return 0 };
         let words = self.words();
         words / 16 + words * words / 256
     }

@@ -4,44 +4,43 @@ use std::cmp::Ordering;
 
 use super::Rational;
 
-/// `left + factor * right`.
+/// A list up to this length is searched faster from its start.
+const SHORT: usize = 6;
+
+/// Hands the entries of `left + factor * right` to `push`, in order. The factor must not be zero.
+#[inline]
 pub(super) fn add_scaled<K: Ord + Clone>(
     left: &[(K, Rational)],
     factor: &Rational,
     right: &[(K, Rational)],
-) -> Vec<(K, Rational)> {
-    if factor.is_zero() {
-        return left.to_vec();
-    }
+    mut push: impl FnMut((K, Rational)),
+) {
     let scaled = |(key, value): &(K, Rational)| (key.clone(), factor * value);
-    let mut sum = Vec::with_capacity(left.len() + right.len());
     let (mut i, mut j) = (0, 0);
     while let (Some(a), Some(b)) = (left.get(i), right.get(j)) {
         match a.0.cmp(&b.0) {
             Ordering::Less => {
-                sum.push(a.clone());
+                push(a.clone());
                 i += 1;
             }
             Ordering::Greater => {
-                sum.push(scaled(b));
+                push(scaled(b));
                 j += 1;
             }
             Ordering::Equal => {
                 let value = &a.1 + factor * &b.1;
                 if !value.is_zero() {
-                    sum.push((a.0.clone(), value));
+                    push((a.0.clone(), value));
                 }
                 (i, j) = (i + 1, j + 1);
             }
         }
     }
-    sum.extend_from_slice(&left[i..]);
-    sum.extend(right[j..].iter().map(scaled));
-    sum
+    left[i..].iter().cloned().chain(right[j..].iter().map(scaled)).for_each(push);
 }
 
 /// Sorts the entries, and adds up those with one key.
-pub(super) fn normalize<K: Ord>(mut entries: Vec<(K, Rational)>) -> Vec<(K, Rational)> {
+pub(super) fn normalize<K: Ord>(entries: &mut Vec<(K, Rational)>) {
     entries.sort_unstable_by(|a, b| a.0.cmp(&b.0));
     entries.dedup_by(|later, kept| {
         let same = later.0 == kept.0;
@@ -51,9 +50,12 @@ pub(super) fn normalize<K: Ord>(mut entries: Vec<(K, Rational)>) -> Vec<(K, Rati
         same
     });
     entries.retain(|(_, value)| !value.is_zero());
-    entries
 }
 
+#[inline]
 pub(super) fn get<'a, K: Ord>(entries: &'a [(K, Rational)], key: &K) -> Option<&'a Rational> {
+    if entries.len() <= SHORT {
+        return entries.iter().find(|entry| entry.0 == *key).map(|entry| &entry.1);
+    }
     entries.binary_search_by(|entry| entry.0.cmp(key)).ok().map(|index| &entries[index].1)
 }

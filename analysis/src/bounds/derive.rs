@@ -9,7 +9,7 @@ use super::{expectation, promise, searching};
 use crate::algebra::{Atom, Context, Monomial, Poly};
 use crate::check::{Evidence, Promise, Repertoire, Specification};
 use crate::db::Db;
-use crate::facts::{Order, hopeless_loop};
+use crate::facts::hopeless_loop;
 use crate::front::{self, Kind, Procedure};
 use crate::infer::{self, Callees, Checked, Failure, Problem, Solution};
 use crate::ir::{CallSite, Graph, Name, Node};
@@ -170,8 +170,7 @@ pub(super) fn hopeless_work(db: &dyn Db, procedure: Procedure<'_>) -> usize {
 #[salsa::tracked(returns(copy))]
 pub(super) fn obstacle<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Failure> {
     let (graph, file) = (linked(db, procedure, Inlining::ForCost)?, File::of(db, procedure));
-    let order = searching(db, |search| Order::new(graph, search.allowance))?;
-    if let Some(head) = hopeless_loop(graph, &order) {
+    if let Some(head) = searching(db, |search| hopeless_loop(graph, search.allowance)) {
         return Some(Failure::Cycle(0, head));
     }
     let members = &front::group(db, procedure).members;

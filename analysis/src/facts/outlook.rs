@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::{Cycle, Liveness, Order};
 use crate::algebra::{Linear, Var};
 use crate::ir::{Chooser, Graph, Node, NodeId};
+use crate::linprog::Allowance;
 
 /// The passes over a graph that carry values round its loops.
 const PASSES: usize = 3;
@@ -58,11 +59,12 @@ impl Wild {
 }
 
 /// The head of such a loop, an innermost one.
-pub(crate) fn hopeless_loop(graph: &Graph, order: &Order) -> Option<NodeId> {
-    let nodes = order.nodes(order.all());
-    if !nodes.iter().any(|id| matches!(graph[*id].chooser(), Some(Chooser::StandIn(_)))) {
+pub(crate) fn hopeless_loop(graph: &Graph, allowance: &Allowance) -> Option<NodeId> {
+    if !graph.body.nodes.iter().any(|node| matches!(node.chooser(), Some(Chooser::StandIn(_)))) {
         return None;
     }
+    let order = &Order::new(graph, allowance)?;
+    let nodes = order.nodes(order.all());
     let mut wild = vec![
         Wild(FixedBitSet::with_capacity(2 * graph.body.variables.len()));
         graph.body.nodes.len()

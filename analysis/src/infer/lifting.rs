@@ -204,7 +204,7 @@ impl Neighbourhood {
                 for form in monomial.iter().filter_map(breakpoint).filter(is_on_parameters) {
                     let side = if point.meets(&form) { form } else { form.complement() };
                     facts.assume(&side);
-                    if monomial.split_unknown().0.is_none() {
+                    if monomial.as_unknown_multiple().0.is_none() {
                         this.conditions.push(side);
                     }
                 }

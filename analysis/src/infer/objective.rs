@@ -35,7 +35,7 @@ pub(super) struct Target {
 /// `t^degree · (log t)^logs`, for a large `t`.
 type Growth = (i64, i64);
 /// A function along a ray, by its orders of growth.
-type Series = SmallVec<[(Growth, Rational); 8]>;
+type Series = SmallVec<[(Growth, Rational); 2]>;
 
 impl Target {
     /// A target for each piece that costs anything. Inputs that an `assume` rules out do not count.
@@ -146,22 +146,26 @@ impl Scale<'_> {
         let factors: Vec<_> = base.iter().map(|atom| &self.atoms[atom]).collect();
         let (mut far, mut near) = (BTreeMap::<Growth, Rational>::new(), Rational::ZERO);
         for ray in rays {
-            let one = smallvec![((0, 0), Rational::ONE)];
-            for (growth, weight) in factors.iter().fold(one, |all, it| multiply(&all, &it[ray].0)) {
-                *far.entry(growth).or_default() += &weight;
-            }
+            add_product(&mut far, ((0, 0), Rational::ONE), &factors, ray);
             near += &factors.iter().fold(Rational::ONE, |all, it| all * &it[ray].1);
         }
         (far.into_iter().filter(|term| !term.1.is_zero()).collect(), near)
     }
 }
 
-fn multiply(left: &Series, right: &Series) -> Series {
-    let mut product = Series::new();
-    for (a, x) in left {
-        product.extend(right.iter().map(|(b, y)| ((a.0 + b.0, a.1 + b.1), x * y)));
+/// Adds a term, times the factors far out along a ray.
+fn add_product(
+    sum: &mut BTreeMap<Growth, Rational>,
+    (growth, weight): (Growth, Rational),
+    factors: &[&Vec<(Series, Rational)>],
+    ray: usize,
+) {
+    let Some((factor, others)) = factors.split_first() else {
+        return *sum.entry(growth).or_default() += &weight;
+    };
+    for ((degree, logs), by) in &factor[ray].0 {
+        add_product(sum, ((growth.0 + degree, growth.1 + logs), &weight * by), others, ray);
     }
-    product
 }
 
 fn series(atom: &Atom, samples: &Samples, ray: usize) -> Series {

@@ -90,7 +90,7 @@ impl Parameters {
 fn multipliers(goal: &Poly) -> Vec<Var> {
     let mut vars = Vec::new();
     for monomial in goal.monomials() {
-        let has_unknown = monomial.split_unknown().0.is_some();
+        let has_unknown = monomial.as_unknown_multiple().0.is_some();
         for atom in monomial.iter() {
             match atom.as_special() {
                 Some(Special::Inverse(_)) => vars.extend(atom.vars()),

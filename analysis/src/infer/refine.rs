@@ -8,6 +8,7 @@ use super::samples::Samples;
 use super::summary::covers;
 use super::unit::Unit;
 use crate::algebra::{Context, Poly};
+use crate::check::Claim;
 use crate::facts::Cycle;
 use crate::ir::Node;
 use crate::linprog::Allowance;
@@ -18,6 +19,9 @@ const WORK_FOR_ENTRIES: usize = 10_000;
 /// The second bound must somewhere be below this share of the first, and nowhere above that one.
 const BETTER: f64 = 0.95;
 const WORSE: f64 = 1.001;
+/// This far along a ray, no step leaves the loop, and more than this to spare is no rounding error.
+const WELL_INSIDE: f64 = 1000.0;
+const NOTICEABLE: f64 = 1e-3;
 /// A longer list of pieces at the entry is seldom a minimum.
 const MAX_PIECES: usize = 4;
 
@@ -31,10 +35,15 @@ pub(super) fn refined(
     search: impl FnOnce() -> Option<Vec<Solution>>,
 ) -> Option<Vec<Solution>> {
     let [unit] = problem.units else { return None };
-    if problem.ceiling.is_some() || unit.post.is_some() || !has_phases(unit) {
+    if problem.ceiling.is_some() || unit.post.is_some() {
         return None;
     }
     let allowance = problem.search.allowance;
+    let mut cycles =
+        unit.order.nodes(unit.order.all()).iter().filter_map(|id| unit.order.cycle(*id));
+    if !cycles.any(|it| has_phases(unit, &it) && overpays(unit, &it, &solutions[0][0], allowance)) {
+        return None;
+    }
     let mut others = allowance.within(WORK, search).0?;
     // A longer minimum of long shots is mostly better where the loop does not run.
     others.truncate(solutions.len());
@@ -95,14 +104,26 @@ fn is_better_somewhere(new: &Poly, old: &Poly, facts: &Context, allowance: &Allo
     pairs.any(|(old, new)| old > Samples::LARGE && new < BETTER * old)
 }
 
-fn has_phases(unit: &Unit) -> bool {
-    let mut cycles =
-        unit.order.nodes(unit.order.all()).iter().filter_map(|id| unit.order.cycle(*id));
-    cycles.any(|cycle| has_own_phases(unit, &cycle))
+/// Whether some way round the loop, far from its exits, frees more of the potential than it costs.
+fn overpays(unit: &Unit, cycle: &Cycle, checked: &Checked, allowance: &Allowance) -> bool {
+    let pieces = checked.theorem.pieces[cycle.head.index()].as_deref();
+    let (Some(potential), Some(pieces)) = (checked.derivation.potentials.get(&cycle.head), pieces)
+    else {
+        return true;
+    };
+    // An inner loop's potential hides what a round costs.
+    if unit.order.cycles(cycle.body()).next().is_some() {
+        return true;
+    }
+    pieces.iter().filter(|piece| !piece.value.numerator.is_zero()).any(|piece| {
+        let Claim { facts, goal, .. } = piece.covered_by(potential, unit.facts(cycle.head));
+        let spare = Samples::new(&facts, goal.vars(), allowance).values(WELL_INSIDE, &goal);
+        spare.iter().any(|it| *it > NOTICEABLE)
+    })
 }
 
 /// Whether the loop, outside its inner loops, tests something that it changes and goes on either way.
-fn has_own_phases(unit: &Unit, cycle: &Cycle) -> bool {
+fn has_phases(unit: &Unit, cycle: &Cycle) -> bool {
     let inner: Vec<_> = unit.order.cycles(cycle.body()).collect();
     let changed = unit.changed(cycle.span.clone());
     for id in unit.reached(cycle.span.clone()) {

@@ -1,6 +1,9 @@
 //! Typical inputs, for judging which of two sound bounds is the better.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
 
 use crate::algebra::{Atom, Context, Linear, Poly, Rational, Special, Var};
 use crate::linprog::{self, Allowance, Polyhedron};
@@ -26,6 +29,8 @@ type Point = BTreeMap<Var, Rational>;
 pub(crate) struct Samples {
     origin: Point,
     rays: Vec<Point>,
+    /// For each form so far: its value at the origin, and its slope along each ray.
+    lines: RefCell<FxHashMap<Linear, (Rational, Vec<Rational>)>>,
 }
 
 impl Samples {
@@ -90,7 +95,7 @@ impl Samples {
             rays = (0..count).map(ray).collect();
         }
         allowance.spend(count * origin.len());
-        Self { origin, rays }
+        Self { origin, rays, lines: RefCell::default() }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -99,8 +104,13 @@ impl Samples {
 
     /// The form along one ray: its value at the origin, and its slope.
     pub(super) fn along(&self, ray: usize, form: &Linear) -> (Rational, Rational) {
+        if let Some((start, slopes)) = self.lines.borrow().get(form) {
+            return (start.clone(), slopes[ray].clone());
+        }
         let at = |point: &Point| form.evaluate(|var| point.get(&var).cloned().unwrap_or_default());
-        (at(&self.origin), at(&self.rays[ray]) - form.offset())
+        let slopes = self.rays.iter().map(|ray| at(ray) - form.offset()).collect();
+        self.lines.borrow_mut().insert(form.clone(), (at(&self.origin), slopes));
+        self.along(ray, form)
     }
 
     /// Roughly the atom's value this far along a ray.

@@ -199,7 +199,8 @@ impl<'a> Sweep<'a> {
                     continue;
                 }
                 // An unknown multiple of an unknown potential would not be linear.
-                if self.is_being_derived(id, Some(&post)) && frame.split_unknown().0.is_some() {
+                if self.is_being_derived(id, Some(&post)) && frame.as_unknown_multiple().0.is_some()
+                {
                     return Ok(Err(Stuck));
                 }
                 if specifications.iter().all(|known| known.post.as_ref() != Some(&post)) {

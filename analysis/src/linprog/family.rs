@@ -35,6 +35,10 @@ pub(crate) struct Lifted {
 }
 
 impl Point {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub(crate) fn has(&self, var: Var) -> bool {
         self.0.contains_key(&var)
     }

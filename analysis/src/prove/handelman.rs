@@ -6,25 +6,21 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::axes::{Axes, Product};
+use super::case::{Case, Term};
+use super::expansion::{self, Row, Rows, Values};
 use super::logs;
 use super::relevance::{binding, irredundant};
-use crate::algebra::{Atom, Linear, Monomial, Poly, Rational, Var};
+use crate::algebra::{Atom, Linear, Monomial, Poly, Var};
 use crate::check::{Claim, Factor, Proof};
 use crate::ir::Law;
 use crate::linprog::{Allowance, Family, Point, Program};
 
-/// A typical goal's terms double with each degree, but no further than this.
-const MAX_DOUBLINGS: usize = 8;
-/// So many terms of a larger expansion make a unit of work.
-const TERMS_PER_UNIT: usize = 2;
 /// Each term of a product becomes an entry of a linear program.
 const WORK_FOR_A_TERM: usize = 4;
 
-/// The linear form that each atom equals on the cell, if there is one.
-type Resolved<'a> = FxHashMap<&'a Atom, Option<Linear>>;
 /// For each product of undecided atoms, the degree of the polynomial that it multiplies.
 type Degrees = BTreeMap<Monomial, usize>;
 
@@ -32,57 +28,59 @@ pub(super) struct Cell {
     /// Entailed by the facts, and needed by the products below.
     pub premises: Vec<Linear>,
     axes: Axes,
-    goal: Poly,
+    goal: Rows,
     /// The products that are not monomials, with their values.
     products: Vec<(Vec<Factor>, Poly)>,
 }
 
 impl Cell {
     /// The `parameters` are left as they are, to be part of the coefficients.
-    pub(super) fn new(claim: &Claim, parameters: &Point, allowance: &Allowance) -> Option<Self> {
-        let (lemmas, premises) = logs::lemmas(claim, allowance);
-        let facts = claim.facts.and(&premises.clone().into());
-        let proved = Claim { facts, laws: claim.laws.clone(), goal: Poly::default() };
-        let mut resolved = Resolved::default();
-        for atom in claim.goal.atoms() {
-            resolved.entry(atom).or_insert_with(|| atom.resolve(&proved.facts));
+    pub(super) fn new(case: &Case, parameters: &Point, allowance: &Allowance) -> Option<Self> {
+        let (lemmas, premises) = logs::lemmas(case, allowance);
+        let facts = case.facts.and(&premises.clone().into());
+        let proved = Claim { facts, laws: case.laws().to_vec(), goal: Poly::default() };
+        let mut values = vec![None; case.atom_count()];
+        for (number, atom) in case.atoms() {
+            values[number as usize] = atom.resolve(&proved.facts);
         }
         let extras = extras(&proved, lemmas);
-        let mut degrees = degrees(&claim.goal, &resolved, parameters);
-        if !extras.is_empty() {
-            let least = if claim.laws.is_empty() { 1 } else { 2 };
-            degrees.values_mut().for_each(|degree| *degree = least.max(*degree));
-        }
+        let least_degree = usize::from(!extras.is_empty()) + usize::from(!proved.laws.is_empty());
+        let degree =
+            |term: &Term| decided_degree(case, term, &values, parameters).max(least_degree);
 
-        let mut vars: Vec<Var> = resolved.values().flatten().flat_map(Linear::vars).collect();
-        vars.extend(claim.laws.iter().flat_map(Law::vars));
+        let mut vars: Vec<Var> = values.iter().flatten().flat_map(Linear::vars).collect();
+        vars.extend(proved.laws.iter().flat_map(Law::vars));
         vars.extend(extras.iter().flat_map(|extra| extra.1.vars()));
+        vars.sort_unstable();
+        vars.dedup();
         let mut facts =
             binding(&proved.facts.filtered(|it| !it.vars().any(|var| parameters.has(var))), &vars);
-        if degrees.values().any(|degree| *degree > 1) {
+        if case.terms.iter().any(|term| degree(term) > 1) {
             facts = irredundant(&facts, allowance);
         }
         let axes = Axes::new(&facts);
-        let mut values = FxHashMap::default();
-        for (atom, form) in &resolved {
-            values.extend(form.as_ref().map(|form| (*atom, Poly::from(&axes.express(form)))));
-        }
-        if !allowance.spend(expansion_work(&claim.goal, &values)) {
+        let expressed: Vec<_> = values.iter().map(|it| Some(axes.express(it.as_ref()?))).collect();
+        if !allowance.spend(expansion::work(case, &expressed)) {
             return None;
         }
-        let goal = claim.goal.rewrite(|atom| values.get(atom).cloned());
+        let goal = expansion::rows(case, &expressed);
 
         let mut cell = Self { premises, axes, goal, products: Vec::new() };
         if (!extras.is_empty() || cell.axes.has_other_facts()) && !cell.is_evident() {
-            cell.add_products(&degrees, &extras, allowance)?;
+            cell.add_products(&degrees(case, &values, degree), &extras, allowance)?;
         }
         Some(cell)
     }
 
     fn is_evident(&self) -> bool {
-        let has_sign =
-            |monomial: &Monomial| monomial.iter().all(|atom| self.factor(atom).is_some());
-        self.goal.terms().iter().all(|(monomial, by)| by.is_positive() && has_sign(monomial))
+        self.goal.iter().all(|(monomial, row)| {
+            self.has_sign(monomial) && row.numbers().all(|number| number.is_positive())
+        })
+    }
+
+    /// A variable that is no coordinate has no sign.
+    fn has_sign(&self, monomial: &Monomial) -> bool {
+        monomial.iter().filter_map(Atom::as_var).all(|var| self.axes.fact(var).is_some())
     }
 
     fn add_products(
@@ -137,25 +135,17 @@ impl Cell {
 
     /// Requires what is left of the goal, after taking away multiples of the products, to be
     /// evidently non-negative. Returns the unknown multiples.
-    pub(super) fn constrain(&self, program: &mut Program) -> Vec<Var> {
-        let mut rows = BTreeMap::<Monomial, (Vec<(Var, Rational)>, Rational)>::new();
-        for (monomial, by) in self.goal.terms() {
-            match monomial.split_unknown() {
-                (Some(unknown), rest) => {
-                    rows.entry(rest).or_default().0.push((unknown, by.clone()))
-                }
-                (None, rest) => rows.entry(rest).or_default().1 += by,
-            }
-        }
+    pub(super) fn constrain(&mut self, program: &mut Program) -> Vec<Var> {
+        let mut rows = std::mem::take(&mut self.goal);
         let weights: Vec<_> = self.products.iter().map(|_| program.unknown()).collect();
         for (weight, (_, product)) in weights.iter().zip(&self.products) {
             for (monomial, by) in product.terms() {
-                rows.entry(monomial.clone()).or_default().0.push((*weight, -by));
+                rows.entry(monomial.clone()).or_default().terms.push((*weight, -by));
             }
         }
-        for (monomial, (terms, constant)) in rows {
+        for (monomial, Row { terms, constant }) in rows {
             let coefficient = Linear::new(terms, constant);
-            if monomial.iter().all(|atom| self.factor(atom).is_some()) {
+            if self.has_sign(&monomial) {
                 program.require(coefficient);
             } else {
                 program.require_zero(coefficient);
@@ -164,13 +154,25 @@ impl Cell {
         weights
     }
 
+    /// The goal as a polynomial.
+    fn poly(&self) -> Poly {
+        let mut terms = Vec::new();
+        for (monomial, row) in &self.goal {
+            terms.push((monomial.clone(), row.constant.clone()));
+            for (unknown, by) in &row.terms {
+                terms.push((monomial.times(&Atom::Unknown(*unknown).into()), by.clone()));
+            }
+        }
+        terms.into()
+    }
+
     /// As [`Self::constrain`], for a cell with parameters.
     pub(super) fn constrain_family(&self, parameters: &Point, family: &mut Family) {
-        let mut rest = vec![self.goal.clone()];
+        let mut rest = vec![self.poly()];
         for (_, product) in &self.products {
             rest.push(product * -Poly::from(Atom::Unknown(family.unknown())));
         }
-        let mut rows = BTreeMap::<Monomial, Vec<(Monomial, Rational)>>::new();
+        let mut rows = BTreeMap::<Monomial, Vec<_>>::new();
         for (monomial, by) in rest.iter().flat_map(Poly::terms) {
             let (coefficient, monomial) = monomial.partition(|atom| {
                 matches!(atom, Atom::Unknown(_))
@@ -181,17 +183,17 @@ impl Cell {
         for (monomial, terms) in rows {
             let coefficient = Poly::from(terms);
             family.require(&coefficient);
-            if monomial.iter().any(|atom| self.factor(atom).is_none()) {
+            if !self.has_sign(&monomial) {
                 family.require(&-coefficient);
             }
         }
     }
 
-    pub(super) fn prove(&self, allowance: &Allowance) -> Option<Proof> {
-        let mut program = Program::default();
+    pub(super) fn prove(&mut self, allowance: &Allowance) -> Option<Proof> {
+        let (mut program, mut rest, mut combination) =
+            (Program::default(), self.poly(), Vec::new());
         let weights = self.constrain(&mut program);
         let solution = program.solve_exactly(&[], allowance)?;
-        let (mut rest, mut combination) = (self.goal.clone(), Vec::new());
         for (weight, (factors, value)) in weights.into_iter().zip(&self.products) {
             let weight = solution.value(weight);
             if !weight.is_zero() {
@@ -226,15 +228,24 @@ fn extras(claim: &Claim, lemmas: Vec<Factor>) -> Vec<(Factor, Poly)> {
     extras
 }
 
-fn degrees(goal: &Poly, resolved: &Resolved, parameters: &Point) -> Degrees {
-    let mut degrees = Degrees::new();
-    for monomial in goal.monomials() {
-        let (decided, rest) = monomial.partition(|atom| resolved[atom].is_some());
-        let degree = degrees.entry(rest.split_unknown().1).or_default();
-        let (_, decided) = decided.partition(|atom| atom.vars().all(|var| parameters.has(var)));
-        *degree = decided.degree().max(*degree);
+/// The degree of the term's atoms that the cell decides, those of parameters aside.
+fn decided_degree(case: &Case, term: &Term, values: &Values, parameters: &Point) -> usize {
+    let decided = term.atoms.iter().filter(|number| values[**number as usize].is_some());
+    let growing = decided.map(|number| case.atom(*number)).filter(|atom| atom.is_growing());
+    growing
+        .filter(|atom| parameters.is_empty() || !atom.vars().all(|it| parameters.has(it)))
+        .count()
+}
+
+fn degrees(case: &Case, values: &Values, degree: impl Fn(&Term) -> usize) -> Degrees {
+    let mut by_numbers = BTreeMap::<SmallVec<[u32; 4]>, usize>::new();
+    for term in &case.terms {
+        let open = term.atoms.iter().copied().filter(|number| values[*number as usize].is_none());
+        let known = by_numbers.entry(open.collect()).or_default();
+        *known = degree(term).max(*known);
     }
-    degrees
+    let monomial = |numbers: &[u32]| numbers.iter().map(|it| case.atom(*it).clone()).collect();
+    by_numbers.iter().map(|(numbers, degree)| (monomial(numbers), *degree)).collect()
 }
 
 /// What a law or a lemma may be multiplied by to match a part of the goal. A lemma about
@@ -262,15 +273,4 @@ fn partners(factor: &Factor, value: &Poly, degrees: &Degrees) -> Degrees {
         *known = degree.saturating_sub(used).max(*known);
     }
     partners
-}
-
-/// The work of multiplying the goal out, once its atoms have these values.
-fn expansion_work(goal: &Poly, values: &FxHashMap<&Atom, Poly>) -> usize {
-    let mut terms: usize = 0;
-    for monomial in goal.monomials() {
-        let sizes = monomial.iter().filter_map(|atom| Some(values.get(atom)?.terms().len()));
-        terms = terms.saturating_add(sizes.fold(1, usize::saturating_mul));
-    }
-    let typical = goal.terms().len() << goal.degree().min(MAX_DOUBLINGS);
-    typical.max(terms / TERMS_PER_UNIT)
 }

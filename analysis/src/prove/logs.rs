@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use super::case::Case;
 use crate::algebra::{Atom, Context, Linear, Logarithm, Poly, Rational, Special, Var};
-use crate::check::{Claim, Factor, LogGap, LogSlope};
+use crate::check::{Factor, LogGap, LogSlope};
 use crate::linprog::{Allowance, Polyhedron, Program};
 
 /// How far below the true logarithm a rational gap may lie, relatively.
@@ -13,10 +14,14 @@ const WORK_FOR_A_PAIR: usize = 100;
 /// A gap below one over this is too small to pay for anything by itself.
 const FLAT_GAP: i64 = 4;
 
-/// The lemmas that hold on the claim's cell, and the premises that they need.
-pub(super) fn lemmas(claim: &Claim, allowance: &Allowance) -> (Vec<Factor>, Vec<Linear>) {
-    let (adding, taking) = logarithms(&claim.goal);
+/// The lemmas that hold on a cell, and the premises that they need.
+pub(super) fn lemmas(case: &Case, allowance: &Allowance) -> (Vec<Factor>, Vec<Linear>) {
     let (mut lemmas, mut premises) = (Vec::new(), Vec::new());
+    if !case.atoms().any(|(_, atom)| matches!(atom, Atom::Log(_) | Atom::Special(_))) {
+        return (lemmas, premises);
+    }
+    let claim = case.to_claim();
+    let (adding, taking) = logarithms(&claim.goal);
     let mut polyhedron = Polyhedron::new(&claim.facts, allowance);
     for (high, low) in pairs(&adding, &taking) {
         if !allowance.spend(WORK_FOR_A_PAIR) {

@@ -10,7 +10,7 @@
 //! ```
 //!
 //! 1. [`Search::refute`] looks for a contradiction among the facts. There is none.
-//! 2. [`cases`] divides the claim until the facts decide every atom. A part that is left is a
+//! 2. [`division`] divides the claim until the facts decide every atom. A part that is left is a
 //!    *cell*. Here there is one, with the goal `a·n - a·(n - 1) - 1`.
 //! 3. [`logs`] adds lemmas about the cell's logarithms, if it has any.
 //! 4. [`handelman`] writes the goal in products of facts, `(a - 1) + 0·(n - 1)`, whose coefficients
@@ -22,8 +22,10 @@
 #![warn(clippy::wildcard_enum_match_arm)]
 
 mod axes;
-mod cases;
+mod case;
 mod corner;
+mod division;
+mod expansion;
 mod handelman;
 mod logs;
 mod relevance;
@@ -36,13 +38,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use self::cases::Division;
-pub(crate) use self::cases::breakpoint;
+use self::case::{Case, Goal};
 use self::corner::fails_at_a_corner;
+use self::division::Division;
+pub(crate) use self::division::breakpoint;
 use self::handelman::Cell;
 use self::relevance::binding;
 pub(crate) use self::relevance::irredundant;
-use crate::algebra::{Atom, Context, Linear, Var};
+use crate::algebra::{Context, Linear, Var};
 use crate::check::{Claim, Proof, Prover, cleared};
 use crate::linprog::{Allowance, Family, Point, Polyhedron, Program};
 
@@ -59,6 +62,9 @@ const MAX_DEPTH: usize = 500;
 const FIRST_FLOOR: u32 = 1 << 24;
 /// What a case costs, beside the terms of its goal.
 const WORK_FOR_A_CASE: usize = 4;
+
+/// What to do with each cell.
+type OnCell<'a> = dyn FnMut(&Case) -> Option<Arc<Proof>> + 'a;
 
 pub(crate) struct Search<'a> {
     pub allowance: &'a Allowance<'a>,
@@ -92,7 +98,7 @@ impl<'a> Search<'a> {
 
     /// Adds constraints on the claim's unknowns under which it holds. `None` if work runs out.
     pub(crate) fn constrain(&self, claim: &Claim, program: &mut Program) -> Option<()> {
-        let mut constrain = |cell: &Claim| {
+        let mut constrain = |cell: &Case| {
             Cell::new(cell, &Point::default(), self.allowance)?.constrain(program);
             Some(Arc::new(Proof::Evident))
         };
@@ -107,7 +113,7 @@ impl<'a> Search<'a> {
         parameters: &Point,
         family: &mut Family,
     ) -> Option<()> {
-        let mut constrain = |cell: &Claim| {
+        let mut constrain = |cell: &Case| {
             Cell::new(cell, parameters, self.allowance)?.constrain_family(parameters, family);
             Some(Arc::new(Proof::Evident))
         };
@@ -115,51 +121,45 @@ impl<'a> Search<'a> {
     }
 
     /// Divides the claim into cells, on each of which its goal is one polynomial.
-    fn by_cases(
-        &self,
-        claim: &Claim,
-        cell: &mut dyn FnMut(&Claim) -> Option<Arc<Proof>>,
-    ) -> Option<Arc<Proof>> {
-        let depth = self.depth.replace(self.depth.get() + 1);
-        let proof = (depth < MAX_DEPTH).then(|| self.divide(claim, cell));
-        self.depth.set(depth);
-        proof?
+    fn by_cases(&self, claim: &Claim, cell: &mut OnCell) -> Option<Arc<Proof>> {
+        self.narrowed(&Goal::new(claim).whole(), claim.facts.clone(), cell)
     }
 
-    fn divide(
-        &self,
-        claim: &Claim,
-        cell: &mut dyn FnMut(&Claim) -> Option<Arc<Proof>>,
-    ) -> Option<Arc<Proof>> {
-        if !self
-            .allowance
-            .spend(WORK_FOR_A_CASE + claim.goal.terms().len() + claim.goal.surcharge())
-        {
+    /// The same for a case under stronger facts.
+    fn narrowed(&self, case: &Case, facts: Context, cell: &mut OnCell) -> Option<Arc<Proof>> {
+        if self.depth.get() >= MAX_DEPTH || !self.allowance.spend(WORK_FOR_A_CASE + case.size()) {
             return None;
         }
-        if let Some(refutation) = self.refute(&claim.facts) {
+        if let Some(refutation) = self.refute(&facts) {
             return Some(refutation);
         }
-        let claim = claim.about(claim.goal.pruned(&claim.facts));
-        if claim.goal.is_potential() {
+        self.depth.update(|depth| depth + 1);
+        let proof = self.divide(&case.under(facts), cell);
+        self.depth.update(|depth| depth - 1);
+        proof
+    }
+
+    fn divide(&self, case: &Case, cell: &mut OnCell) -> Option<Arc<Proof>> {
+        if case.is_evident() {
             return Some(Arc::new(Proof::Evident));
         }
-        let division = cases::divide(&claim).or_else(|| special::divide(&claim, self));
-        let Some(division) = division else { return cell(&claim) };
+        let division = division::divide(case).or_else(|| special::divide(case, self));
+        let Some(division) = division else { return cell(case) };
         let proof = match division {
             Division::Sign(form) => {
-                if claim.goal.atoms().any(|atom| matches!(atom, Atom::Unknown(_))) {
+                if case.has_unknowns() {
                     self.remember(&form);
                 }
-                let holds = self.by_cases(&claim.with(&form), cell)?;
-                let fails = self.by_cases(&claim.with(&form.complement()), cell)?;
+                let holds = self.narrowed(case, case.facts.with(&form), cell)?;
+                let fails = self.narrowed(case, case.facts.with(&form.complement()), cell)?;
                 Proof::Split { form, holds, fails }
             }
             Division::Equation(form, var) => {
-                let then = self.by_cases(&claim.replace(var, &form.solved_for(var)?), cell)?;
-                Proof::Solve { form, var, then }
+                let solved = case.to_claim().replace(var, &form.solved_for(var)?);
+                Proof::Solve { form, var, then: self.by_cases(&solved, cell)? }
             }
             Division::Floor(form) => {
+                let claim = case.to_claim();
                 // Above any ghost of a term that has been pruned from the goal.
                 let last = claim
                     .vars()
@@ -170,10 +170,11 @@ impl<'a> Search<'a> {
                 Proof::Floor { form, var, then }
             }
             Division::Unfold { atom, identity, sign } => {
-                let then = self.by_cases(&identity.of(&atom)?.applied(&atom, &claim), cell)?;
-                Proof::Unfold { atom, identity, sign, then }
+                let unfolded = identity.of(&atom)?.applied(&atom, &case.to_claim());
+                Proof::Unfold { atom, identity, sign, then: self.by_cases(&unfolded, cell)? }
             }
             Division::Clear { divisor, positivity } => {
+                let claim = case.to_claim();
                 let then = self.by_cases(&claim.about(cleared(&claim.goal, &divisor)), cell)?;
                 Proof::Clear { divisor, positivity, then }
             }
@@ -205,16 +206,16 @@ impl<'a> Search<'a> {
         self.by_cases(claim, &mut |cell| self.prove_cell(cell, depth))
     }
 
-    fn prove_cell(&self, claim: &Claim, depth: usize) -> Option<Arc<Proof>> {
-        let cell = Cell::new(claim, &Point::default(), self.allowance)?;
+    fn prove_cell(&self, case: &Case, depth: usize) -> Option<Arc<Proof>> {
+        let mut cell = Cell::new(case, &Point::default(), self.allowance)?;
         if let Some(proof) = cell.prove(self.allowance) {
             let mut proof = Arc::new(proof);
             for premise in cell.premises {
-                proof = self.given(&claim.facts, premise, proof)?;
+                proof = self.given(&case.facts, premise, proof)?;
             }
             return Some(proof);
         }
-        let depth = depth.checked_sub(1)?;
+        let (depth, claim) = (depth.checked_sub(1)?, &case.to_claim());
         if fails_at_a_corner(claim, self.allowance) {
             return None;
         }

@@ -1,5 +1,7 @@
 //! Leaves out the facts that cannot help, since each one makes a proof's linear program larger.
 
+use smallvec::SmallVec;
+
 use crate::algebra::{Context, Linear, Var};
 use crate::linprog::{Allowance, Polyhedron};
 
@@ -9,15 +11,19 @@ const COMPARISONS_PER_UNIT: usize = 64;
 /// The facts that say anything about `kept`, or could contradict each other. A fact says nothing
 /// if some other variable can grow to satisfy it without harming any fact.
 pub(super) fn binding(facts: &Context, kept: &[Var]) -> Context {
-    let mut active: Vec<&Linear> = facts.iter().collect();
-    loop {
-        let remaining: Vec<_> =
-            active.iter().copied().filter(|fact| is_binding(fact, &active, kept)).collect();
-        if remaining.len() == active.len() {
-            return facts.filtered(|fact| remaining.iter().any(|it| std::ptr::eq(*it, fact)));
+    let mut active = SmallVec::<[_; 16]>::from_iter(facts.iter());
+    let (mut index, mut unchanged) = (0, 0);
+    while unchanged < active.len() {
+        index %= active.len();
+        if is_binding(active[index], &active, kept) {
+            (index, unchanged) = (index + 1, unchanged + 1);
+        } else {
+            active.remove(index);
+            unchanged = 0;
         }
-        active = remaining;
     }
+    let mut active = active.into_iter().peekable();
+    facts.filtered(|fact| active.next_if(|it| std::ptr::eq(*it, fact)).is_some())
 }
 
 fn is_binding(fact: &Linear, others: &[&Linear], kept: &[Var]) -> bool {

@@ -8,8 +8,9 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::Search;
-use super::cases::Division;
-use crate::algebra::{Atom, Context, Linear, Poly, Rational, Special};
+use super::case::Case;
+use super::division::Division;
+use crate::algebra::{Context, Linear, Poly, Rational, Special};
 use crate::check::{Claim, Identity, Positivity, Proof};
 
 /// Two sums or powers are brought together if they differ by at most so many terms.
@@ -20,22 +21,23 @@ const LEAST_SCALE: i64 = 1 << 20;
 const MAX_POSITIVE_FACTS: usize = 4;
 
 /// `None` once there is nothing to unfold or to clear.
-pub(super) fn divide(claim: &Claim, search: &Search) -> Option<Division> {
-    let atoms: BTreeSet<&Special> = claim.goal.atoms().filter_map(Atom::as_special).collect();
+pub(super) fn divide(case: &Case, search: &Search) -> Option<Division> {
+    let atoms: BTreeSet<&Special> =
+        case.atoms().filter_map(|(_, atom)| atom.as_special()).collect();
     let splits = |atom: &Special, other: &Special| split(atom, other, &atoms);
-    let is_short = |atom: &Special, _: &Special| short(atom, &claim.facts);
+    let is_short = |atom: &Special, _: &Special| short(atom, &case.facts);
     let wanted: [&Choice; 4] = [&shift, &splits, &closed_form, &is_short];
     for choose in wanted {
         for &atom in &atoms {
             let identity = atoms.iter().find_map(|other| choose(atom, other));
-            if let Some(division) = identity.and_then(|it| unfold(atom, it, claim, search)) {
+            if let Some(division) = identity.and_then(|it| unfold(atom, it, case, search)) {
                 return Some(division);
             }
         }
     }
     atoms.iter().find_map(|atom| {
         let Special::Inverse(divisor) = atom else { return None };
-        let positivity = positivity(divisor, claim, search)?;
+        let positivity = positivity(divisor, case, search)?;
         Some(Division::Clear { divisor: divisor.clone(), positivity })
     })
 }
@@ -119,39 +121,36 @@ fn is_just_above(form: &Linear, other: &Linear) -> bool {
 }
 
 /// The unfolding, or first a split on one of its premises.
-fn unfold(atom: &Special, identity: Identity, claim: &Claim, search: &Search) -> Option<Division> {
+fn unfold(atom: &Special, identity: Identity, case: &Case, search: &Search) -> Option<Division> {
     let equation = identity.of(atom)?;
-    let (facts, premises) = (&claim.facts, &equation.premises);
-    if premises.iter().any(|premise| facts.knows(&premise.complement())) {
+    let (facts, premises) = (&case.facts, &equation.premises);
+    if premises.iter().any(|premise| facts.excludes(premise)) {
         return None;
     }
     if let Some(open) = premises.iter().find(|premise| !facts.knows(premise)) {
         return Some(Division::Sign(open.tightened()));
     }
-    let sign = sign(equation.sign, claim, search)?;
+    let sign = sign(equation.sign, case, search)?;
     Some(Division::Unfold { atom: atom.clone(), identity, sign })
 }
 
-fn sign(goal: Poly, claim: &Claim, search: &Search) -> Option<Arc<Proof>> {
+fn sign(goal: Poly, case: &Case, search: &Search) -> Option<Arc<Proof>> {
     if goal.is_potential() {
         return Some(Arc::new(Proof::Evident));
     }
-    search.lemma(claim.about(goal))
+    search.lemma(Claim { facts: case.facts.clone(), laws: case.laws().to_vec(), goal })
 }
 
-fn positivity(divisor: &Poly, claim: &Claim, search: &Search) -> Option<Positivity> {
+fn positivity(divisor: &Poly, case: &Case, search: &Search) -> Option<Positivity> {
     if let Some(form) = divisor.as_linear() {
         let proof = Arc::new(Proof::Evident);
-        return claim
-            .facts
-            .knows(&form.strict())
-            .then(|| Positivity { factors: vec![form], proof });
+        return case.facts.knows(&form.strict()).then(|| Positivity { factors: vec![form], proof });
     }
     let vars: Vec<_> = divisor.vars().collect();
-    let related = claim.facts.iter().filter(|fact| fact.vars().all(|var| vars.contains(&var)));
+    let related = case.facts.iter().filter(|fact| fact.vars().all(|var| vars.contains(&var)));
     let related = related.map(|fact| if fact.is_real() { fact.clone() } else { fact.shifted(1) });
     let positive: Vec<_> =
-        related.filter(|it| claim.facts.knows(&it.strict())).take(MAX_POSITIVE_FACTS).collect();
+        related.filter(|it| case.facts.knows(&it.strict())).take(MAX_POSITIVE_FACTS).collect();
     let mut products = vec![Vec::new()];
     products.extend(positive.iter().map(|fact| vec![fact.clone()]));
     for (index, fact) in positive.iter().enumerate() {
@@ -159,7 +158,7 @@ fn positivity(divisor: &Poly, claim: &Claim, search: &Search) -> Option<Positivi
     }
     products.into_iter().find_map(|mut factors| {
         factors.push(Linear::constant(Rational::new(1, LEAST_SCALE)));
-        let proof = sign(Positivity::excess(divisor, &factors), claim, search)?;
+        let proof = sign(Positivity::excess(divisor, &factors), case, search)?;
         Some(Positivity { factors, proof })
     })
 }

@@ -88,8 +88,7 @@ pub(super) fn guarded(pieces: &Pieces) -> Vec<Monomial> {
     }
     for piece in repeats.into_iter().take(MAX_GUARDED) {
         let guards = piece.guard.iter().filter(|form| {
-            !form.vars().any(Var::is_ghost)
-                && stops.iter().any(|it| it.guard.knows(&form.complement()))
+            !form.vars().any(Var::is_ghost) && stops.iter().any(|it| it.guard.excludes(form))
         });
         let indicator: Monomial =
             guards.take(MAX_GUARDED).map(|it| Atom::Step(Arc::new(it.clone()))).collect();

@@ -2,6 +2,10 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::forms::{MAX_IMAGES, images, upper_bounds, without_ghosts};
 use crate::algebra::{Atom, Context, Linear, Rational, Var};
@@ -110,14 +114,14 @@ impl<'a> Region<'a> {
         for (tag, (id, atom)) in seeds.into_iter().enumerate() {
             at.entry(id).or_default().insert(tag, vec![atom]);
         }
-        if at.is_empty() { Images::new() } else { self.pull(at, &Images::new()) }
+        if at.is_empty() { Images::new() } else { self.pull(at, Images::new()) }
     }
 
     /// What atoms at the head after one more iteration are in terms of the state before it.
     pub(super) fn iterate(&self, atoms: &[Atom]) -> Images {
         let moving = atoms.iter().enumerate().filter(|(_, atom)| self.changes(atom));
         let back: Images = moving.map(|(tag, atom)| (tag, vec![atom.clone()])).collect();
-        if back.is_empty() { back } else { self.pull(BTreeMap::new(), &back) }
+        if back.is_empty() { back } else { self.pull(BTreeMap::new(), back) }
     }
 
     /// The atoms at the entries of the group's members, pulled back from the calls of them.
@@ -145,26 +149,49 @@ impl<'a> Region<'a> {
     }
 
     /// Inner loops are passed as if they ran no times; their own atoms come in as seeds.
-    fn pull(&self, mut at: BTreeMap<NodeId, Images>, back: &Images) -> Images {
+    fn pull(&self, at: BTreeMap<NodeId, Images>, back: Images) -> Images {
         if !self.problem.search.allowance.spend(self.span.len()) {
             return Images::new();
         }
-        let mut done = BTreeMap::<NodeId, Images>::new();
+        let back = &Rc::new(back);
+        let mut at: BTreeMap<_, _> = at.into_iter().map(|(id, it)| (id, Rc::new(it))).collect();
+        let mut done = FxHashMap::<NodeId, Rc<Images>>::default();
         for id in self.nodes().rev() {
-            let mut here = at.remove(&id).unwrap_or_default();
+            let mut here = at.remove(&id).map(Rc::unwrap_or_clone).unwrap_or_default();
             if self.is_procedure && self.problem.own_callee(self.unit, id).is_some() {
-                for (tag, atoms) in back {
+                for (tag, atoms) in back.iter() {
                     add(&mut here, *tag, atoms.iter().filter_map(|it| self.at_call(id, it)));
                 }
             }
-            self.pull_through(id, &mut here, |next| match next == self.head {
+            let after = |next| match next == self.head {
                 true => Some(back),
                 false if self.unit.order.contains(&self.span, next) => done.get(&next),
                 false => at.get(&next),
-            });
-            done.insert(id, here);
+            };
+            if here.is_empty()
+                && let Some(same) = self.passed_on(id, after)
+            {
+                done.insert(id, same.clone());
+                continue;
+            }
+            self.pull_through(id, &mut here, after);
+            done.extend((!here.is_empty()).then(|| (id, Rc::new(here))));
         }
-        done.remove(&self.head).unwrap_or_default()
+        done.remove(&self.head).map(Rc::unwrap_or_clone).unwrap_or_default()
+    }
+
+    /// The images after a node, if it has one way on and leaves them alone.
+    fn passed_on<'b>(
+        &self,
+        id: NodeId,
+        after: impl Fn(NodeId) -> Option<&'b Rc<Images>>,
+    ) -> Option<&'b Rc<Images>> {
+        let node = &self.unit.graph[id];
+        let [&next] = node.edges()[..] else { return None };
+        let images = after(next).filter(|_| node.callee().is_none())?;
+        let mut atoms = images.values().flatten();
+        let is_touched = atoms.any(|atom| node.targets().any(|var| atom.mentions(var)));
+        (!is_touched).then_some(images)
     }
 
     /// Adds to the images before a node those that come from `after` it.
@@ -172,16 +199,16 @@ impl<'a> Region<'a> {
         &self,
         id: NodeId,
         here: &mut Images,
-        after: impl Fn(NodeId) -> Option<&'b Images>,
+        after: impl Fn(NodeId) -> Option<&'b Rc<Images>>,
     ) {
-        if self.unit.graph[id].successors().all(|next| after(next).is_none_or(Images::is_empty)) {
+        if self.unit.graph[id].successors().all(|next| after(next).is_none_or(|it| it.is_empty())) {
             return;
         }
         for step in self.unit.graph.steps(id, 0) {
-            if self.unit.facts(id).and(&step.guard).is_absurd() {
+            if step.guard.iter().any(|form| self.unit.facts(id).excludes(form)) {
                 continue;
             }
-            for (tag, atoms) in after(step.next).into_iter().flatten() {
+            for (tag, atoms) in after(step.next).into_iter().flat_map(|it| it.iter()) {
                 self.problem.search.allowance.spend(atoms.len());
                 add(here, *tag, atoms.iter().flat_map(|atom| self.before(id, &step, atom)));
             }
@@ -274,7 +301,11 @@ fn insert(atoms: &mut Vec<Atom>, atom: Atom) {
     if atoms.contains(&atom) {
         return;
     }
-    let mut like: Vec<_> = atoms.extract_if(.., |other| other.is_parallel(&atom)).collect();
+    if atoms.is_empty() {
+        return atoms.push(atom);
+    }
+    let mut like: SmallVec<[_; 3]> =
+        atoms.extract_if(.., |other| other.is_parallel(&atom)).collect();
     if !like.is_empty() || atoms.len() < MAX_IMAGES {
         like.push(atom);
         like.sort_unstable();
@@ -282,5 +313,5 @@ fn insert(atoms: &mut Vec<Atom>, atom: Atom) {
             like.remove(1);
         }
     }
-    atoms.append(&mut like);
+    atoms.extend(like);
 }

@@ -244,7 +244,11 @@ impl Seeker<'_> {
         cuts: &[Cut],
         mut found: Vec<(Vec<Poly>, Option<Tail>)>,
     ) -> bool {
-        for degree in 1..=MAX_FREE_DEGREE {
+        // Beside a special atom, a product may be as small as a guide of degree 1.
+        let guide = self.sites.upper(cuts[0]);
+        let guide = guide.filter(|it| it.atoms().all(|atom| atom.as_special().is_none()));
+        let growth = guide.and_then(|it| it.monomials().map(|it| it.degree() + it.logs()).max());
+        for degree in 1..=growth.unwrap_or(MAX_FREE_DEGREE).clamp(1, MAX_FREE_DEGREE) {
             let reach = Reach { plan: Some(Plan { degree, ..Plan::FIRST }), has_extras: false };
             let lower = self.solve(sites, Shape::Free, reach);
             found.extend(

@@ -1,12 +1,13 @@
 //! Where to divide a claim next.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 use petgraph::unionfind::UnionFind;
 
+use super::case::Case;
 use crate::algebra::{Atom, Context, Linear, Poly, Rational, Special, Var};
-use crate::check::{Claim, Identity, Positivity, Proof};
-use crate::ir::Law;
+use crate::check::{Identity, Positivity, Proof};
 
 pub(super) enum Division {
     /// Where the form is non-negative, and where it is not.
@@ -22,8 +23,8 @@ pub(super) enum Division {
 }
 
 /// `None` once every atom that matters is decided.
-pub(super) fn divide(claim: &Claim) -> Option<Division> {
-    let facts = &claim.facts;
+pub(super) fn divide(case: &Case) -> Option<Division> {
+    let facts = &case.facts;
     if let Some(form) = facts.iter().find(|fact| facts.is_equation(fact)) {
         // Solving for a coefficient of 1 keeps what the variable's being whole says.
         let (var, _) =
@@ -31,7 +32,7 @@ pub(super) fn divide(claim: &Claim) -> Option<Division> {
         return Some(Division::Equation(form.clone(), *var));
     }
     // Between two neighbouring integers a product can dip below what it is at either.
-    if claim.goal.degree() > 1
+    if case.degree() > 1
         && let Some(fact) = facts.iter().find(|it| is_narrow(it, facts))
     {
         return Some(Division::Sign(fact.shifted(-1)));
@@ -39,17 +40,16 @@ pub(super) fn divide(claim: &Claim) -> Option<Division> {
     if let Some(difference) = twins(facts) {
         return Some(Division::Sign(difference));
     }
-    let mut atoms: Vec<&Atom> =
-        claim.goal.atoms().filter(|it| it.vars().next().is_some()).collect();
-    atoms.sort_unstable();
-    atoms.dedup();
-    let mut open: Vec<&Atom> =
-        atoms.iter().copied().filter(|it| it.resolve(facts).is_none()).collect();
-    if open.is_empty() {
-        return None;
+    let clusters = LazyCell::new(|| Clusters::new(case));
+    let mut open = Vec::new();
+    for (_, atom) in case.atoms() {
+        let Some(var) = atom.vars().next() else { continue };
+        if atom.resolve(facts).is_none()
+            && (facts.iter().any(|it| it.mentions(var)) || !clusters.is_inert(atom, case))
+        {
+            open.push(atom);
+        }
     }
-    let clusters = Clusters::new(claim, &atoms);
-    open.retain(|atom| !clusters.is_inert(atom, claim, &atoms));
 
     let mut forms: Vec<Linear> = open.iter().filter_map(|atom| breakpoint(atom)).collect();
     forms.retain(|form| !facts.decides(form));
@@ -146,13 +146,12 @@ struct Clusters {
 }
 
 impl Clusters {
-    fn new(claim: &Claim, atoms: &[&Atom]) -> Self {
-        let in_facts = claim.facts.iter().flat_map(Linear::vars);
-        let mut vars: Vec<_> = atoms.iter().flat_map(|it| it.vars()).chain(in_facts).collect();
+    fn new(case: &Case) -> Self {
+        let mut vars: Vec<_> = case.atoms().flat_map(|(_, atom)| atom.vars()).collect();
         vars.sort_unstable();
         vars.dedup();
         let mut sets = UnionFind::new(vars.len());
-        for atom in atoms {
+        for (_, atom) in case.atoms() {
             let mut members = atom.vars().filter_map(|var| vars.binary_search(&var).ok());
             let first = members.next().unwrap_or_default();
             for other in members {
@@ -169,19 +168,18 @@ impl Clusters {
     /// Whether the atom may as well be any non-negative number: nothing is known of its cluster,
     /// and it is alone there or the whole cluster only ever adds to the goal. This is how the
     /// terms that a loop does not touch pass by without a split.
-    fn is_inert(&self, atom: &Atom, claim: &Claim, atoms: &[&Atom]) -> bool {
+    fn is_inert(&self, atom: &Atom, case: &Case) -> bool {
         let cluster = atom.vars().next().and_then(|var| self.of(var));
         let is_near = |var: Var| self.of(var) == cluster;
-        let mut constrained =
-            claim.facts.iter().flat_map(Linear::vars).chain(claim.laws.iter().flat_map(Law::vars));
-        if constrained.any(is_near) {
+        if case.constrained().any(is_near) {
             return false;
         }
-        let is_unbounded = matches!(atom, Atom::Max(_) | Atom::Log(_));
-        if is_unbounded && atoms.iter().all(|other| *other == atom || !other.vars().any(is_near)) {
+        let near = case.atoms().filter(|(_, other)| other.vars().next().is_some_and(is_near));
+        let near: Vec<_> = near.map(|(number, _)| number).collect();
+        if near.len() == 1 && matches!(atom, Atom::Max(_) | Atom::Log(_)) {
             return true;
         }
-        let mut terms = claim.goal.terms().iter().filter(|term| term.0.vars().any(is_near));
-        terms.all(|(monomial, by)| by.is_positive() && monomial.is_nonnegative())
+        let mut others = case.terms.iter().filter(|term| !term.is_potential);
+        !others.any(|term| term.atoms.iter().any(|number| near.contains(number)))
     }
 }
