@@ -24,6 +24,8 @@ const CHARGE_IF_MET: usize = 10_000;
 const CHARGE_IF_NOT: usize = 60_000;
 /// The full repertoire comes on top of a basic search, whose result waits for it.
 const FULL_WORK: usize = 800_000;
+/// Where the basic one has run out, only a search that the conditions make far smaller can end.
+const FULL_WORK_AFTER_LIMIT: usize = 150_000;
 /// A short procedure gets this much in spite of an [obstacle].
 const HOPELESS_WORK: usize = 20_000;
 const MAX_HOPELESS_NODES: usize = 100;
@@ -136,6 +138,9 @@ fn derivation<'db>(
     let work = match (request.repertoire, procedure.kind(db)) {
         _ if obstacle.is_some() => hopeless_work(db, procedure),
         (Repertoire::Full, Kind::Sized(_)) => SIZED_WORK / 2,
+        (Repertoire::Full, _) if cost(db, procedure).is_err_and(|it| it == Failure::OutOfWork) => {
+            FULL_WORK_AFTER_LIMIT
+        }
         (Repertoire::Full, _) => FULL_WORK,
         (Repertoire::Basic, Kind::Sized(_)) => SIZED_WORK,
         (Repertoire::Basic, _) if request == Request::default() => usize::MAX,

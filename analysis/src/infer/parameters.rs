@@ -47,11 +47,12 @@ impl Parameters {
         let mut claims: Vec<_> = claims.iter().collect();
         claims.sort_by_cached_key(|claim| {
             let own = claim.facts.iter().filter(|fact| fact.vars().all(|var| this.has(var)));
+            let is_pinned = own.clone().any(|fact| claim.facts.is_equation(fact));
             let ceilings = own
                 .filter(|it| !it.is_real() && it.terms().iter().all(|term| term.1.is_negative()));
             let uses =
                 claim.goal.atoms().filter(|it| matches!(it, Atom::Var(var) if this.has(*var)));
-            (ceilings.count(), Reverse(uses.count()))
+            (is_pinned, ceilings.count(), Reverse(uses.count()))
         });
         for claim in claims {
             let own = claim.facts.filtered(|fact| fact.vars().all(|var| this.has(var)));

@@ -2,10 +2,12 @@
 
 /// One attempt must leave work for a frugal one after it, and for the checker.
 const WORK: usize = 700_000;
+/// A frugal attempt that needs more than this has failed at being frugal.
+const FRUGAL_WORK: usize = 400_000;
 /// Long shots seldom hit, so they get less.
 const RICH_WORK: usize = 200_000;
 /// In a recursive procedure they hit more seldom still.
-const RECURSIVE_RICH_WORK: usize = 100_000;
+const RECURSIVE_RICH_WORK: usize = 15_000;
 /// They take at least so many times the work of the plain attempt before them.
 const RICH_GROWTH: usize = 3;
 /// Beyond this degree, their products are too many to solve.
@@ -60,7 +62,8 @@ impl Plan {
     /// How much work the attempt may do.
     pub(super) fn work(self, is_recursive: bool) -> usize {
         match self.effort {
-            Effort::Frugal | Effort::Plain => WORK,
+            Effort::Frugal => FRUGAL_WORK,
+            Effort::Plain => WORK,
             Effort::Rich if is_recursive => RECURSIVE_RICH_WORK,
             Effort::Rich => RICH_WORK,
         }

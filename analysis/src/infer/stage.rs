@@ -21,6 +21,9 @@ use crate::facts::{Cycle, Element};
 use crate::ir::{Node, NodeId};
 use crate::prove::Search;
 
+/// A bound has been found by then, and waiting for a minimum must not be felt.
+const ALTERNATIVES_WORK: usize = 100_000;
+
 pub(super) struct Stage<'a> {
     problem: &'a Problem<'a>,
     /// The units, each with its stretch.
@@ -188,8 +191,9 @@ impl<'a> Stage<'a> {
         let best = without_logs(constraints, &objectives, &best, allowance).unwrap_or(best);
         let mut others = Vec::new();
         if self.may_be_a_minimum() {
-            for other in alternatives(&constraints.program, &targets, &objectives, &best, allowance)
-            {
+            let search =
+                || alternatives(&constraints.program, &targets, &objectives, &best, allowance);
+            for other in allowance.within(ALTERNATIVES_WORK, search).0 {
                 let mut sketches = sketches.to_vec();
                 self.settle(&mut sketches, constraints, &|it| solved(it, &other));
                 others.push(sketches);

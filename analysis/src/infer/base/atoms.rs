@@ -1,5 +1,6 @@
 //! The atoms that a loop or a recursive procedure may need.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::candidate::{Candidate, MAX_SEEDS, Role};
@@ -96,24 +97,32 @@ impl Candidates {
         costs: &[(NodeId, Poly)],
         inner: &[(NodeId, Rc<Candidates>)],
     ) {
-        let (mut amounts, mut hunches) = (Vec::new(), Vec::new());
+        let mut amounts = Vec::new();
         for (id, cost) in costs {
             amounts.extend(cost.atoms().map(|atom| (*id, atom.clone())));
         }
+        let mut others = BTreeMap::<Role, Vec<_>>::new();
         for (head, candidates) in inner {
             for Candidate { atom, role, .. } in &candidates.list {
+                let seed = (*head, atom.clone());
                 match role {
                     _ if !matches!(atom, Atom::Max(_) | Atom::Log(_) | Atom::Special(_)) => {}
-                    Role::Progress | Role::Amount | Role::Image | Role::Branch => {
-                        amounts.push((*head, atom.clone()));
-                    }
-                    Role::Fact => hunches.push((*head, atom.clone())),
+                    Role::Progress | Role::Amount | Role::Image => amounts.push(seed),
+                    Role::Branch | Role::Fact => others.entry(*role).or_default().push(seed),
                     Role::LongShot => {}
+                }
+                // The outer loop may have to go round until the inner one starts.
+                if let (Atom::Max(distance), Role::Progress) = (atom, role) {
+                    let wait = Atom::of_max((-&**distance).shifted(1));
+                    others.entry(Role::LongShot).or_default().push((*head, wait));
                 }
             }
         }
         self.add_amounts(region, &amounts);
-        self.extend(region.pull_to_head(hunches), Role::Fact);
+        for (role, seeds) in others {
+            let atoms = region.pull_to_head(seeds).into_iter();
+            self.extend(atoms.filter(|it| role < Role::LongShot || region.changes(it)), role);
+        }
     }
 
     /// A guess at the highest degree that the number of iterations can have. One counter gives 1;
@@ -290,7 +299,11 @@ impl Candidates {
 fn candidate(atom: Atom, role: Role, region: &Region, facts: &mut Polyhedron) -> Option<Candidate> {
     let is_moving = region.changes(&atom);
     let (is_idle, is_bounded) = match &atom {
-        Atom::Max(form) => (facts.entails(&-&**form), facts.minimum(&-&**form).is_some()),
+        Atom::Max(form) => {
+            let most = facts.minimum(&-&**form).map(|it| -it);
+            let is_constant = most.is_some() && facts.minimum(form) == most;
+            (is_constant || facts.entails(&-&**form), most.is_some())
+        }
         Atom::Step(form) => (facts.entails(form) || facts.entails(&form.complement()), true),
         Atom::Frac(_) => (!is_moving, true),
         Atom::Unknown(_) | Atom::Var(_) | Atom::Log(_) | Atom::Special(_) => (false, false),

@@ -8,20 +8,29 @@ use super::candidate::{MAX_SEEDS, Role};
 use super::forms::upper_bounds;
 use super::logs;
 use super::pull::Region;
-use crate::algebra::{Atom, Linear, Rational, Var};
+use crate::algebra::{Atom, Context, Linear, Rational, Var};
 use crate::facts::Cycle;
 use crate::infer::Unit;
 use crate::ir::{Node, NodeId};
 
 /// A step of more than this leaves the guard's own term out: it would only split the range.
 const MAX_NARROW_OVERSHOOT: i64 = 64;
+/// So many ways round a loop are asked what delays a distance.
+const MAX_DELAYS: usize = 2;
 
 /// Each guard `g >= 0` gives `max(0, g + 1)`, and more by what an iteration does to that.
 pub(super) fn atoms(region: &Region) -> Vec<(Atom, Role)> {
     let distances = distances(region);
     let sources: Vec<_> = distances.iter().map(|it| Atom::of_max(it.0.clone())).collect();
+    let exits = distances.iter().filter(|it| it.1 == Role::Progress);
+    let running: Context = exits.map(|(distance, _)| distance.clone()).collect();
     let mut once = region.iterate(&sources);
     let (mut atoms, rates) = (Vec::new(), logs::rates(region));
+    for (tag, (distance, role)) in distances.iter().enumerate() {
+        if let (Role::Progress, Some(next)) = (role, once.get(&tag)) {
+            atoms.extend(delays(region, distance, next).into_iter().map(|it| (it, Role::LongShot)));
+        }
+    }
     for (tag, ((distance, role), source)) in distances.into_iter().zip(sources).enumerate() {
         let phase = Atom::Step(Arc::new(distance.shifted(-spacing(&distance))));
         if !region.changes(&source) {
@@ -58,7 +67,29 @@ pub(super) fn atoms(region: &Region) -> Vec<(Atom, Role)> {
             atoms.extend([-&var, var].map(|form| (Atom::of_max(form), Role::LongShot)));
         }
     }
+    // What is 0 as long as the loop runs would only divide the proofs.
+    let is_idle = |atom: &Atom| matches!(atom, Atom::Max(form) if running.knows_negated(form));
+    atoms.retain(|(atom, role)| *role != Role::LongShot || !is_idle(atom));
     atoms
+}
+
+/// What keeps a distance from falling in an early phase, and what keeps that from falling in turn.
+/// With `x = 2*x; y++;`, the distance `y − x` falls only once `2 − x` is used up.
+fn delays(region: &Region, distance: &Linear, next: &[Atom]) -> Vec<Atom> {
+    let mut delays = shortfalls(region, distance, next);
+    for (tag, images) in region.iterate(&delays) {
+        let Some(delay) = delays[tag].forms().next().cloned() else { continue };
+        delays.extend(shortfalls(region, &delay, &images));
+    }
+    delays
+}
+
+/// By how much each image of a form misses being a step below it, where the region changes that.
+fn shortfalls(region: &Region, form: &Linear, images: &[Atom]) -> Vec<Atom> {
+    let images =
+        images.iter().flat_map(Atom::forms).filter(|it| it.vars().any(|var| form.mentions(var)));
+    let misses = images.map(|image| (image - form).shifted(spacing(form)));
+    misses.filter(|miss| !region.is_fixed(miss)).take(MAX_DELAYS).map(Atom::of_max).collect()
 }
 
 /// How far apart the values of a guard are: 1, or 0 over the reals.

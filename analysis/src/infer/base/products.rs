@@ -5,12 +5,14 @@ use std::collections::BTreeSet;
 use super::atoms::Candidates;
 use super::candidate::{Candidate, Role};
 use super::forms::normalized;
-use crate::algebra::{Atom, Linear, Monomial, Rational, Special};
+use crate::algebra::{Atom, Context, Linear, Monomial, Rational, Special};
 use crate::infer::plan::{Effort, Plan};
 
 /// Each direction multiplies the cells of a proof, and each shift within it adds one.
 const MAX_DIRECTIONS: usize = 7;
-const MAX_RICH_DIRECTIONS: usize = 10;
+/// A rich attempt has room for so many more, and then for sums.
+const LONG_SHOTS: usize = 2;
+const MAX_RICH_DIRECTIONS: usize = 11;
 const MAX_SHIFTS: usize = 4;
 /// A proof compares every two logarithms.
 const MAX_LOGS: usize = 6;
@@ -36,7 +38,7 @@ pub(super) struct Direction {
 
 pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial> {
     let last = match plan.effort {
-        Effort::Frugal => Role::Image,
+        Effort::Frugal => Role::Amount,
         Effort::Plain => Role::Fact,
         Effort::Rich => Role::LongShot,
     };
@@ -60,20 +62,37 @@ pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial
         candidates.beside_special.unwrap_or(plan.degree).min(plan.degree),
     ));
 
+    let indicators = chosen.iter().filter(|it| matches!(it.atom, Atom::Step(_) | Atom::Frac(_)));
+    let indicators = indicators.take(MAX_INDICATORS).map(|it| Monomial::from(it.atom.clone()));
+    let indicators: Vec<_> = indicators.chain(states.iter().cloned()).collect();
+    let is_crowded = bases.len() * indicators.len() > MAX_PRODUCTS;
     // An indicator picks a constant, or a multiple of a fixed amount. In a rich attempt it picks a
     // whole potential, one for each phase.
     let mut picked = Vec::new();
     for base in &bases {
-        if base.iter().all(|it| is_fixed_amount(it, &chosen)) || plan.is_rich() && base.len() <= 1 {
+        let is_phase = base.len() <= 1 && !(is_crowded && is_later_shift(base, &directions));
+        if base.iter().all(|it| is_fixed_amount(it, &chosen)) || plan.is_rich() && is_phase {
             picked.push(base.clone());
         }
     }
-    let indicators = chosen.iter().filter(|it| matches!(it.atom, Atom::Step(_) | Atom::Frac(_)));
-    let indicators = indicators.take(MAX_INDICATORS).map(|it| Monomial::from(it.atom.clone()));
-    for indicator in indicators.chain(states.iter().cloned()) {
-        bases.extend(picked.iter().map(|base| base.times(&indicator)));
+    for indicator in &indicators {
+        let useful = picked.iter().filter(|base| !settles(base, indicator));
+        bases.extend(useful.map(|base| base.times(indicator)));
     }
     bases
+}
+
+fn is_later_shift(base: &Monomial, directions: &[Direction]) -> bool {
+    let [Atom::Max(form)] = &base[..] else { return false };
+    directions.iter().any(|it| it.shifts[1..].contains(form))
+}
+
+/// Whether an indicator has one value wherever the base function is not 0.
+fn settles(base: &Monomial, indicator: &Monomial) -> bool {
+    let ([Atom::Max(amount)], [Atom::Step(guard)]) = (&base[..], &indicator[..]) else {
+        return false;
+    };
+    Context::from_iter([amount.strict()]).decides(guard)
 }
 
 /// The essential directions, and as many others as the plan has room for.
@@ -84,7 +103,8 @@ fn best_directions(chosen: &[&Candidate], plan: Plan) -> Vec<Direction> {
         directions.retain(|it| it.role != Role::Branch);
     }
     let essential = directions.iter().filter(|it| it.role <= Role::Amount).count();
-    directions.truncate(essential.max(MAX_DIRECTIONS));
+    directions
+        .truncate(essential.max(MAX_DIRECTIONS + if plan.is_rich() { LONG_SHOTS } else { 0 }));
     if plan.is_rich() {
         directions.extend(sums(&directions));
         directions.truncate(essential.max(MAX_RICH_DIRECTIONS));

@@ -44,6 +44,8 @@ use crate::prove::Search;
 
 /// The work allowed for one linear program, with its constraints.
 const ATTEMPT_WORK: usize = 100_000;
+/// The same for a higher degree than the guide has, which helps only with small corrections.
+const LONG_SHOT_WORK: usize = 6_000;
 /// A lower potential above this share of the guide's, far out, is not worth another attempt.
 const TIGHT: f64 = 0.99;
 /// Without a guide, a higher degree seldom has a tail, and takes long to say so.
@@ -248,9 +250,12 @@ impl Seeker<'_> {
         let guide = self.sites.upper(cuts[0]);
         let guide = guide.filter(|it| it.atoms().all(|atom| atom.as_special().is_none()));
         let growth = guide.and_then(|it| it.monomials().map(|it| it.degree() + it.logs()).max());
-        for degree in 1..=growth.unwrap_or(MAX_FREE_DEGREE).clamp(1, MAX_FREE_DEGREE) {
+        for degree in 1..=MAX_FREE_DEGREE {
             let reach = Reach { plan: Some(Plan { degree, ..Plan::FIRST }), has_extras: false };
-            let lower = self.solve(sites, Shape::Free, reach);
+            let is_long_shot = growth.is_some_and(|it| degree > it.max(1));
+            let work = if is_long_shot { LONG_SHOT_WORK } else { ATTEMPT_WORK };
+            let allowance = self.sites.problem.search.allowance;
+            let lower = allowance.within(work, || self.solve(sites, Shape::Free, reach)).0;
             found.extend(
                 lower.filter(|it| found.iter().all(|old| old.0 != *it)).map(|it| (it, None)),
             );
