@@ -13,7 +13,7 @@ use crate::abstraction;
 use crate::algebra::Var;
 use crate::db::Db;
 use crate::front::{self, Kind, Plan, Procedure, SizeKind, Sizing, plain_name};
-use crate::ir::{Chooser, LoopId, Name, Node};
+use crate::ir::{Chooser, LoopId, Node};
 
 /// A bound that holds where some assumptions do.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -58,10 +58,10 @@ pub fn presumed_loop(db: &dyn Db, procedure: Procedure<'_>, id: LoopId) -> Optio
     let twin = twin_in_need(db, procedure)?;
     let (bound, overstated) =
         (points::loop_expectation(db, twin, id)?, &front::reading(db, twin).sizing.overstated);
-    let is_true = bound
-        .inputs()
-        .iter()
-        .all(|it| !overstated.contains(it.as_str()) && !it.starts_with("outer"));
+    // A variable that another hides is shown under a made-up name, which `overstated` lacks.
+    let variables = &graphs::bare(db, twin)?.body.variables;
+    let is_plain = |name: &str| variables.iter().any(|it| *it.name == *name);
+    let is_true = bound.inputs().iter().all(|it| is_plain(it) && !overstated.contains(it.as_str()));
     is_true.then(|| Presumed::new(db, twin, bound))
 }
 
@@ -79,14 +79,8 @@ impl Presumed {
             kind: it.kind,
             place: it.place.map(|range| twin.plain(db).locate(db, range)),
         });
-        let sentence = |(owner, text): (Option<Name>, String)| {
-            owner.map_or(text.clone(), |it| format!("in `{it}`, {text}"))
-        };
-        Self {
-            sizes: sizes.collect(),
-            assuming: assuming.into_iter().map(sentence).collect(),
-            expectation,
-        }
+        let assuming = assuming.iter().map(ToString::to_string).collect();
+        Self { sizes: sizes.collect(), assuming, expectation }
     }
 }
 

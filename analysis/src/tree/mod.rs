@@ -361,6 +361,11 @@ impl ExprKind {
 }
 
 impl Tree {
+    /// Whether it has a coin or a sample.
+    pub(crate) fn is_random(&self) -> bool {
+        self.exprs.iter().any(|it| matches!(it.kind, ExprKind::Coin(_) | ExprKind::Sample { .. }))
+    }
+
     pub(crate) fn add(&mut self, kind: ExprKind, ty: Type) -> ExprId {
         let own = match kind {
             ExprKind::Assign { .. } | ExprKind::Unset(_) | ExprKind::Allocate { .. } => {

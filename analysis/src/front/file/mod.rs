@@ -16,5 +16,5 @@ pub(super) use cost::{has_callbacks, is_read, unused_cost_variable};
 pub(super) use directives::{Directive, directives, unreadable_directives};
 pub(super) use mentions::{Call, usage};
 pub(crate) use outline::{Kind, definitions, procedure_named};
-pub(super) use outline::{Place, error_in};
+pub(super) use outline::{Place, error_in, one_line};
 pub use outline::{Procedure, procedures};

@@ -102,6 +102,12 @@ impl<'db> Procedure<'db> {
         self.source(db).tree.0.kind() == SyntaxKind::File.into()
     }
 
+    /// Whether it is a C function in a branch of an `#if` that is not taken.
+    pub fn is_switched_off(self, db: &'db dyn Db) -> bool {
+        let place = self.place(db);
+        place.origins.dormant(place.range.start()).is_some()
+    }
+
     /// The header on one line, such as `void walk(int x, int n)`.
     pub fn signature(self, db: &'db dyn Db) -> String {
         let Some(procedure) = ast::Procedure::cast(self.source(db).syntax()) else {
@@ -161,7 +167,8 @@ fn redefinition(name: &str, is_implicit: bool) -> String {
     format!("`{name}` is already defined")
 }
 
-fn one_line(text: &str, dialect: Dialect) -> String {
+/// The text without comments, and with one space wherever it has any trivia.
+pub(in crate::front) fn one_line(text: &str, dialect: Dialect) -> String {
     let mut line = String::new();
     for (kind, token) in tickbound_syntax::tokens(text, dialect) {
         if !kind.is_trivia() {

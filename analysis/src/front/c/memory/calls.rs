@@ -1,17 +1,20 @@
 //! Calls: what they may store to, and the sizes that they pass on.
 
+use std::collections::BTreeSet;
+
 use tickbound_syntax::ast::{self, AstNode, Expr};
 
+use super::count_type;
 use super::events::{EventKind, Object, Source, Stored};
 use super::path::{Cell, Home, Path};
-use super::sizing::{Plan, Size, SizeKind};
+use super::sizing::{Plan, Size, SizeKind, Sizing};
 use super::stores::{Stores, prints_count, stores};
 use crate::algebra::Linear;
 use crate::front::c::declarations::signature;
 use crate::front::c::types::{CType, Class, Operand};
 use crate::front::c::{Reader, library};
 use crate::front::file::{Callee, Procedure};
-use crate::ir::{Chooser, Interval, Name, Type, VariableKind};
+use crate::ir::{Chooser, Type, VariableKind};
 use crate::tree::{Argument, ExprId, ExprKind, Role};
 
 impl<'db> Reader<'db> {
@@ -104,8 +107,7 @@ impl<'db> Reader<'db> {
     ) -> Option<Operand> {
         let name = callee.name(self.db);
         self.notation.memory.as_ref()?.plans.get(name).filter(|it| **it == Plan::Unbounded)?;
-        let cost =
-            self.size_variable(name.into(), SizeKind::Cost, Type::Within(Interval::unsigned(63)));
+        let cost = self.size_variable(name.into(), SizeKind::Cost, count_type());
         let (meter, amount) = (
             self.hidden_variable("%cost", VariableKind::Local, Type::Integer),
             self.variable(cost),
@@ -139,42 +141,56 @@ impl<'db> Reader<'db> {
             .zip(&signature.params)
             .map(|(it, ty)| self.source_as(*it, *ty))
             .collect();
-        let mut is_followed = false;
-        let call = match (plan, self.tree[call].kind.clone()) {
+        let (call, is_followed) = match (plan, self.tree[call].kind.clone()) {
             (Some(Plan::Bounded { sizing, needs, has_result, .. }), ExprKind::Call(mut parts)) => {
-                let mut passed = parts
-                    .arguments
-                    .iter_mut()
-                    .filter_map(|it| if let Argument::Passed(it) = it { Some(it) } else { None })
-                    .collect::<Vec<_>>();
-                let (first, syntax) = (passed.len(), self.tracked_arguments(&signature.params));
-                let pairs = passed.iter_mut().zip(syntax).enumerate();
-                for (value, syntax) in pairs.filter(|it| needs.contains(&it.0)).map(|it| it.1) {
-                    **value = self.watched(&syntax, **value);
-                    self.memory_mut().seeds.push(**value);
-                }
-                for (index, size) in (first..).zip(&sizing.sizes) {
-                    let value = match needs.contains(&index) {
-                        true => self.pass_size(name, size, &sources),
-                        false => self.any_value(&size.name, Type::Integer),
-                    };
-                    self.memory_mut().seeds.push(value);
-                    parts.arguments.push(Argument::Passed(value));
-                }
-                self.memory_mut().sizing.inherit(name, &sizing);
-                is_followed = has_result;
+                self.watch_arguments(&mut parts.arguments, &signature.params, &needs);
+                self.add_sizes(&mut parts.arguments, (name, &sizing), &needs, &sources);
                 let ty = self.tree[call].ty;
                 self.tree.exprs[call.0 as usize].kind = ExprKind::Overstate;
-                self.tree.add(ExprKind::Call(parts), ty)
+                (self.tree.add(ExprKind::Call(parts), ty), has_result)
             }
             _ => {
                 self.memory_mut().own_calls.push((call, sources));
-                call
+                (call, false)
             }
         };
         let gaps = self.call_effect(name, stores(self.db, callee).clone(), arguments);
         let gaps = self.sequence_of(gaps);
         (self.before(call, gaps), is_followed)
+    }
+
+    /// Lets the arguments that the callee's bound needs become sizes.
+    fn watch_arguments(&mut self, all: &mut [Argument], types: &[CType], needs: &BTreeSet<usize>) {
+        let passed = all.iter_mut().filter_map(|it| match it {
+            Argument::Passed(value) => Some(value),
+            _ => None,
+        });
+        for (index, (value, syntax)) in passed.zip(self.tracked_arguments(types)).enumerate() {
+            if needs.contains(&index) {
+                *value = self.watched(&syntax, *value);
+                self.memory_mut().seeds.push(*value);
+            }
+        }
+    }
+
+    /// Adds an argument for each of the callee's sizes, and takes on its assumptions.
+    fn add_sizes(
+        &mut self,
+        all: &mut Vec<Argument>,
+        (callee, sizing): (&str, &Sizing),
+        needs: &BTreeSet<usize>,
+        sources: &[Option<Source>],
+    ) {
+        let first = all.iter().filter(|it| matches!(it, Argument::Passed(_))).count();
+        for (index, size) in (first..).zip(&sizing.sizes) {
+            let value = match needs.contains(&index) {
+                true => self.pass_size(callee, size, sources),
+                false => self.any_value(&size.name, Type::Integer),
+            };
+            self.memory_mut().seeds.push(value);
+            all.push(Argument::Passed(value));
+        }
+        self.memory_mut().sizing.inherit(callee, sizing);
     }
 
     /// The arguments of the call that is being read, as far as they go to variables of the callee.
@@ -193,12 +209,7 @@ impl<'db> Reader<'db> {
         if let Some(value) = known {
             return value;
         }
-        let is_foreign = size.kind == SizeKind::Cost || size.subject.contains(" in ");
-        let subject: Name = if is_foreign {
-            size.subject.clone()
-        } else {
-            format!("{} in {callee}", size.subject).into()
-        };
+        let subject = size.subject_outside(callee);
         let ty = size.cell.as_ref().map_or(Type::Integer, Cell::fresh_type);
         match size.kind {
             _ if size.cell.as_ref().is_some_and(Cell::is_address) => self.any_value(&subject, ty),
@@ -207,8 +218,7 @@ impl<'db> Reader<'db> {
                 self.named(&subject, value)
             }
             kind => {
-                let ty =
-                    if kind == SizeKind::Cost { Type::Within(Interval::unsigned(63)) } else { ty };
+                let ty = if kind == SizeKind::Cost { count_type() } else { ty };
                 let id = self.size_variable(subject, kind, ty);
                 self.variable(id)
             }

@@ -77,6 +77,11 @@ impl Write {
 }
 
 impl Source {
+    /// Whether it is read from a link, as `p->next` is.
+    pub(super) fn is_next_node(&self) -> bool {
+        matches!(self, Self::Value(path, _) if path.link().is_some())
+    }
+
     /// The object that it is a plain copy of.
     pub(super) fn object(&self) -> Option<&Path> {
         match self {

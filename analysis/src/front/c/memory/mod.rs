@@ -38,15 +38,20 @@ use tickbound_syntax::{TextRange, ast};
 
 use self::events::{Event, EventKind, Source};
 use self::path::{Cell, Path};
-use self::sizing::Size;
+use self::sizing::{Assumption, Size};
 pub(crate) use self::sizing::{Plan, Plans, Sizing};
 pub use self::sizing::{SizeKind, plain_name};
 use super::Reader;
 use super::types::CType;
 use crate::db::Db;
 use crate::front::file::{Kind, Procedure, group, usage};
-use crate::ir::{Name, Type};
+use crate::ir::{Interval, Name, Type};
 use crate::tree::{ExprId, ExprKind, VariableId};
+
+/// The type of a length, a count of nodes or a cost.
+fn count_type() -> Type {
+    Type::Within(Interval::unsigned(63))
+}
 
 #[derive(Default)]
 pub(super) struct Memory {
@@ -118,7 +123,7 @@ impl Reader<'_> {
     /// Refuses the function for a reason. Its sized twin makes an assumption instead.
     pub(super) fn presume(&mut self, reason: String, assumption: String) {
         match &mut self.notation.memory {
-            Some(memory) => drop(memory.sizing.assuming.insert((None, assumption))),
+            Some(memory) => drop(memory.sizing.assuming.insert(Assumption::own(assumption))),
             None => self.refuse(reason),
         }
     }

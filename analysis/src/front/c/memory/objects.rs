@@ -245,18 +245,12 @@ impl Reader<'_> {
         match (path.clone().filter(|_| !matches!(ty, CType::Int(_))), operator, source) {
             (Some(_), None, Some(source)) => effects.push(self.copy(&object, source)),
             (Some(path), Some(token @ (Plus | Minus)), _) if matches!(ty, CType::Pointer(_)) => {
-                let amount = source.map(|it| self.value(it));
-                let amount =
-                    amount.map_or(Some(Linear::constant(1)), |it| self.offset(it, &mut effects));
-                let amount = amount.map(|it| if token == Plus { it } else { -it });
-                offset = amount
-                    .as_ref()
-                    .filter(|_| matches!(whole, Expr::Postfix(_)))
-                    .map_or(offset, |it| -it);
-                effects.push(self.write(
-                    object,
-                    amount.map_or(Stored::Unknown, |it| Stored::Copied(Source::Value(path, it))),
-                ));
+                let amount = self.stride(token, source, &mut effects);
+                if let (Some(amount), Expr::Postfix(_)) = (&amount, whole) {
+                    offset = -amount;
+                }
+                let moved = amount.map(|it| Stored::Copied(Source::Value(path, it)));
+                effects.push(self.write(object, moved.unwrap_or(Stored::Unknown)));
             }
             _ => {
                 effects.extend(source.map(|it| self.value(it).expr));
@@ -265,6 +259,20 @@ impl Reader<'_> {
             }
         }
         Some(self.reference(effects, path.map(|it| Source::Value(it, offset)), ty))
+    }
+
+    /// How many elements `+=` or `-=` moves a pointer on, or without an operand `++` or `--`.
+    fn stride(
+        &mut self,
+        token: SyntaxKind,
+        operand: Option<&Expr>,
+        effects: &mut Vec<ExprId>,
+    ) -> Option<Linear> {
+        let amount = match operand.map(|it| self.value(it)) {
+            Some(value) => self.offset(value, effects)?,
+            None => Linear::constant(1),
+        };
+        Some(if token == Plus { amount } else { -amount })
     }
 
     /// Stores a pointer or a structure.

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use tickbound_syntax::TextSize;
 
+use super::count_type;
 use crate::front::c::types::{CType, IntType};
-use crate::ir::{Interval, Name, Type};
+use crate::ir::{Name, Type};
 
 /// No longer path is followed.
 const MAX_STEPS: usize = 8;
@@ -172,7 +173,7 @@ impl Cell {
         match (&self.aspect, integer_type(self.path.ty())) {
             (Aspect::Value, Some(ty)) => ty.in_tree(),
             (Aspect::Value, None) => Type::Integer,
-            _ => Type::Within(Interval::unsigned(63)),
+            _ => count_type(),
         }
     }
 }

@@ -4,13 +4,14 @@ use tickbound_syntax::SyntaxKind::{self, Minus, Plus};
 use tickbound_syntax::TextRange;
 use tickbound_syntax::ast::{AstNode, Expr};
 
+use super::count_type;
 use super::events::{EventKind, Source};
 use super::path::{Aspect, Cell, Path};
 use crate::algebra::{Linear, Rational};
 use crate::front::c::forms::form;
 use crate::front::c::types::{CType, Class, IntType, Operand};
 use crate::front::c::{Reader, library};
-use crate::ir::{Chooser, Interval, Type, VariableKind};
+use crate::ir::{Chooser, Type, VariableKind};
 use crate::tree::{Comparison, ExprId, Operator};
 
 /// Whether adding 1 moves two pointers equally far, where C takes one for the other without a cast.
@@ -167,8 +168,7 @@ impl Reader<'_> {
             let (string, index, _) = self.pointer(argument).filter(|it| {
                 it.0.is_definite() && it.2.element().is_character() && !self.notation.is_unordered
             })?;
-            let length =
-                self.within_string(string, &index, Type::Within(Interval::unsigned(63)), 1, true);
+            let length = self.within_string(string, &index, count_type(), 1, true);
             (self.after([argument.expr], length), IntType::SIZE)
         } else if library::tests_for_printable(name) {
             let (is_set, any) = (self.is_true(argument), self.either_way(&[], self.blame(&[])));

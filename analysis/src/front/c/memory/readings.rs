@@ -6,8 +6,8 @@
 use std::collections::BTreeMap;
 
 use tickbound_syntax::SyntaxKind::{DoStmt, ForStmt, WhileStmt};
-use tickbound_syntax::TextRange;
 use tickbound_syntax::ast::{AstNode, Expr};
+use tickbound_syntax::{Dialect, TextRange};
 
 use super::Site;
 use super::path::Aspect;
@@ -15,6 +15,7 @@ use super::sizing::{Size, SizeKind, plain_name};
 use crate::front::c::Reader;
 use crate::front::c::forms::form;
 use crate::front::c::types::{CType, Class, IntType, Operand};
+use crate::front::file::one_line;
 use crate::ir::{Name, Type, VariableKind};
 use crate::tree::{
     Comparison, Expr as Typed, ExprId, ExprKind, Operator, Relevance, Role, Stretch, VariableId,
@@ -32,8 +33,9 @@ fn is_counter(expr: &Expr) -> bool {
     targets.any(|it| terms.contains(&it.without_parens().syntax().text()))
 }
 
-fn one_line(expr: &Expr) -> String {
-    Vec::from_iter(expr.without_parens().syntax().to_string().split_whitespace()).join(" ")
+/// An expression as the name of a size.
+fn spelt(expr: &Expr) -> String {
+    one_line(&expr.without_parens().syntax().to_string(), Dialect::C)
 }
 
 impl Reader<'_> {
@@ -44,13 +46,13 @@ impl Reader<'_> {
         sides: [(&Expr, Operand); 2],
     ) -> [Operand; 2] {
         let mut operands = sides.map(|it| it.1);
-        for (limit, counter) in
-            [(0, 1), (1, 0)].into_iter().filter(|_| comparison.is_below().is_some())
-        {
+        if !self.is_sized() || comparison.is_below().is_none() {
+            return operands;
+        }
+        for (limit, counter) in [(0, 1), (1, 0)] {
             let ((syntax, value), other) = (sides[limit], sides[counter]);
             let is_known = matches!(other.1.class, Class::Int(_)) && !self.is_obscure(other.1.expr);
-            if !(self.is_sized() && is_known && self.is_obscure(value.expr) && is_counter(other.0))
-            {
+            if !(is_known && self.is_obscure(value.expr) && is_counter(other.0)) {
                 continue;
             }
             operands[limit] = match value.class {
@@ -68,7 +70,7 @@ impl Reader<'_> {
                     };
                     let whole = self.lost(&[value], Class::Int(IntType::LONG));
                     Operand {
-                        expr: self.named(&format!("{rounding}({})", one_line(syntax)), whole.expr),
+                        expr: self.named(&format!("{rounding}({})", spelt(syntax)), whole.expr),
                         ..whole
                     }
                 }
@@ -83,7 +85,7 @@ impl Reader<'_> {
         if !self.is_obscure(value) || self.tree.is_real(value) {
             return value;
         }
-        self.named(&one_line(syntax), value)
+        self.named(&spelt(syntax), value)
     }
 
     pub(super) fn named(&mut self, name: &str, value: ExprId) -> ExprId {
@@ -175,11 +177,7 @@ impl Reader<'_> {
             }
         }
         // A value that is read after a coin may differ from run to run, with the cost so far.
-        let is_random = self
-            .tree
-            .exprs
-            .iter()
-            .any(|it| matches!(it.kind, ExprKind::Coin(_) | ExprKind::Sample { .. }));
+        let is_random = self.tree.is_random();
         for (target, sites) in by_target {
             let cell = self.memory().cells.get(&target);
             let (subject, ty) = cell
@@ -215,8 +213,7 @@ impl Reader<'_> {
         range: TextRange,
     ) {
         let Some(own) = self.memory_mut().sizes.get_mut(&size) else { return };
-        own.place =
-            Some(range).filter(|_| own.kind == SizeKind::Read && !own.subject.contains(" in "));
+        own.place = Some(range).filter(|_| own.kind == SizeKind::Read && !own.is_of_callee());
         let tie = match own.kind {
             SizeKind::Greatest => self.known(&(form(size) - form(target))),
             SizeKind::Least => self.known(&(form(target) - form(size))),

@@ -7,7 +7,7 @@ use std::mem;
 use super::events::{Event, EventKind, Source};
 use super::overlap::is_constant;
 use super::path::{Aspect, Cell, Path};
-use super::sizing::{Plan, Size, SizeKind, Sizing};
+use super::sizing::{Assumption, Plan, Size, SizeKind, Sizing};
 use super::updates::Update;
 use crate::algebra::Linear;
 use crate::front::c::Reader;
@@ -66,20 +66,19 @@ impl Settlement<'_, '_> {
     /// `None` if there are too many.
     fn find_cells(&mut self, mut seeds: Vec<ExprId>, branches: Vec<ExprId>) -> Option<()> {
         let tree = &self.reader.tree;
-        let mut is_random = false;
+        let is_random = tree.is_random();
         for expr in &tree.exprs {
             match expr.kind {
                 ExprKind::Tick(amount) => seeds.push(amount),
                 ExprKind::Assign { target, value } if tree[target].role != Role::Plain => {
                     seeds.push(value)
                 }
-                ExprKind::Coin(_) | ExprKind::Sample { .. } => is_random = true,
                 _ => {}
             }
         }
         if is_random && has_callbacks(self.reader.db, self.reader.file) {
             let assumption = "the calls through pointers seed no generator".to_owned();
-            self.reader.memory_mut().sizing.assuming.insert((None, assumption));
+            self.reader.memory_mut().sizing.assuming.insert(Assumption::general(assumption));
         }
         let tree = &self.reader.tree;
         // Which way a branch goes may then be a matter of chance.
@@ -130,12 +129,9 @@ impl Settlement<'_, '_> {
             for (index, (call, sources)) in
                 self.reader.memory().own_calls.clone().into_iter().enumerate()
             {
-                let advances = |it: &Source| {
-                    matches!(it, Source::Value(path, _) if path.link().is_some())
-                        && !cell.path.steps.is_empty()
-                };
+                let is_followed = |it: &Source| !it.is_next_node() || cell.path.steps.is_empty();
                 let sources: Vec<_> =
-                    sources.into_iter().map(|it| it.filter(|it| !advances(it))).collect();
+                    sources.into_iter().map(|it| it.filter(is_followed)).collect();
                 if let Some(value) = self.reader.argument_for(cell, &sources) {
                     self.relevance.want(&self.reader.tree, value, Some(call));
                     self.passed[index].push((id, value));
@@ -241,19 +237,7 @@ impl Settlement<'_, '_> {
         let mut effects = Vec::new();
         for id in self.roots() {
             let cell = self.cell(id).clone();
-            let own = match cell.links() {
-                [] if is_constant(&cell.path) => Some(format!("`{cell}` is a constant integer")),
-                [] if cell.path.ty() == CType::Unknown => {
-                    Some(format!("`{cell}` is an integer that never wraps around"))
-                }
-                [] => None,
-                [link] => Some(format!("the lists along `{link}` have no cycle")),
-                links => Some(format!(
-                    "the trees along `{}` have no cycle and share no node",
-                    links.join("` and `")
-                )),
-            };
-            self.reader.memory_mut().sizing.assuming.extend(own.map(|it| (None, it)));
+            self.reader.memory_mut().sizing.assuming.extend(taken_for_granted(&cell));
             if !cell.path.is_there_at_entry() {
                 effects.push(self.reader.forget(id, None));
             } else if self.reader.tree[id].kind != VariableKind::Parameter {
@@ -313,4 +297,20 @@ impl Settlement<'_, '_> {
         });
         Sizing { sizes: sizes.into_iter().map(|it| it.1).collect(), ..memory.sizing }
     }
+}
+
+/// What makes a cell a number.
+fn taken_for_granted(cell: &Cell) -> Option<Assumption> {
+    Some(match cell.links() {
+        [] if is_constant(&cell.path) => Assumption::own(format!("`{cell}` is a constant integer")),
+        [] if cell.path.ty() == CType::Unknown => {
+            Assumption::own(format!("`{cell}` is an integer that never wraps around"))
+        }
+        [] => return None,
+        [link] => Assumption::general(format!("the lists along `{link}` have no cycle")),
+        links => Assumption::general(format!(
+            "the trees along `{}` have no cycle and share no node",
+            links.join("` and `")
+        )),
+    })
 }

@@ -1,6 +1,7 @@
 //! What a sized twin tells its callers, and what it is told of its callees.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
 use std::sync::Arc;
 
 use tickbound_syntax::TextRange;
@@ -31,8 +32,7 @@ pub enum Plan {
 pub struct Sizing {
     /// The parameters that the tree has beyond those of the function, in order.
     pub sizes: Vec<Size>,
-    /// Each with the callee that it is about, if any.
-    pub assuming: BTreeSet<(Option<Name>, String)>,
+    pub assuming: BTreeSet<Assumption>,
     /// The variables for strings and lists that may have become shorter than they say.
     pub overstated: BTreeSet<Name>,
 }
@@ -50,12 +50,61 @@ pub struct Size {
     pub(super) cell: Option<Cell>,
 }
 
+/// Something that is taken for granted, as a clause.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Assumption {
+    /// The function whose names it uses, if that is another one.
+    function: Option<Name>,
+    text: String,
+    /// Whether it means the same in every function.
+    is_general: bool,
+}
+
+/// Joins the subject of a callee's size to that callee's name.
+const OF_CALLEE: &str = " in ";
+
 impl Sizing {
-    /// Takes on the assumptions of another function. Those on shapes are the same in all.
+    /// Takes on the assumptions of another function.
     pub(crate) fn inherit(&mut self, function: &str, other: &Self) {
-        for (owner, text) in other.assuming.iter().cloned() {
-            let is_own = !text.starts_with("the ");
-            self.assuming.insert((owner.or_else(|| is_own.then(|| function.into())), text));
+        for mut assumption in other.assuming.iter().cloned() {
+            if !assumption.is_general {
+                assumption.function.get_or_insert(function.into());
+            }
+            self.assuming.insert(assumption);
+        }
+    }
+}
+
+impl Size {
+    /// Whether it has come up from a call. No C expression has the words that say so.
+    pub(super) fn is_of_callee(&self) -> bool {
+        self.subject.contains(OF_CALLEE)
+    }
+
+    /// Its subject, for those who call its function.
+    pub(super) fn subject_outside(&self, function: &str) -> Name {
+        if self.kind == SizeKind::Cost || self.is_of_callee() {
+            return self.subject.clone();
+        }
+        format!("{}{OF_CALLEE}{function}", self.subject).into()
+    }
+}
+
+impl Assumption {
+    pub(super) fn own(text: String) -> Self {
+        Self { function: None, text, is_general: false }
+    }
+
+    pub(super) fn general(text: String) -> Self {
+        Self { function: None, text, is_general: true }
+    }
+}
+
+impl fmt::Display for Assumption {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.function {
+            Some(function) => write!(f, "in `{function}`, {}", self.text),
+            None => f.write_str(&self.text),
         }
     }
 }

@@ -1,9 +1,10 @@
 //! What an event does to a cell.
 
 use super::Site;
-use super::events::{Event, EventKind, Source, Stored, Write};
+use super::events::{Event, EventKind, Stored, Write};
 use super::overlap::Overlap;
 use super::path::{Aspect, Cell, Path};
+use super::sizing::Assumption;
 use crate::front::c::Reader;
 use crate::front::c::forms::form;
 use crate::ir::Type;
@@ -54,11 +55,8 @@ impl Reader<'_> {
                 return None;
             }
             // After `p = p->next`, `p->len` would need `p->next->len`, and so on for ever.
-            let advances = |it: &&Source| {
-                matches!(it, Source::Value(path, _) if path.link().is_some()) && !steps.is_empty()
-            };
             let value = source
-                .filter(|it| !advances(it))
+                .filter(|it| !it.is_next_node() || steps.is_empty())
                 .and_then(|it| self.measure(it, steps, &cell.aspect));
             let effect = match value {
                 Some(value) => self.assign(id, value),
@@ -143,7 +141,7 @@ impl Reader<'_> {
                     _ => format!("add no node to any branch of the tree `{path}`"),
                 };
                 let sizing = &mut self.memory_mut().sizing;
-                sizing.assuming.insert((None, format!("{subject} {promise}")));
+                sizing.assuming.insert(Assumption::own(format!("{subject} {promise}")));
                 sizing
                     .overstated
                     .extend((cell.aspect != Aspect::Value).then(|| cell.to_string().into()));
