@@ -51,6 +51,15 @@ impl Special {
         }
     }
 
+    /// Whether it is a power or a series that would be written out if it were so much shorter.
+    pub(crate) fn is_nearly_written_out(&self, steps: i64) -> bool {
+        let (Self::Power { base, exponent: length } | Self::Series { base, count: length }) = self
+        else {
+            return false;
+        };
+        count(&length.shifted(-steps), max_factors(base)).is_some()
+    }
+
     /// Whether the two differ at most in their forms.
     pub(super) fn is_like(&self, other: &Self) -> bool {
         std::mem::discriminant(self) == std::mem::discriminant(other) && self.poly() == other.poly()

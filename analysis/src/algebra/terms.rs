@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::{Rational, Var, sparse};
 
 /// Sorted by variable, with no zero coefficient. Cheap to clone.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Terms {
     /// `None` if there are none, so that threads do not contend for one count.
     list: Option<Arc<[(Var, Rational)]>>,
@@ -18,7 +18,7 @@ pub(super) struct Terms {
 
 /// A few small terms in one word, which compares as they do. Each fills a lane, from the top:
 /// the kind of its variable, the variable's number, and its coefficient plus [`Key::BIAS`].
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Key(u64);
 
 impl Key {

@@ -106,13 +106,27 @@ fn candidates(var: Var, facts: &Context, reals: &[i64]) -> Vec<Rational> {
     let own = facts.filtered(|fact| fact.vars().eq([var]));
     let is_allowed =
         |value: &Rational| own.iter().all(|it| it.admits(&it.evaluate(|_| value.clone())));
+    let edges: Vec<_> =
+        own.iter().filter_map(|it| Some(it.solved_for(var)?.offset().clone())).collect();
+    let halved = |value: &Rational| {
+        let half = value * Rational::new(1, 2);
+        if var.is_real() { half } else { half.floor() }
+    };
     if !values.iter().any(is_allowed) {
-        for edge in own.iter().filter_map(|fact| fact.solved_for(var)) {
-            let edge = edge.offset();
-            let half = edge * Rational::new(1, 2);
-            let half = if var.is_real() { half } else { half.floor() };
-            values.extend([edge.clone(), edge + &half, edge * Rational::from(10), half]);
+        for edge in &edges {
+            values.extend([
+                edge.clone(),
+                edge + halved(edge),
+                edge * Rational::from(10),
+                halved(edge),
+            ]);
         }
+    }
+    // At the edge of a narrow range, a formula is no better than a constant.
+    if let [low, high] = &edges[..]
+        && values.iter().filter(|it| is_allowed(it)).count() < 2
+    {
+        values.push(halved(&(low + high)));
     }
     if values.iter().any(is_allowed) {
         values.retain(is_allowed);

@@ -76,7 +76,7 @@ use crate::db::Db;
 use crate::facts::Liveness;
 use crate::front::{Defect, Procedure};
 use crate::infer::Failure;
-use crate::ir::VariableKind;
+use crate::ir::{Name, VariableKind};
 use crate::linprog::Allowance;
 use crate::prove::Search;
 
@@ -137,6 +137,12 @@ pub fn real_inputs(db: &dyn Db, procedure: Procedure<'_>) -> Vec<String> {
 }
 
 fn inputs_where(db: &dyn Db, procedure: Procedure<'_>, is_wanted: fn(Var) -> bool) -> Vec<String> {
+    let wanted = named_inputs(db, procedure).iter().filter(|(var, _)| is_wanted(*var));
+    wanted.map(|(_, name)| name.to_string()).collect()
+}
+
+#[salsa::tracked(returns(deref))]
+fn named_inputs<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Vec<(Var, Name)> {
     let Some(graph) = graphs::bare(db, procedure) else {
         return Vec::new();
     };
@@ -146,8 +152,7 @@ fn inputs_where(db: &dyn Db, procedure: Procedure<'_>, is_wanted: fn(Var) -> boo
         VariableKind::Global | VariableKind::Open => live.is_live(graph.body.entry, *var),
         VariableKind::Local | VariableKind::Temporary => false,
     });
-    let wanted = inputs.filter(|var| is_wanted(*var));
-    wanted.map(|var| graph.name_at(graph.body.entry, var).to_string()).collect()
+    inputs.map(|var| (var, graph.name_at(graph.body.entry, var))).collect()
 }
 
 /// Runs an analysis with a fresh allowance, which gives way to a newer edit.

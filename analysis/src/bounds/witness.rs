@@ -73,8 +73,11 @@ fn candidates(regions: &Pieces, vars: &[Option<Var>]) -> Vec<Rational> {
     let mut values = Vec::from(VALUES.map(Rational::from));
     let is_relevant = |fact: &&Linear| fact.vars().any(|var| vars.contains(&Some(var)));
     for fact in regions.iter().flat_map(|region| region.guard.iter()).filter(is_relevant) {
-        for (_, by) in fact.terms() {
-            let edge = (-fact.offset() / by).floor();
+        for (var, by) in fact.terms() {
+            // Beside a strict edge, a point just inside.
+            let margin = Rational::new(i64::from(fact.is_strict()), 100);
+            let edge = -fact.offset() / by + if by.is_positive() { margin } else { -margin };
+            let edge = if var.is_real() { edge } else { edge.floor() };
             if values.len() < VALUES.len() + MAX_EDGES && !values.contains(&edge) {
                 values.push(edge);
             }

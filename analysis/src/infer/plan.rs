@@ -5,7 +5,7 @@ const WORK: usize = 700_000;
 /// A frugal attempt that needs more than this has failed at being frugal.
 const FRUGAL_WORK: usize = 400_000;
 /// Long shots seldom hit, so they get less.
-const RICH_WORK: usize = 200_000;
+const RICH_WORK: usize = 300_000;
 /// In a recursive procedure they hit more seldom still.
 const RECURSIVE_RICH_WORK: usize = 15_000;
 /// They take at least so many times the work of the plain attempt before them.
@@ -25,7 +25,7 @@ pub(super) enum Effort {
     /// Only the essential atoms, and early cut points: for when a plain attempt runs out of work.
     Frugal,
     Plain,
-    /// Also the long shots: sums of guards, and a potential for each phase.
+    /// Also the long shots: sums of guards, what delays a guard, and a potential for each phase.
     Rich,
 }
 

@@ -10,11 +10,13 @@ use std::sync::Arc;
 use super::Search;
 use super::case::Case;
 use super::division::Division;
-use crate::algebra::{Context, Linear, Poly, Rational, Special};
+use crate::algebra::{Linear, Poly, Rational, Special};
 use crate::check::{Claim, Identity, Positivity, Proof};
 
 /// Two sums or powers are brought together if they differ by at most so many terms.
 const MAX_DISTANCE: i64 = 4;
+/// A formula's reader multiplies out a constant power that is about this long.
+const MAX_WRITTEN_OUT: i64 = 60;
 /// A divisor is tried against one over this, times facts. No chance is smaller in practice.
 const LEAST_SCALE: i64 = 1 << 20;
 /// Pairs of so many positive facts are tried below a divisor.
@@ -25,7 +27,7 @@ pub(super) fn divide(case: &Case, search: &Search) -> Option<Division> {
     let atoms: BTreeSet<&Special> =
         case.atoms().filter_map(|(_, atom)| atom.as_special()).collect();
     let splits = |atom: &Special, other: &Special| split(atom, other, &atoms);
-    let is_short = |atom: &Special, _: &Special| short(atom, &case.facts);
+    let is_short = |atom: &Special, _: &Special| short(atom, case);
     let wanted: [&Choice; 4] = [&shift, &splits, &closed_form, &is_short];
     for choose in wanted {
         for &atom in &atoms {
@@ -96,10 +98,13 @@ fn closed_form(atom: &Special, other: &Special) -> Option<Identity> {
     is_wanted.then_some(Identity::Closed)
 }
 
-/// What writes out a harmonic sum of a few terms.
-fn short(atom: &Special, facts: &Context) -> Option<Identity> {
-    let Special::Harmonic { above, below } = atom else { return None };
-    facts.knows(&(below - above).shifted(MAX_DISTANCE)).then_some(Identity::Last)
+/// What writes out a sum or a power that is short, so that it can meet one that is written out.
+fn short(atom: &Special, case: &Case) -> Option<Identity> {
+    let Special::Harmonic { above, below } = atom else {
+        let steps = if case.has_unknowns() { 1 } else { MAX_WRITTEN_OUT };
+        return atom.is_nearly_written_out(steps).then_some(Identity::Last);
+    };
+    case.facts.knows(&(below - above).shifted(MAX_DISTANCE)).then_some(Identity::Last)
 }
 
 /// The number of factors of a power, or of terms of a series.

@@ -194,3 +194,16 @@ fn only_a_lower_bound_refutes_a_budget() {
     "#]]
     .assert_eq(&lines.concat());
 }
+
+#[test]
+fn a_witness_may_lie_on_the_edge_of_a_range_of_chances() {
+    let retry = |least| {
+        let body = format!("assume({least} && p <= 0.8); do tick(1); while (random() >= p);");
+        outcome_in(
+            Dialect::Tkb,
+            &format!("// tickbound: budget 1.3\nvoid f(double p) {{ {body} }}"),
+        )
+    };
+    assert_eq!(retry("p >= 0.75"), "p=3/4: 4/3 > 13/10");
+    assert_eq!(retry("p > 0.75"), "p=19/25: 25/19 > 13/10");
+}

@@ -198,7 +198,7 @@ fn counters_that_may_wrap_around() {
             plain: n + 1 if n ≤ 4294967294
             plain: n⁺ if n ≤ 255
             none
-            plain: 32
+            plain: 33
             plain: log₂⁺(v − base + 2) + 1 if base ≥ 2
             plain: 2
         "#]],

@@ -10,6 +10,7 @@ mod corpus;
 mod language;
 mod manual;
 mod names;
+mod phases;
 mod size;
 mod spread;
 mod textbook;

@@ -115,6 +115,31 @@ fn chances_reach_streaks_costs_and_limits_on_tries() {
 }
 
 #[test]
+fn a_constant_cap_on_attempts_is_as_good_as_a_variable_one() {
+    let backoff = |cap| {
+        format!(
+            "int wait = 100; for (int i = 0; i < {cap}; i++) \
+             {{ tick(20); if (random() < p) return; tick(wait); wait *= 2; }}"
+        )
+    };
+    expect![[r#"
+        20·(38 − p·(88 − p·(71 − 20·p))) if 0 ≤ p ≤ 1 | 20*(38 - p*(88 - p*(71 - 20*p))) | -
+        100·(1 − p)·(1 − (2 − 2·p)^5)/(2·p − 1) + 20·(1 − (1 − p)^5)/p if 0.5 < p ≤ 1 | 100*(1 - p)*(1 - (2 - 2*p)^5)/(2*p - 1) + 20*(1 - (1 - p)^5)/p | -
+        100·(1 − p)·(1 − (2 − 2·p)^8)/(2·p − 1) + 20·(1 − (1 − p)^8)/p if 0.5 < p ≤ 1 | 100*(1 - p)*(1 - (2 - 2*p)^8)/(2*p - 1) + 20*(1 - (1 - p)^8)/p | -
+    "#]].assert_eq(&table(&[&backoff(3), &backoff(5), &backoff(8)]));
+}
+
+#[test]
+fn a_draw_that_must_differ_from_an_input() {
+    expect![[r#"
+        2 | 2 | O(1)
+    "#]]
+    .assert_eq(&table(&[
+        "assume(n >= 2); int r; do { r = unif(0, n - 1); tick(1); } while (r == k);",
+    ]));
+}
+
+#[test]
 fn the_requirements_include_what_is_assumed() {
     let program = analysed("assume(n >= 0 && 3 * p < 2); while (n > 0) { n -= ber(p); tick(1); }");
     let shown = program.expectation().unwrap();

@@ -44,11 +44,11 @@ fn a_failure_shows_each_attempt_and_what_it_could_not_cover() {
             cost{of=f}:     have   ?0 + ?1*max(0, n)
             cost{of=f}:     need   1 + ?0 + 1/3*?1*max(0, n - 1) + 1/3*?1*max(0, n) + 1/3*?1*max(0, n + 1)
             cost{of=f}: a rich attempt at degree 1
-            cost{of=f}:   at the head of loop 1, tries ?0 + ?1*max(0, -n) + ?2*max(0, -n)*[n - 1 >= 0] + ?3*max(0, n) + ?4*max(0, n)*[n - 1 >= 0] + ?5*[n - 1 >= 0]
+            cost{of=f}:   at the head of loop 1, tries ?0 + ?1*max(0, n) + ?2*[n - 1 >= 0]
             cost{of=f}:   failed at the head of loop 1: no coefficients were found that also meet this
             cost{of=f}:     where  n - 1 >= 0
-            cost{of=f}:     have   ?0 + ?1*max(0, -n) + ?2*max(0, -n)*[n - 1 >= 0] + ?3*max(0, n) + ?4*max(0, n)*[n - 1 >= 0] + ?5*[n - 1 >= 0]
-            cost{of=f}:     need   1 + ?0 + 1/3*?1*max(0, -n - 1) + 1/3*?1*max(0, -n) + 1/3*?1*max(0, -n + 1) + 1/3*?2*max(0, -n - 1)*[n >= 0] + 1/3*?2*max(0, -n)*[n - 1 >= 0] + 1/3*?2*max(0, -n + 1)*[n - 2 >= 0] + 1/3*?3*max(0, n - 1) + 1/3*?3*max(0, n) + 1/3*?3*max(0, n + 1) + 1/3*?4*max(0, n - 1)*[n - 2 >= 0] + 1/3*?4*max(0, n)*[n - 1 >= 0] + 1/3*?4*max(0, n + 1)*[n >= 0] + 1/3*?5*[n - 2 >= 0] + 1/3*?5*[n - 1 >= 0] + 1/3*?5*[n >= 0]
+            cost{of=f}:     have   ?0 + ?1*max(0, n) + ?2*[n - 1 >= 0]
+            cost{of=f}:     need   1 + ?0 + 1/3*?1*max(0, n - 1) + 1/3*?1*max(0, n) + 1/3*?1*max(0, n + 1) + 1/3*?2*[n - 2 >= 0] + 1/3*?2*[n - 1 >= 0] + 1/3*?2*[n >= 0]
             cost{of=f}: no bound: a loop has none even by itself
             with every kind of atom, where true
             cost{of=f}: a plain attempt at degree 1
@@ -58,11 +58,11 @@ fn a_failure_shows_each_attempt_and_what_it_could_not_cover() {
             cost{of=f}:     have   ?0 + ?1*max(0, n)
             cost{of=f}:     need   1 + ?0 + 1/3*?1*max(0, n - 1) + 1/3*?1*max(0, n) + 1/3*?1*max(0, n + 1)
             cost{of=f}: a rich attempt at degree 1
-            cost{of=f}:   at the head of loop 1, tries ?0 + ?1*max(0, -n) + ?2*max(0, -n)*[n - 1 >= 0] + ?3*max(0, n) + ?4*max(0, n)*[n - 1 >= 0] + ?5*[n - 1 >= 0]
+            cost{of=f}:   at the head of loop 1, tries ?0 + ?1*max(0, n) + ?2*[n - 1 >= 0]
             cost{of=f}:   failed at the head of loop 1: no coefficients were found that also meet this
             cost{of=f}:     where  n - 1 >= 0
-            cost{of=f}:     have   ?0 + ?1*max(0, -n) + ?2*max(0, -n)*[n - 1 >= 0] + ?3*max(0, n) + ?4*max(0, n)*[n - 1 >= 0] + ?5*[n - 1 >= 0]
-            cost{of=f}:     need   1 + ?0 + 1/3*?1*max(0, -n - 1) + 1/3*?1*max(0, -n) + 1/3*?1*max(0, -n + 1) + 1/3*?2*max(0, -n - 1)*[n >= 0] + 1/3*?2*max(0, -n)*[n - 1 >= 0] + 1/3*?2*max(0, -n + 1)*[n - 2 >= 0] + 1/3*?3*max(0, n - 1) + 1/3*?3*max(0, n) + 1/3*?3*max(0, n + 1) + 1/3*?4*max(0, n - 1)*[n - 2 >= 0] + 1/3*?4*max(0, n)*[n - 1 >= 0] + 1/3*?4*max(0, n + 1)*[n >= 0] + 1/3*?5*[n - 2 >= 0] + 1/3*?5*[n - 1 >= 0] + 1/3*?5*[n >= 0]
+            cost{of=f}:     have   ?0 + ?1*max(0, n) + ?2*[n - 1 >= 0]
+            cost{of=f}:     need   1 + ?0 + 1/3*?1*max(0, n - 1) + 1/3*?1*max(0, n) + 1/3*?1*max(0, n + 1) + 1/3*?2*[n - 2 >= 0] + 1/3*?2*[n - 1 >= 0] + 1/3*?2*[n >= 0]
             cost{of=f}: no bound: a loop has none even by itself
             least{of=f}:   at the head of loop 1, tries ?0*max(0, _2) + ?1*max(0, _2)*[-n + 1 >= 0]*[n - 1 >= 0] + ?2*max(0, _2)*[n - 2 >= 0] + ?3*max(0, _2)*[n - 1 >= 0]
             least{of=f}:   at the head of loop 1, finds 0

@@ -69,6 +69,9 @@ impl Candidates {
             .closed(region)
             .with_special(region, special::atoms)
             .with_special(region, special::geometric);
+        if this.states.iter().flat_map(Monomial::vars).all(|var| this.is_summed_over(var)) {
+            this.states.clear();
+        }
         if has_pivot {
             let degrees = costs.iter().map(|(_, cost)| cost.degree());
             let degrees = degrees.chain(inner.iter().map(|it| it.1.degree));
@@ -78,6 +81,15 @@ impl Candidates {
         let per_round = degrees.chain(inner.iter().map(|it| it.1.degree)).max().unwrap_or(0);
         this.degree = per_round + this.degree_of_rounds(region) + hints.len().min(MAX_EXTRA_DEGREE);
         this
+    }
+
+    /// Whether a variable only counts the terms of a series. That is exact at every chance, where
+    /// a price for each of its values would be found for the one chance that is tried.
+    fn is_summed_over(&self, var: Var) -> bool {
+        let mut others =
+            self.list.iter().filter(|it| matches!(it.role, Role::Amount | Role::Branch));
+        self.chances_of_lasting().any(|it| it.vars().any(|it| it == var))
+            && others.all(|it| matches!(it.atom, Atom::Log(_)) || !it.atom.mentions(var))
     }
 
     /// Each further atom splits the range of a pivot once more, so only harmonic numbers stay, and

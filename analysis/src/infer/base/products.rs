@@ -38,7 +38,8 @@ pub(super) struct Direction {
 
 pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial> {
     let last = match plan.effort {
-        Effort::Frugal => Role::Amount,
+        Effort::Frugal if plan.degree > 1 => Role::Amount,
+        Effort::Frugal => Role::Image,
         Effort::Plain => Role::Fact,
         Effort::Rich => Role::LongShot,
     };

@@ -44,6 +44,8 @@ use crate::prove::Search;
 
 /// The work allowed for one linear program, with its constraints.
 const ATTEMPT_WORK: usize = 100_000;
+/// The same with extra base functions, which mostly add a little to a bound that there is already.
+const EXTRAS_WORK: usize = 40_000;
 /// The same for a higher degree than the guide has, which helps only with small corrections.
 const LONG_SHOT_WORK: usize = 6_000;
 /// A lower potential above this share of the guide's, far out, is not worth another attempt.
@@ -205,7 +207,9 @@ impl Seeker<'_> {
         let plan = Some(Plan { degree: upper[0].degree().max(1), ..Plan::FIRST });
         let mut found = Vec::new();
         for (plan, has_extras) in [(None, false), (plan, false), (plan, true)] {
-            let Some(lower) = self.solve(sites, Shape::Below, Reach { plan, has_extras }) else {
+            let work = if has_extras { EXTRAS_WORK } else { ATTEMPT_WORK };
+            let solve = || self.solve(sites, Shape::Below, Reach { plan, has_extras });
+            let Some(lower) = self.sites.problem.search.allowance.within(work, solve).0 else {
                 continue;
             };
             if self.is_tight(&sites[0], &lower[0], &upper[0])
