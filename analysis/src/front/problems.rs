@@ -33,6 +33,7 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     }
     let origins = preprocess::origins(db, file);
     all.iter_mut().for_each(|it| locate(it, origins));
+    all.extend(unread_budgets(db, file));
     if reports_errors {
         all.extend(redefinitions(db, file));
     }
@@ -116,4 +117,12 @@ fn stray_directives(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
         }
     }
     stray
+}
+
+/// A budget must never pass unproved.
+fn unread_budgets(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = Diagnostic> {
+    let message = "a budget in a header or on a `#` line is not checked: put it above the \
+        function's definition, in the file that is checked";
+    let ranges = preprocess::expansion(db, file).into_iter().flat_map(|it| &it.unread_budgets);
+    ranges.map(move |range| Diagnostic::new(Severity::Error, *range, message))
 }

@@ -23,7 +23,7 @@ mod tests;
 mod token;
 
 use rustc_hash::FxHashSet;
-use tickbound_syntax::{Dialect, Parse, SyntaxKind, TextSize};
+use tickbound_syntax::{Dialect, Parse, SyntaxKind, TextRange, TextSize};
 
 pub(crate) use self::condition::character;
 use self::expand::Expander;
@@ -51,6 +51,8 @@ pub(crate) struct Expansion {
     pub aliases: Vec<[String; 2]>,
     /// The names in the items that are switched off and not read.
     pub skipped: FxHashSet<String>,
+    /// The `#` lines of the file that have a budget, or include one.
+    pub unread_budgets: Vec<TextRange>,
     /// Whether any branch defines `NDEBUG`.
     pub may_skip_assertions: bool,
 }
@@ -113,6 +115,7 @@ fn run(text: &str, project: &Project, poll: &dyn Fn()) -> Expansion {
         fault: source.fault.or(output.fault()),
         aliases: source.aliases,
         skipped: source.skipped,
+        unread_budgets: source.unread_budgets,
         ..output.finish()
     }
 }

@@ -9,11 +9,11 @@ use rustc_hash::FxHashSet;
 use tickbound_syntax::SyntaxKind::{self, *};
 use tickbound_syntax::{Dialect, PreprocessorLine, TextLen, TextRange, TextSize};
 
-use super::condition;
 use super::expand::{Dry, Expander, Supply};
 use super::macros::{Guard, Macros};
 use super::standard::limit;
 use super::token::{self, Author, Origin, Token};
+use super::{DIRECTIVE_MARK, condition};
 use crate::db::{Include, Project};
 
 const MAX_INCLUDE_DEPTH: usize = 200;
@@ -30,6 +30,8 @@ pub(super) struct Source<'a> {
     pub doubts: Vec<String>,
     /// The names in the user's items that are switched off, and are not dormant.
     pub skipped: FxHashSet<String>,
+    /// The user's `#` lines that have a budget, or include one.
+    pub unread_budgets: Vec<TextRange>,
     project: &'a Project,
     poll: &'a dyn Fn(),
     /// The user's file, and then the headers that are open.
@@ -122,6 +124,10 @@ impl<'a> Supply<'a> for Source<'a> {
             if is_own {
                 file.range = TextRange::at(file.range.end(), text.text_len());
             }
+            let is_unread = kind == Preprocessor || kind == Comment && !is_own;
+            if is_unread && has_budget(text) && self.guard() != Guard::Skipped {
+                self.unread_budgets.push(self.files[0].range);
+            }
             match kind {
                 Preprocessor => self.directive(&PreprocessorLine::new(text)),
                 _ if self.guard() == Guard::Skipped => {
@@ -164,6 +170,7 @@ impl<'a> Source<'a> {
             fault: hidden_pragma(text),
             doubts: Vec::new(),
             skipped: FxHashSet::default(),
+            unread_budgets: Vec::new(),
             seen: FxHashSet::default(),
             branches: Vec::new(),
             finished: FxHashSet::default(),
@@ -373,6 +380,10 @@ impl<'a> Source<'a> {
             _ => {}
         }
     }
+}
+
+fn has_budget(text: &str) -> bool {
+    text.split(DIRECTIVE_MARK).skip(1).any(|it| it.trim_start().starts_with("budget"))
 }
 
 /// `_Pragma` is dropped, which will not do for those that change what a name means.

@@ -4,6 +4,7 @@ mod certificates;
 mod check;
 mod explain;
 mod fmt;
+mod package;
 mod proved;
 mod simulate;
 mod source;
@@ -44,6 +45,10 @@ pub(crate) enum Command {
         #[arg(long)]
         stdio: bool,
     },
+    /// Print the completions for a shell
+    Completions(package::Completions),
+    /// Write the manual pages into a folder
+    Manual(package::Manual),
 }
 
 const AFTER_HELP: &str = "\
@@ -64,6 +69,8 @@ impl Command {
             Self::Certify(command) => command.run(),
             Self::Verify(command) => command.run(),
             Self::Fmt(command) => command.run(),
+            Self::Completions(command) => command.run(),
+            Self::Manual(command) => command.run(),
             Self::Lsp { stdio: _ } => match crate::lsp::serve() {
                 Ok(status) => return status,
                 Err(error) => Err(Failure::call(format!("cannot start the server: {error}"))),
@@ -158,12 +165,9 @@ impl AnalysisFlags {
                 folders: self.include.clone(),
                 ..Flags::default()
             };
-            source.analysis.set_project(project::load(
-                path,
-                source.lines.text(),
-                &flags,
-                &Default::default(),
-            ));
+            let project =
+                project::load(path, source.lines.text(), &flags, &Default::default(), warn);
+            source.analysis.set_project(project);
         }
         Ok(source)
     }

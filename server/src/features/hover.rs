@@ -162,8 +162,9 @@ impl Writer<'_> {
         }
         presumed.iter().for_each(|it| self.presumptions(it));
         self.say(wording::cost_model(self.analysis));
-        if let Some(externals) = wording::externals(&self.analysis.externals(procedure)) {
-            self.say(capitalised(&externals));
+        let externals = wording::externals(&self.analysis.externals(procedure));
+        for note in externals.into_iter().chain(wording::switched_off(self.analysis, procedure)) {
+            self.say(capitalised(&note));
         }
     }
 

@@ -164,6 +164,11 @@ pub(super) fn legend(text: &str) -> Option<String> {
     (!legends.is_empty()).then(|| legends.join(" "))
 }
 
+pub(crate) fn switched_off(analysis: &Analysis, procedure: Procedure<'_>) -> Option<String> {
+    let note = "switched off by an #if, and read as if it were on";
+    procedure.is_switched_off(&analysis.db).then(|| note.to_owned())
+}
+
 pub(crate) fn externals(names: &[String]) -> Option<String> {
     (!names.is_empty()).then(|| format!("taken to cost nothing: {}", names.join(", ")))
 }

@@ -142,6 +142,10 @@ impl Revision {
         self.deferred.fetch_add(1, Relaxed) < MAX_DEFERRED
     }
 
+    pub(super) fn has_deferred(&self) -> bool {
+        self.deferred.load(Relaxed) > 0
+    }
+
     pub(super) fn supersede(&self) {
         self.superseded.store(true, Relaxed);
     }
@@ -172,7 +176,14 @@ impl Revision {
                 slot.get_or_insert_with(|| Analysis::new(text, dialect, options.clone()));
             analysis.update(text, options);
             if let Some(path) = &self.document.path {
-                analysis.set_project(project::load(path, text, &Flags::default(), &self.unsaved));
+                let warn = |message: &str| tracing::warn!("{message}");
+                analysis.set_project(project::load(
+                    path,
+                    text,
+                    &Flags::default(),
+                    &self.unsaved,
+                    warn,
+                ));
             }
             // A panic comes again in the query that needs the tree, and is reported there.
             PARSER.install(move || drop(features::guarded(|| analysis.procedures().len())));

@@ -22,26 +22,29 @@ struct Command {
 /// Each file with its flags.
 type Database = Arc<[(PathBuf, Flags)]>;
 
-pub(super) fn flags_of(file: &Path) -> Flags {
-    static DATABASES: Cache<Database> = Cache::new();
+/// `warn` is told of each database that is passed over.
+pub(super) fn flags_of(file: &Path, warn: &dyn Fn(String)) -> Flags {
+    static DATABASES: Cache<Result<Database, String>> = Cache::new();
     static LISTS: Cache<Flags> = Cache::new();
-    let in_folder = |folder: &Path| {
-        let commands =
-            ["compile_commands.json", "build/compile_commands.json"].into_iter().find_map(|name| {
-                let path = folder.join(name);
-                nearest(
-                    &DATABASES.get(&path, MAX_DATABASE_SIZE, |text| commands(&text, &path))?,
-                    file,
-                )
-            });
+    for folder in file.ancestors().skip(1) {
+        for path in
+            ["compile_commands.json", "build/compile_commands.json"].map(|it| folder.join(it))
+        {
+            match DATABASES.get(&path, MAX_DATABASE_SIZE, |text| commands(&text, &path)) {
+                Some(Ok(database)) if let Some(flags) = nearest(&database, file) => return flags,
+                Some(Err(error)) => warn(format!("{} is left out: {error}", path.display())),
+                Some(Ok(_)) | None => {}
+            }
+        }
         let list = |text: String| Flags::among(text.lines().map(str::trim), folder);
-        commands.or_else(|| LISTS.get(&folder.join("compile_flags.txt"), MAX_DATABASE_SIZE, list))
-    };
-    file.ancestors().skip(1).find_map(in_folder).unwrap_or_default()
+        if let Some(flags) = LISTS.get(&folder.join("compile_flags.txt"), MAX_DATABASE_SIZE, list) {
+            return flags;
+        }
+    }
+    Flags::default()
 }
 
-/// One that is malformed has no files.
-fn commands(text: &str, path: &Path) -> Database {
+fn commands(text: &str, path: &Path) -> Result<Database, String> {
     let entry = |Command { directory, file, arguments, command }| {
         let folder = path.parent().unwrap_or(path).join(directory);
         let arguments = arguments.or_else(|| shlex::split(&command?))?;
@@ -51,11 +54,8 @@ fn commands(text: &str, path: &Path) -> Database {
             Flags::among(arguments.iter().map(String::as_str), &folder),
         ))
     };
-    let commands: Vec<Command> = serde_json::from_str(text).unwrap_or_else(|error| {
-        tracing::warn!("{} is left out: {error}", path.display());
-        Vec::new()
-    });
-    commands.into_iter().filter_map(entry).collect()
+    let commands: Vec<Command> = serde_json::from_str(text).map_err(|it| it.to_string())?;
+    Ok(commands.into_iter().filter_map(entry).collect())
 }
 
 /// A file that is not listed takes the flags of the one whose path is most like its own.

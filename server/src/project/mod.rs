@@ -4,9 +4,9 @@ mod database;
 mod files;
 mod flags;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use tickbound_analysis::{Header, Include, Project};
 
@@ -23,9 +23,22 @@ const OWN_HEADER: &str = "tickbound.h";
 pub(crate) type Unsaved = HashMap<PathBuf, Arc<str>>;
 
 /// `given` counts after the flags of the file's compilation database, and is searched first.
-pub(crate) fn load(path: &Path, text: &str, given: &Flags, unsaved: &Unsaved) -> Project {
+/// `warn` hears of each fault once in the life of the process.
+pub(crate) fn load(
+    path: &Path,
+    text: &str,
+    given: &Flags,
+    unsaved: &Unsaved,
+    warn: fn(&str),
+) -> Project {
+    static WARNED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    let once = |message: String| {
+        if WARNED.lock().is_ok_and(|mut warned| warned.insert(message.clone())) {
+            warn(&message);
+        }
+    };
     let path = path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_default();
-    let flags = database::flags_of(&path).under(given);
+    let flags = database::flags_of(&path, &once).under(given);
     let mut search = Search { flags: &flags, unsaved, found: Vec::new(), indices: HashMap::new() };
     let mut project = Project::default();
     project.forced = flags.forced.iter().map(|it| format!("\"{}\"", it.display())).collect();

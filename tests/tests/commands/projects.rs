@@ -40,6 +40,38 @@ fn flags_come_from_the_command_line_and_from_a_database() {
     assert_eq!(bound(""), "6");
     folder.write("build/compile_commands.json", "[{");
     assert_eq!(bound(""), "4");
+    let warning = folder.run("check src/table.c").stderr;
+    assert!(warning.contains("compile_commands.json is left out: EOF while parsing"), "{warning}");
+}
+
+#[test]
+fn a_budget_that_is_not_read_is_an_error() {
+    let folder = Folder::with(&[
+        ("f.h", "// tickbound: budget 1\nvoid f(int n);\n"),
+        ("a.c", "#include \"f.h\"\nvoid f(int n) { while (n > 0) n--; }\n"),
+        ("b.c", "#define LIMIT /* tickbound: budget 1 */\nLIMIT void f(int n) { while (n--); }\n"),
+    ]);
+    for file in ["a.c", "b.c"] {
+        let run = folder.run(&format!("check {file}"));
+        assert_eq!(run.status, 1);
+        assert!(
+            run.stdout.contains("is not checked") && run.stdout.contains(&format!("{file}:1:1"))
+        );
+    }
+}
+
+#[test]
+fn a_function_that_is_switched_off_says_so_and_sets_no_cost_model() {
+    let text =
+        "void f(int n) { while (n > 0) n--; }\n#ifdef TEST\nvoid g(void) { tick(1); }\n#endif\n";
+    expect![[r#"
+        a.c
+          f(n)  expected loops = n⁺  O(n)
+          g()   expected loops = 0  O(1)
+                switched off by an #if, and read as if it were on
+        [exit 0]
+    "#]]
+    .assert_eq(&transcript(&Folder::with(&[("a.c", text)]).run("check a.c")));
 }
 
 #[test]

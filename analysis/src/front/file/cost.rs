@@ -5,7 +5,7 @@ use tickbound_syntax::ast::{self, AstNode};
 
 use super::calls::{Callee, callee};
 use super::directives::{Directive, Found, directives};
-use super::mentions::usage;
+use super::mentions::{Usage, usage};
 use super::outline::definitions;
 use crate::db::{CostModel, Db, SourceFile};
 use crate::front::conventions::Conventions;
@@ -19,13 +19,15 @@ pub fn cost_model(db: &dyn Db, file: SourceFile) -> CostModel {
     if let Some(model) = chosen(db, file) {
         return model.clone();
     }
-    let usages = || definitions(db, file).iter().map(|&procedure| usage(db, procedure));
-    let ticks = usages().flat_map(|it| &it.calls).any(|it| (&*it.name, it.arity) == ("tick", 1));
+    let is_found = |test: &dyn Fn(&Usage) -> bool| {
+        definitions(db, file).iter().any(|&it| test(usage(db, it)) && !it.is_switched_off(db))
+    };
+    let ticks = is_found(&|it| it.calls.iter().any(|it| (&*it.name, it.arity) == ("tick", 1)));
     if ticks && matches!(callee(db, file, "tick", 1), Callee::Builtin(_)) {
         return CostModel::Ticks;
     }
     let names = Conventions::of(file.dialect(db)).counters;
-    let counter = names.iter().find(|&&name| usages().any(|it| it.raised.contains(name)));
+    let counter = names.iter().find(|&&name| is_found(&|it| it.raised.contains(name)));
     counter.map_or(CostModel::Loops, |&name| CostModel::Variable(name.into()))
 }
 

@@ -66,6 +66,7 @@ struct Row {
     /// Those that are lengths of arrays.
     lengths: Vec<String>,
     external: Vec<String>,
+    switched_off: Option<String>,
     verdict: Verdict,
     expectation: Option<Expectation>,
     /// Only where there is no expectation.
@@ -148,20 +149,20 @@ impl Check {
         self: &Arc<Self>,
         paths: &[PathBuf],
     ) -> impl Iterator<Item = Result<Checked, Failure>> {
+        let is_shared = paths.len() > 1 && has_several_threads();
         let start = |path: &PathBuf| {
-            let (sender, receiver) = mpsc::channel();
-            let (check, path) = (self.clone(), path.clone());
-            let job = move || drop(sender.send(check.file(&path)));
-            if paths.len() == 1 {
-                job();
-            } else {
-                start_threads();
-                rayon::spawn_fifo(job);
-            }
-            receiver
+            is_shared.then(|| {
+                let (sender, receiver) = mpsc::channel();
+                let (check, path) = (self.clone(), path.clone());
+                rayon::spawn_fifo(move || drop(sender.send(check.file(&path))));
+                receiver
+            })
         };
         let receivers: Vec<_> = paths.iter().map(start).collect();
-        receivers.into_iter().flatten()
+        paths.iter().zip(receivers).filter_map(|(path, receiver)| match receiver {
+            Some(receiver) => receiver.recv().ok(),
+            None => Some(self.file(path)),
+        })
     }
 
     fn file(&self, path: &Path) -> Result<Checked, Failure> {
@@ -175,15 +176,15 @@ impl Check {
             self.procedure.as_ref().is_none_or(|name| name == all[index].name(&analysis.db))
         };
         let chosen: Vec<_> = (0..all.len()).filter(is_chosen).collect();
-        let (procedures, found): (Vec<_>, Vec<_>) = if chosen.len() < WORTH_THREADS {
-            chosen.into_iter().map(|index| self.row(analysis, index)).unzip()
-        } else {
-            start_threads();
-            chosen
-                .into_par_iter()
-                .map_with(analysis.clone(), |it, index| self.row(it, index))
-                .unzip()
-        };
+        let (procedures, found): (Vec<_>, Vec<_>) =
+            if chosen.len() < WORTH_THREADS || !has_several_threads() {
+                chosen.into_iter().map(|index| self.row(analysis, index)).unzip()
+            } else {
+                chosen
+                    .into_par_iter()
+                    .map_with(analysis.clone(), |it, index| self.row(it, index))
+                    .unzip()
+            };
         let mut diagnostics = diagnostics::of_source(analysis);
         diagnostics.extend(found.into_iter().flatten());
         diagnostics.sort_by_key(|diagnostic| diagnostic.range.start());
@@ -206,6 +207,7 @@ impl Check {
             real_inputs: tickbound_analysis::real_inputs(&analysis.db, procedure),
             lengths: analysis.lengths(procedure).into_iter().map(|(name, _)| name).collect(),
             external: analysis.externals(procedure),
+            switched_off: wording::switched_off(analysis, procedure),
             verdict,
             expectation: analysis.expectation(procedure).cloned(),
             lower: analysis.lower_bound(procedure).filter(|_| presumed.is_none()).cloned(),
@@ -247,10 +249,12 @@ impl Check {
     }
 }
 
-fn start_threads() {
+/// Starts them, if they have not started.
+fn has_several_threads() -> bool {
     static STARTED: Once = Once::new();
     STARTED.call_once(|| {
         let pool = rayon::ThreadPoolBuilder::new().stack_size(crate::STACK_SIZE);
         pool.build_global().expect("the system lets threads start");
     });
+    rayon::current_num_threads() > 1
 }

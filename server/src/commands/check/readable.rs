@@ -45,6 +45,7 @@ pub(super) fn file(checked: &Checked, at: Option<&Inputs>, notation: Notation) -
             value,
             row.figures.as_ref().filter(|it| it.is_news).map(|it| it.summary(&Percentile::ALL)),
             wording::externals(&row.external),
+            row.switched_off.clone(),
         ];
         let presumed =
             row.presumed.iter().flat_map(|it| presumed::notes(&source.analysis, it, notation));
