@@ -3,6 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::convert;
 use super::peer::Peer;
@@ -11,6 +12,9 @@ use super::revision::{Interrupted, Revision};
 use super::workers::{PATIENCE, Priority, Workers, query};
 use crate::features::diagnostics::{self, Diagnostic, Findings};
 use crate::features::{Analysis, foreign};
+
+/// A request for the visible hints mostly follows an edit at once, and should find the cores free.
+const COURTESY: Duration = Duration::from_millis(1);
 
 /// What a pass has found, beside the diagnostics.
 pub(super) struct Outcome {
@@ -29,6 +33,7 @@ pub(super) async fn run(
         publish(peer, revision, &[refusal], &[]);
         return Ok(Outcome { digest: 0, crash: None });
     }
+    tokio::time::sleep(COURTESY).await;
     let notation = revision.settings.notation;
     let mut survey = workers
         .survey(

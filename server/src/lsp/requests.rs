@@ -16,8 +16,10 @@ use crate::features::{Analysis, Sides};
 /// A refresh waits this long, so that it cannot overtake the answer that it is to replace.
 const HEAD_START: Duration = Duration::from_millis(100);
 
-/// Time enough to look up the lower sides that an edit has left alone, so that their `=` stays.
-const GLANCE: Duration = Duration::from_millis(2);
+/// Time enough to look up the lower sides that an edit has left alone, so that their `=` stays:
+/// those of a screen, and those of a long file.
+const GLANCE: Duration = Duration::from_millis(4);
+const LONG_GLANCE: Duration = Duration::from_millis(50);
 
 /// What becomes of a request that an edit overtakes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -90,9 +92,9 @@ impl Session {
         stand_in: impl Fn(&Analysis, Procedure<'_>) -> Option<T> + Send + 'static,
         work: impl Fn(&Analysis, Procedure<'_>) -> T + Clone + Send + Sync + 'static,
     ) -> std::result::Result<Vec<T>, Interrupted> {
-        let priority = match refresh {
-            Refresh::Hints => Priority::Visible,
-            Refresh::Lenses => Priority::Background,
+        let (priority, glance) = match refresh {
+            Refresh::Hints => (Priority::Visible, GLANCE),
+            Refresh::Lenses => (Priority::Background, LONG_GLANCE),
         };
         if !self.peer.can_refresh(refresh) {
             let mut survey = self.workers.survey(revision, priority, stand_in, work).await?;
@@ -109,8 +111,18 @@ impl Session {
             return Ok(self.so_far(survey, refresh));
         }
         survey.finish().await?;
-        let mut survey = self.workers.again(revision, &survey, work);
-        if !survey.finishes_within(GLANCE).await? && revision.may_defer() {
+        // Right after an edit, hints do not wait for the procedures that it has changed.
+        let is_urgent = priority == Priority::Visible && !revision.has_deferred();
+        let (jobs, awaited) =
+            (survey.jobs(), if is_urgent { survey.looked_up() } else { survey.jobs() });
+        let is_all = awaited.len() == jobs.len();
+        let mut lookup = self.workers.again(revision, (awaited, survey.results()), work.clone());
+        if lookup.finishes_within(glance).await? && is_all {
+            return Ok(lookup.results());
+        }
+        let mut survey = self.workers.again(revision, (jobs, lookup.results()), work);
+        drop(lookup);
+        if revision.may_defer() {
             return Ok(self.so_far(survey, refresh));
         }
         survey.finish().await?;

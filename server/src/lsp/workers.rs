@@ -16,6 +16,9 @@ use crate::features::Analysis;
 /// How long work may take before the user is shown what there is so far.
 pub(super) const PATIENCE: Duration = Duration::from_millis(500);
 
+/// Work on a procedure that takes less than this has only looked up what was derived before.
+const LOOKUP: Duration = Duration::from_micros(400);
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Priority {
     /// The user is waiting to see this.
@@ -87,14 +90,14 @@ impl Workers {
         Ok(self.start(revision, claim, (jobs, results), work))
     }
 
-    /// Starts other work on the procedures of a survey, whose results stand in meanwhile.
+    /// Starts other work on some procedures of a survey. The results stand in meanwhile.
     pub(super) fn again<T: Clone + Send + 'static>(
         &self,
         revision: &Arc<Revision>,
-        earlier: &Survey<T>,
+        (jobs, results): (Vec<Job>, Vec<T>),
         work: impl Fn(&Analysis, Procedure<'_>) -> T + Send + Sync + 'static,
     ) -> Survey<T> {
-        self.start(revision, None, (earlier.board.jobs.clone(), earlier.results()), work)
+        self.start(revision, None, (jobs, results), work)
     }
 
     fn start<T: Clone + Send + 'static>(
@@ -110,6 +113,7 @@ impl Workers {
             next: AtomicUsize::new(0),
             abandoned: AtomicBool::new(false),
             results: Mutex::new(results),
+            looked_up: Mutex::default(),
         });
 
         let work = Arc::new(work);
@@ -123,8 +127,10 @@ impl Workers {
                         right_of_way.give_way();
                     }
                     let Some(job) = board.take() else { return Ok(()) };
+                    let start = Instant::now();
                     let result = revision.query(|it| work(it, it.procedures()[job.procedure]))?;
                     lock(&board.results)[job.slot] = result;
+                    lock(&board.looked_up).extend((start.elapsed() < LOOKUP).then(|| job.clone()));
                     board.counter.advance();
                 }
             });
@@ -160,6 +166,15 @@ impl<T: Clone> Survey<T> {
         lock(&self.board.results).clone()
     }
 
+    pub(super) fn jobs(&self) -> Vec<Job> {
+        self.board.jobs.clone()
+    }
+
+    /// Those whose procedures the last edit seems to have left alone.
+    pub(super) fn looked_up(&self) -> Vec<Job> {
+        lock(&self.board.looked_up).clone()
+    }
+
     pub(super) fn counter(&self) -> Arc<Counter> {
         self.board.counter.clone()
     }
@@ -176,7 +191,7 @@ fn distance(range: TextRange, offset: TextSize) -> TextSize {
 }
 
 #[derive(Clone)]
-struct Job {
+pub(super) struct Job {
     distance: TextSize,
     procedure: usize,
     slot: usize,
@@ -189,6 +204,7 @@ struct Board<T> {
     abandoned: AtomicBool,
     counter: Arc<Counter>,
     results: Mutex<Vec<T>>,
+    looked_up: Mutex<Vec<Job>>,
 }
 
 impl<T> Board<T> {
