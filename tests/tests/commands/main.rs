@@ -9,6 +9,8 @@ mod faults;
 mod files;
 mod fmt;
 mod log;
+mod manual;
+mod package;
 mod projects;
 mod simulate;
 mod size;
