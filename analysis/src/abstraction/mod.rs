@@ -270,7 +270,7 @@ impl Expansion<'_> {
 
     /// What overflows gets smaller, which says more than the huge limit of a wide type.
     fn overflow(&mut self, target: Var, value: &Linear, by: Chooser) {
-        if self.ty(target).interval().is_some_and(|it| it.is_small()) {
+        if self.ty(target).is_small() {
             return self.pick_in_range(target, by);
         }
         let wrapped = self.scratch(value);

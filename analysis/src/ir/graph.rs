@@ -73,6 +73,11 @@ impl Interface {
         self.parameters + self.globals.len()
     }
 
+    /// Each global, with the index of its variable.
+    pub(crate) fn indexed_globals(&self) -> impl Iterator<Item = (&Name, usize)> {
+        self.globals.keys().zip(self.parameters..)
+    }
+
     pub(crate) fn result(&self) -> Var {
         self.var(self.inputs())
     }
@@ -119,7 +124,7 @@ impl Graph {
         let mut inputs = arguments.clone();
         let mut outputs = Vec::from_iter(result.map(|ours| (ours, interface.result())));
         // Both lists of globals are sorted, so one pass finds them all.
-        let mut globals = self.interface.globals.keys().zip(self.interface.parameters..);
+        let mut globals = self.interface.indexed_globals();
         for (name, &written) in &interface.globals {
             let ours = globals.find(|it| it.0 == name).expect("interfaces include their callees'");
             let ours = self.interface.var(ours.1);

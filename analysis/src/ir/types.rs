@@ -31,6 +31,11 @@ impl Type {
         }
     }
 
+    /// Whether it has so few values that a bound may mention its limits.
+    pub(crate) fn is_small(self) -> bool {
+        self.interval().is_some_and(Interval::is_small)
+    }
+
     pub(crate) fn is_within(self, outer: Interval) -> bool {
         self.interval().is_some_and(|it| outer.low <= it.low && it.high <= outer.high)
     }

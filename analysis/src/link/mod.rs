@@ -84,7 +84,7 @@ fn reals(
     let globals = variables.filter(|it| it.is_real && it.kind == VariableKind::Global);
     let mut globals: BTreeSet<&Name> = globals.map(|it| &it.name).collect();
     for callee in callees {
-        let theirs = callee.globals.keys().zip(callee.parameters..);
+        let theirs = callee.indexed_globals();
         globals.extend(theirs.filter(|it| callee.reals.contains(&it.1)).map(|it| it.0));
     }
     let parameters = own.variables[..interface.parameters].iter().map(|it| it.is_real);
@@ -180,8 +180,7 @@ impl Linker<'_> {
     /// Finds or makes a variable for each of the body's. Only the root's locals keep their kind.
     fn variables(&mut self, body: &Body, is_root: bool) -> Vec<Var> {
         let interface = self.interface;
-        let globals: BTreeMap<_, _> =
-            interface.globals.keys().zip(interface.parameters..).collect();
+        let globals: BTreeMap<_, _> = interface.indexed_globals().collect();
         let place = |(index, variable): (usize, &Variable)| match variable.kind {
             VariableKind::Global => interface.var(globals[&variable.name]),
             VariableKind::Parameter if is_root => interface.var(index),
@@ -299,11 +298,15 @@ impl Linker<'_> {
         }
     }
 
-    fn havoc_globals(&mut self, by: &Chooser, next: NodeId) -> NodeId {
-        let globals = self.interface.globals.keys().zip(self.interface.parameters..);
-        globals.filter(|(name, _)| &***name != Graph::PAID).fold(next, |next, (_, index)| {
-            self.push(Node::Havoc { target: self.interface.var(index), by: by.clone(), next })
-        })
+    fn havoc_globals(&mut self, by: &Chooser, mut next: NodeId) -> NodeId {
+        let interface = self.interface;
+        for (name, index) in interface.indexed_globals() {
+            if &**name != Graph::PAID {
+                next =
+                    self.push(Node::Havoc { target: interface.var(index), by: by.clone(), next });
+            }
+        }
+        next
     }
 
     fn push(&mut self, node: Node) -> NodeId {

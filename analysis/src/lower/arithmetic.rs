@@ -227,7 +227,7 @@ fn absorbs<'a>(operand: &'a Value, operator: &Operator, ty: Type) -> Option<&'a 
     match operand {
         Value::Any(Type::Real, by) => Some(by),
         Value::Any(_, Chooser::Adversary) => None,
-        Value::Any(own, by) if is_sum && own.interval().is_none_or(|it| !it.is_small()) => Some(by),
+        Value::Any(own, by) if is_sum && !own.is_small() => Some(by),
         _ => None,
     }
 }

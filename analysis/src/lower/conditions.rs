@@ -4,7 +4,7 @@ use super::Lowerer;
 use super::graph::{Fork, OPEN};
 use super::value::{Value, positive, whole};
 use crate::algebra::Linear;
-use crate::ir::{Chooser, Mark, Node, NodeId, Type};
+use crate::ir::{Chooser, Mark, Node, Type};
 use crate::tree::{Comparison, ExprId, ExprKind, Operator, Sampler};
 
 impl Lowerer<'_> {
@@ -116,7 +116,7 @@ impl Lowerer<'_> {
             if *by == Chooser::Adversary
                 && (may_fall_short(&left, &right) || may_fall_short(&right, &left))
             {
-                self.graph.marks.insert(NodeId::new(self.graph.nodes.len()), Mark::Limited);
+                self.graph.marks.insert(self.graph.next_id(), Mark::Limited);
             }
             return self.graph.choice(by.clone());
         }

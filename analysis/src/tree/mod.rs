@@ -380,6 +380,19 @@ impl Tree {
         ExprId(self.exprs.len() as u32 - 1)
     }
 
+    /// The second, after the first if there is one.
+    pub(crate) fn then(&mut self, first: Option<ExprId>, second: ExprId) -> ExprId {
+        match first {
+            Some(first) => self.add(ExprKind::Then(first, second), self[second].ty),
+            None => second,
+        }
+    }
+
+    pub(crate) fn add_variable(&mut self, variable: Variable) -> VariableId {
+        self.variables.push(variable);
+        VariableId(self.variables.len() as u32 - 1)
+    }
+
     /// The expression and all those inside it.
     pub(crate) fn descendants(&self, id: ExprId) -> impl Iterator<Item = ExprId> {
         let mut pending = vec![id];
@@ -424,11 +437,23 @@ impl std::ops::Index<ExprId> for Tree {
     }
 }
 
+impl std::ops::IndexMut<ExprId> for Tree {
+    fn index_mut(&mut self, id: ExprId) -> &mut Expr {
+        &mut self.exprs[id.0 as usize]
+    }
+}
+
 impl std::ops::Index<VariableId> for Tree {
     type Output = Variable;
 
     fn index(&self, id: VariableId) -> &Variable {
         &self.variables[id.0 as usize]
+    }
+}
+
+impl std::ops::IndexMut<VariableId> for Tree {
+    fn index_mut(&mut self, id: VariableId) -> &mut Variable {
+        &mut self.variables[id.0 as usize]
     }
 }
 

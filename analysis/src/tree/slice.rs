@@ -106,15 +106,13 @@ impl Slicer<'_> {
     }
 
     fn effects(&mut self, exprs: &[ExprId]) -> Option<ExprId> {
-        exprs
-            .iter()
-            .fold(None, |first, it| self.effect(*it).map(|it| self.then(first, it)).or(first))
-    }
-
-    fn then(&mut self, first: Option<ExprId>, second: ExprId) -> ExprId {
-        first.map_or(second, |first| {
-            self.slice.add(ExprKind::Then(first, second), self.slice[second].ty)
-        })
+        let mut all = None;
+        for &expr in exprs {
+            if let Some(effect) = self.effect(expr) {
+                all = Some(self.slice.then(all, effect));
+            }
+        }
+        all
     }
 
     /// What is left of an expression whose value is not used.
@@ -174,7 +172,7 @@ impl Slicer<'_> {
             ExprKind::Assign { value, .. } => self.value(value),
             ExprKind::Then(first, second) => {
                 let (first, second) = (self.effect(first), self.value(second));
-                self.then(first, second)
+                self.slice.then(first, second)
             }
             ExprKind::Before(first, second) => match (self.value(first), self.effect(second)) {
                 (first, None) => first,
@@ -219,7 +217,7 @@ impl Slicer<'_> {
     fn unknown(&mut self, expr: ExprId, by: Chooser) -> ExprId {
         let effects = self.effects(&self.whole[expr].kind.parts());
         let value = self.slice.add(ExprKind::Unknown(by), self.whole[expr].ty);
-        self.then(effects, value)
+        self.slice.then(effects, value)
     }
 
     /// The same operation, on what is left of its parts.

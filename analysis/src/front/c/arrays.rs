@@ -24,7 +24,7 @@ pub(super) struct Followed {
 }
 
 /// The nearest node around this one that is no pair of parentheses.
-fn context(node: &SyntaxNode) -> Option<SyntaxNode> {
+pub(super) fn context(node: &SyntaxNode) -> Option<SyntaxNode> {
     node.ancestors().skip(1).find(|it| it.kind() != ParenExpr)
 }
 
@@ -133,7 +133,8 @@ impl Reader<'_> {
         receiver(&cell).is_none_or(|call| !self.may_be_macro(&call))
     }
 
-    fn is_external(&self, call: &ast::CallExpr) -> bool {
+    /// Whether it calls a function that has no body and is no builtin.
+    pub(super) fn is_external(&self, call: &ast::CallExpr) -> bool {
         matches!(self.callee(call), Some(Callee::Unknown))
     }
 
@@ -188,21 +189,13 @@ impl Reader<'_> {
             let value = self.convert(value, cell);
             return Some(Operand { expr: self.store_cell(id, indices, value), class });
         };
-        let mut effects = Vec::new();
-        let indices: Vec<_> = indices.into_iter().map(|it| self.pin(it, &mut effects)).collect();
-        let [from, to] = [self.variables(&indices), self.variables(&indices)];
-        let old = self.within(target.syntax(), |this| this.load_cell(id, from));
-        let old = self.pin(old, &mut effects);
-        let operands = [Operand { expr: self.variable(old), class }, value];
-        let new =
-            self.with_exact(false, |this| this.arithmetic(operator, operands, range_of(whole)));
-        let new = self.convert(new, cell);
-        let mut result = self.store_cell(id, to, new);
-        if matches!(whole, Expr::Postfix(_)) {
-            effects.push(result);
-            result = self.variable(old);
-        }
-        Some(Operand { expr: self.after(effects, result), class })
+        let expr = self.update_cell([whole, target], id, indices, Vec::new(), |this, old| {
+            let operands = [Operand { expr: old, class }, value];
+            let new =
+                this.with_exact(false, |this| this.arithmetic(operator, operands, range_of(whole)));
+            this.convert(new, cell)
+        });
+        Some(Operand { expr, class })
     }
 
     /// What `memset(a, 0, sizeof a)` does to an array that is followed.

@@ -96,18 +96,15 @@ impl Reader<'_> {
     pub(super) fn convert(&mut self, operand: Operand, ty: IntType) -> ExprId {
         let own = self.tree[operand.expr].ty;
         if let Some(by) = self.chooser(operand).cloned() {
-            let is_small = own.interval().is_some_and(|it| it.is_small());
             // The adversary gets the values that every compiler lets it reach, and no more.
             let is_onto = ty.kept() == ty.range()
                 && own.interval().is_none_or(|it| it.size() >= ty.range().size());
             let is_true = by != Chooser::Adversary || own.is_within(ty.kept()) || is_onto;
-            let converted = match own.is_within(ty.range()) {
-                true => Some(operand),
-                false => (!is_small || ty.range().is_small())
-                    .then(|| self.unknown_after(&[operand], by, Class::Int(ty))),
-            };
-            if let Some(it) = converted {
-                return if is_true { it.expr } else { self.overstated(it).expr };
+            let fits = own.is_within(ty.range());
+            if fits || !own.is_small() || ty.range().is_small() {
+                let converted =
+                    if fits { operand } else { self.unknown_after(&[operand], by, Class::Int(ty)) };
+                return if is_true { converted.expr } else { self.overstated(converted).expr };
             }
         }
         match operand.class {

@@ -12,7 +12,7 @@ use crate::algebra::Rational;
 use crate::db::Db;
 use crate::front::file::{Procedure, procedure_named};
 use crate::front::notes::{Access, NameKind};
-use crate::front::reader::{Binding, range_of};
+use crate::front::reader::{Binding, is_const, range_of};
 use crate::ir::{Type, VariableKind};
 use crate::tree::ExprId;
 
@@ -109,7 +109,7 @@ impl Reader<'_> {
     ) -> Option<ExprId> {
         let (name, initializer) = (declarator.name()?, declarator.initializer()?);
         // A `const double` may be a constant, which is more than a chance.
-        let is_const = ty.iter().flat_map(ast::Type::words).any(|it| it.text() == "const");
+        let is_const = is_const(ty.clone());
         let syntax = initializer.value()?;
         if !self.declares_chance(ty, Some(declarator.clone()))
             || self.is_self_referring(&name, &initializer)
@@ -131,8 +131,7 @@ impl Reader<'_> {
         let text = spelt.map_or("_", |it| it.0);
         let entity = if let CType::Int(int) = ty {
             let id = self.add_variable(text, VariableKind::Parameter, int.in_tree());
-            let is_const =
-                param.ty.as_ref().is_some_and(|ty| ty.words().any(|it| it.text() == "const"));
+            let is_const = is_const(param.ty.clone());
             let is_tracked = !self.notation.addressed.contains(text);
             let symbol = if is_tracked {
                 Symbol::Variable { ty: int, is_const }

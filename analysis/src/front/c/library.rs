@@ -25,6 +25,11 @@ pub(super) enum Generator {
     Header,
 }
 
+/// Whether a name is one of some words with spaces between them.
+fn is_among(name: &str, words: &str) -> bool {
+    words.split(' ').any(|word| word == name)
+}
+
 /// The known function of this name, and the number of its arguments.
 fn named(name: &str) -> Option<(Known, usize)> {
     match name {
@@ -50,7 +55,7 @@ impl Generator {
             Self::Library => "srand srandom srand48 seed48 lcong48 initstate setstate",
             Self::Header => "tickbound_seed",
         };
-        seeders.split(' ').any(|seeder| seeder == name)
+        is_among(name, seeders)
     }
 
     pub(super) fn is_drawn_by(self, name: &str) -> bool {
@@ -78,14 +83,13 @@ pub(super) fn generator(name: &str) -> Option<(IntType, u32)> {
 
 /// That of some common functions of the library.
 pub(super) fn result_type(name: &str) -> Option<CType> {
-    let is_among = |names: &str| names.split(' ').any(|it| it == name);
     match name {
-        _ if is_among("strlen strnlen strspn strcspn fread fwrite") => {
+        _ if is_among(name, "strlen strnlen strspn strcspn fread fwrite") => {
             Some(CType::Int(IntType::SIZE))
         }
-        _ if is_among("atol strtol ftell read write") => Some(CType::Int(IntType::LONG)),
-        _ if is_among("atoi getc fgetc getchar") => Some(CType::Int(IntType::INT)),
-        _ if is_among("sqrt cbrt pow exp log log2 log10 floor ceil round fabs") => {
+        _ if is_among(name, "atol strtol ftell read write") => Some(CType::Int(IntType::LONG)),
+        _ if is_among(name, "atoi getc fgetc getchar") => Some(CType::Int(IntType::INT)),
+        _ if is_among(name, "sqrt cbrt pow exp log log2 log10 floor ceil round fabs") => {
             Some(CType::Floating)
         }
         _ => None,
@@ -95,7 +99,7 @@ pub(super) fn result_type(name: &str) -> Option<CType> {
 /// Whether a function of `<ctype.h>` is false of 0.
 pub(super) fn tests_for_printable(name: &str) -> bool {
     let kinds = "alpha digit alnum space upper lower punct print graph xdigit blank";
-    name.strip_prefix("is").is_some_and(|kind| kinds.split(' ').any(|it| it == kind))
+    name.strip_prefix("is").is_some_and(|kind| is_among(kind, kinds))
 }
 
 /// Which of its pointer arguments a [harmless](changes_no_global) function stores through.
@@ -103,7 +107,7 @@ pub(super) fn stores_through(name: &str) -> Range<usize> {
     let first = "sprintf snprintf vsnprintf fgets fread time memcpy memmove memset strcpy strncpy \
         strcat strncat strtok va_start va_arg va_end va_copy";
     match name {
-        _ if first.split(' ').any(|it| it == name) => 0..1,
+        _ if is_among(name, first) => 0..1,
         _ if name == "read" || name.starts_with("strto") => 1..2,
         "scanf" => 1..usize::MAX,
         "fscanf" | "sscanf" => 2..usize::MAX,
@@ -138,7 +142,7 @@ const HARMLESS: &str = "\
     va_start va_arg va_end va_copy offsetof static_assert _Static_assert";
 
 pub(super) fn changes_no_global(name: &str) -> bool {
-    is_nondet(name) || HARMLESS.split(' ').any(|known| known == name)
+    is_nondet(name) || is_among(name, HARMLESS)
 }
 
 /// Calls after which control may come back a second time, or that hold code of their own.

@@ -66,8 +66,8 @@ pub(crate) struct C {
     addressed: FxHashSet<Name>,
     externals: BTreeSet<Name>,
     narrows_longs: bool,
-    /// The expressions that add to the cost variable, by number.
-    counter_sums: FxHashSet<u32>,
+    /// The expressions that add to the cost variable.
+    counter_sums: FxHashSet<ExprId>,
     /// Whether `/` on integers is exact, as in `[p]`.
     is_exact: bool,
     /// Whether C leaves open the order of calls that change globals here.

@@ -84,7 +84,7 @@ impl Reader<'_> {
     fn has_counter(&self, operand: Operand) -> bool {
         match self.tree[operand.expr].kind {
             ExprKind::Variable(id) => self.tree[id].role == Role::Counter,
-            _ => self.notation.counter_sums.contains(&operand.expr.0),
+            _ => self.notation.counter_sums.contains(&operand.expr),
         }
     }
 
@@ -104,14 +104,13 @@ impl Reader<'_> {
             }
         });
         let expr = self.binary(self.operator(token), parts, ir::Type::Integer, range);
-        self.notation.counter_sums.insert(expr.0);
+        self.notation.counter_sums.insert(expr);
         Operand { expr, class: Class::Int(ty) }
     }
 
     /// The stand-in for an operand that may be any value of a wide type, and so makes a sum any.
     fn anything(&self, operands: &[Operand]) -> Option<Chooser> {
-        let is_wide =
-            |it: &&Operand| self.tree[it.expr].ty.interval().is_none_or(|it| !it.is_small());
+        let is_wide = |it: &&Operand| !self.tree[it.expr].ty.is_small();
         let mut choosers = operands.iter().filter(is_wide).filter_map(|it| self.chooser(*it));
         choosers.find(|by| **by != Chooser::Adversary).cloned()
     }

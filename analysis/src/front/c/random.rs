@@ -7,10 +7,11 @@ use tickbound_syntax::ast::{self, AstNode, Expr};
 use super::Reader;
 use super::types::{Class, IntType, Operand};
 use crate::algebra::Rational;
-use crate::front::file::Callee;
-use crate::front::reader::{RANDOM_BITS, pair, range_of, share_of_rand_max, spelling};
+use crate::front::reader::{
+    RANDOM_BITS, masked_outcomes, pair, range_of, share_of_rand_max, spelling,
+};
 use crate::ir::{self, Chooser, Interval};
-use crate::tree::{Comparison, Expr as Typed, ExprId, ExprKind, Operator, Sampler, VariableId};
+use crate::tree::{Comparison, Expr as Typed, ExprId, ExprKind, Operator, VariableId};
 
 /// So few bits make a coin that is far from ideal if one side is rarer than 2 to the minus this.
 const RAREST: u32 = 20;
@@ -62,8 +63,7 @@ impl Reader<'_> {
     /// The name of the function without a body that this calls, with no arguments.
     fn library_call(&self, expr: &Expr) -> Option<ast::NameRef> {
         let Expr::Call(call) = expr.without_parens() else { return None };
-        let is_external = matches!(self.callee(&call), Some(Callee::Unknown));
-        call.name().filter(|_| is_external && call.items().next().is_none())
+        call.name().filter(|_| self.is_external(&call) && call.items().next().is_none())
     }
 
     fn calls(&self, expr: &Expr, function: &str) -> bool {
@@ -164,8 +164,7 @@ impl Reader<'_> {
         let (Class::Int(a), Class::Int(b)) = (left.1.class, right.1.class) else { return None };
         let ty = a.common(b);
         let (end, last) = if token == Amp {
-            let end = self.constant(operand)? + Rational::ONE;
-            let end = (0..=RANDOM_BITS).map(power_of_two).find(|power| *power == end)?;
+            let end = masked_outcomes(&self.constant(operand)?)?;
             (self.integer(end), spelling(syntax))
         } else {
             // A modulus beyond the draw's range leaves the draw as it is.
@@ -244,15 +243,8 @@ impl Reader<'_> {
         self.draw_below(end, last, ty, range)
     }
 
-    /// Each value from 0 up to `end` alike. `last` spells the greatest.
+    /// As [`Self::sample_below`], in a type of C.
     fn draw_below(&mut self, end: ExprId, last: String, ty: IntType, range: TextRange) -> Operand {
-        let operands = [end, self.integer(1)];
-        let limits = vec![
-            self.integer(0),
-            self.binary(Operator::Subtract, operands, ir::Type::Integer, range),
-        ];
-        let expr =
-            self.sample(Sampler::Uniform, (limits, vec!["0".into(), last]), ty.in_tree(), range);
-        Operand { expr, class: Class::Int(ty) }
+        Operand { expr: self.sample_below(end, last, ty.in_tree(), range), class: Class::Int(ty) }
     }
 }

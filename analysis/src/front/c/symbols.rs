@@ -55,6 +55,18 @@ impl Symbol {
         format!("{:x}.{field}", record.0).into()
     }
 
+    /// What is left of a declaration that is in doubt: only the sort of thing that it names.
+    pub(super) fn obscured(&self) -> Self {
+        match self {
+            Self::Unreadable(_) => self.clone(),
+            Self::Function(_) => Self::Function(CType::Opaque),
+            Self::Type(_) => Self::Type(CType::Opaque),
+            Self::Variable { .. } | Self::Constant(_) | Self::Untracked(_) | Self::Array(..) => {
+                Self::Untracked(CType::Opaque)
+            }
+        }
+    }
+
     /// `variable` is the kind that a variable has here.
     pub(super) fn kind(&self, variable: NameKind) -> NameKind {
         match self {
@@ -90,9 +102,7 @@ impl Symbols {
                 Symbol::Array(old.or(new), a)
             }
             (Some(Symbol::Untracked(a)), Symbol::Untracked(b)) if a == b => Symbol::Untracked(a),
-            (_, Symbol::Function(_)) => Symbol::Function(CType::Opaque),
-            (_, Symbol::Type(_)) => Symbol::Type(CType::Opaque),
-            _ => Symbol::Untracked(CType::Opaque),
+            (_, new) => new.obscured(),
         };
         if settles {
             self.settled.insert(name.into());

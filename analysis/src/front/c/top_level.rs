@@ -35,13 +35,9 @@ impl Reader<'_> {
             return;
         }
         for name in declaration.names() {
-            let Some(symbol) = self.symbols().table.get_mut(name.text()) else { continue };
-            *symbol = match symbol {
-                Symbol::Unreadable(_) => continue,
-                Symbol::Function(_) => Symbol::Function(CType::Opaque),
-                Symbol::Type(_) => Symbol::Type(CType::Opaque),
-                _ => Symbol::Untracked(CType::Opaque),
-            };
+            if let Some(symbol) = self.symbols().table.get_mut(name.text()) {
+                *symbol = symbol.obscured();
+            }
         }
     }
 

@@ -8,9 +8,8 @@ mod dormant;
 mod mentions;
 mod outline;
 
-pub(crate) use calls::starts_program;
 pub(super) use calls::{Callee, callee, components};
-pub(crate) use calls::{callees, group};
+pub(crate) use calls::{callees, group, starts_program};
 pub use cost::{cost_model, worst_case};
 pub(super) use cost::{has_callbacks, is_read, unused_cost_variable};
 pub(super) use directives::{Directive, directives, unreadable_directives};

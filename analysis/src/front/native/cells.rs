@@ -140,18 +140,10 @@ impl Reader<'_> {
         };
         let mut effects = Vec::new();
         let operand = self.pin(value, &mut effects);
-        let indices: Vec<_> = indices.into_iter().map(|it| self.pin(it, &mut effects)).collect();
-        let [from, to] = [self.variables(&indices), self.variables(&indices)];
-        let old = self.within(target.syntax(), |this| this.load_cell(array, from));
-        let old = self.pin(old, &mut effects);
-        let operands = [self.variable(old), self.variable(operand)];
-        let new = self.arithmetic(operator, operands, Division::Rounding, range);
-        let new = self.convert(new, cell, range);
-        let mut result = self.store_cell(array, to, new);
-        if matches!(whole, Expr::Postfix(_)) {
-            effects.push(result);
-            result = self.variable(old);
-        }
-        self.after(effects, result)
+        self.update_cell([whole, target], array, indices, effects, |this, old| {
+            let operands = [old, this.variable(operand)];
+            let new = this.arithmetic(operator, operands, Division::Rounding, range);
+            this.convert(new, cell, range)
+        })
     }
 }

@@ -87,7 +87,7 @@ impl Reader<'_> {
             reals.push(id);
         }
         for id in reals {
-            self.tree.exprs[id.0 as usize].ty = Type::Integer;
+            self.tree[id].ty = Type::Integer;
         }
         true
     }

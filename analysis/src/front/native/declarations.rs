@@ -8,7 +8,7 @@ use crate::algebra::Rational;
 use crate::db::Db;
 use crate::front::file::Procedure;
 use crate::front::notes::{Access, NameKind};
-use crate::front::reader::range_of;
+use crate::front::reader::{is_const, range_of};
 use crate::ir::{Type, VariableKind};
 use crate::tree::ExprId;
 
@@ -41,10 +41,6 @@ pub(super) fn signature<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Opti
     let mut reader = Reader::new(db, procedure.file(db));
     let returns = reader.result_type(&syntax);
     Some(Signature { params: list.params().map(|it| reader.parameter(&it)).collect(), returns })
-}
-
-fn is_const(ty: Option<ast::Type>) -> bool {
-    ty.is_some_and(|ty| ty.words().any(|word| word.text() == "const"))
 }
 
 impl Reader<'_> {

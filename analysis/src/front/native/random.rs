@@ -8,7 +8,9 @@ use super::{Division, Reader};
 use crate::algebra::Rational;
 use crate::front::builtins::Function;
 use crate::front::file::{Callee, callee, usage};
-use crate::front::reader::{RANDOM_BITS, comparison, range_of, share_of_rand_max, spelling};
+use crate::front::reader::{
+    RANDOM_BITS, comparison, masked_outcomes, range_of, share_of_rand_max, spelling,
+};
 use crate::ir::{Interval, Type};
 use crate::tree::{Comparison, ExprId, ExprKind, Operator, Sampler};
 
@@ -76,11 +78,7 @@ impl Reader<'_> {
         if self.tree.number(end).is_some_and(|end| !end.is_positive()) {
             return self.reject_expression(range, "`rand() % k` needs k != 0");
         }
-        let operands = [end, self.integer(1)];
-        let ends =
-            vec![self.integer(0), self.binary(Operator::Subtract, operands, Type::Integer, range)];
-        let spellings = vec!["0".into(), format!("({spelt} - 1)")];
-        self.sample(Sampler::Uniform, (ends, spellings), Type::Integer, range)
+        self.sample_below(end, format!("({spelt} - 1)"), Type::Integer, range)
     }
 
     /// The first operand of a chain. Before `%` or `&`, `random()` is C's.
@@ -117,9 +115,7 @@ impl Reader<'_> {
             }
             Amp if is_draw(left) || is_draw(right) => {
                 let mask = self.tree.number(left).or(self.tree.number(right))?;
-                let mut powers = (0..=RANDOM_BITS).map(|bits| Rational::from(2).pow(bits));
-                let end = powers.find(|power| *power == mask + Rational::ONE)?;
-                let end = self.integer(end);
+                let end = self.integer(masked_outcomes(mask)?);
                 Some(self.draw_below(end, &spelling(syntax), range))
             }
             Slash if self.common_type(&[left, right]) == Type::Real => {

@@ -1,7 +1,7 @@
 //! Adds arrays to the tree, and the uses of their cells.
 
 use tickbound_syntax::SyntaxKind::LBracket;
-use tickbound_syntax::ast::Expr;
+use tickbound_syntax::ast::{AstNode, Expr};
 
 use super::{Notation, Reader};
 use crate::ir::{ArrayId, Type, VariableKind};
@@ -57,6 +57,30 @@ impl<N: Notation> Reader<'_, N> {
         self.tree.add(ExprKind::Store { array, indices, value }, self.tree[array].cell)
     }
 
+    /// `a[i] += e` or `a[i]++`, after some `effects`. `whole` is all of it, and `target` its `a[i]`.
+    /// `update` makes the cell's new value of its old one.
+    pub(crate) fn update_cell(
+        &mut self,
+        [whole, target]: [&Expr; 2],
+        array: ArrayId,
+        indices: Vec<ExprId>,
+        mut effects: Vec<ExprId>,
+        update: impl FnOnce(&mut Self, ExprId) -> ExprId,
+    ) -> ExprId {
+        let indices: Vec<_> = indices.into_iter().map(|it| self.pin(it, &mut effects)).collect();
+        let [from, to] = [self.variables(&indices), self.variables(&indices)];
+        let old = self.within(target.syntax(), |this| this.load_cell(array, from));
+        let old = self.pin(old, &mut effects);
+        let operand = self.variable(old);
+        let new = update(self, operand);
+        let mut result = self.store_cell(array, to, new);
+        if matches!(whole, Expr::Postfix(_)) {
+            effects.push(result);
+            result = self.variable(old);
+        }
+        self.after(effects, result)
+    }
+
     /// A hidden variable with a value that is needed twice, as the index of `a[f(i)]++` is. The
     /// assignment to it joins the `effects`.
     pub(crate) fn pin(&mut self, value: ExprId, effects: &mut Vec<ExprId>) -> VariableId {
@@ -65,7 +89,7 @@ impl<N: Notation> Reader<'_, N> {
         id
     }
 
-    pub(crate) fn variables(&mut self, ids: &[VariableId]) -> Vec<ExprId> {
+    fn variables(&mut self, ids: &[VariableId]) -> Vec<ExprId> {
         ids.iter().map(|id| self.variable(*id)).collect()
     }
 }

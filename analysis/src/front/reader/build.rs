@@ -108,9 +108,7 @@ impl<'db, N: Notation> Reader<'db, N> {
 
     /// Makes an operation evaluate its right side first, as in `x += e`.
     pub(crate) fn reverse_order(&mut self, operation: ExprId) {
-        if let ExprKind::Binary { is_right_first, .. } =
-            &mut self.tree.exprs[operation.0 as usize].kind
-        {
+        if let ExprKind::Binary { is_right_first, .. } = &mut self.tree[operation].kind {
             *is_right_first = true;
         }
     }
@@ -184,16 +182,10 @@ impl<'db, N: Notation> Reader<'db, N> {
         let mut before = None;
         for expr in effects {
             if !self.tree[expr].kind.is_inert() {
-                before = Some(self.then(before, expr));
+                before = Some(self.tree.then(before, expr));
             }
         }
-        self.then(before, value)
-    }
-
-    fn then(&mut self, first: Option<ExprId>, second: ExprId) -> ExprId {
-        first.map_or(second, |first| {
-            self.tree.add(ExprKind::Then(first, second), self.tree[second].ty)
-        })
+        self.tree.then(before, value)
     }
 
     /// A value as it is before an effect.

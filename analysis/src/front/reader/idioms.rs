@@ -3,8 +3,16 @@
 use tickbound_syntax::SyntaxKind::{self, Slash, Star};
 use tickbound_syntax::ast::Expr;
 
+use crate::algebra::Rational;
+
 /// How many random bits a call of `rand` gives.
 pub(crate) const RANDOM_BITS: u32 = 31;
+
+/// How many values `rand() & mask` takes, if the mask keeps just the lowest bits of the draw.
+pub(crate) fn masked_outcomes(mask: &Rational) -> Option<Rational> {
+    let outcomes = mask + Rational::ONE;
+    (0..=RANDOM_BITS).map(|bits| Rational::from(2).pow(bits)).find(|power| *power == outcomes)
+}
 
 /// The operands of an expression that is exactly `a operator b`.
 pub(crate) fn pair(expr: &Expr, operator: SyntaxKind) -> Option<(Expr, Expr)> {

@@ -26,7 +26,7 @@ use tickbound_syntax::{Dialect, Language, SyntaxNode, TextRange};
 
 pub(super) use self::arrays::subscripts;
 pub(super) use self::build::{comparison, wrong_count};
-pub(super) use self::idioms::{RANDOM_BITS, pair, share_of_rand_max};
+pub(super) use self::idioms::{RANDOM_BITS, masked_outcomes, pair, share_of_rand_max};
 use self::jumps::Jumps;
 pub(super) use self::literals::Numeral;
 pub(super) use self::procedure::top_level_notes;
@@ -141,6 +141,10 @@ pub(crate) struct Reader<'db, N: Notation> {
 
 pub(super) fn range_of(node: &impl AstNode<Language = Language>) -> TextRange {
     node.syntax().text_range()
+}
+
+pub(super) fn is_const(ty: Option<ast::Type>) -> bool {
+    ty.is_some_and(|ty| ty.words().any(|word| word.text() == "const"))
 }
 
 impl<'db, N: Notation> Reader<'db, N> {

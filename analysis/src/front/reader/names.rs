@@ -70,8 +70,7 @@ impl<N: Notation> Reader<'_, N> {
 
     pub(crate) fn add_variable(&mut self, name: &str, kind: VariableKind, ty: Type) -> VariableId {
         let role = self.role(name);
-        self.tree.variables.push(Variable { name: name.into(), kind, ty, role });
-        VariableId(self.tree.variables.len() as u32 - 1)
+        self.tree.add_variable(Variable { name: name.into(), kind, ty, role })
     }
 
     /// One that is declared here, without a value or with one.

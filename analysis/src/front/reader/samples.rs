@@ -7,7 +7,7 @@ use super::{Notation, Reader};
 use crate::algebra::{Linear, Rational};
 use crate::front::notes::SampleSite;
 use crate::ir::Type;
-use crate::tree::{ExprId, ExprKind, Sampler};
+use crate::tree::{ExprId, ExprKind, Operator, Sampler};
 
 impl<N: Notation> Reader<'_, N> {
     /// A coin whose chance is written at `range`.
@@ -31,6 +31,20 @@ impl<N: Notation> Reader<'_, N> {
         if !self.is_aside {
             self.samples.push(SampleSite { range, support: "0..1".into(), mean });
         }
+    }
+
+    /// Each value from 0 up to `end` alike. `last` spells the greatest.
+    pub(crate) fn sample_below(
+        &mut self,
+        end: ExprId,
+        last: String,
+        ty: Type,
+        range: TextRange,
+    ) -> ExprId {
+        let operands = [end, self.integer(1)];
+        let ends =
+            vec![self.integer(0), self.binary(Operator::Subtract, operands, Type::Integer, range)];
+        self.sample(Sampler::Uniform, (ends, vec!["0".into(), last]), ty, range)
     }
 
     /// A sample of the type `ty`, unless it has two outcomes. The [spellings](spelling) are those

@@ -112,7 +112,7 @@ impl<'db> Reader<'db> {
             self.hidden_variable("%cost", VariableKind::Local, Type::Integer),
             self.variable(cost),
         );
-        self.tree.variables[meter.0 as usize].role = Role::Meter;
+        self.tree[meter].role = Role::Meter;
         let mut effects: Vec<_> = arguments.iter().map(|it| it.expr).collect();
         effects.extend([
             self.assign(meter, amount),
@@ -146,7 +146,7 @@ impl<'db> Reader<'db> {
                 self.watch_arguments(&mut parts.arguments, &signature.params, &needs);
                 self.add_sizes(&mut parts.arguments, (name, &sizing), &needs, &sources);
                 let ty = self.tree[call].ty;
-                self.tree.exprs[call.0 as usize].kind = ExprKind::Overstate;
+                self.tree[call].kind = ExprKind::Overstate;
                 (self.tree.add(ExprKind::Call(parts), ty), has_result)
             }
             _ => {

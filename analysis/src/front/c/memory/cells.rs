@@ -16,8 +16,7 @@ impl Reader<'_> {
         kind: VariableKind,
         ty: Type,
     ) -> VariableId {
-        self.tree.variables.push(Variable { name: name.into(), kind, ty, role: Role::Plain });
-        VariableId(self.tree.variables.len() as u32 - 1)
+        self.tree.add_variable(Variable { name: name.into(), kind, ty, role: Role::Plain })
     }
 
     pub(super) fn cell_variable(&mut self, cell: Cell) -> VariableId {

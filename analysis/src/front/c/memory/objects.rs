@@ -66,9 +66,7 @@ impl Reader<'_> {
 
     pub(in crate::front::c) fn is_in_memory(&self, expr: &Expr) -> bool {
         let path = expr.as_name().and_then(|it| self.named_path(it.text()));
-        path.is_some_and(|it| {
-            matches!(it.home, Home::Global | Home::Static(_)) || self.is_exposed(&it)
-        })
+        path.is_some_and(|it| self.is_shared(&it))
     }
 
     /// The object that an expression names. What it takes to find it joins the `effects`.
@@ -196,9 +194,14 @@ impl Reader<'_> {
         Operand { expr: self.after(effects, expr), class }
     }
 
+    /// The cell of an integer, as something to assign to.
+    fn cell_entity(&mut self, path: &Path) -> Entity {
+        Entity::Variable { id: self.cell_variable(Cell::value(path.clone())), is_const: false }
+    }
+
     /// Whether a call can get at an object.
     fn is_shared(&self, path: &Path) -> bool {
-        matches!(path.home, Home::Global | Home::Static(_)) || self.is_exposed(path)
+        path.has_lasting_root() || self.is_exposed(path)
     }
 
     /// As [`Self::assign_to`]. `None` unless the target is an object, and then nothing has been read.
@@ -224,10 +227,7 @@ impl Reader<'_> {
         };
         let is_sure = !is_open || !object.path.as_ref().is_some_and(moves);
         if let Some(path) = object.integer().filter(|_| is_sure) {
-            let entity = Entity::Variable {
-                id: self.cell_variable(Cell::value(path.clone())),
-                is_const: false,
-            };
+            let entity = self.cell_entity(path);
             let value = self.assign_to(&entity, whole, operator, source.cloned());
             let gap = self.write(object, Stored::Assigned);
             let expr = self.before(value.expr, gap);
@@ -322,10 +322,7 @@ impl Reader<'_> {
                 _ if specifiers.is_static => effects.push(this.write(object, Stored::Unknown)),
                 None => effects.push(this.write(object, Stored::Nothing)),
                 Some(value) if let Some(path) = object.integer() => {
-                    let entity = Entity::Variable {
-                        id: this.cell_variable(Cell::value(path.clone())),
-                        is_const: false,
-                    };
+                    let entity = this.cell_entity(path);
                     let value = this.value(&value);
                     effects
                         .extend([this.store(&entity, value), this.write(object, Stored::Assigned)]);

@@ -151,8 +151,7 @@ impl Reader<'_> {
 
     pub(super) fn call_overlap(&self, stores: &Stores, cell: &Cell) -> Overlap {
         overlap(cell, |object| {
-            let is_shared =
-                matches!(object.home, Home::Global | Home::Static(_)) && object.is_direct();
+            let is_shared = object.has_lasting_root() && object.is_direct();
             let is_reached = stores.through_pointers && self.is_exposed(object);
             let name = object.member().or(is_shared.then_some(&object.name));
             let is_named =

@@ -106,6 +106,11 @@ impl Path {
         self.steps.len() <= MAX_STEPS && self.steps.iter().all(|it| it.0 != Step::Element(None))
     }
 
+    /// Whether its variable outlives the call, so that another call may name it.
+    pub(super) fn has_lasting_root(&self) -> bool {
+        matches!(self.home, Home::Global | Home::Static(_))
+    }
+
     pub(super) fn is_there_at_entry(&self) -> bool {
         matches!(self.home, Home::Parameter(_) | Home::Global)
     }

@@ -8,6 +8,7 @@ use super::count_type;
 use super::events::{EventKind, Source};
 use super::path::{Aspect, Cell, Path};
 use crate::algebra::{Linear, Rational};
+use crate::front::c::arrays::context;
 use crate::front::c::forms::form;
 use crate::front::c::types::{CType, Class, IntType, Operand};
 use crate::front::c::{Reader, library};
@@ -187,19 +188,11 @@ impl Reader<'_> {
 
     /// Whether only the truth of what is being read is used.
     fn is_condition(&self) -> bool {
-        let around = self
-            .at
-            .iter()
-            .flat_map(|it| it.ancestors().skip(1))
-            .find(|it| it.kind() != SyntaxKind::ParenExpr);
-        around.is_some_and(|it| {
-            let operator = Expr::cast(it.clone()).and_then(|it| it.operator());
-            it.kind() == SyntaxKind::Condition
-                && it.parent().is_some_and(|it| it.kind() != SyntaxKind::SwitchStmt)
-                || matches!(
-                    operator,
-                    Some(SyntaxKind::AndAnd | SyntaxKind::OrOr | SyntaxKind::Bang)
-                )
-        })
+        let Some(around) = self.at.as_ref().and_then(context) else { return false };
+        if around.kind() == SyntaxKind::Condition {
+            return around.parent().is_some_and(|it| it.kind() != SyntaxKind::SwitchStmt);
+        }
+        let operator = Expr::cast(around).and_then(|it| it.operator());
+        matches!(operator, Some(SyntaxKind::AndAnd | SyntaxKind::OrOr | SyntaxKind::Bang))
     }
 }

@@ -148,7 +148,7 @@ impl Reader<'_> {
             size.name = format!("{}′", size.name).into();
         }
         let is_passed = self.memory().recursion <= 1;
-        let variable = &mut self.tree.variables[id.0 as usize];
+        let variable = &mut self.tree[id];
         // The other functions of a recursion do not know its sizes.
         (variable.name, variable.kind) = (
             size.name.clone(),
@@ -230,6 +230,6 @@ impl Reader<'_> {
 
     /// Puts an expression in the place of an earlier one. The slice has them in order again.
     pub(super) fn fill(&mut self, place: ExprId, expr: ExprId) {
-        self.tree.exprs[place.0 as usize].kind = self.tree[expr].kind.clone();
+        self.tree[place].kind = self.tree[expr].kind.clone();
     }
 }

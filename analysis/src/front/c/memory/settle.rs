@@ -285,7 +285,7 @@ impl Settlement<'_, '_> {
                     (_, Some(&(_, value))) => value,
                     (Some(cell), None) => reader.any_value(&size.name, cell.fresh_type()),
                 };
-                if let ExprKind::Call(parts) = &mut reader.tree.exprs[call.0 as usize].kind {
+                if let ExprKind::Call(parts) = &mut reader.tree[*call].kind {
                     parts.arguments.push(Argument::Passed(value));
                 }
             }
