@@ -93,10 +93,9 @@ fn approximate(
         }
         match op {
             Op::Compute(computation) => {
-                wraps
-                    .limits_of(id)
-                    .into_iter()
-                    .for_each(|it| expansion.assume_at_most_greatest(it));
+                for var in wraps.limits_of(id) {
+                    expansion.assume_at_most_greatest(var);
+                }
                 expansion.computation(computation, wraps.at(id));
             }
             Op::Access(access) => {
@@ -293,7 +292,9 @@ impl Expansion<'_> {
     /// These nodes run first, and stand last.
     fn assume_inputs_in_range(&mut self, paid: Option<Var>) {
         let start = self.here();
-        paid.into_iter().for_each(|paid| self.abort_unless(paid.into()));
+        if let Some(paid) = paid {
+            self.abort_unless(paid.into());
+        }
         for var in self.vars() {
             if matches!(self.kind(var), VariableKind::Parameter | VariableKind::Global) {
                 let limits = self.ty(var).telling_limits(&var.into());

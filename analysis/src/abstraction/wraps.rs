@@ -98,22 +98,16 @@ impl<'a> Wraps<'a> {
         let Some(region) = region.filter(|_| self.at(id) == Wrap::EitherWay) else {
             return Vec::new();
         };
-        let ops = &body.nodes[region.head.index()..region.nodes.end.index()];
-        let ops = ops
-            .iter()
-            .take(REACH)
-            .filter(|it| matches!(it, Op::Compute(_) | Op::Node(Node::Test { .. })));
-        let groups: Vec<Vec<_>> = ops.map(|it| it.reads().chain(it.targets()).collect()).collect();
+        let ops = body.nodes[region.head.index()..region.nodes.end.index()].iter().take(REACH);
+        let changed: Vec<_> = ops.clone().flat_map(Op::targets).collect();
+        let relating = ops.filter(|it| matches!(it, Op::Compute(_) | Op::Node(Node::Test { .. })));
+        let groups: Vec<Vec<_>> =
+            relating.map(|it| it.reads().chain(it.targets()).collect()).collect();
         let mut related: BTreeSet<_> = body[id].reads().collect();
         for _ in 0..2 {
             let near = groups.iter().filter(|it| it.iter().any(|it| related.contains(it)));
             related = near.flatten().copied().collect();
         }
-        let changed: Vec<_> = body.nodes[region.head.index()..region.nodes.end.index()]
-            .iter()
-            .take(REACH)
-            .flat_map(Op::targets)
-            .collect();
         related
             .into_iter()
             .filter(|it| !changed.contains(it) && self.deciding.contains(it))

@@ -97,66 +97,12 @@ fn reals(
 pub(crate) fn link(library: &dyn Library, name: &Name, inlined: &[Name]) -> Option<Graph> {
     let (root, interface) = (hoist_products(&*library.body(name)?), library.interface(name)?);
     let body = &root.body;
-    let mut variables = body.variables[..interface.parameters].to_vec();
-    let globals = interface.globals.keys().map(|name| (name.clone(), VariableKind::Global));
-    let hidden = std::iter::repeat(("".into(), VariableKind::Temporary));
-    for ((name, kind), index) in globals.chain(hidden).zip(variables.len()..interface.frame().end) {
-        variables.push(Variable { name, kind, is_real: interface.var(index).is_real() });
-    }
-
-    let mut linker = Linker {
-        body: Body {
-            variables,
-            nodes: Vec::new(),
-            hints: Vec::new(),
-            marks: BTreeMap::new(),
-            ..body.clone()
-        },
-        interface: &interface,
-        obligations: Vec::new(),
-    };
+    let mut linker = Linker::new(body, &interface);
     let vars = linker.variables(body, true);
     let exit = NodeId::new(body.nodes.len());
     linker.copy(&root, &vars, Some(interface.result()), exit);
 
-    let mut callees = BTreeMap::new();
-    let (mut index, mut added, mut passed_globals) = (0, 0, 0);
-    while let Some(node) = linker.body.nodes.get(index).cloned() {
-        let steps = linker.body.nodes.len() + passed_globals;
-        if steps > MAX_STEPS.min(MAX_STEPS_TIMES_VARIABLES / linker.body.variables.len()) {
-            return None;
-        }
-        let replacement = match node {
-            Node::HavocGlobals { by, next } => {
-                linker.body.marks.insert(NodeId::new(index), Mark::MayHalt);
-                Some(Node::Skip { next: linker.havoc_globals(&by, next) })
-            }
-            Node::Call { callee, arguments, result, next } if inlined.contains(&callee) => {
-                let callee = hoist_products(&*library.body(&callee)?);
-                added += callee.body.nodes.len();
-                if added > MAX_INLINED_NODES {
-                    return None;
-                }
-                Some(Node::Skip { next: linker.inline(&callee, arguments, result, next) })
-            }
-            Node::Call { callee, arguments, result, next } => {
-                let interface = library.interface(&callee)?;
-                let next = if interface.clobbers {
-                    linker.havoc_globals(&Chooser::globals_after(&callee), next)
-                } else {
-                    next
-                };
-                passed_globals += interface.globals.len();
-                callees.insert(callee.clone(), interface);
-                Some(Node::Call { callee, arguments, result, next })
-            }
-            _ => None,
-        };
-        if let Some(replacement) = replacement {
-            linker.body.nodes[index] = replacement;
-        }
-        index += 1;
-    }
+    let callees = linker.resolve_calls(library, inlined)?;
     linker.obligations.extend(recall_disjunctions(&mut linker.body));
     linker.split_edges();
     let Linker { body, obligations, .. } = linker;
@@ -176,7 +122,74 @@ struct Linker<'a> {
     obligations: Vec<Obligation>,
 }
 
-impl Linker<'_> {
+impl<'a> Linker<'a> {
+    /// Starts with no nodes, and with the variables that the interface fixes.
+    fn new(root: &Body, interface: &'a Interface) -> Self {
+        let mut variables = root.variables[..interface.parameters].to_vec();
+        let globals = interface.globals.keys().map(|name| (name.clone(), VariableKind::Global));
+        let hidden = std::iter::repeat(("".into(), VariableKind::Temporary));
+        let indices = variables.len()..interface.frame().end;
+        for ((name, kind), index) in globals.chain(hidden).zip(indices) {
+            variables.push(Variable { name, kind, is_real: interface.var(index).is_real() });
+        }
+        let body = Body {
+            variables,
+            nodes: Vec::new(),
+            hints: Vec::new(),
+            marks: BTreeMap::new(),
+            ..root.clone()
+        };
+        Self { body, interface, obligations: Vec::new() }
+    }
+
+    /// Inlines the chosen calls, those of inlined bodies included, and spells out each change to all
+    /// the globals. Returns the procedures that are still called. Fails as [`link`] does.
+    fn resolve_calls(
+        &mut self,
+        library: &dyn Library,
+        inlined: &[Name],
+    ) -> Option<BTreeMap<Name, Arc<Interface>>> {
+        let mut callees = BTreeMap::new();
+        let (mut index, mut added, mut passed_globals) = (0, 0, 0);
+        while let Some(node) = self.body.nodes.get(index).cloned() {
+            let steps = self.body.nodes.len() + passed_globals;
+            if steps > MAX_STEPS.min(MAX_STEPS_TIMES_VARIABLES / self.body.variables.len()) {
+                return None;
+            }
+            let replacement = match node {
+                Node::HavocGlobals { by, next } => {
+                    self.body.marks.insert(NodeId::new(index), Mark::MayHalt);
+                    Some(Node::Skip { next: self.havoc_globals(&by, next) })
+                }
+                Node::Call { callee, arguments, result, next } if inlined.contains(&callee) => {
+                    let callee = hoist_products(&*library.body(&callee)?);
+                    added += callee.body.nodes.len();
+                    if added > MAX_INLINED_NODES {
+                        return None;
+                    }
+                    Some(Node::Skip { next: self.inline(&callee, arguments, result, next) })
+                }
+                Node::Call { callee, arguments, result, next } => {
+                    let interface = library.interface(&callee)?;
+                    let next = if interface.clobbers {
+                        self.havoc_globals(&Chooser::globals_after(&callee), next)
+                    } else {
+                        next
+                    };
+                    passed_globals += interface.globals.len();
+                    callees.insert(callee.clone(), interface);
+                    Some(Node::Call { callee, arguments, result, next })
+                }
+                _ => None,
+            };
+            if let Some(replacement) = replacement {
+                self.body.nodes[index] = replacement;
+            }
+            index += 1;
+        }
+        Some(callees)
+    }
+
     /// Finds or makes a variable for each of the body's. Only the root's locals keep their kind.
     fn variables(&mut self, body: &Body, is_root: bool) -> Vec<Var> {
         let interface = self.interface;
@@ -290,9 +303,9 @@ impl Linker<'_> {
         for index in 0..self.body.nodes.len() {
             let mut node = self.body.nodes[index].clone();
             if matches!(node, Node::Call { .. } | Node::Sample { .. } | Node::Coin { .. }) {
-                node.edges_mut()
-                    .into_iter()
-                    .for_each(|id| *id = self.push(Node::Skip { next: *id }));
+                for edge in node.edges_mut() {
+                    *edge = self.push(Node::Skip { next: *edge });
+                }
                 self.body.nodes[index] = node;
             }
         }

@@ -17,7 +17,9 @@ pub(super) fn recall_disjunctions(body: &mut Body) -> Vec<Obligation> {
     for node in &body.nodes {
         match sides(node) {
             Some(sides) => {
-                sides.into_iter().for_each(|(guard, to)| arrivals[to.index()].push(Some(guard)))
+                for (guard, to) in sides {
+                    arrivals[to.index()].push(Some(guard));
+                }
             }
             None => node.successors().for_each(|to| arrivals[to.index()].push(None)),
         }

@@ -15,6 +15,7 @@
 
 mod arithmetic;
 mod arrays;
+mod assignments;
 mod conditions;
 mod expressions;
 mod extremes;

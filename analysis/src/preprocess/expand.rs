@@ -158,7 +158,9 @@ impl<'a> Expander<'a> {
             if origin.author == Author::Header { Author::Header } else { Author::Macro };
         let mut body =
             self.substituted(shape, &shape.body, (&arguments, lacks_rest), origin, supply)?;
-        body.first_mut().into_iter().for_each(|first| first.is_spaced = name.is_spaced);
+        if let Some(first) = body.first_mut() {
+            first.is_spaced = name.is_spaced;
+        }
         remarks.extend(body);
         self.push(remarks, Some(found));
         Ok(true)
@@ -252,7 +254,9 @@ impl<'a> Expander<'a> {
                 None => vec![Token { origin, ..first.clone() }],
             };
             part.iter_mut().for_each(|it| it.origin.is_conditional |= origin.is_conditional);
-            part.first_mut().into_iter().for_each(|it| it.is_spaced = first.is_spaced);
+            if let Some(start) = part.first_mut() {
+                start.is_spaced = first.is_spaced;
+            }
             let is_rest = shape.is_variadic && position(first) == arguments.len().checked_sub(1);
             let is_empty = part.is_empty();
             let is_rest = is_rest && (lacks_rest || !is_empty);

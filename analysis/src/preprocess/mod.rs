@@ -88,29 +88,18 @@ pub(crate) fn origins(db: &dyn Db, file: SourceFile) -> &Origins {
 fn run(text: &str, project: &Project, poll: &dyn Fn()) -> Expansion {
     let prelude = standard::prelude(project);
     let (mut source, mut output) = (Source::new(text, &prelude, project, poll), Output::default());
-    let (mut expander, mut constants) = (Expander::default(), Vec::<(String, String)>::new());
+    let (mut expander, mut constants) = (Expander::default(), Vec::new());
     while let Some(token) = expander.next(&mut source) {
         if token.kind == SyntaxKind::Comment && token.text.contains(DIRECTIVE_MARK) {
             constants.extend(source.constants_in(&token.text));
         }
         output.write(&token);
-        expander
-            .faults
-            .drain(..)
-            .chain(source.doubts.drain(..))
-            .for_each(|fault| output.blame(fault));
+        for fault in expander.faults.drain(..).chain(source.doubts.drain(..)) {
+            output.blame(fault);
+        }
     }
-    // A name has one meaning for all the directives of a file, or none.
-    constants.sort();
-    constants.dedup();
-    let constants = constants
-        .chunk_by(|a, b| a.0 == b.0)
-        .filter(|it| it.len() == 1)
-        .flatten()
-        .cloned()
-        .collect();
     Expansion {
-        constants,
+        constants: unambiguous(constants),
         may_skip_assertions: source.macros.is_ever_defined("NDEBUG"),
         fault: source.fault.or(output.fault()),
         aliases: source.aliases,
@@ -118,4 +107,12 @@ fn run(text: &str, project: &Project, poll: &dyn Fn()) -> Expansion {
         unread_budgets: source.unread_budgets,
         ..output.finish()
     }
+}
+
+/// A name has one meaning for all the directives of a file, or none.
+fn unambiguous(mut constants: Vec<(String, String)>) -> Vec<(String, String)> {
+    constants.sort();
+    constants.dedup();
+    let by_name = constants.chunk_by(|a, b| a.0 == b.0);
+    by_name.filter(|meanings| meanings.len() == 1).flatten().cloned().collect()
 }

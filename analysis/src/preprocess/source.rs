@@ -269,10 +269,9 @@ impl<'a> Source<'a> {
         let is_conditional = is_taken && !is_header_guard
             || self.branches.last().is_some_and(|it| it.is_conditional && guard != Guard::Dormant);
         self.branches.push(Branch { guard, is_decided, dormant, checkpoint, is_conditional });
-        token::of_line(&line.rest)
-            .iter()
-            .filter(|it| it.is_word())
-            .for_each(|it| self.macros.ask_about(&it.text));
+        for word in token::of_line(&line.rest).iter().filter(|it| it.is_word()) {
+            self.macros.ask_about(&word.text);
+        }
     }
 
     fn holds(&mut self, line: &PreprocessorLine) -> bool {

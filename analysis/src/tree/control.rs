@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{ExprId, ExprKind, LabelId, Stmt, Tree, VariableId};
+use super::{ExprId, ExprKind, LabelId, Loop, Stmt, Tree, VariableId};
 
 /// Expressions are numbered in the order of the text, so those of a statement form a range.
 pub(crate) type Stretch = RangeInclusive<ExprId>;
@@ -70,31 +70,7 @@ impl<'a> Control<'a> {
                 self.fork(&[*subject], &[body], conduct);
                 conduct.breaks = breaks;
             }
-            Stmt::Loop(parts) => {
-                parts.init.iter().for_each(|it| self.expression(*it, conduct));
-                let tests: Vec<_> =
-                    [parts.test_before, parts.test_after].into_iter().flatten().collect();
-                let (start, breaks, outer) =
-                    (ExprId(self.last.0 + 1), conduct.breaks, self.flags.clone());
-                let is_once = parts
-                    .test_after
-                    .and_then(|it| self.tree.number(it))
-                    .is_some_and(|it| it.is_zero());
-                let header: Vec<_> =
-                    tests.iter().flat_map(|it| self.tree.descendants(*it)).collect();
-                if !is_once && !self.counts(&tests) {
-                    self.flags
-                        .get_or_insert_default()
-                        .extend(header.iter().filter_map(|it| self.tree.variable(*it)));
-                }
-                self.statement(&parts.body, conduct);
-                tests.iter().chain(&parts.step).for_each(|it| self.expression(*it, conduct));
-                self.exits.extend(tests);
-                (self.flags, conduct.breaks) = (outer, breaks);
-                if !is_once {
-                    self.repeat(start);
-                }
-            }
+            Stmt::Loop(parts) => self.enter_loop(parts, conduct),
             Stmt::Label { label, .. } => drop(self.labels.insert(*label, ExprId(self.last.0 + 1))),
             Stmt::Goto { label, .. } => {
                 conduct.leaves = true;
@@ -111,6 +87,26 @@ impl<'a> Control<'a> {
             }
             Stmt::Break => conduct.breaks = true,
             Stmt::Continue | Stmt::Case(_) => {}
+        }
+    }
+
+    fn enter_loop(&mut self, parts: &Loop, conduct: &mut Conduct) {
+        parts.init.iter().for_each(|it| self.expression(*it, conduct));
+        let (tree, start) = (self.tree, ExprId(self.last.0 + 1));
+        let (outer_flags, outer_breaks) = (self.flags.clone(), conduct.breaks);
+        let tests: Vec<_> = [parts.test_before, parts.test_after].into_iter().flatten().collect();
+        let is_once =
+            parts.test_after.and_then(|it| tree.number(it)).is_some_and(|it| it.is_zero());
+        if !is_once && !self.counts(&tests) {
+            let header = tests.iter().flat_map(|it| tree.descendants(*it));
+            self.flags.get_or_insert_default().extend(header.filter_map(|it| tree.variable(it)));
+        }
+        self.statement(&parts.body, conduct);
+        tests.iter().chain(&parts.step).for_each(|it| self.expression(*it, conduct));
+        self.exits.extend(tests);
+        (self.flags, conduct.breaks) = (outer_flags, outer_breaks);
+        if !is_once {
+            self.repeat(start);
         }
     }
 

@@ -47,10 +47,9 @@ impl Relevance {
         for call in calls {
             match &tree[call].kind {
                 ExprKind::Call(parts) if !are_foreign => {
-                    parameters
-                        .iter()
-                        .zip(parts.passed())
-                        .for_each(|(id, value)| self.tie(*id, value));
+                    for (&id, value) in parameters.iter().zip(parts.passed()) {
+                        self.tie(id, value);
+                    }
                 }
                 _ => self.want(tree, call, None),
             }

@@ -36,15 +36,19 @@ impl Procedure {
     pub fn has_nested_enum(&self) -> bool {
         use SyntaxKind::*;
         let tokens = self.0.descendants_with_tokens().filter_map(|it| it.into_token());
-        let mut keyword = None;
-        tokens.filter(|it| !it.kind().is_trivia() && it.kind() != Ident).any(|token| {
-            let opens = token.kind() == LBrace;
-            let before =
-                std::mem::replace(&mut keyword, Some(token).filter(|it| it.kind() == EnumKw));
-            before.filter(|_| opens).is_some_and(|it| {
-                !it.parent_ancestors().take(3).map(|it| it.kind()).eq([Enum, Type, Declaration])
-            })
-        })
+        let mut previous: Option<SyntaxToken> = None;
+        for token in tokens.filter(|it| !it.kind().is_trivia() && it.kind() != Ident) {
+            if let Some(keyword) = previous.filter(|it| it.kind() == EnumKw)
+                && token.kind() == LBrace
+            {
+                let around = keyword.parent_ancestors().take(3).map(|it| it.kind());
+                if !around.eq([Enum, Type, Declaration]) {
+                    return true;
+                }
+            }
+            previous = Some(token);
+        }
+        false
     }
 }
 

@@ -10,20 +10,11 @@ use tickbound_syntax::{Parse, SyntaxKind};
 use super::library;
 use super::symbols::{Symbol, Symbols};
 use super::tokens::{called, names};
-use crate::preprocess::Expansion;
+use crate::preprocess::{Expansion, Origins};
 
 pub(super) fn refuse_dependent(expansion: &Expansion, parse: &Parse, symbols: &mut Symbols) {
     let Expansion { text, origins, .. } = expansion;
-    let branch = |it: &ast::Procedure| {
-        Some((it.name()?.text().to_owned(), origins.dormant(it.syntax().text_range().start())))
-    };
-    // The branch of each name's first function. One that is switched on hides the dormant ones.
-    let mut branches = FxHashMap::default();
-    for (name, own) in parse.file().procedures().filter_map(|it| branch(&it)) {
-        let first = branches.entry(name).or_insert(own);
-        *first = own.and(*first);
-    }
-    branches.retain(|_, branch| branch.is_some());
+    let branches = dormant_functions(parse, origins);
     if branches.is_empty() {
         return;
     }
@@ -40,16 +31,13 @@ pub(super) fn refuse_dependent(expansion: &Expansion, parse: &Parse, symbols: &m
         // The declarations of a dormant branch are not read, which matters if a name means more without.
         let is_off =
             origins.dormant(range.start()).is_some() && item.kind() != SyntaxKind::Procedure;
-        let has_meaning = |name: &str| {
-            symbols.table.get(name).is_some_and(|it| !matches!(it, Symbol::Function(_)))
-                || library::standard_type(name).is_some()
-                || library::standard_constant(name).is_some()
-        };
-        let hides = is_off && own.iter().any(|it| has_meaning(it.text()));
+
+        let hides = is_off && own.iter().any(|it| has_meaning(symbols, it.text()));
         let is_known_elsewhere =
             names(&text[range]).any(|it| expansion.skipped.contains(it) && is_variable(it));
-        let calls_out = called(&text[range])
-            .any(|name| branches.get(name).is_some_and(|it| *it != origins.dormant(range.start())));
+        let calls_out = called(&text[range]).any(|name| {
+            branches.get(name).is_some_and(|it| Some(*it) != origins.dormant(range.start()))
+        });
         let is_open = hides || is_known_elsewhere || calls_out || origins.is_conditional(range);
         pending.extend(is_open.then_some(declared.len()));
         names(&text[range]).for_each(|name| users.entry(name).or_default().push(declared.len()));
@@ -66,4 +54,23 @@ pub(super) fn refuse_dependent(expansion: &Expansion, parse: &Parse, symbols: &m
         let reason = "an `#if` switches it off, and what it uses depends on another";
         symbols.refusals.insert(name.as_str().into(), reason.into());
     }
+}
+
+/// The branch of each name's first function. One that is switched on hides the dormant ones.
+fn dormant_functions(parse: &Parse, origins: &Origins) -> FxHashMap<String, u32> {
+    let mut branches = FxHashMap::default();
+    for procedure in parse.file().procedures() {
+        let Some(name) = procedure.name() else { continue };
+        let own = origins.dormant(procedure.syntax().text_range().start());
+        let first = branches.entry(name.text().to_owned()).or_insert(own);
+        *first = own.and(*first);
+    }
+    branches.into_iter().filter_map(|(name, branch)| Some((name, branch?))).collect()
+}
+
+/// Whether the file or the library gives a name a meaning, other than that of a function.
+fn has_meaning(symbols: &Symbols, name: &str) -> bool {
+    symbols.table.get(name).is_some_and(|it| !matches!(it, Symbol::Function(_)))
+        || library::standard_type(name).is_some()
+        || library::standard_constant(name).is_some()
 }

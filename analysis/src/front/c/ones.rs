@@ -38,10 +38,8 @@ impl Reader<'_> {
         };
         let mut changes = body.filter_map(Expr::cast).filter(is_own).peekable();
         if changes.peek().is_some() && changes.all(|it| cleared(&it).is_some()) {
-            let (left, bits) = (
-                self.add_variable("%ones", VariableKind::Local, Type::Integer),
-                self.integer(i64::from(ty.bits())),
-            );
+            let left = self.add_variable("%ones", VariableKind::Local, Type::Integer);
+            let bits = self.integer(i64::from(ty.bits()));
             let start = self.assign(left, bits);
             self.notation.prologue.push(start);
             self.notation.ones.insert(id, left);
@@ -53,13 +51,8 @@ impl Reader<'_> {
         let value = self.variable(id);
         let Some(&left) = self.notation.ones.get(&id) else { return value };
         // Inside the assignment, the count has fallen and the value has not.
-        if self
-            .at
-            .iter()
-            .flat_map(|it| it.ancestors())
-            .filter_map(Expr::cast)
-            .any(|it| cleared(&it).is_some())
-        {
+        let mut around = self.at.iter().flat_map(|it| it.ancestors()).filter_map(Expr::cast);
+        if around.any(|it| cleared(&it).is_some()) {
             return value;
         }
         let size = Rational::from(2).pow(u64::BITS);

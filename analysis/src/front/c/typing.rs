@@ -67,10 +67,9 @@ impl Reader<'_> {
                 .map_or(CType::Opaque, |it| self.aside(|this| this.specifiers(Some(it))).0.ty);
             for declarator in declaration.declarators() {
                 let ty = if is_shared { CType::Opaque } else { derived(base, &declarator) };
-                declarator
-                    .name()
-                    .into_iter()
-                    .for_each(|name| self.declare_field(id, name.text(), ty, record));
+                if let Some(name) = declarator.name() {
+                    self.declare_field(id, name.text(), ty, record);
+                }
             }
             // The fields of a member without a name are the record's own.
             let inner = ty.and_then(|it| it.syntax().children().find(|it| it.kind() == Record));
@@ -121,10 +120,9 @@ impl Reader<'_> {
             (Expr::Prefix(_), Some(Amp)) => inner(self).derived(false),
             _ if expr.assigned().is_some() => inner(self),
             (Expr::Chain(chain), Some(Plus | Minus)) => {
-                let types: Vec<_> = chain.operands().map(|it| self.type_of_value(&it)).collect();
-                match Vec::from_iter(types.into_iter().filter(|it| matches!(it, CType::Pointer(_))))
-                    [..]
-                {
+                let types = chain.operands().map(|it| self.type_of_value(&it));
+                let pointers: Vec<_> = types.filter(|it| matches!(it, CType::Pointer(_))).collect();
+                match pointers[..] {
                     [only] => only.decayed(),
                     _ => CType::Opaque,
                 }

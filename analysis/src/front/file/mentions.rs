@@ -119,11 +119,12 @@ fn summand(sum: &Expr, name: &str) -> Option<ast::NameRef> {
     match sum.without_parens() {
         Expr::Name(term) => (term.text() == name).then_some(term),
         Expr::Chain(chain) => {
-            let (operator, _) = chain.links().next()?;
+            if !matches!(chain.links().next()?.0, SyntaxKind::Plus | SyntaxKind::Minus) {
+                return None;
+            }
             let first = chain.operands().next();
             let rest = chain.links().filter(|link| link.0 == SyntaxKind::Plus).map(|link| link.1);
-            matches!(operator, SyntaxKind::Plus | SyntaxKind::Minus)
-                .then(|| first.into_iter().chain(rest).find_map(|term| summand(&term, name)))?
+            first.into_iter().chain(rest).find_map(|term| summand(&term, name))
         }
         _ => None,
     }

@@ -241,23 +241,7 @@ pub(crate) fn definitions<'db>(db: &'db dyn Db, file: SourceFile) -> Vec<Procedu
     let mut drafts: Vec<_> = explicit.collect();
     let mut main = implicit_main(&root, parse.errors());
 
-    for found in directives::directives(db, file) {
-        let (directive, place) = (&found.directive, found.place);
-        let owners: Vec<_> = match found.owner {
-            _ if !directive.is_per_procedure() => continue,
-            Owner::File => drafts.iter_mut().chain(&mut main).collect(),
-            Owner::Procedure(start) => {
-                let index = drafts.binary_search_by_key(&start, |it| it.place.range.start());
-                index.map(|index| &mut drafts[index]).into_iter().collect()
-            }
-            Owner::TopLevel => main.iter_mut().collect(),
-            Owner::Prototype => continue,
-        };
-        for owner in owners {
-            owner.source.directives.push(directive.clone());
-            owner.place.directives.push(place);
-        }
-    }
+    attach_directives(db, file, &mut drafts, &mut main);
     if let Some(main) = main {
         let start = main.place.range.start();
         drafts.insert(drafts.partition_point(|it| it.place.range.start() < start), main);
@@ -272,6 +256,32 @@ pub(crate) fn definitions<'db>(db: &'db dyn Db, file: SourceFile) -> Vec<Procedu
         Procedure::new(db, file, name, None, Kind::Plain, source, place)
     };
     drafts.into_iter().map(finish).collect()
+}
+
+/// Gives each directive to the procedures that it holds for. `main` is the implicit one.
+fn attach_directives(
+    db: &dyn Db,
+    file: SourceFile,
+    drafts: &mut [Draft],
+    main: &mut Option<Draft>,
+) {
+    for found in directives::directives(db, file) {
+        let (directive, place) = (&found.directive, found.place);
+        let owners: Vec<_> = match found.owner {
+            _ if !directive.is_per_procedure() => continue,
+            Owner::File => drafts.iter_mut().chain(main.as_mut()).collect(),
+            Owner::Procedure(start) => {
+                let index = drafts.binary_search_by_key(&start, |it| it.place.range.start());
+                index.map(|index| &mut drafts[index]).into_iter().collect()
+            }
+            Owner::TopLevel => main.iter_mut().collect(),
+            Owner::Prototype => continue,
+        };
+        for owner in owners {
+            owner.source.directives.push(directive.clone());
+            owner.place.directives.push(place);
+        }
+    }
 }
 
 fn implicit_main(root: &ast::File, errors: &[SyntaxError]) -> Option<Draft> {

@@ -156,42 +156,55 @@ impl<N: Notation> Reader<'_, N> {
             (Expr::Chain(chain), Some(first @ (Plus | Minus | Star | Slash)))
                 if chain.links().all(|link| link.0 != Percent) =>
             {
-                let mut parts = vec![self.expression(&chain.operands().next()?, power)?];
-                let mut divisors = Vec::new();
-                for (operator, operand) in chain.links() {
-                    let part = self.expression(&operand, power)?;
-                    match operator {
-                        Minus => parts.push(negated(part)),
-                        Slash => divisors.push(part),
-                        _ => parts.push(part),
-                    }
-                }
-                let [top, bottom] = match first {
-                    Plus | Minus => return Some(Expression::Sum(parts)),
-                    _ if divisors.is_empty() => return Some(Expression::Product(parts)),
-                    _ => [parts, divisors].map(|it| Box::new(Expression::Product(it))),
-                };
-                Some(Expression::Quotient(top, bottom))
+                self.sum_or_product(chain, first, power)
             }
-            (Expr::Call(call), _) => {
-                let arguments = call.items().map(|it| self.expression(&it, power));
-                let mut arguments = arguments.collect::<Option<Vec<_>>>()?;
-                match (call.name().as_ref().map(ast::NameRef::text), arguments.len()) {
-                    (Some("max"), 1..) => Some(Expression::Max(arguments)),
-                    (Some("min"), 1..) => Some(Expression::Min(arguments)),
-                    (Some("log2"), 1) => Some(Expression::Log2(Box::new(arguments.pop()?))),
-                    (Some("ln"), 1) => Some(Expression::Ln(Box::new(arguments.pop()?))),
-                    (Some("sqrt"), 1) => Some(Expression::Sqrt(Box::new(arguments.pop()?))),
-                    (Some("H"), 1) => Some(Expression::Harmonic(Box::new(arguments.pop()?))),
-                    _ => self.reject(
-                        range_of(call),
-                        "expected `max(a, b)`, `min(a, b)`, `log2(a)`, `ln(a)`, `sqrt(a)` or `H(a)`",
-                    ),
-                }
-            }
+            (Expr::Call(call), _) => self.application(call, power),
             _ => self.reject(
                 range_of(formula),
                 "a budget has numbers, inputs, `+ - * / ^`, `max`, `min`, `log2`, `ln`, `sqrt` and `H`",
+            ),
+        }
+    }
+
+    /// A chain of `+` and `-`, or of `*` and `/`, as its `first` operator tells.
+    fn sum_or_product(
+        &mut self,
+        chain: &ast::ChainExpr,
+        first: SyntaxKind,
+        power: u32,
+    ) -> Option<Expression> {
+        use SyntaxKind::{Minus, Plus, Slash};
+        let mut parts = vec![self.expression(&chain.operands().next()?, power)?];
+        let mut divisors = Vec::new();
+        for (operator, operand) in chain.links() {
+            let part = self.expression(&operand, power)?;
+            match operator {
+                Minus => parts.push(negated(part)),
+                Slash => divisors.push(part),
+                _ => parts.push(part),
+            }
+        }
+        let [top, bottom] = match first {
+            Plus | Minus => return Some(Expression::Sum(parts)),
+            _ if divisors.is_empty() => return Some(Expression::Product(parts)),
+            _ => [parts, divisors].map(|it| Box::new(Expression::Product(it))),
+        };
+        Some(Expression::Quotient(top, bottom))
+    }
+
+    fn application(&mut self, call: &ast::CallExpr, power: u32) -> Option<Expression> {
+        let arguments = call.items().map(|it| self.expression(&it, power));
+        let mut arguments = arguments.collect::<Option<Vec<_>>>()?;
+        match (call.name().as_ref().map(ast::NameRef::text), arguments.len()) {
+            (Some("max"), 1..) => Some(Expression::Max(arguments)),
+            (Some("min"), 1..) => Some(Expression::Min(arguments)),
+            (Some("log2"), 1) => Some(Expression::Log2(Box::new(arguments.pop()?))),
+            (Some("ln"), 1) => Some(Expression::Ln(Box::new(arguments.pop()?))),
+            (Some("sqrt"), 1) => Some(Expression::Sqrt(Box::new(arguments.pop()?))),
+            (Some("H"), 1) => Some(Expression::Harmonic(Box::new(arguments.pop()?))),
+            _ => self.reject(
+                range_of(call),
+                "expected `max(a, b)`, `min(a, b)`, `log2(a)`, `ln(a)`, `sqrt(a)` or `H(a)`",
             ),
         }
     }

@@ -53,10 +53,9 @@ impl<'db> Reader<'db> {
         if stores.to_globals || counts {
             return self.call_effect(name, stores, arguments);
         }
-        let filled =
-            arguments.iter().enumerate().filter(|it| library::stores_through(name).contains(&it.0));
+        let (filled, mut gaps) = (library::stores_through(name), Vec::new());
         let subject = format!("calls of `{name}`");
-        let fill = |(_, &pointer): (usize, &Operand)| {
+        for &pointer in arguments.iter().take(filled.end).skip(filled.start) {
             let ty = self.source(pointer).map_or(CType::Opaque, |it| it.1.element());
             let target = match self.source(pointer) {
                 Some((Source::Address(path), _)) if name.ends_with("scanf") => {
@@ -65,37 +64,34 @@ impl<'db> Reader<'db> {
                 Some((Source::Address(path), _)) => whole_object(path),
                 _ => self.behind(pointer, None, ty, subject.clone()),
             };
-            self.write(Object { subject: subject.clone(), ..target }, Stored::Filled)
-        };
-        filled.map(fill).collect()
+            gaps.push(self.write(Object { subject: subject.clone(), ..target }, Stored::Filled));
+        }
+        gaps
     }
 
     /// An object whose address is an argument is taken to change.
     fn call_effect(&mut self, name: &str, stores: Stores, arguments: &[Operand]) -> Vec<ExprId> {
         let subject = format!("calls of `{name}`");
-        let address = |it: &Operand| {
-            if let (Source::Address(path), _) = self.source(*it)? {
-                Some(path.clone())
-            } else {
-                None
+        let (mut given, mut gaps) = (Vec::new(), Vec::new());
+        for &argument in arguments {
+            if stores.through_pointers
+                && let Some((Source::Address(path), _)) = self.source(argument).cloned()
+            {
+                let target = Object { subject: subject.clone(), ..Object::at(path.clone()) };
+                gaps.push(self.write(target, Stored::Filled));
+                given.push(path);
             }
-        };
-        let given: Vec<_> =
-            arguments.iter().filter(|_| stores.through_pointers).filter_map(address).collect();
-        let fill = |path: &Path| {
-            self.write(
-                Object { subject: subject.clone(), ..Object::at(path.clone()) },
-                Stored::Filled,
-            )
-        };
-        let mut gaps: Vec<_> = given.iter().map(fill).collect();
+        }
         gaps.push(self.event(EventKind::Call { subject, stores, given }));
         gaps
     }
 
     /// What a header's macro may do to an object that it is given.
     pub(in crate::front::c) fn forget_object(&mut self, argument: &Expr) -> Option<ExprId> {
-        let target = self.is_sized().then(|| self.object(argument, &mut Vec::new()))?;
+        if !self.is_sized() {
+            return None;
+        }
+        let target = self.object(argument, &mut Vec::new());
         target.path.is_some().then(|| self.write(target, Stored::Unknown))
     }
 
@@ -106,12 +102,12 @@ impl<'db> Reader<'db> {
         arguments: &[Operand],
     ) -> Option<Operand> {
         let name = callee.name(self.db);
-        self.notation.memory.as_ref()?.plans.get(name).filter(|it| **it == Plan::Unbounded)?;
+        if self.notation.memory.as_ref()?.plans.get(name) != Some(&Plan::Unbounded) {
+            return None;
+        }
         let cost = self.size_variable(name.into(), SizeKind::Cost, count_type());
-        let (meter, amount) = (
-            self.hidden_variable("%cost", VariableKind::Local, Type::Integer),
-            self.variable(cost),
-        );
+        let meter = self.hidden_variable("%cost", VariableKind::Local, Type::Integer);
+        let amount = self.variable(cost);
         self.tree[meter].role = Role::Meter;
         let mut effects: Vec<_> = arguments.iter().map(|it| it.expr).collect();
         effects.extend([

@@ -68,10 +68,13 @@ impl Reader<'_> {
         let offset = match aspect {
             Aspect::Value => offset,
             Aspect::Length => -offset,
-            Aspect::Nodes(_) => Some(offset).filter(|it| *it == Linear::default())?,
+            Aspect::Nodes(_) if offset == Linear::default() => offset,
+            Aspect::Nodes(_) => return None,
         };
-        let cell =
-            Some(Cell { path, aspect: aspect.clone() }).filter(|it| it.path.is_definite())?;
+        if !path.is_definite() {
+            return None;
+        }
+        let cell = Cell { path, aspect: aspect.clone() };
         let siblings = cell.parent().map(|it| it.children()).unwrap_or_default();
         // The children of a null pointer have made-up counts, so those may have no part in this.
         if !siblings.is_empty() && steps.len() > 1 {

@@ -132,7 +132,9 @@ impl Reader<'_> {
 
     /// `None` where memory has no part in the expression itself. Then nothing has been read.
     pub(in crate::front::c) fn sized_value(&mut self, expr: &Expr) -> Option<Operand> {
-        self.notation.memory.as_ref()?;
+        if !self.is_sized() {
+            return None;
+        }
         let mut effects = Vec::new();
         Some(match (expr, expr.operator()) {
             (Expr::Name(name), _) if name.text() == "NULL" => self.int_constant(0, IntType::LONG),
@@ -142,7 +144,10 @@ impl Reader<'_> {
                     > usize::from(expr.operator() == Some(LBracket));
                 let is_named =
                     matches!(expr.operator(), Some(LBracket | Star)) || field_of(expr).is_some();
-                let object = (is_whole && is_named).then(|| self.object(expr, &mut effects))?;
+                if !is_whole || !is_named {
+                    return None;
+                }
+                let object = self.object(expr, &mut effects);
                 self.fetch(object, effects)
             }
             (Expr::Prefix(prefix), Some(Amp)) => {
@@ -213,7 +218,7 @@ impl Reader<'_> {
         source: Option<&Expr>,
     ) -> Option<Operand> {
         match target.without_parens() {
-            Expr::Name(name) => drop(self.named_path(name.text())?),
+            Expr::Name(name) if self.named_path(name.text()).is_some() => {}
             Expr::Access(_) | Expr::Prefix(_) if self.is_sized() => {}
             _ => return None,
         }

@@ -24,22 +24,23 @@ pub(super) enum Overlap {
 
 /// The variables whose addresses a function may keep or pass on.
 pub(super) fn escaping(function: &SyntaxNode) -> FxHashSet<Name> {
-    let is_filled_in = |it: &Expr| {
-        let name = receiver(it.syntax()).and_then(|call| call.name());
-        name.is_some_and(|it| it.text().ends_with("scanf") && library::changes_no_global(it.text()))
-    };
-    let root = |address: Expr| {
-        let Expr::Prefix(prefix) = &address else { return None };
-        let mut object = prefix
-            .operand()
-            .filter(|_| address.operator() == Some(Amp) && !is_filled_in(&address))?
-            .without_parens();
-        while let (Expr::Access(access), Some(Dot)) = (&object, object.operator()) {
-            object = access.parts().next()?.without_parens();
-        }
-        Some(object.as_name()?.text().into())
-    };
-    function.descendants().filter_map(Expr::cast).filter_map(root).collect()
+    function.descendants().filter_map(Expr::cast).filter_map(|it| escapee(&it)).collect()
+}
+
+/// The `v` of `&v` or `&v.len`, unless the address only goes to `scanf` or its like.
+fn escapee(address: &Expr) -> Option<Name> {
+    let (Expr::Prefix(prefix), Some(Amp)) = (address, address.operator()) else { return None };
+    let callee = receiver(address.syntax()).and_then(|call| call.name());
+    if callee
+        .is_some_and(|it| it.text().ends_with("scanf") && library::changes_no_global(it.text()))
+    {
+        return None;
+    }
+    let mut object = prefix.operand()?.without_parens();
+    while let (Expr::Access(access), Some(Dot)) = (&object, object.operator()) {
+        object = access.parts().next()?.without_parens();
+    }
+    Some(object.as_name()?.text().into())
 }
 
 /// Whether C lets one object be used with both types.
@@ -133,7 +134,9 @@ impl Reader<'_> {
                     Source::Value(path, _) if *path == pointer => copy.clone(),
                     _ => continue,
                 };
-                kin.extend(Some(other).filter(|it| !kin.contains(it)));
+                if !kin.contains(&other) {
+                    kin.push(other);
+                }
             }
             next += 1;
         }
@@ -142,11 +145,17 @@ impl Reader<'_> {
         } else {
             Some(cell.path.clone())
         };
-        let is_inside = |source: &Source| matches!((source, &target.path), (Source::Value(path, _), Some(whole)) if path.after(whole).is_some());
-        own.is_some_and(|own| {
-            kin.contains(&own)
-                || self.memory().copies.iter().any(|it| it.0 == own && is_inside(&it.1))
-        })
+        let Some(own) = own else { return false };
+        let is_in_target = |source: &Source| match (source, &target.path) {
+            (Source::Value(path, _), Some(whole)) => path.after(whole).is_some(),
+            _ => false,
+        };
+        kin.contains(&own)
+            || self
+                .memory()
+                .copies
+                .iter()
+                .any(|(copy, source)| *copy == own && is_in_target(source))
     }
 
     pub(super) fn call_overlap(&self, stores: &Stores, cell: &Cell) -> Overlap {

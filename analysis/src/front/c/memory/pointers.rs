@@ -141,20 +141,18 @@ impl Reader<'_> {
         is_asked: bool,
     ) -> ExprId {
         let length = self.cell_variable(Cell::length(string));
-        let (id, left) =
-            (self.hidden_variable("%read", VariableKind::Temporary, ty), form(length) - index);
-        let (any, room) = (
-            self.unknown(Chooser::StandIn(self.phrase()), ty),
-            left.scaled(&Rational::from(scale)),
-        );
+        let id = self.hidden_variable("%read", VariableKind::Temporary, ty);
+        let any = self.unknown(Chooser::StandIn(self.phrase()), ty);
+        let left = form(length) - index;
+        let room = left.scaled(&Rational::from(scale));
         let mut limits = vec![self.known(&(&room - form(id)))];
         if ty.interval().is_none_or(|it| it.low < 0) {
             limits.push(self.known(&(room + form(id))));
         }
         let is_inside = self.is_not_negative(&left);
         self.memory_mut().ties.extend(is_asked.then_some((id, is_inside)));
-        let (effects, value) =
-            ([self.assign(id, any), self.when(is_inside, limits)], self.variable(id));
+        let effects = [self.assign(id, any), self.when(is_inside, limits)];
+        let value = self.variable(id);
         self.after(effects, value)
     }
 

@@ -150,10 +150,8 @@ impl Reader<'_> {
         let is_passed = self.memory().recursion <= 1;
         let variable = &mut self.tree[id];
         // The other functions of a recursion do not know its sizes.
-        (variable.name, variable.kind) = (
-            size.name.clone(),
-            if is_passed { VariableKind::Parameter } else { VariableKind::Local },
-        );
+        variable.kind = if is_passed { VariableKind::Parameter } else { VariableKind::Local };
+        variable.name = size.name.clone();
         self.memory_mut().sizes.insert(id, size);
     }
 
@@ -180,10 +178,10 @@ impl Reader<'_> {
         let is_random = self.tree.is_random();
         for (target, sites) in by_target {
             let cell = self.memory().cells.get(&target);
-            let (subject, ty) = cell
-                .map_or((self.tree[target].name.clone(), self.tree[target].ty), |it| {
-                    (it.to_string().into(), it.fresh_type())
-                });
+            let (subject, ty) = match cell {
+                Some(cell) => (Name::from(cell.to_string()), cell.fresh_type()),
+                None => (self.tree[target].name.clone(), self.tree[target].ty),
+            };
             let is_once = sites.len() == 1
                 && self.memory().recursion == 0
                 && !repeats.iter().any(|it| it.contains(&sites[0].at));
@@ -197,9 +195,9 @@ impl Reader<'_> {
             for &kind in kinds {
                 let size = self.size_variable(subject.clone(), kind, ty);
                 relevance.want_variable(size, sites[0].at);
-                sites
-                    .iter()
-                    .for_each(|site| self.tie_to_size(site.assignment, target, size, site.range));
+                for site in &sites {
+                    self.tie_to_size(site.assignment, target, size, site.range);
+                }
             }
         }
     }

@@ -43,17 +43,13 @@ impl Reader<'_> {
             return Sizing::default();
         }
         let Control { repeats, exits, branches, .. } = Control::of(&self.tree);
-        let events = mem::take(&mut self.memory_mut().events)
-            .into_iter()
-            .map(|it| (it, Vec::new()))
-            .collect();
-        let (relevance, passed) =
-            (Relevance::new(&self.tree), vec![Vec::new(); self.memory().own_calls.len()]);
+        let events = mem::take(&mut self.memory_mut().events);
+        let events = events.into_iter().map(|it| (it, Vec::new())).collect();
+        let relevance = Relevance::new(&self.tree);
+        let passed = vec![Vec::new(); self.memory().own_calls.len()];
         let mut settlement =
             Settlement { reader: self, relevance, repeats, events, cells: Vec::new(), passed };
-        if !settlement.reader.tree.can_be_sliced()
-            || settlement.find_cells(exits, branches).is_none()
-        {
+        if !settlement.reader.tree.can_be_sliced() || !settlement.find_cells(exits, branches) {
             self.refuse("it is too large");
             return Sizing::default();
         }
@@ -63,8 +59,25 @@ impl Reader<'_> {
 }
 
 impl Settlement<'_, '_> {
-    /// `None` if there are too many.
-    fn find_cells(&mut self, mut seeds: Vec<ExprId>, branches: Vec<ExprId>) -> Option<()> {
+    /// Returns whether they are few enough.
+    fn find_cells(&mut self, exits: Vec<ExprId>, branches: Vec<ExprId>) -> bool {
+        self.want_cost(exits, branches);
+        while let Some(id) = self.relevance.next(&self.reader.tree) {
+            if let Some(cell) = self.reader.memory().cells.get(&id).cloned() {
+                self.cells.push(id);
+                if self.cells.len() > MAX_CELLS {
+                    return false;
+                }
+                self.follow(id, &cell);
+            } else if let Some((cell, at)) = self.tested_nodes(id) {
+                self.want_cell(cell, at);
+            }
+        }
+        true
+    }
+
+    /// Wants the values that the cost depends on directly, beginning with these seeds.
+    fn want_cost(&mut self, mut seeds: Vec<ExprId>, branches: Vec<ExprId>) {
         let tree = &self.reader.tree;
         let is_random = tree.is_random();
         for expr in &tree.exprs {
@@ -91,15 +104,6 @@ impl Settlement<'_, '_> {
             memory.recursion > 1,
         );
         seeds.iter().chain(&memory.seeds).for_each(|it| self.relevance.want(tree, *it, None));
-        while let Some(id) = self.relevance.next(&self.reader.tree) {
-            if let Some(cell) = self.reader.memory().cells.get(&id).cloned() {
-                self.cells.push(id);
-                (self.cells.len() <= MAX_CELLS).then(|| self.follow(id, &cell))?;
-            } else if let Some((cell, at)) = self.tested_nodes(id) {
-                self.want_cell(cell, at);
-            }
-        }
-        Some(())
     }
 
     fn want_cell(&mut self, cell: Cell, at: ExprId) {
@@ -126,16 +130,19 @@ impl Settlement<'_, '_> {
             && cell.path.is_there_at_entry()
             && self.reader.memory().recursion == 1
         {
-            for (index, (call, sources)) in
-                self.reader.memory().own_calls.clone().into_iter().enumerate()
-            {
-                let is_followed = |it: &Source| !it.is_next_node() || cell.path.steps.is_empty();
-                let sources: Vec<_> =
-                    sources.into_iter().map(|it| it.filter(is_followed)).collect();
-                if let Some(value) = self.reader.argument_for(cell, &sources) {
-                    self.relevance.want(&self.reader.tree, value, Some(call));
-                    self.passed[index].push((id, value));
-                }
+            self.pass_on(id, cell);
+        }
+    }
+
+    /// Finds and wants the value that each call of the function itself gives to a cell.
+    fn pass_on(&mut self, id: VariableId, cell: &Cell) {
+        let is_followed = |it: &Source| !it.is_next_node() || cell.path.steps.is_empty();
+        let calls = self.reader.memory().own_calls.clone();
+        for ((call, sources), passed) in calls.into_iter().zip(&mut self.passed) {
+            let sources: Vec<_> = sources.into_iter().map(|it| it.filter(is_followed)).collect();
+            if let Some(value) = self.reader.argument_for(cell, &sources) {
+                self.relevance.want(&self.reader.tree, value, Some(call));
+                passed.push((id, value));
             }
         }
     }
@@ -242,16 +249,14 @@ impl Settlement<'_, '_> {
                 effects.push(self.reader.forget(id, None));
             } else if self.reader.tree[id].kind != VariableKind::Parameter {
                 let name: Name = cell.to_string().into();
-                self.reader.add_size(
-                    id,
-                    Size {
-                        name: name.clone(),
-                        subject: name,
-                        kind: SizeKind::AtEntry,
-                        place: None,
-                        cell: Some(cell.clone()),
-                    },
-                );
+                let size = Size {
+                    name: name.clone(),
+                    subject: name,
+                    kind: SizeKind::AtEntry,
+                    place: None,
+                    cell: Some(cell.clone()),
+                };
+                self.reader.add_size(id, size);
                 if cell.aspect != Aspect::Value {
                     effects.push(self.reader.known(&form(id)));
                 }
@@ -262,7 +267,7 @@ impl Settlement<'_, '_> {
     }
 
     fn finish(mut self) -> Sizing {
-        let mut start = self.start();
+        let first_values = self.start();
         let Self { reader, mut relevance, repeats, passed, .. } = self;
         reader.read_sizes(&mut relevance, &repeats);
         let memory = reader.notation.memory.take().unwrap_or_default();
@@ -270,13 +275,11 @@ impl Settlement<'_, '_> {
             .sizes
             .into_iter()
             .partition(|it| reader.tree[it.0].kind == VariableKind::Parameter);
-        start.splice(
-            0..0,
-            hidden
-                .iter()
-                .map(|it| reader.tree.add(ExprKind::Unset(it.0), Type::Integer))
-                .collect::<Vec<_>>(),
-        );
+        let mut start = Vec::new();
+        for (id, _) in hidden {
+            start.push(reader.tree.add(ExprKind::Unset(id), Type::Integer));
+        }
+        start.extend(first_values);
         for ((call, _), values) in memory.own_calls.iter().zip(passed) {
             for (id, size) in &sizes {
                 relevance.want_variable(*id, *call);
