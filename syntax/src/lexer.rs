@@ -167,7 +167,7 @@ fn comment_end(text: &str) -> usize {
     end.map_or(text.len(), |(at, _)| at + 1)
 }
 
-/// Digits, letters and points, as C's preprocessor takes them. Lowering judges the spelling.
+/// Digits, letters and points, as C's preprocessor takes them. A front end judges the spelling.
 fn number(text: &str) -> usize {
     let bytes = text.as_bytes();
     let continues = |at: usize| match bytes[at] {

@@ -15,6 +15,8 @@ use crate::{Dialect, MAX_DEPTH};
 /// Looks at the input without a step forward. Far more than the deepest nest needs to unwind.
 const MAX_LOOKS: u32 = 10_000_000;
 
+/// How many characters of a token an error quotes. A string may be of any length.
+const MAX_QUOTED: usize = 24;
 const TAB_WIDTH: u32 = 4;
 
 pub(crate) fn run(text: &str, dialect: Dialect, rule: Rule) -> Parse {
@@ -218,7 +220,7 @@ impl<'a> Parser<'a> {
 
     /// Reports that the current token is not `what`, and skips it.
     pub(crate) fn unexpected(&mut self, what: &str) {
-        let found: String = self.nth_text(0).chars().take(24).collect();
+        let found: String = self.nth_text(0).chars().take(MAX_QUOTED).collect();
         self.refuse(match (self.current(), self.dialect) {
             (CirclePlus, Dialect::Imp) => "write the choice `a ⊕p b` as `prob(1, 3):` with an \
                 `else:`, or in a .tkb file as `{ a } [p] { b }`"

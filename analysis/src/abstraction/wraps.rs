@@ -9,6 +9,9 @@ use crate::ir::{Computation, Function, Node, NodeId, Op, Type, VariableKind, Wri
 
 /// How many nodes to search from each conversion. It keeps the work linear.
 const REACH: usize = 2000;
+/// From an operand, one step reaches what it is compared with, and one more what that is converted
+/// from.
+const HOPS: usize = 2;
 /// Each limit is one more fact with a huge number.
 const MAX_LIMITS: usize = 2;
 
@@ -104,7 +107,7 @@ impl<'a> Wraps<'a> {
         let groups: Vec<Vec<_>> =
             relating.map(|it| it.reads().chain(it.targets()).collect()).collect();
         let mut related: BTreeSet<_> = body[id].reads().collect();
-        for _ in 0..2 {
+        for _ in 0..HOPS {
             let near = groups.iter().filter(|it| it.iter().any(|it| related.contains(it)));
             related = near.flatten().copied().collect();
         }

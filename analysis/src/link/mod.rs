@@ -142,8 +142,8 @@ impl<'a> Linker<'a> {
         Self { body, interface, obligations: Vec::new() }
     }
 
-    /// Inlines the chosen calls, those of inlined bodies included, and spells out each change to all
-    /// the globals. Returns the procedures that are still called. Fails as [`link`] does.
+    /// Inlines the chosen calls, those of inlined bodies included, and spells out each change to
+    /// all the globals. Returns the procedures that are still called. Fails as [`link`] does.
     fn resolve_calls(
         &mut self,
         library: &dyn Library,

@@ -2,8 +2,7 @@
 //!
 //! After `i != 2*n`, where `i` is always even, `i < 2·n` becomes `i <= 2·n − 2`. After
 //! `d * d <= n` comes `d <= r`, for a new variable `r` that holds the root of `n`, and else `d >= r`
-//! unless `d < 0`. Each is an
-//! assumption that cannot fail, and the checker proves that it cannot.
+//! unless `d < 0`. Each is an assumption that cannot fail, and the checker proves that it cannot.
 
 use crate::algebra::{Linear, Rational, Var};
 use crate::ir::{

@@ -120,8 +120,9 @@ pub(crate) fn character(text: &str) -> Option<i64> {
     let code = match text.strip_suffix('\'')?.split_once('\'')?.1.as_bytes() {
         [b'\\', escape @ (b'\\' | b'\'' | b'"' | b'?')] | [escape] => *escape,
         [b'\\', b'x', digits @ ..] => u8::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()?,
+        // These have the codes from that of `\a` on.
         [b'\\', letter] if let Some(index) = b"abtnvfr".iter().position(|it| it == letter) => {
-            7 + index as u8
+            b'\x07' + index as u8
         }
         [b'\\', digits @ ..] => u8::from_str_radix(str::from_utf8(digits).ok()?, 8).ok()?,
         _ => return None,

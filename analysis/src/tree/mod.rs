@@ -412,6 +412,7 @@ impl Tree {
         }
     }
 
+    /// Whether the value is a stand-in. A pick of the adversary is none.
     pub(crate) fn is_unknown(&self, id: ExprId) -> bool {
         matches!(self.chooser(id), Some(Chooser::StandIn(_)))
     }

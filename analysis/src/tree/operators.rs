@@ -3,7 +3,7 @@
 use crate::algebra::{Linear, Rational};
 use crate::ir::{Name, Type};
 
-/// A constant shift by more is left to the run.
+/// A constant shift by more is left to the run, and no higher power is worked out.
 const MAX_SHIFT: i64 = 4096;
 
 /// The largest number that is worked out, in 64-bit words: about 10,000 digits.

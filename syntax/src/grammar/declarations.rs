@@ -12,6 +12,9 @@ pub(super) const SPECIFIERS: TokenSet =
 /// How many tokens a header may have beside its parameters. It keeps parsing linear.
 const LONGEST_HEADER: usize = 512;
 
+/// How far a rule looks ahead past the stars of a type. It keeps parsing linear.
+pub(super) const LONGEST_PREFIX: usize = 8;
+
 pub(super) fn item(p: &mut Parser) {
     if at_procedure(p) {
         procedure(p);
@@ -143,7 +146,8 @@ pub(super) fn declaration(p: &mut Parser) {
         let is_typedef = specifiers(p, false);
         while !(p.at(Semicolon) && may_lack_names) {
             p.node(Declarator, |p| {
-                let name = (0..8).find(|it| !matches!(p.nth(*it), Star | LParen | ModifierKw));
+                let name = (0..LONGEST_PREFIX)
+                    .find(|it| !matches!(p.nth(*it), Star | LParen | ModifierKw));
                 if let Some(name) = name.filter(|it| is_typedef && p.nth(*it) == Ident) {
                     p.type_names.insert(p.nth_text(name));
                 }

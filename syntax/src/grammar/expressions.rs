@@ -15,6 +15,10 @@ pub(super) const FIRST: TokenSet = TokenSet::new(&[
 const RECOVERY: TokenSet =
     TokenSet::new(&[LBrace, RBrace, RParen, RBracket, Semicolon, Colon, Question, LineEnd, End]);
 
+/// The [precedences](SyntaxKind::precedence) just above those of `,` and of `&&`.
+const ABOVE_COMMA: u8 = 1;
+const ABOVE_AND: u8 = 3;
+
 /// An expression, with the comma operator.
 pub(super) fn expression(p: &mut Parser) {
     if let Some(first) = single(p).filter(|_| p.at(Comma)) {
@@ -36,7 +40,7 @@ pub(super) fn list(p: &mut Parser) {
 
 /// An expression that a comma ends.
 pub(super) fn single(p: &mut Parser) -> Option<Finished> {
-    let left = chain(p, 1)?;
+    let left = chain(p, ABOVE_COMMA)?;
     let kind = match p.current() {
         Question => TernaryExpr,
         operator if operator.is_assignment() => AssignExpr,
@@ -80,7 +84,7 @@ fn prefix(p: &mut Parser) -> Option<Finished> {
         // As in Python, `not a < b` negates the comparison.
         Bang if p.nth_text(0) == "not" => p.node(PrefixExpr, |p| {
             p.bump();
-            chain(p, 3);
+            chain(p, ABOVE_AND);
         }),
         Star if !is_c || matches!(p.nth(1), RParen | AndAnd | OrOr) => p.leaf(AnyExpr),
         Plus | Minus | Star | Amp | Bang | Tilde | PlusPlus | MinusMinus => {
@@ -123,7 +127,10 @@ fn at_cast(p: &Parser) -> bool {
             declarations::is_type_name(p, p.nth_text(1)) && FIRST.with(&[LBrace]).contains(p.nth(3))
                 || matches!(p.nth(3), Ident | Number | Character | Text | Tilde | Bang | SizeofKw)
         }
-        (Ident, Star) => (3..8).map(|at| p.nth(at)).find(|&kind| kind != Star) == Some(RParen),
+        (Ident, Star) => {
+            (3..declarations::LONGEST_PREFIX).map(|at| p.nth(at)).find(|&kind| kind != Star)
+                == Some(RParen)
+        }
         (Ident, next) => next == ModifierKw,
         (first, _) => declarations::SPECIFIERS.contains(first),
     }

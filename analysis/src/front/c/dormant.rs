@@ -31,7 +31,6 @@ pub(super) fn refuse_dependent(expansion: &Expansion, parse: &Parse, symbols: &m
         // The declarations of a dormant branch are not read, which matters if a name means more without.
         let is_off =
             origins.dormant(range.start()).is_some() && item.kind() != SyntaxKind::Procedure;
-
         let hides = is_off && own.iter().any(|it| has_meaning(symbols, it.text()));
         let is_known_elsewhere =
             names(&text[range]).any(|it| expansion.skipped.contains(it) && is_variable(it));

@@ -10,8 +10,10 @@ use crate::front::file::{Call, Callee, Procedure, callee, components, usage};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Effects {
     pub writes_globals: bool,
+    /// It may call `exit` or its like, or fail an assumption or the requirements of a sample.
     pub ends_run: bool,
-    /// It calls a function of which nothing is known.
+    /// It calls a function of which nothing is known. Only a lower bound must allow for the run
+    /// ending there.
     pub may_halt: bool,
     /// The adversary picks a number.
     pub picks: bool,

@@ -13,9 +13,10 @@ use crate::front::reader::{
 use crate::ir::{self, Chooser, Interval};
 use crate::tree::{Comparison, Expr as Typed, ExprId, ExprKind, Operator, VariableId};
 
-/// So few bits make a coin that is far from ideal if one side is rarer than 2 to the minus this.
+/// With a draw's few bits, a coin is far from ideal if a side is rarer than 2 to the minus this.
 const RAREST: u32 = 20;
 
+/// With a larger one, a fraction that lies near a share is more likely an accident than meant.
 const MAX_DENOMINATOR: i64 = 100;
 
 fn power_of_two(exponent: u32) -> Rational {
@@ -124,7 +125,8 @@ impl Reader<'_> {
         Some(self.draw_below(end, last, ty, at.text_range()))
     }
 
-    /// `(int) (drand48() * n)`, which is not followed for a negative `n`. With `None`, nothing has been read.
+    /// `(int) (drand48() * n)`, which is not followed for a negative `n`. With `None`, nothing has
+    /// been read.
     pub(super) fn scaled_draw(&mut self, product: &Expr, ty: IntType) -> Option<Operand> {
         let (left, right) = pair(product, Star)?;
         let (draw, count) = if self.is_unit_draw(&left) { (left, right) } else { (right, left) };

@@ -35,8 +35,9 @@ pub(in crate::front) struct Usage {
     /// A statement such as `x = x + 1` does not count as a read of `x`.
     pub read: FxHashSet<Name>,
     pub written: FxHashSet<Name>,
-    /// The fields that are assigned to and the arrays whose elements are, and whether anything but a name is.
+    /// The fields that are assigned to, and the arrays whose elements are.
     pub written_parts: FxHashSet<Name>,
+    /// Whether anything but a name is assigned to.
     pub writes_objects: bool,
     /// The variables that something is added to.
     pub raised: FxHashSet<Name>,

@@ -57,8 +57,8 @@ impl<N: Notation> Reader<'_, N> {
         self.tree.add(ExprKind::Store { array, indices, value }, self.tree[array].cell)
     }
 
-    /// `a[i] += e` or `a[i]++`, after some `effects`. `whole` is all of it, and `target` its `a[i]`.
-    /// `update` makes the cell's new value of its old one.
+    /// `a[i] += e` or `a[i]++`, after some `effects`. `whole` is all of it, and `target` the
+    /// `a[i]`. `update` makes the cell's new value of its old one.
     pub(crate) fn update_cell(
         &mut self,
         [whole, target]: [&Expr; 2],

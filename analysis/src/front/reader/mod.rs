@@ -108,7 +108,7 @@ pub(crate) trait Notation: Default {
     fn in_directive(_: &Reader<'_, Self>, _: &str) -> Option<Self::Other> {
         None
     }
-    /// The integer that a name stands for.
+    /// The number that a name stands for.
     fn constant(reader: &Reader<'_, Self>, other: &Self::Other) -> Option<Rational>;
 }
 

@@ -9,6 +9,9 @@ use crate::front::notes::SampleSite;
 use crate::ir::Type;
 use crate::tree::{ExprId, ExprKind, Operator, Sampler};
 
+/// A longer argument would crowd a hover, which shows `…` for it.
+const MAX_SPELLING: u32 = 60;
+
 impl<N: Notation> Reader<'_, N> {
     /// A coin whose chance is written at `range`.
     pub(crate) fn coin(&mut self, chance: ExprId, range: TextRange) -> ExprId {
@@ -76,7 +79,7 @@ impl<N: Notation> Reader<'_, N> {
 /// An argument's text, fit to be an operand.
 pub(crate) fn spelling(expr: &Expr) -> String {
     match expr {
-        _ if expr.syntax().text_range().len() > 60.into() => "…".into(),
+        _ if expr.syntax().text_range().len() > MAX_SPELLING.into() => "…".into(),
         Expr::Name(_) | Expr::Literal(_) | Expr::Paren(_) | Expr::Call(_) => {
             expr.syntax().to_string()
         }

@@ -31,9 +31,8 @@ pub(super) fn escaping(function: &SyntaxNode) -> FxHashSet<Name> {
 fn escapee(address: &Expr) -> Option<Name> {
     let (Expr::Prefix(prefix), Some(Amp)) = (address, address.operator()) else { return None };
     let callee = receiver(address.syntax()).and_then(|call| call.name());
-    if callee
-        .is_some_and(|it| it.text().ends_with("scanf") && library::changes_no_global(it.text()))
-    {
+    let is_scanf = |name: &str| name.ends_with("scanf") && library::changes_no_global(name);
+    if callee.is_some_and(|it| is_scanf(it.text())) {
         return None;
     }
     let mut object = prefix.operand()?.without_parens();
@@ -150,12 +149,8 @@ impl Reader<'_> {
             (Source::Value(path, _), Some(whole)) => path.after(whole).is_some(),
             _ => false,
         };
-        kin.contains(&own)
-            || self
-                .memory()
-                .copies
-                .iter()
-                .any(|(copy, source)| *copy == own && is_in_target(source))
+        let mut copies = self.memory().copies.iter();
+        kin.contains(&own) || copies.any(|(copy, source)| *copy == own && is_in_target(source))
     }
 
     pub(super) fn call_overlap(&self, stores: &Stores, cell: &Cell) -> Overlap {
