@@ -12,6 +12,9 @@ use super::memory::Memory;
 use super::number::{Number, Overflow};
 use crate::ir::{Function, Type};
 
+/// An instruction takes in at most so many others, since jumps can form a cycle.
+const MAX_FUSED: usize = 8;
+
 /// The index of an instruction.
 pub(super) type Label = usize;
 
@@ -235,10 +238,10 @@ impl<N> From<General<N>> for Instruction<N> {
 }
 
 impl<N: Number> Instruction<N> {
-    /// Takes in the instructions that it jumps to: only a few, since jumps can form a cycle.
+    /// Takes in the instructions that it jumps to.
     pub(super) fn fused(&self, instructions: &[Self]) -> Self {
         let mut fused = self.clone();
-        for _ in 0..8 {
+        for _ in 0..MAX_FUSED {
             let Action::Jump(next) = fused.action else { break };
             let Self { shift, cost, action } = instructions[next].clone();
             if fused.shift.is_some() && shift.is_some() {

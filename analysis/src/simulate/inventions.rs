@@ -4,6 +4,7 @@
 
 use fixedbitset::FixedBitSet;
 
+use super::live::LiveSets;
 use super::routine::{Program, Routine};
 use crate::algebra::Var;
 use crate::ir::{Access, Action, Chooser, Home, Name, Node, Op, VariableKind, Written};
@@ -47,7 +48,7 @@ impl Inventions {
     }
 
     fn mark(&mut self, routine: &Routine, relevance: &Relevance<'_>) -> Marks {
-        let body = &routine.written.body;
+        let (body, live) = (&routine.written.body, relevance.live_sets());
         let mut marks = Marks { nodes: Vec::new(), open_inputs: 0, draws: 0 };
         for op in &body.nodes {
             let by = match op {
@@ -59,10 +60,11 @@ impl Inventions {
                 }
                 Op::Access(_) => None,
             };
-            marks.nodes.push(by.filter(|_| relevance.matters(op)).map_or(0, |by| self.bit(by)));
+            let by = by.filter(|_| relevance.matters(op, &live.after(op)));
+            marks.nodes.push(by.map_or(0, |by| self.bit(by)));
         }
         for var in routine.open_inputs() {
-            if relevance.before[body.entry.index()].contains(var.index()) {
+            if live.before(body.entry).contains(var.index()) {
                 marks.open_inputs |= self.bit(Chooser::unset(&routine.variable(var).name));
             }
         }
@@ -86,11 +88,10 @@ impl Inventions {
     }
 }
 
-/// Which variables and arrays may reach a test, a cost, a call or a caller.
+/// Which variables and arrays may reach a test, a cost, a call or a caller. In its sets, the arrays
+/// come after the variables.
 struct Relevance<'a> {
     written: &'a Written,
-    /// By node. The arrays come after the variables.
-    before: Vec<FixedBitSet>,
     globals: FixedBitSet,
     has_caller: bool,
     /// Whether other routines may have globals that this one does not list.
@@ -101,33 +102,21 @@ impl<'a> Relevance<'a> {
     fn new(routine: &'a Routine, has_caller: bool, shares_globals: bool) -> Self {
         let (written, body) = (&routine.written, &routine.written.body);
         let mut globals = FixedBitSet::with_capacity(body.variables.len() + written.arrays.len());
-        let before = vec![globals.clone(); body.nodes.len()];
         let vars = body.vars();
         globals.extend(
             vars.filter(|it| routine.variable(*it).kind == VariableKind::Global).map(Var::index),
         );
-        let mut relevance = Self { written, before, globals, has_caller, shares_globals };
-        let mut has_changed = true;
-        while std::mem::take(&mut has_changed) {
-            for (index, op) in body.nodes.iter().enumerate().rev() {
-                let set = relevance.before_op(op);
-                has_changed |= set != relevance.before[index];
-                relevance.before[index] = set;
-            }
-        }
-        relevance
+        Self { written, globals, has_caller, shares_globals }
     }
 
-    fn after(&self, op: &Op) -> FixedBitSet {
-        let mut set = FixedBitSet::with_capacity(self.globals.len());
-        op.edges().into_iter().for_each(|next| set.union_with(&self.before[next.index()]));
-        set
+    fn live_sets(&self) -> LiveSets {
+        LiveSets::new(&self.written.body, self.globals.len(), |op, set| self.step_back(op, set))
     }
 
-    fn before_op(&self, op: &Op) -> FixedBitSet {
-        let mut set = self.after(op);
+    fn step_back(&self, op: &Op, set: &mut FixedBitSet) {
+        let matters = self.matters(op, set);
         op.targets().into_iter().for_each(|var| set.remove(var.index()));
-        if self.matters(op) {
+        if matters {
             set.extend(op.reads().map(Var::index));
             if let Op::Access(access) = op {
                 set.insert(self.written.types.len() + access.array.index());
@@ -136,11 +125,10 @@ impl<'a> Relevance<'a> {
                 set.union_with(&self.globals);
             }
         }
-        set
     }
 
-    /// Whether what an operation does may bear on the cost.
-    fn matters(&self, op: &Op) -> bool {
+    /// Whether what an operation does may bear on the cost, given what does after it.
+    fn matters(&self, op: &Op, after: &FixedBitSet) -> bool {
         match op {
             Op::Node(Node::Return { .. }) => self.has_caller,
             Op::Node(Node::Call { .. }) => true,
@@ -148,13 +136,13 @@ impl<'a> Relevance<'a> {
                 let home = &self.written.arrays[access.array.index()].home;
                 let array = self.written.types.len() + access.array.index();
                 *home != Home::Unchecked
-                    || self.after(op).contains(access.target().map_or(array, Var::index))
+                    || after.contains(access.target().map_or(array, Var::index))
             }
             Op::Node(Node::HavocGlobals { .. }) => {
-                self.shares_globals || !self.after(op).is_disjoint(&self.globals)
+                self.shares_globals || !after.is_disjoint(&self.globals)
             }
             _ => {
-                let (targets, after) = (op.targets(), self.after(op));
+                let targets = op.targets();
                 targets.is_empty() || targets.iter().any(|var| after.contains(var.index()))
             }
         }

@@ -43,6 +43,7 @@ impl Stepper<'_> {
         self.pending.push(path);
     }
 
+    /// Gives the parameters of a callee their values.
     fn pass(&self, callee: &mut Path, arguments: Vec<Option<Affine>>) {
         let body = &self.layout.routines[callee.state.frame.routine].written.body;
         body.vars().zip(arguments).for_each(|(var, value)| callee.assign(self.layout, var, value));

@@ -26,6 +26,8 @@ const UNASKED_PROCEDURES: usize = 32;
 const CELLS: [usize; 5] = [8, 32, 128, 512, 4096];
 /// A pass takes at least so many times the work of the one before it.
 const GROWTH: usize = 4;
+/// A pass keeps one part in so many of its work for the runs that are left.
+const RESERVE: usize = 4;
 
 /// `None` if the procedure cannot be run, or an input has no value that it can hold. Also for one
 /// without inputs that calls very many others.
@@ -45,32 +47,39 @@ fn evaluated<'db>(
     procedure: Procedure<'db>,
     values: Vec<Rational>,
 ) -> Option<Spread> {
-    let most = if values.is_empty() { UNASKED_PROCEDURES } else { usize::MAX };
-    let program = Program::with_at_most(most, db, procedure).ok()?;
-    if !program.input_types().zip(&values).all(|(ty, value)| holds(ty, value)) {
-        return None;
-    }
+    let program = runnable(db, procedure, &values)?;
     let names = &program.routines[0].inputs;
     let input = &|name: &str| Some(values[names.iter().position(|it| it == name)?].clone());
-    let is_as_declared = |array: &Name| {
-        front::starts_program(db, procedure)
-            || is_never_written(db, procedure.file(db), array.clone())
-    };
     let is_infinite = infinity(db, procedure).is_some_and(|it| it.applies(input) == Ok(true));
-    let unasked = if is_infinite { HOPELESS_WORK } else { UNASKED_WORK };
     let poll = || db.unwind_if_revision_cancelled();
     let evaluation = Evaluation {
         db,
         procedure,
         values: &values,
-        layout: &Layout::new(&program, &is_as_declared),
-        work: &Work::new(if values.is_empty() { unasked } else { WORK }, &poll),
+        layout: &Layout::new(&program, &|array| is_as_declared(db, procedure, array)),
+        work: &Work::new(allowance(&values, is_infinite), &poll),
         is_admitted: expectation(db, procedure).is_some_and(|it| it.applies(input) == Ok(true)),
     };
     let mut spread = evaluation.ever_finer()?;
     spread.narrow(mean_by_formulas(db, procedure, input));
     spread.is_mean_infinite = is_infinite && !has_adversary(db, procedure);
     Some(spread)
+}
+
+/// The procedure with its callees, if a run can start from these values.
+fn runnable(db: &dyn Db, procedure: Procedure<'_>, values: &[Rational]) -> Option<Program> {
+    let most = if values.is_empty() { UNASKED_PROCEDURES } else { usize::MAX };
+    let program = Program::with_at_most(most, db, procedure).ok()?;
+    let fits = program.input_types().zip(values).all(|(ty, value)| holds(ty, value));
+    fits.then_some(program)
+}
+
+fn allowance(values: &[Rational], is_infinite: bool) -> usize {
+    match values {
+        [] if is_infinite => HOPELESS_WORK,
+        [] => UNASKED_WORK,
+        _ => WORK,
+    }
 }
 
 struct Evaluation<'a> {
@@ -101,7 +110,8 @@ impl Evaluation<'_> {
     fn pass(&self, cells: usize, may_skip: bool) -> Option<(Spread, bool)> {
         let Self { db, procedure, values, layout, work, is_admitted } = *self;
         let all = if values.is_empty() { (&Rational::ONE).into() } else { Enclosure::ONE.into() };
-        let mut flow = Flow::new(Chain::new(layout, work, cells, may_skip), all, work.left() / 4);
+        let mut flow =
+            Flow::new(Chain::new(layout, work, cells, may_skip), all, work.left() / RESERVE);
         let start = flow.chain.index(layout.start(values));
         let outcome = flow.run(start).ok()?;
         let rest = Rest::new(db, procedure, is_admitted, &mut flow.chain).cost(&outcome.left);
@@ -117,6 +127,11 @@ fn mean_by_formulas(db: &dyn Db, procedure: Procedure<'_>, input: &Point) -> Enc
         low: lower.map_or(0.0, |[low, _]| Enclosure::from(&low).low),
         high: upper.map_or(f64::INFINITY, |[_, high]| Enclosure::from(&high).high),
     }
+}
+
+/// Whether a global array has its first values whenever the procedure is entered.
+fn is_as_declared(db: &dyn Db, procedure: Procedure<'_>, array: &Name) -> bool {
+    front::starts_program(db, procedure) || is_never_written(db, procedure.file(db), array.clone())
 }
 
 /// Whether no procedure stores in a global array, or lends it to one that might.

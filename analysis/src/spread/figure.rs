@@ -7,6 +7,7 @@ use crate::algebra::Rational;
 
 /// The most machine words of an exact figure.
 const MAX_WORDS: usize = 8;
+const WORK_FOR_A_WORD: usize = 20;
 
 /// It is never negative.
 #[derive(Clone)]
@@ -26,7 +27,7 @@ impl Figure {
 
     /// What arithmetic on it costs, beyond that on its enclosure.
     pub(super) fn work(&self) -> usize {
-        self.exact.as_ref().map_or(0, |it| 20 * it.words())
+        self.exact.as_ref().map_or(0, |it| WORK_FOR_A_WORD * it.words())
     }
 
     fn with(

@@ -10,9 +10,10 @@ use super::enclosure::Enclosure;
 use super::figure::Figure;
 use super::histogram::{Histogram, Share, Span};
 
-/// A state with a smaller chance is left behind: the first where few states are, and else the
-/// second. A cost may double while its chance falls by little more than half.
-const NEGLIGIBLE: [f64; 2] = [1e-40, 1e-13];
+/// A state with a smaller chance is left behind. A cost may double while its chance falls by little
+/// more than half, so runs are followed much further where they are in few states.
+const NEGLIGIBLE: f64 = 1e-13;
+const NEGLIGIBLE_AMONG_FEW: f64 = 1e-40;
 const FEW_STATES: usize = 8;
 /// Runs with a smaller chance hardly move a percentile, so their costs get only so many cells.
 const RARE: f64 = 1e-10;
@@ -72,26 +73,38 @@ impl<'a> Flow<'a> {
         let mut outcome = Outcome::default();
         let mut now = vec![(start, Runs { chance: self.all.clone(), costs: Histogram::start() })];
         while !now.is_empty() {
-            let (negligible, mut next) =
-                (NEGLIGIBLE[usize::from(now.len() > FEW_STATES)], Wave::default());
-            for (state, mut runs) in now {
-                let goes_on = runs.chance.near.high > negligible
-                    && next.cells < MAX_CELLS
-                    && self.chain.work.left() > self.reserve;
-                let Some(edges) = goes_on.then(|| self.chain.edges(state)).flatten() else {
-                    outcome.leave(state, &runs);
-                    continue;
-                };
-                runs.costs.tidy(self.resolution(&runs));
-                runs.chance.exact.take_if(|_| outcome.paid.exact.is_none());
-                for edge in edges.iter() {
-                    self.follow(edge, &runs, &mut next, &mut outcome)?;
-                }
-            }
-            now = next.runs.into_iter().collect();
+            now = self.advance(now, &mut outcome)?.runs.into_iter().collect();
         }
         outcome.costs.tidy(Histogram::MAX_CELLS);
         Ok(outcome)
+    }
+
+    /// Takes the runs in some states one edge further. The outcome gets those that end or are left.
+    fn advance(
+        &mut self,
+        now: Vec<(usize, Runs)>,
+        outcome: &mut Outcome,
+    ) -> Result<Wave, CannotSkip> {
+        let negligible = if now.len() > FEW_STATES { NEGLIGIBLE } else { NEGLIGIBLE_AMONG_FEW };
+        let mut next = Wave::default();
+        for (state, mut runs) in now {
+            let goes_on = runs.chance.near.high > negligible
+                && next.cells < MAX_CELLS
+                && self.chain.work.left() > self.reserve;
+            let edges = if goes_on { self.chain.edges(state) } else { None };
+            let Some(edges) = edges else {
+                outcome.leave(state, &runs);
+                continue;
+            };
+            runs.costs.tidy(self.resolution(&runs));
+            if outcome.paid.exact.is_none() {
+                runs.chance.exact = None;
+            }
+            for edge in edges.iter() {
+                self.follow(edge, &runs, &mut next, outcome)?;
+            }
+        }
+        Ok(next)
     }
 
     fn resolution(&self, runs: &Runs) -> usize {

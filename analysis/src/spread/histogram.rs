@@ -9,6 +9,8 @@ use crate::algebra::Rational;
 
 /// The share of all runs. Its factors keep the usual chances exact, so that a tie stays one.
 const ALL: u64 = (1 << 19) * 5u64.pow(14) * 81 * 7;
+/// Percentiles are asked for in parts of this.
+pub(super) const BILLION: u64 = 1_000_000_000;
 /// A cost of 1.
 const UNIT: u64 = 3_600_000;
 /// As a top, this says that none is known.
@@ -213,7 +215,7 @@ impl Histogram {
         let cost =
             |units: u64| Rational::from(dashu_int::IBig::from(units)) / Rational::from(UNIT as i64);
         let ends = |billionths: &u64| {
-            let within = ALL / 1_000_000_000 * billionths;
+            let within = ALL / BILLION * billionths;
             let low = reaching(&bottoms, ALL - within + 1).map_or(0, |it| it.0);
             (cost(low), reaching(&tops, within).filter(|it| *it != BEYOND).map(cost))
         };

@@ -2,10 +2,10 @@
 
 use super::enclosure::Enclosure;
 use super::flow::Outcome;
+use super::histogram::BILLION;
 use crate::algebra::Rational;
 use crate::ir::Percentile;
 
-const BILLION: u64 = 1_000_000_000;
 /// The tail is known at so many chances for each factor of ten, over so many of those.
 const LEVELS_A_DECADE: i32 = 24;
 const DECADES: i32 = 6;
@@ -45,16 +45,14 @@ impl Spread {
     pub fn is_within(&self, percentile: Percentile, limit: &Rational) -> Option<bool> {
         let (Enclosure { low, high }, top) = &self.levels[percentile as usize];
         let rounded = Enclosure::from(&limit.clone().max(Rational::ZERO));
-        match top.as_ref().is_some_and(|top| top <= limit)
+        if top.as_ref().is_some_and(|top| top <= limit)
             || *high <= rounded.low && !limit.is_negative()
         {
-            true => Some(true),
-            false => (*low > rounded.high || limit.is_negative()).then_some(false),
+            return Some(true);
         }
+        (*low > rounded.high || limit.is_negative()).then_some(false)
     }
-}
 
-impl Spread {
     /// From the runs that have ended, and at least the mean cost to come of the others.
     pub(super) fn new(outcome: Outcome, rest: f64) -> Self {
         let level = |(low, top): (Rational, Option<Rational>)| {

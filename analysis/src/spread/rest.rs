@@ -62,7 +62,9 @@ impl<'a, 'b> Rest<'a, 'b> {
 
     /// The potential of a state, or else the mean of those after it.
     fn ahead(&mut self, state: usize, depth: usize) -> Option<f64> {
-        self.chain.work.spend(WORK_FOR_A_POTENTIAL).then_some(())?;
+        if !self.chain.work.spend(WORK_FOR_A_POTENTIAL) {
+            return None;
+        }
         let frame = &self.chain.states[state].frame;
         let body = &self.chain.layout.routines[frame.routine].written.body;
         if frame.node == body.entry || body.loops.iter().any(|it| it.head == frame.node) {
@@ -83,7 +85,13 @@ impl<'a, 'b> Rest<'a, 'b> {
     fn potential(&mut self, state: usize) -> Option<f64> {
         let (state, layout) = (self.chain.states[state].clone(), self.chain.layout);
         let own = self.of_frame(&state.frame, false, &|var| layout.get(&state, var).cloned())?;
-        let (mut unknown, mut below, mut caller) = (Vec::new(), 0.0, state.frame.caller);
+        let below = self.of_callers(state.frame.caller);
+        Some((Enclosure::up_to(own) + Enclosure::up_to(below)).high).filter(|it| it.is_finite())
+    }
+
+    /// What a caller and those below it cost after their calls. It is infinite if none is known.
+    fn of_callers(&mut self, mut caller: Option<usize>) -> f64 {
+        let (mut unknown, mut below) = (Vec::new(), 0.0);
         while let Some(index) = caller {
             if let Some(known) = self.stacks.get(&index) {
                 below = *known;
@@ -100,7 +108,7 @@ impl<'a, 'b> Rest<'a, 'b> {
                 (Enclosure::up_to(below) + Enclosure::up_to(after.unwrap_or(f64::INFINITY))).high;
             self.stacks.insert(index, below);
         }
-        Some((Enclosure::up_to(own) + Enclosure::up_to(below)).high).filter(|it| it.is_finite())
+        below
     }
 
     /// The potential at a frame's entry or loop head, or after its call.
@@ -125,13 +133,7 @@ impl<'a, 'b> Rest<'a, 'b> {
             }
         });
         let formula = formula.as_ref()?;
-        let input = |name: &str| {
-            let meant = graph.body.variables.get(formula.names().var(name)?.index())?;
-            let is_meant = |var: &Var| body.variables[var.index()] == *meant;
-            let mut vars = body.vars().filter(is_meant);
-            let (var, None) = (vars.next()?, vars.next()) else { return None };
-            value(var).filter(|_| meant.kind != VariableKind::Temporary)
-        };
+        let input = |name: &str| value(written_var(body, formula.names().var(name)?, &graph.body)?);
         let [_, high] = formula.enclose(&input).ok()??;
         Some(Enclosure::from(&high.max(Rational::ZERO)).high)
     }
@@ -140,7 +142,22 @@ impl<'a, 'b> Rest<'a, 'b> {
     ///
     /// The sweeps keep `V(s) ≤ cost(s) + alive(s)·max V` true of each state. So once every `alive` is
     /// below 1, `max V` is at most `max cost / (1 − max alive)`.
-    fn closed(&mut self, mut states: Vec<usize>) -> Option<f64> {
+    fn closed(&mut self, states: Vec<usize>) -> Option<f64> {
+        let rows = self.reachable(states)?;
+        let mut known = vec![Prospect { alive: Enclosure::ONE, ..Prospect::default() }; rows.len()];
+        while known.iter().any(|it| it.alive.high > ENOUGH) {
+            for (rank, row) in rows.iter().enumerate().rev() {
+                if !self.chain.work.spend(WORK_FOR_AN_EDGE * (1 + row.len())) {
+                    return None;
+                }
+                known[rank] = Prospect::before(row, &known);
+            }
+        }
+        Some(known.iter().map(|it| it.cost.high).fold(0.0, f64::max) / (1.0 - ENOUGH))
+    }
+
+    /// The transitions from each of these states, and then from each that they reach.
+    fn reachable(&mut self, mut states: Vec<usize>) -> Option<Vec<Vec<Transition>>> {
         let mut ranks: FxHashMap<_, _> = states.iter().copied().zip(0usize..).collect();
         let mut rows = Vec::new();
         while let Some(&state) = states.get(rows.len()) {
@@ -154,28 +171,48 @@ impl<'a, 'b> Rest<'a, 'b> {
                     })),
                     Target::Return | Target::Abort => None,
                 };
-                row.push((edge.chance.near, edge.mean.near, next));
+                row.push(Transition { chance: edge.chance.near, mean: edge.mean.near, next });
             }
             rows.push(row);
         }
-        let mut known = vec![(Enclosure::default(), Enclosure::ONE); rows.len()];
-        let most = |known: &[(Enclosure, Enclosure)]| {
-            known
-                .iter()
-                .fold((0.0f64, 0.0f64), |most, it| (most.0.max(it.0.high), most.1.max(it.1.high)))
-        };
-        while most(&known).1 > ENOUGH {
-            for (rank, row) in rows.iter().enumerate().rev() {
-                self.chain.work.spend(WORK_FOR_AN_EDGE * (1 + row.len())).then_some(())?;
-                known[rank] =
-                    row.iter().fold(Default::default(), |(cost, alive), (chance, mean, next)| {
-                        let (later, goes_on) = next.map(|it| known[it]).unwrap_or_default();
-                        (cost + *chance * (*mean + later), alive + *chance * goes_on)
-                    });
-            }
-        }
-        Some(most(&known).0 / (1.0 - ENOUGH))
+        Some(rows)
     }
+}
+
+/// An edge between two of the [reachable](Rest::reachable) states.
+struct Transition {
+    chance: Enclosure,
+    mean: Enclosure,
+    /// The rank of its target, unless it ends the run.
+    next: Option<usize>,
+}
+
+/// What the runs from a state pay over the edges that are swept so far, and how many then go on.
+#[derive(Clone, Copy, Default)]
+struct Prospect {
+    cost: Enclosure,
+    alive: Enclosure,
+}
+
+impl Prospect {
+    /// That of a state with these transitions, from those of all states by rank.
+    fn before(transitions: &[Transition], known: &[Self]) -> Self {
+        let mut sum = Self::default();
+        for &Transition { chance, mean, next } in transitions {
+            let later = next.map(|rank| known[rank]).unwrap_or_default();
+            sum.cost = sum.cost + chance * (mean + later.cost);
+            sum.alive = sum.alive + chance * later.alive;
+        }
+        sum
+    }
+}
+
+/// The variable as written for one of the analysed body, if the source names it and just one fits.
+fn written_var(written: &Body<Op>, var: Var, body: &Body) -> Option<Var> {
+    let meant = body.variables.get(var.index()).filter(|it| it.kind != VariableKind::Temporary)?;
+    let mut alike = written.vars().filter(|it| written.variables[it.index()] == *meant);
+    let first = alike.next()?;
+    alike.next().is_none().then_some(first)
 }
 
 /// The node of the analysed body for an entry or a loop head as written, or for the one after a call.

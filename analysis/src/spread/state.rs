@@ -3,15 +3,17 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use crate::algebra::{Linear, Rational, Var};
 use crate::ir::{Array, Home, Name, Node, NodeId, Op, VariableKind, Written};
-use crate::simulate::Program;
+use crate::simulate::{LiveSets, Program};
 
 /// The step of a grid is a power of 2 with at most this exponent, either way.
 const MAX_EXPONENT: f64 = 60.0;
+/// An entry of a map takes the room of about so many numbers, and each index of a cell so many more.
+const ENTRY_SIZE: usize = 12;
+const INDEX_SIZE: usize = 3;
 
 /// `None` for a value that is not known, or that nothing will read.
 pub(super) type Value = Option<Rational>;
@@ -68,8 +70,8 @@ pub(super) struct Routine<'a> {
     globals: Vec<Option<usize>>,
     /// By array: the same.
     arrays: Vec<Option<usize>>,
-    /// By node: the variables whose values before it can still matter.
-    live: Vec<FixedBitSet>,
+    /// The variables whose values can still matter.
+    live: LiveSets,
 }
 
 impl<'a> Layout<'a> {
@@ -191,7 +193,7 @@ impl<'a> Layout<'a> {
 
 impl Routine<'_> {
     pub(super) fn is_live(&self, id: NodeId, var: Var) -> bool {
-        self.is_global(var) || self.live[id.index()].contains(var.index())
+        self.is_global(var) || self.live.before(id).contains(var.index())
     }
 
     pub(super) fn is_global(&self, var: Var) -> bool {
@@ -200,7 +202,7 @@ impl Routine<'_> {
 
     /// Drops the values that nothing reads from a node on, so that more states are equal.
     pub(super) fn forget(&self, id: NodeId, frame: &mut Frame) {
-        self.live[id.index()].zeroes().for_each(|index| frame.locals[index] = None);
+        self.live.before(id).zeroes().for_each(|index| frame.locals[index] = None);
         frame.ranges.retain(|var, _| self.is_live(id, *var));
     }
 }
@@ -227,7 +229,7 @@ impl State {
     /// Roughly how many numbers it holds.
     pub(super) fn size(&self) -> usize {
         let cells: usize = self.arrays.iter().map(|it| it.size()).sum();
-        self.frame.locals.len() + 12 * self.frame.ranges.len() + self.globals.len() + cells
+        self.frame.locals.len() + ENTRY_SIZE * self.frame.ranges.len() + self.globals.len() + cells
     }
 }
 
@@ -241,9 +243,10 @@ impl Cells {
         cells
     }
 
-    /// As [`State::size`]. A cell takes as much room as a dozen numbers.
+    /// As [`State::size`].
     pub(super) fn size(&self) -> usize {
-        1 + self.written.len() * (12 + 3 * self.written.keys().next().map_or(0, Vec::len))
+        let dimensions = self.written.keys().next().map_or(0, Vec::len);
+        1 + self.written.len() * (ENTRY_SIZE + INDEX_SIZE * dimensions)
     }
 
     pub(super) fn store(&mut self, indices: Vec<Rational>, value: Value) {
@@ -259,27 +262,19 @@ fn is_borrowed(array: &Array) -> bool {
 }
 
 /// A read counts unless it only gives a value to a local that nothing reads.
-fn liveness(written: &Written) -> Vec<FixedBitSet> {
-    let (nodes, variables) = (&written.body.nodes, &written.body.variables);
-    let mut live = vec![FixedBitSet::with_capacity(variables.len()); nodes.len()];
-    let mut has_changed = true;
-    while std::mem::take(&mut has_changed) {
-        for (index, op) in nodes.iter().enumerate().rev() {
-            let mut before = FixedBitSet::with_capacity(variables.len());
-            op.edges().into_iter().for_each(|next| before.union_with(&live[next.index()]));
-            let matters = |var: &Var| {
-                before[var.index()] || variables[var.index()].kind == VariableKind::Global
-            };
-            let is_plain = matches!(
-                op,
-                Op::Node(Node::Assign { .. } | Node::Multiply { .. } | Node::Divide { .. })
-            );
-            let is_needed = !is_plain || op.targets().iter().any(matters);
-            op.targets().iter().for_each(|var| before.remove(var.index()));
-            before.extend(op.reads().filter(|_| is_needed).map(Var::index));
-            has_changed |= before != live[index];
-            live[index] = before;
+fn liveness(written: &Written) -> LiveSets {
+    let variables = &written.body.variables;
+    LiveSets::new(&written.body, variables.len(), |op, live| {
+        let matters =
+            |var: &Var| live[var.index()] || variables[var.index()].kind == VariableKind::Global;
+        let is_plain = matches!(
+            op,
+            Op::Node(Node::Assign { .. } | Node::Multiply { .. } | Node::Divide { .. })
+        );
+        let is_needed = !is_plain || op.targets().iter().any(matters);
+        op.targets().iter().for_each(|var| live.remove(var.index()));
+        if is_needed {
+            live.extend(op.reads().map(Var::index));
         }
-    }
-    live
+    })
 }

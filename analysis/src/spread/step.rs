@@ -48,7 +48,9 @@ impl Stepper<'_> {
     pub(super) fn run(&mut self, start: Path) -> Option<Vec<(Path, End)>> {
         self.pending.push(start);
         while let Some(path) = self.pending.pop() {
-            self.work.spend(WORK_FOR_A_STEP + path.chance.surcharge()).then_some(())?;
+            if !self.work.spend(WORK_FOR_A_STEP + path.chance.surcharge()) {
+                return None;
+            }
             self.step(path)?;
         }
         Some(std::mem::take(&mut self.ends))
@@ -324,7 +326,9 @@ impl Stepper<'_> {
         for limit in access.limits() {
             if value(&limit)?.is_negative() {
                 // In C, such a run has no meaning.
-                (*home != Home::Unchecked).then_some(())?;
+                if *home == Home::Unchecked {
+                    return None;
+                }
                 self.ends.push((path, End::Abort));
                 return Some(());
             }
