@@ -8,8 +8,8 @@ use super::graphs::{self, Inlining};
 use super::value::{Point, Value};
 use super::witness::{self, Witness};
 use super::{Verdict, derive, entry, infinity, lower_bound, lowering, searching, verdict};
-use crate::algebra::{Context, Linear, Poly, Rational, Var};
-use crate::check::{self, Judge, Piece, Pieces, Reader};
+use crate::algebra::{Context, Linear, Rational, Var};
+use crate::check::{self, Judge, Pieces, Reader};
 use crate::db::Db;
 use crate::front::{self, Procedure};
 use crate::ir::{Expression, Graph};
@@ -53,11 +53,7 @@ pub fn budget_refutation(
         let names = BTreeSet::from_iter(vars)
             .into_iter()
             .map(|var| bare.name_at(bare.body.entry, var).to_string());
-        let region = Pieces::from_iter([Piece {
-            guard: domain.clone(),
-            laws: Vec::new(),
-            value: Poly::default().into(),
-        }]);
+        let region = Pieces::region(domain.clone());
         let test = |point: &Point| match lower {
             Some(lower) => {
                 let (cost, budget) = witness::excess(lower.tree(), budget, point)?;

@@ -6,6 +6,9 @@ use super::{Expectation, LowerBound, decimal};
 use crate::algebra::{Context, Rational};
 use crate::ir::{Expression, Graph};
 
+/// A lower end of at least this share of the upper one counts as tight.
+const TIGHT: (i64, i64) = (99, 100);
+
 /// The bounds of a cost that lies between two numbers, and is exact if they are equal.
 pub(crate) fn constant_bounds(
     graph: &Graph,
@@ -22,7 +25,7 @@ pub(crate) fn constant_bounds(
     let [lower, upper] = [-decimal::rounded_up(&-low), decimal::rounded_up(high)].map(formula);
     let lower = LowerBound {
         exact: (low == high).then(|| formula(low.clone())),
-        is_tight: high * Rational::new(99, 100) <= *low,
+        is_tight: high * Rational::new(TIGHT.0, TIGHT.1) <= *low,
         ..LowerBound::stated(graph, lower, Context::default())
     };
     (Expectation::stated(graph, upper, Context::default()), lower)

@@ -25,10 +25,7 @@ pub(super) fn text(number: &Rational) -> Option<String> {
         }
         (scaled, places) = (scaled * Rational::from(10), places + 1);
     }
-    let mut digits = format!("{:0>1$}", scaled.to_string(), places + 1);
-    if places > 0 {
-        digits.insert(digits.len() - places, '.');
-    }
+    let digits = with_point(&scaled, places);
     Some(if number.is_negative() { format!("-{digits}") } else { digits })
 }
 
@@ -55,9 +52,16 @@ pub(super) fn abridged(number: &Rational) -> Option<String> {
     while scaled < Rational::from(10).pow(ROUNDED_DIGITS - 1) {
         (scaled, places) = (scaled * Rational::from(10), places + 1);
     }
-    let mut digits = format!("{:0>1$}", scaled.floor().to_string(), places + 1);
-    digits.insert(digits.len() - places, '.');
-    Some(digits + "…")
+    Some(with_point(&scaled.floor(), places) + "…")
+}
+
+/// The digits of a natural number, with a point before the last so many.
+fn with_point(number: &Rational, places: usize) -> String {
+    let mut digits = format!("{:0>1$}", number.to_string(), places + 1);
+    if places > 0 {
+        digits.insert(digits.len() - places, '.');
+    }
+    digits
 }
 
 #[cfg(test)]

@@ -43,6 +43,16 @@ impl Fact {
         Ok(if self.is_equation { value.is_zero() } else { self.form.admits(&value) })
     }
 
+    /// Whether all the facts hold at some inputs. None is looked at after one has failed.
+    pub(super) fn all_hold(facts: &[Self], input: &Point) -> Result<bool, MissingInput> {
+        for fact in facts {
+            if !fact.holds(input)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     /// Whether the fact speaks of a variable of this name.
     pub fn mentions(&self, name: &str) -> bool {
         self.names.var(name).is_some()

@@ -20,6 +20,12 @@ use crate::infer::{Checked, Failure, Indicators, summarize};
 use crate::ir::{Graph, LoopId, NodeId};
 use crate::prove::Search;
 
+/// All the loops of a procedure share this much work, and so do all its points. With an allowance
+/// for each, a thousand loops would take a thousand times as long as a procedure may.
+const SHARED_WORK: usize = 4_000_000;
+/// The work allowed for one try at the [facts for people](readers_facts).
+const READERS_WORK: usize = 1_000_000;
+
 /// What holds before a node, or `None` if no run reaches it.
 pub fn facts_at(db: &dyn Db, procedure: Procedure<'_>, node: NodeId) -> Option<Vec<Fact>> {
     let Some((graph, facts)) = known_at(db, procedure, node) else { return Some(Vec::new()) };
@@ -67,10 +73,6 @@ enum Part {
 }
 
 type Outcome = Result<Option<Expectation>, Failure>;
-
-/// All the loops of a procedure share this much work, and so do all its points. With an allowance
-/// for each, a thousand loops would take a thousand times as long as a procedure may.
-const SHARED_WORK: usize = 4_000_000;
 
 /// Each part gets an equal share of work. Those that use it up share the same amount again, if
 /// they are few enough for that to double it.
@@ -309,5 +311,3 @@ fn inferred_facts(db: &dyn Db, graph: &Graph) -> Option<Arc<[Context]>> {
     infer(&|id, var| is_input(var) || read.is_live(id, var))
         .or_else(|| infer(&|id, var| relevant.is_live(id, var)))
 }
-
-const READERS_WORK: usize = 1_000_000;

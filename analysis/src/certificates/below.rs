@@ -173,8 +173,7 @@ fn follows_afresh(
     claimed: &Claimed,
     domain: &Context,
 ) -> bool {
-    let is_finite = matches!(claimed, Claimed::AtLeast(_));
-    [is_finite, false].into_iter().any(|is_guided| {
+    let follows = |is_guided| {
         searching(db, |search| {
             let Some(found) = bounds::derive_on(db, procedure, domain, is_guided, search) else {
                 return false;
@@ -182,5 +181,6 @@ fn follows_afresh(
             let evidence = LowerEvidence::at_entry(&found.graphs[0], &found.checked.theorem);
             claimed.follows(&evidence, domain, &Judge(search))
         })
-    })
+    };
+    matches!(claimed, Claimed::AtLeast(_)) && follows(true) || follows(false)
 }

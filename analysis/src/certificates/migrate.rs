@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::format::Entry;
 use crate::algebra::{Atom, Context, Linear, Poly, Var};
 use crate::bounds::{self, Audit, File, Formula, Inlining, searching};
-use crate::check::{Judge, Piece, Pieces, Specification};
+use crate::check::{Judge, Pieces, Specification};
 use crate::db::MAX_DEGREE;
 use crate::front::Procedure;
 use crate::ir::{Graph, Name};
@@ -73,9 +73,7 @@ impl<'a> Migration<'a> {
             return false;
         };
         let guided = graphs.iter().map(|graph| Arc::new(self.guided(graph))).collect();
-        let region =
-            Piece { guard: domain.clone(), laws: Vec::new(), value: Poly::default().into() };
-        let regions = &Pieces::from_iter([region]);
+        let regions = &Pieces::region(domain.clone());
         let scope = &|name: &str| bound.names().var(name);
         [(graphs, &[][..]), (guided, &self.proved)].into_iter().any(|(graphs, given)| {
             searching(db, |search| {

@@ -81,7 +81,7 @@ pub fn verify_with(
     replay: Replay,
 ) -> Result<Verified, Refusal> {
     let first = File(db, file, View::Plain);
-    let mut verified = verify_means(File(db, file, View::Plain), certificate, replay)?;
+    let mut verified = verify_means(&first, certificate, replay)?;
     for statement in &certificate.evaluated {
         verified.evaluated.push(evaluate_again(&first, statement)?);
     }
@@ -91,7 +91,7 @@ pub fn verify_with(
             None => Ok(verified),
         };
     };
-    let second = verify_means(File(db, file, View::Squared), squared, replay)?;
+    let second = verify_means(&File(db, file, View::Squared), squared, replay)?;
     for statement in &certificate.variances {
         let variance = variance::verify(&first, statement, [&verified, &second])?;
         verified.variances.push((statement.procedure.to_string(), variance));
@@ -122,15 +122,15 @@ fn evaluate_again(
 
 /// Verifies the bounds on expected costs, from both sides.
 fn verify_means(
-    file: File,
+    file: &File,
     certificate: &Certificate,
     replay: Replay,
 ) -> Result<Verified, Refusal> {
     check_header(file.0, file.1, certificate)?;
-    let stated = stated_bounds(&file, certificate)?;
-    let expected = stated_expectations(&file, certificate)?;
+    let stated = stated_bounds(file, certificate)?;
+    let expected = stated_expectations(file, certificate)?;
 
-    let replayed = (replay == Replay::On).then(|| Replayed::new(&file, &certificate.derivations));
+    let replayed = (replay == Replay::On).then(|| Replayed::new(file, &certificate.derivations));
     // By procedure that is still to be proved: what to say if that fails.
     let mut open = FxHashMap::default();
     for (statement, bound) in &stated {
@@ -142,7 +142,7 @@ fn verify_means(
     let names = stated.iter().map(|(statement, _)| &statement.procedure);
     let mut migrated: Vec<_> = names.clone().filter(|name| open.contains_key(name)).collect();
     let bounds = names.zip(&stated).map(|(name, it)| (name, (&it.1, open.contains_key(name))));
-    let mut migration = Migration::new(&file, &certificate.derivations, bounds.collect());
+    let mut migration = Migration::new(file, &certificate.derivations, bounds.collect());
     for name in &migrated {
         if let Err(failed) = migration.visit(name) {
             return Err(Refusal(open.get(&failed).unwrap_or(&open[name]).clone()));
@@ -158,7 +158,7 @@ fn verify_means(
             migrated.push(&statement.procedure);
         }
     }
-    let proved = below::verify(&file, certificate, replay)?;
+    let proved = below::verify(file, certificate, replay)?;
     for name in &proved.migrated {
         if !migrated.contains(&name) {
             migrated.push(name);

@@ -61,13 +61,7 @@ pub(super) fn verify(
     let refusal = || Refusal(format!("no proof was found of the variance given for `{name}`"));
 
     let Some(tree) = &statement.variance else {
-        let finite = match of(&first.expectations, name) {
-            Some(mean) => Some(mean.domain.clone()),
-            None => of(&first.bounds, name).map(|_| Context::default()),
-        };
-        let known = of(&second.infinities, name).zip(finite);
-        let known = known.and_then(|(it, finite)| moments.infinite(it, &finite));
-        let known = known.ok_or_else(refusal)?;
+        let known = infinite_domain(&moments, name, [first, second]).ok_or_else(refusal)?;
         if !follows(&|judge| known.iter().all(|fact| judge.entails(&domain, fact))) {
             return Err(refusal());
         }
@@ -81,6 +75,19 @@ pub(super) fn verify(
         return Err(refusal());
     }
     Ok(Variance { bound: Some(Expectation::stated(graph, upper, domain)), infinity: None })
+}
+
+/// Where the mean is verified to be finite, and the second moment to be infinite.
+fn infinite_domain(
+    moments: &Moments,
+    name: &Name,
+    [first, second]: [&Verified; 2],
+) -> Option<Context> {
+    let finite = match of(&first.expectations, name) {
+        Some(mean) => mean.domain.clone(),
+        None => of(&first.bounds, name).map(|_| Context::default())?,
+    };
+    moments.infinite(of(&second.infinities, name)?, &finite)
 }
 
 fn of<'a, T>(results: &'a [(String, T)], procedure: &Name) -> Option<&'a T> {

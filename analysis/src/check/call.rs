@@ -125,15 +125,17 @@ impl Call<'_> {
     fn supply(&self, demand: &Demand, post: Option<&Monomial>) -> Result<Poly, Stuck> {
         let specification = self.specifications.iter().find(|it| it.post.as_ref() == post);
         let Specification { procedure, requires, pre, .. } = specification.ok_or(Stuck)?;
-        if procedure != self.site.callee || !requires.iter().all(|fact| self.meets(fact)) {
+        if procedure != self.site.callee || !meets(&self.site, self.facts, requires, self.judge) {
             return Err(Stuck);
         }
         demand.instantiate(&self.site, pre).ok_or(Stuck)
     }
+}
 
-    /// Whether a fact about the callee's inputs holds at this call.
-    fn meets(&self, fact: &Linear) -> bool {
-        fact.vars().all(|var| self.site.input(var).is_some())
-            && self.judge.entails(self.facts, &fact.substitute(&|var| self.site.input(var)))
-    }
+/// Whether what a callee requires of its inputs follows from the facts at a call.
+pub(super) fn meets(site: &CallSite, facts: &Context, requires: &Context, judge: &Judge) -> bool {
+    requires.iter().all(|fact| {
+        fact.vars().all(|var| site.input(var).is_some())
+            && judge.entails(facts, &fact.substitute(&|var| site.input(var)))
+    })
 }

@@ -74,9 +74,9 @@ impl Evidence {
     pub(crate) fn less_square(&self, lower: &Poly, facts: &Context, judge: &Judge) -> Self {
         let constant = lower.filtered(|it| it.is_empty()).as_constant().unwrap_or_default();
         let depths = [Rational::ZERO, -constant].map(Poly::from);
-        let Some(depth) = depths.iter().find(|depth| {
-            judge.accepts(&Claim { facts: facts.clone(), laws: Vec::new(), goal: lower + *depth })
-        }) else {
+        let Some(depth) =
+            depths.iter().find(|depth| judge.accepts(&Claim::new(facts.clone(), lower + *depth)))
+        else {
             return self.clone();
         };
         let square = lower * lower - depth * depth;

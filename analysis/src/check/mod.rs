@@ -167,7 +167,7 @@ impl Judge<'_> {
             return self.entails(facts, &form.strict());
         }
         let goal = poly * Poly::inverse(poly) - Poly::one();
-        self.accepts(&Claim { facts: facts.clone(), laws: Vec::new(), goal })
+        self.accepts(&Claim::new(facts.clone(), goal))
     }
 
     /// The facts, and those of the candidates that follow from them.

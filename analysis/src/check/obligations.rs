@@ -62,12 +62,7 @@ impl<'a> Paths<'a> {
                     && then != otherwise
                 {
                     let side = if *then == id { form.clone() } else { form.complement() };
-                    needed.assume(
-                        &self
-                            .congruences
-                            .as_ref()
-                            .map_or_else(|| side.clone(), |it| it.sharpened(&side)),
-                    );
+                    needed.assume(&self.sharpened(side));
                 }
                 if !needed.is_absurd() {
                     pending.push((source, needed));
@@ -77,10 +72,21 @@ impl<'a> Paths<'a> {
         true
     }
 
+    /// The fact, with what the congruences add to it if an obligation needs those.
+    fn sharpened(&self, fact: Linear) -> Linear {
+        match &self.congruences {
+            Some(congruences) => congruences.sharpened(&fact),
+            None => fact,
+        }
+    }
+
     /// As in [`Obligation::Root`].
     fn is_beyond_root(&self, goal: NodeId, square: &Law, radicand: &Linear, root: Var) -> bool {
         let function = Elementary::Root { radicand: radicand.clone() };
-        let computes = |node: &Node| matches!(node, Node::Apply { target, function: it, .. } if *target == root && *it == function);
+        let computes = |node: &Node| {
+            let Node::Apply { target, function: applied, .. } = node else { return false };
+            *target == root && *applied == function
+        };
         let fails = |fact: Linear| self.is_unreachable(goal, Context::from_iter([fact]));
         let (room, gap) = (radicand - &square.product, Linear::from(root) - &square.left);
         square.left == square.right

@@ -226,6 +226,11 @@ impl Pieces {
     /// A longer list needs a cut point instead.
     pub(crate) const MAX_LEN: usize = 256;
 
+    /// One piece of no value, which applies where the facts hold.
+    pub(crate) fn region(facts: Context) -> Self {
+        Self(vec![Piece { guard: facts, ..Piece::everywhere(Poly::default()) }])
+    }
+
     /// How much work a pass over the list is.
     pub(crate) fn size(&self) -> usize {
         self.iter().map(|piece| 1 + piece.guard.len() + piece.value.numerator.terms().len()).sum()

@@ -63,9 +63,14 @@ pub(crate) enum Factor {
 }
 
 impl Claim {
+    /// A claim without laws.
+    pub(crate) fn new(facts: Context, goal: Poly) -> Self {
+        Self { facts, laws: Vec::new(), goal }
+    }
+
     /// The claim that no point satisfies the facts.
     pub(crate) fn refutation(facts: Context) -> Self {
-        Self { facts, laws: Vec::new(), goal: (-Rational::ONE).into() }
+        Self::new(facts, (-Rational::ONE).into())
     }
 
     pub(crate) fn with(&self, form: &Linear) -> Self {

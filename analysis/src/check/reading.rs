@@ -165,11 +165,7 @@ impl Reader<'_> {
     }
 
     fn is_at_least_zero(&self, poly: &Poly) -> bool {
-        self.judge.accepts(&Claim {
-            facts: self.facts.clone(),
-            laws: Vec::new(),
-            goal: poly.clone(),
-        })
+        self.judge.accepts(&Claim::new(self.facts.clone(), poly.clone()))
     }
 
     fn holds(&self, form: &Linear) -> bool {

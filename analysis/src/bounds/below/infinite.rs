@@ -63,7 +63,7 @@ impl Infinity {
 
     /// Whether the requirements hold at some inputs.
     pub fn applies(&self, input: &dyn Fn(&str) -> Option<Rational>) -> Result<bool, MissingInput> {
-        self.requirements.iter().try_fold(true, |all, fact| Ok(all && fact.holds(input)?))
+        Fact::all_hold(&self.requirements, input)
     }
 }
 

@@ -78,10 +78,8 @@ impl LowerBound {
         &self,
         input: &dyn Fn(&str) -> Option<Rational>,
     ) -> Result<Option<[Rational; 2]>, MissingInput> {
-        for fact in &self.requirements {
-            if !fact.holds(input)? {
-                return Ok(None);
-            }
+        if !Fact::all_hold(&self.requirements, input)? {
+            return Ok(None);
         }
         self.sharpest().enclose(input)
     }

@@ -60,23 +60,35 @@ pub enum Site {
 
 /// The verdict on a procedure whose derivation has failed.
 pub(super) fn explain(db: &dyn Db, procedure: Procedure<'_>, failure: Failure) -> Verdict {
-    let explained = |search: &Search| {
-        let graph = derive::linked(db, procedure, Inlining::ForCost)?;
-        let units =
-            infer::units(std::slice::from_ref(graph), None, &Context::default(), false, search)?;
-        Inquiry { db, procedure, bare: graphs::bare(db, procedure)?, unit: &units[0], search }
-            .verdict(failure)
-    };
     let obstacle = derive::obstacle(db, procedure).filter(|it| *it == failure);
-    let work = obstacle.map_or(usize::MAX, |_| OBSTACLE_WORK);
-    let explained = |search: &Search| search.allowance.within(work, || explained(search)).0;
-    let verdict = (failure != Failure::OutOfWork).then(|| searching(db, explained)).flatten();
-    let verdict =
-        verdict.or_else(|| Some(Verdict::NoBound(at_a_glance(db, procedure, obstacle?)?)));
-    verdict.unwrap_or_else(|| {
-        let advice = "move inner loops or long runs of tests into procedures of their own";
-        Verdict::Limit(format!("the analysis ran out of its allowance of work; {advice}"))
-    })
+    if failure != Failure::OutOfWork {
+        let work = obstacle.map_or(usize::MAX, |_| OBSTACLE_WORK);
+        let found = searching(db, |search| {
+            search.allowance.within(work, || inquire(db, procedure, failure, search)).0
+        });
+        if let Some(verdict) = found {
+            return verdict;
+        }
+    }
+    if let Some(fault) = obstacle.and_then(|it| at_a_glance(db, procedure, it)) {
+        return Verdict::NoBound(fault);
+    }
+    let advice = "move inner loops or long runs of tests into procedures of their own";
+    Verdict::Limit(format!("the analysis ran out of its allowance of work; {advice}"))
+}
+
+/// `None` if work runs out.
+fn inquire(
+    db: &dyn Db,
+    procedure: Procedure<'_>,
+    failure: Failure,
+    search: &Search,
+) -> Option<Verdict> {
+    let graph = derive::linked(db, procedure, Inlining::ForCost)?;
+    let units =
+        infer::units(std::slice::from_ref(graph), None, &Context::default(), false, search)?;
+    let bare = graphs::bare(db, procedure)?;
+    Inquiry { db, procedure, bare, unit: &units[0], search }.verdict(failure)
 }
 
 /// The fault where the procedure is too long for its facts to be worth finding.
@@ -152,15 +164,19 @@ impl Inquiry<'_> {
                 Err(_) => return Some(blame(id, region)),
             }
         }
-        self.failed_callee(&all).or_else(|| {
-            let fault = (self.picked_amount(&all))
-                .or_else(|| {
-                    Some(self.of_recursion(&all).at(Site::Call(self.recursive_call(&all)?)))
-                })
-                .or_else(|| self.built_up_amount(&all))
-                .unwrap_or_else(|| Cause::Procedure(self.stand_in(&all)).at(Site::Procedure));
-            Some(Verdict::NoBound(fault))
-        })
+        self.failed_callee(&all).or_else(|| Some(Verdict::NoBound(self.of_whole(&all))))
+    }
+
+    /// The fault where no single loop or callee is to blame.
+    fn of_whole(&self, all: &Range<NodeId>) -> Fault {
+        if let Some(fault) = self.picked_amount(all) {
+            return fault;
+        }
+        if let Some(call) = self.recursive_call(all) {
+            return self.of_recursion(all).at(Site::Call(call));
+        }
+        self.built_up_amount(all)
+            .unwrap_or_else(|| Cause::Procedure(self.stand_in(all)).at(Site::Procedure))
     }
 
     fn of_loop(&self, id: LoopId, region: &Loop) -> Fault {

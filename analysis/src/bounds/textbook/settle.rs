@@ -265,7 +265,7 @@ impl Settler<'_> {
     }
 
     fn is_nonnegative(&self, poly: &Poly, facts: &Context) -> bool {
-        let claim = Claim { facts: facts.clone(), laws: Vec::new(), goal: poly.clone() };
+        let claim = Claim::new(facts.clone(), poly.clone());
         self.search.allowance.within(SIGN_WORK, || Judge(self.search).accepts(&claim)).0
     }
 }

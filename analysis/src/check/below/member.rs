@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Part, played};
 use crate::algebra::{Context, Linear, Poly, Var};
-use crate::check::{Flaw, Judge, Pieces, check_facts, unmet_obligation};
+use crate::check::{Flaw, Judge, Pieces, call, check_facts, unmet_obligation};
 use crate::ir::{Graph, Mark, Node, NodeId};
 
 pub(super) struct Member {
@@ -81,10 +81,7 @@ impl Member {
     /// Whether facts about a callee's inputs hold at the call.
     fn meets(&self, id: NodeId, requires: &Context, judge: &Judge) -> bool {
         let Some(site) = self.graph.call_site(id) else { return false };
-        requires.iter().all(|fact| {
-            fact.vars().all(|var| site.input(var).is_some())
-                && judge.entails(&self.facts[id.index()], &fact.substitute(&|var| site.input(var)))
-        })
+        call::meets(&site, &self.facts[id.index()], requires, judge)
     }
 
     /// A polynomial in a callee's inputs and its lever, in the caller's variables.

@@ -56,9 +56,8 @@ impl Motion {
 
 /// A potential that is at least the atom where the facts hold.
 fn dominator(atom: &Atom, facts: &Context, judge: &Judge) -> Option<Poly> {
-    let is_at_most_one = |base: &Poly| {
-        judge.accepts(&Claim { facts: facts.clone(), laws: Vec::new(), goal: Poly::one() - base })
-    };
+    let is_at_most_one =
+        |base: &Poly| judge.accepts(&Claim::new(facts.clone(), Poly::one() - base));
     Some(match atom {
         Atom::Unknown(_) | Atom::Var(_) => return None,
         Atom::Max(_) => atom.clone().into(),
