@@ -13,6 +13,9 @@ use super::{AnalysisFlags, Exit, Failure, OutputFlags, print_json};
 use crate::features::inputs::Inputs;
 use crate::simulation::{Job, Refusal, Report, Sweep};
 
+/// The length of the progress bar.
+const PER_MILLE: u64 = 1000;
+
 #[derive(Args)]
 pub(crate) struct Simulate {
     /// A .tkb, .imp or .c file, or `-` for a .tkb program on standard input
@@ -103,8 +106,6 @@ fn run_with_progress_bar(job: &Job) -> Report<'_> {
     bar.finish_and_clear();
     report.expect("nothing cancels the job")
 }
-
-const PER_MILLE: u64 = 1000;
 
 impl From<Refusal> for Failure {
     fn from(refusal: Refusal) -> Self {

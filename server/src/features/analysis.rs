@@ -163,6 +163,14 @@ impl Analysis {
         }
     }
 
+    /// Whether the procedure or a callee has an error, or something that cannot be modelled.
+    pub(super) fn has_defect(&self, procedure: Procedure<'_>) -> bool {
+        matches!(
+            self.try_verdict(procedure),
+            Ok(Verdict::Error(_) | Verdict::Unsupported(_)) | Err(_)
+        )
+    }
+
     /// What people read of a procedure's cost, if anything is proved.
     pub(crate) fn expectation<'a>(&'a self, procedure: Procedure<'a>) -> Option<&'a Expectation> {
         self.try_verdict(procedure).ok()?;

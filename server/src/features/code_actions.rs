@@ -61,17 +61,8 @@ fn assume(
     Some(Action { title: format!("Assume {proviso}"), edit, fixes })
 }
 
-/// The source cannot speak of a hidden global, whose name in a bound is made up.
-fn is_written(lines: &Lines, names: &[String]) -> bool {
-    names.iter().all(|name| lines.text().contains(name))
-}
-
-fn budget(
-    analysis: &Analysis,
-    lines: &Lines,
-    procedure: Procedure<'_>,
-    notation: Notation,
-) -> Option<Action> {
+/// The procedure's bound as a directive, if the source can say it.
+fn directive(analysis: &Analysis, lines: &Lines, procedure: Procedure<'_>) -> Option<String> {
     let verdict = analysis.verdict(procedure);
     // A budget takes the `assume`s as given, and no other condition.
     let shown = analysis.expectation(procedure).filter(|it| it.conditions().is_empty());
@@ -82,10 +73,19 @@ fn budget(
     };
     let lengths = analysis.lengths(procedure);
     inputs.retain(|input| lengths.iter().all(|(name, _)| name != input));
-    if !is_written(lines, &inputs) {
-        return None;
-    }
-    let directive = format!("tickbound: budget {formula}");
+    // The source cannot speak of a hidden global, whose name in a bound is made up.
+    let is_written = inputs.iter().all(|name| lines.text().contains(name));
+    is_written.then(|| format!("tickbound: budget {formula}"))
+}
+
+/// Writes the bound as the procedure's budget, in place of one that it has.
+fn budget(
+    analysis: &Analysis,
+    lines: &Lines,
+    procedure: Procedure<'_>,
+    notation: Notation,
+) -> Option<Action> {
+    let directive = directive(analysis, lines, procedure)?;
     let opener = line_comment(analysis.dialect());
 
     // A budget at the top of the file holds for the other procedures too, and stays.
@@ -93,7 +93,7 @@ fn budget(
         let mut others = analysis.procedures().iter().filter(|&&other| other != procedure);
         others.all(|other| !other.budget_ranges(&analysis.db).contains(range))
     };
-    let failed = diagnostics::budgets(analysis, procedure, &verdict, notation);
+    let failed = diagnostics::budgets(analysis, procedure, &analysis.verdict(procedure), notation);
     let fixes = failed.into_iter().find(|it| is_own(&it.range));
     let old = fixes.as_ref().map(|it| it.range);
     let Some(range) =

@@ -143,25 +143,23 @@ pub(super) fn budgets(
     if matches!(verdict, Verdict::Error(_)) {
         return Vec::new();
     }
-    let db = &analysis.db;
-    let error = |(index, range): (usize, TextRange)| {
+    let (db, mut errors) = (&analysis.db, Vec::new());
+    for (index, range) in procedure.budget_ranges(db).into_iter().enumerate() {
         let outcome = &analysis::budget_outcomes(db, procedure)[index];
-        let BudgetOutcome::NotProved { witness } = outcome else { return None };
+        let BudgetOutcome::NotProved { witness } = outcome else { continue };
         let refutation =
             analysis.below(procedure, || analysis::budget_refutation(db, procedure, index));
-        if let Some(refutation) = refutation.flatten() {
-            let (name, excess) = (procedure.name(db), refuted(analysis, &refutation));
-            return Some(Diagnostic::error(
-                range,
-                format!("the budget of `{name}` is exceeded: {excess}"),
-            ));
-        }
-        let found = inferred(analysis.expectation(procedure), verdict, notation);
-        let (name, excess) = (procedure.name(db), witness.as_ref().map(excess).unwrap_or_default());
-        let message = format!("the budget of `{name}` is not proved: {found}{excess}");
-        Some(Diagnostic::error(range, message))
-    };
-    procedure.budget_ranges(db).into_iter().enumerate().filter_map(error).collect()
+        let state = match refutation.flatten() {
+            Some(refutation) => format!("exceeded: {}", refuted(analysis, &refutation)),
+            None => {
+                let found = inferred(analysis.expectation(procedure), verdict, notation);
+                format!("not proved: {found}{}", witness.as_ref().map(excess).unwrap_or_default())
+            }
+        };
+        let message = format!("the budget of `{}` is {state}", procedure.name(db));
+        errors.push(Diagnostic::error(range, message));
+    }
+    errors
 }
 
 fn refuted(analysis: &Analysis, Refutation { inputs, cost, budget, .. }: &Refutation) -> String {
@@ -171,7 +169,7 @@ fn refuted(analysis: &Analysis, Refutation { inputs, cost, budget, .. }: &Refuta
         None if analysis.dialect() == Dialect::C => "infinite, overflow aside".to_owned(),
         None => "infinite".to_owned(),
     };
-    let mode = if analysis.is_worst_case() { "worst-case" } else { "expected" };
+    let mode = wording::mode(analysis);
     format!("{place}the {mode} cost is {cost}, and the budget is {}", wording::number(budget))
 }
 

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use tickbound_analysis::{self as analysis, Dialect, Fact, NodeId, Notation, Procedure, Verdict};
+use tickbound_analysis::{self as analysis, Dialect, Fact, NodeId, Notation, Procedure};
 use tickbound_syntax::ast::{self, AstNode};
 use tickbound_syntax::{SyntaxKind, SyntaxNode, TextRange, TextSize};
 
@@ -35,9 +35,8 @@ pub(crate) fn of(
     let mut notes = Vec::new();
     for &procedure in procedures {
         let annotator = Annotator { analysis, lines, procedure, side, notation };
-        let verdict = analysis.verdict(procedure);
         notes.push(annotator.heading());
-        if !matches!(*verdict, Verdict::Error(_) | Verdict::Unsupported(_)) {
+        if !analysis.has_defect(procedure) {
             notes.extend(guarded(|| annotator.points(&root)).unwrap_or_default());
         }
     }
@@ -47,24 +46,27 @@ pub(crate) fn of(
     let range = chosen.map_or(whole, |procedure| procedure.range(&analysis.db));
     let opener = line_comment(analysis.dialect());
     let body = LineEnding::Lf.apply(&annotated(lines, range, &notes, opener));
+    let key = key(analysis, procedures, side, &body);
+    let key: String = key.iter().map(|line| format!("{opener} {line}\n")).collect();
+    Ok(format!("{key}\n{}\n", body.replace('\u{FEFF}', "").trim_end()))
+}
+
+/// The lines that say how to read the notes in a text.
+fn key(analysis: &Analysis, procedures: &[Procedure<'_>], side: Side, text: &str) -> Vec<String> {
     let quantity = wording::quantity(analysis);
     let limit = if side == Side::Upper { "at most" } else { "at least" };
-    let mut key = format!("{opener} {{what is known; {quantity} still to come, {limit}}}\n");
+    let mut lines = vec![format!("{{what is known; {quantity} still to come, {limit}}}")];
     if side == Side::Lower {
-        key += &format!(
-            "{opener} These hold in the runs where the adversary, if any, plays as the proof supposes.\n"
-        );
+        let line =
+            "These hold in the runs where the adversary, if any, plays as the proof supposes.";
+        lines.push(line.to_owned());
     }
-    if procedures
-        .iter()
-        .filter_map(|it| analysis.expectation(*it))
-        .any(|it| !it.conditions().is_empty())
-    {
-        key +=
-            &format!("{opener} Where a bound has a condition, that is in a call which meets it.\n");
+    let mut bounds = procedures.iter().filter_map(|it| analysis.expectation(*it));
+    if bounds.any(|it| !it.conditions().is_empty()) {
+        lines.push("Where a bound has a condition, that is in a call which meets it.".to_owned());
     }
-    key.extend(wording::legend(&body).map(|it| format!("{opener} {}\n", it.replace('`', ""))));
-    Ok(format!("{key}\n{}\n", body.replace('\u{FEFF}', "").trim_end()))
+    lines.extend(wording::legend(text).map(|it| it.replace('`', "")));
+    lines
 }
 
 /// A comment on a line of its own.
@@ -107,21 +109,18 @@ struct Annotator<'a> {
 
 impl Annotator<'_> {
     fn heading(&self) -> Note {
-        let offset = self.procedure.range(&self.analysis.db).start();
-        let text =
-            match self.analysis.lower_bound(self.procedure).filter(|_| self.side == Side::Lower) {
-                Some(lower) if let Some(upper) = self.analysis.expectation(self.procedure) => {
-                    Some(wording::at_least(
-                        self.analysis,
-                        lower,
-                        upper.proviso(self.notation),
-                        self.notation,
-                    ))
-                }
-                _ => Some(wording::headline(self.analysis, self.procedure, self.notation)),
-            };
-        let indent = self.lines.indent_at(offset);
-        Note { offset, text, indent: indent.to_owned(), resume: indent.to_owned() }
+        let Self { analysis, lines, procedure, side, notation } = *self;
+        let text = if side == Side::Lower
+            && let Some(lower) = analysis.lower_bound(procedure)
+            && let Some(upper) = analysis.expectation(procedure)
+        {
+            wording::at_least(analysis, lower, upper.proviso(notation), notation)
+        } else {
+            wording::headline(analysis, procedure, notation)
+        };
+        let offset = procedure.range(&analysis.db).start();
+        let indent = lines.indent_at(offset);
+        Note { offset, text: Some(text), indent: indent.to_owned(), resume: indent.to_owned() }
     }
 
     /// A note before each statement, and one after each that no other follows.

@@ -4,8 +4,8 @@
 //! range and mean, a loop's cost, or else the potential. What a name is and what is known follow.
 
 use tickbound_analysis::{
-    self as analysis, Access, Expectation, Fact, LoopSite, NameKind, NodeId, Notation, Occurrence,
-    Presumed, Procedure, Site, SourceMap, StatementSite, Verdict,
+    self as analysis, Access, Expectation, Fact, LoopId, LoopSite, NameKind, NodeId, Notation,
+    Occurrence, Presumed, Procedure, Site, SourceMap, StatementSite, Verdict,
 };
 use tickbound_syntax::{SyntaxKind, TextRange, TextSize};
 
@@ -59,7 +59,9 @@ pub(crate) fn at(
     if let Some(sample) = samples.min_by_key(|sample| sample.range.len()) {
         writer.say(format!("This sample: range `{}`, mean `{}`.", sample.support, sample.mean));
     }
-    procedure.into_iter().for_each(|it| writer.sized_loop(it, &map, offset));
+    if let Some(procedure) = procedure {
+        writer.sized_loop(procedure, &map, offset);
+    }
     if let Some(point) = &point {
         writer.costs(point);
     }
@@ -106,9 +108,7 @@ impl<'a> Point<'a> {
     ) -> Option<Self> {
         let statement = map.statements.iter().rfind(|it| it.range.contains(offset))?;
         let as_loop = map.loops.iter().find(|it| it.range == statement.range);
-        let is_sound =
-            !matches!(*analysis.verdict(procedure), Verdict::Error(_) | Verdict::Unsupported(_));
-        is_sound.then_some(Self { procedure, statement, as_loop })
+        (!analysis.has_defect(procedure)).then_some(Self { procedure, statement, as_loop })
     }
 
     /// Editors shade this, so it is no more of the statement than one line.
@@ -181,9 +181,7 @@ impl Writer<'_> {
             .filter(|it| analysis::loop_expectation(&self.analysis.db, procedure, it.id).is_none());
         if let Some(found) = site.and_then(|it| presumed::of_loop(self.analysis, procedure, it.id))
         {
-            let (quantity, bound) =
-                (wording::quantity(self.analysis), wording::presumed(&found, self.notation));
-            self.say(format!("This loop alone: `{quantity} {bound}`"));
+            self.loop_costs(&wording::presumed(&found, self.notation));
             self.presumptions(&found);
         }
     }
@@ -284,18 +282,29 @@ impl Writer<'_> {
         if self.facts_at(point, point.node()).is_none() {
             return self.say("No run reaches this statement.");
         }
+        if let Some(site) = point.as_loop {
+            self.loop_alone(point.procedure, site.id);
+        }
+        self.potentials(point);
+    }
+
+    fn loop_alone(&mut self, procedure: Procedure<'_>, id: LoopId) {
+        let Some(bound) = analysis::loop_expectation(&self.analysis.db, procedure, id) else {
+            return;
+        };
+        let is_exact = self.analysis.is_exact(procedure, Site::Loop(id));
+        let exact = is_exact.then(|| bound.upper(self.notation));
+        self.loop_costs(&wording::relation(&bound, exact, self.notation));
+    }
+
+    fn loop_costs(&mut self, relation: &str) {
+        self.say(format!("This loop alone: `{} {relation}`", wording::quantity(self.analysis)));
+    }
+
+    /// Those before and after a statement. The first says what a potential is.
+    fn potentials(&mut self, point: &Point<'_>) {
         let (db, procedure) = (&self.analysis.db, point.procedure);
         let (name, quantity) = (procedure.name(db), wording::quantity(self.analysis));
-        if let Some(&LoopSite { id, .. }) = point.as_loop
-            && let Some(bound) = analysis::loop_expectation(db, procedure, id)
-        {
-            let exact = self
-                .analysis
-                .is_exact(procedure, Site::Loop(id))
-                .then(|| bound.upper(self.notation));
-            let bound = wording::relation(&bound, exact, self.notation);
-            self.say(format!("This loop alone: `{quantity} {bound}`"));
-        }
         let whole = self.analysis.expectation(procedure);
         let proviso = whole.and_then(|it| it.proviso(self.notation));
         let proviso =

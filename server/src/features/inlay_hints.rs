@@ -1,13 +1,15 @@
 //! Bounds inside the text: after a procedure's header, a loop's header and a call.
 
 use tickbound_analysis::{
-    self as analysis, Dialect, Expectation, LoopSite, Notation, Presumed, Procedure, Site, Verdict,
+    self as analysis, Dialect, Expectation, LoopSite, Notation, Presumed, Procedure, Site,
 };
 use tickbound_syntax::{TextRange, TextSize};
 
 use super::places::{Place, Places};
 use super::{Analysis, guarded, presumed, wording};
 
+/// What a tooltip says that a hint is the cost of.
+const WHOLE: &str = "one call";
 const LOOP: &str = "this loop alone, from its entry";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -43,20 +45,18 @@ pub(crate) struct View {
 /// A procedure's visible hints, in source order. The others are not derived.
 pub(crate) fn of(analysis: &Analysis, procedure: Procedure<'_>, view: &View) -> Vec<Hint> {
     let &View { kinds, notation, visible, .. } = view;
-    let verdict = analysis.verdict(procedure);
+    let has_defect = analysis.has_defect(procedure);
     let presumed = presumed::of(analysis, procedure);
     let mut sized = sized_loops(analysis, procedure, view);
-    if let Some(presumed) =
-        presumed.filter(|_| kinds.procedures && (!view.has_lens || sized.is_empty()))
+    let (offset, prefix) = own_place(analysis, procedure);
+    let wants_own = kinds.procedures && visible.contains_inclusive(offset);
+    if let Some(presumed) = presumed
+        && wants_own
+        && (!view.has_lens || sized.is_empty())
     {
-        let (offset, _) = own_place(analysis, procedure);
-        sized.extend(
-            visible
-                .contains_inclusive(offset)
-                .then(|| sized_hint(analysis, offset, &presumed, notation, "one call")),
-        );
+        sized.push(sized_hint(analysis, offset, &presumed, notation, WHOLE));
     }
-    if matches!(*verdict, Verdict::Error(_) | Verdict::Unsupported(_)) && sized.is_empty() {
+    if has_defect && sized.is_empty() {
         let headline = wording::headline(analysis, procedure, notation).replace('`', "");
         return stand_ins(analysis, procedure, view, "≤ ?", &format!("Not analysed ({headline})."));
     }
@@ -72,15 +72,13 @@ pub(crate) fn of(analysis: &Analysis, procedure: Procedure<'_>, view: &View) -> 
         !is_repeat || repeats == 1
     });
     let mut hints: Vec<_> = parts.iter().map(|it| it.hint(analysis, procedure, notation)).collect();
-    let (offset, prefix) = own_place(analysis, procedure);
     if let Some(own) = own
-        && kinds.procedures
-        && visible.contains_inclusive(offset)
+        && wants_own
         && !(view.has_lens && repeats > 0)
     {
         let exact = analysis.lower_bound(procedure).and_then(|it| it.exact(notation));
         let label = format!("{prefix}{}", wording::relation(own, exact, notation));
-        hints.push(hint(analysis, offset, label, "one call"));
+        hints.push(hint(analysis, offset, label, WHOLE));
     }
     hints.append(&mut sized);
     hints.sort_by_key(|hint| hint.offset);
@@ -111,11 +109,9 @@ fn sized_hint(
     subject: &str,
 ) -> Hint {
     let mut hint = hint(analysis, offset, wording::presumed(bound, notation), subject);
-    hint.tooltip.extend(
-        presumed::notes(analysis, bound, notation)
-            .iter()
-            .map(|it| format!("\n{}", it.replace('`', ""))),
-    );
+    for note in presumed::notes(analysis, bound, notation) {
+        hint.tooltip += &format!("\n{}", note.replace('`', ""));
+    }
     hint
 }
 

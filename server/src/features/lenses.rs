@@ -1,7 +1,7 @@
 //! The line above each procedure: its bound or why it has none, an offer to simulate it, and its
 //! figures at given inputs.
 
-use tickbound_analysis::{Notation, Percentile, Procedure, Verdict};
+use tickbound_analysis::{Notation, Percentile, Procedure};
 use tickbound_syntax::TextRange;
 
 use super::{Analysis, spread, wording};
@@ -38,7 +38,6 @@ pub(crate) fn of(
     kinds: LensKinds,
     notation: Notation,
 ) -> Vec<Lens> {
-    let verdict = analysis.verdict(procedure);
     let mut lenses = Vec::new();
     if kinds.bounds {
         // A lens is not Markdown.
@@ -46,7 +45,7 @@ pub(crate) fn of(
         title.extend(wording::looseness(analysis, procedure).map(|it| format!("  {it}")));
         lenses.push(lens(analysis, procedure, title, LensAction::ShowDerivation));
     }
-    if kinds.simulate && !matches!(*verdict, Verdict::Error(_) | Verdict::Unsupported(_)) {
+    if kinds.simulate && !analysis.has_defect(procedure) {
         let action = simulation(analysis, procedure);
         lenses.push(lens(analysis, procedure, "simulate".to_owned(), action));
     }

@@ -7,10 +7,20 @@ use tickbound_analysis::{
 
 use super::Analysis;
 
+/// Two numbers that differ by no more than this share are about the same.
+const CLOSE: f64 = 1e-3;
+/// A fraction with more characters is hard to read.
+const MAX_FRACTION_LENGTH: usize = 12;
+/// Past this length, a floating-point number would make digits up.
+const MAX_DECIMAL_LENGTH: usize = 16;
+
 /// What is bounded: `expected ticks`, `worst-case loops`.
 pub(crate) fn quantity(analysis: &Analysis) -> String {
-    let mode = if analysis.is_worst_case() { "worst-case" } else { "expected" };
-    format!("{mode} {}", analysis.cost_model())
+    format!("{} {}", mode(analysis), analysis.cost_model())
+}
+
+pub(super) fn mode(analysis: &Analysis) -> &'static str {
+    if analysis.is_worst_case() { "worst-case" } else { "expected" }
 }
 
 pub(super) fn cost_model(analysis: &Analysis) -> String {
@@ -77,7 +87,7 @@ pub(crate) fn looseness(analysis: &Analysis, procedure: Procedure<'_>) -> Option
 
 /// `= ∞  if x ≥ 1`.
 pub(crate) fn infinite(analysis: &Analysis, infinity: &Infinity, notation: Notation) -> String {
-    let proviso = infinity.proviso(notation).map(|it| format!("  if {it}")).unwrap_or_default();
+    let proviso = if_clause(infinity.proviso(notation));
     // In C, a run that goes on for ever may well overflow first, which is undefined.
     let caveat = if analysis.dialect() == Dialect::C { ", overflow aside" } else { "" };
     format!("= ∞{proviso}{caveat}")
@@ -117,8 +127,7 @@ pub(crate) fn at_least(
     proviso: Option<String>,
     notation: Notation,
 ) -> String {
-    let proviso = proviso.map(|it| format!("  if {it}")).unwrap_or_default();
-    format!("{} ≥ {}{proviso}", quantity(analysis), bound.lower(notation))
+    format!("{} ≥ {}{}", quantity(analysis), bound.lower(notation), if_clause(proviso))
 }
 
 /// `≤ n⁺/p  if 0 < p ≤ 1`.
@@ -142,11 +151,15 @@ pub(super) fn relation(
     exact: Option<String>,
     notation: Notation,
 ) -> String {
-    let proviso = expectation.proviso(notation).map(|it| format!("  if {it}")).unwrap_or_default();
+    let proviso = if_clause(expectation.proviso(notation));
     match exact {
         Some(exact) => format!("= {exact}{proviso}"),
         None => format!("≤ {}{proviso}", expectation.upper(notation)),
     }
+}
+
+fn if_clause(proviso: Option<String>) -> String {
+    proviso.map(|it| format!("  if {it}")).unwrap_or_default()
 }
 
 /// Explains the signs of the notation that a text has.
@@ -178,8 +191,8 @@ pub(crate) fn number(value: &Rational) -> String {
     let (exact, rounded) = (value.to_string(), value.to_f64());
     match exact.len() {
         _ if value.is_integer() || !rounded.is_normal() => exact,
-        ..=12 if decimal(rounded) == "0" => exact,
-        ..=12 => format!("{exact} ({})", decimal(rounded)),
+        ..=MAX_FRACTION_LENGTH if decimal(rounded) == "0" => exact,
+        ..=MAX_FRACTION_LENGTH => format!("{exact} ({})", decimal(rounded)),
         _ => about(rounded),
     }
 }
@@ -199,13 +212,11 @@ pub(crate) fn enclosed([low, high]: &[Rational; 2]) -> String {
     }
 }
 
-/// Two numbers that differ by no more than this share are about the same.
-const CLOSE: f64 = 1e-3;
-
 fn about(value: f64) -> String {
     match decimal(value) {
-        // Past this length, a floating-point number would make digits up.
-        digits if digits.len() > 16 || digits == "0" => format!("about {value:.6e}"),
+        digits if digits.len() > MAX_DECIMAL_LENGTH || digits == "0" => {
+            format!("about {value:.6e}")
+        }
         digits => format!("about {digits}"),
     }
 }

@@ -8,7 +8,6 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock, Mutex};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
-
 use tickbound_analysis::{Dialect, Options};
 use tickbound_syntax::TextSize;
 use tower_lsp_server::ls_types::Uri;
@@ -28,7 +27,8 @@ static PARSER: LazyLock<ThreadPool> = LazyLock::new(|| {
     pool.expect("the system lets a thread start")
 });
 
-/// Each such answer brings a refresh, and on a slow machine that might bring the next for ever.
+/// So many answers may go without their lower sides. Each brings a refresh, and on a slow machine
+/// that might bring the next for ever.
 const MAX_DEFERRED: u32 = 8;
 
 /// Why a query gave no answer.

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+const KNOWN: [&str; 7] = ["-D", "-U", "-I", "-iquote", "-isystem", "-include", "-std="];
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Flags {
     /// As in [`Project::definitions`](tickbound_analysis::Project::definitions).
@@ -19,29 +21,30 @@ impl Flags {
         let mut flags = Self::default();
         while let Some(argument) = arguments.next() {
             let argument = argument.trim_start_matches("-Wp,");
-            let known = ["-D", "-U", "-I", "-iquote", "-isystem", "-include", "-std="].into_iter();
-            let Some((flag, value)) =
-                known.filter_map(|it| Some((it, argument.strip_prefix(it)?))).next()
-            else {
+            let Some(flag) = KNOWN.into_iter().find(|flag| argument.starts_with(flag)) else {
                 continue;
             };
-            let value =
-                if value.is_empty() { arguments.next().unwrap_or_default() } else { value }.trim();
-            match flag {
-                "-D" => flags.definitions.push(value.to_owned()),
-                "-U" => flags.definitions.push(format!("!{value}")),
-                "-I" => flags.folders.push(folder.join(value)),
-                "-isystem" => flags
-                    .folders
-                    .extend(Some(folder.join(value)).filter(|it| !it.starts_with("/usr"))),
-                "-include" => flags.forced.push(
-                    Some(folder.join(value)).filter(|it| it.is_file()).unwrap_or(value.into()),
-                ),
-                "-std=" => flags.definitions.extend(version(value)),
-                _ => flags.quoted.push(folder.join(value)),
-            }
+            let value = match &argument[flag.len()..] {
+                "" => arguments.next().unwrap_or_default(),
+                joined => joined,
+            };
+            flags.add(flag, value.trim(), folder);
         }
         flags
+    }
+
+    fn add(&mut self, flag: &str, value: &str, folder: &Path) {
+        let path = folder.join(value);
+        match flag {
+            "-D" => self.definitions.push(value.to_owned()),
+            "-U" => self.definitions.push(format!("!{value}")),
+            "-std=" => self.definitions.extend(version(value)),
+            "-isystem" if path.starts_with("/usr") => {}
+            "-I" | "-isystem" => self.folders.push(path),
+            "-iquote" => self.quoted.push(path),
+            "-include" => self.forced.push(if path.is_file() { path } else { value.into() }),
+            _ => unreachable!("each known flag has an arm"),
+        }
     }
 
     /// These, overridden by others.

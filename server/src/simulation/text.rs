@@ -10,6 +10,8 @@ use crate::features::{spread, wording};
 
 const BINS: usize = 16;
 const BAR_LENGTH: usize = 40;
+/// A gap of fewer standard errors is called noise.
+const NOISE: f64 = 3.0;
 
 const QUANTILES: [(&str, f64); 10] = [
     ("min", 0.0),
@@ -53,7 +55,7 @@ impl Report<'_> {
         if let Some(gap) = point.gap() {
             let share =
                 point.relative_gap().map(|share| format!(" ({} of the mean)", percent(share)));
-            let is_noise = gap != 0.0 && gap.abs() < 3.0 * measurement.std_error();
+            let is_noise = gap != 0.0 && gap.abs() < NOISE * measurement.std_error();
             let noise = if is_noise { ", within the noise" } else { "" };
             lines.push(format!(
                 "  gap    {}{}{noise}",
@@ -96,41 +98,45 @@ impl Report<'_> {
 
     /// What the reader must know to judge the figures.
     pub(super) fn notes(&self) -> Vec<String> {
-        let settings = &self.job.settings;
+        let mut notes = Vec::new();
+        if self.invented().is_some() {
+            let note =
+                "The program does not give those values, so real runs may cost more or less.";
+            notes.push(note.to_owned());
+        }
+        if self.job.has_heavy_tail {
+            notes.push(format!("The variance is infinite: {}.", wording::HEAVY_TAIL));
+        }
+        for (ending, note) in self.early_endings() {
+            let count: usize =
+                self.points.iter().map(|point| point.measurement.count(ending)).sum();
+            if count > 0 {
+                notes.push(format!("{count} of {} {note}", numbers::runs(self.runs())));
+            }
+        }
+        notes.extend_from_slice(self.job.simulator.adversary());
+        notes.extend_from_slice(self.job.simulator.assumptions());
+        notes
+    }
+
+    /// What to say of the runs that did not return.
+    fn early_endings(&self) -> [(Ending, String); 4] {
+        let (settings, bits) = (&self.job.settings, Simulator::MAX_BITS);
         let cut_off = |limit: String| {
             format!("cut off {limit}. The cost up to then counts, so the true mean may be higher.")
         };
-        let endings = [
-            (Ending::StepLimit, cut_off(format!("at the limit of {} steps", settings.max_steps))),
-            (Ending::DepthLimit, cut_off(format!("at the depth limit of {} calls", settings.max_depth))),
-            (
-                Ending::SizeLimit,
-                cut_off(format!("by overflow, at a number over {} bits, or a sample or an array too large", Simulator::MAX_BITS)),
-            ),
-            (
-                Ending::Aborted,
-                "ended early, by `abort`, a false assumption, a zero divisor, a bad index or an impossible sample.".to_owned(),
-            ),
-        ];
-        let notes = endings.into_iter().filter_map(|(ending, note)| {
-            let count: usize =
-                self.points.iter().map(|point| point.measurement.count(ending)).sum();
-            (count > 0).then(|| format!("{count} of {} {note}", numbers::runs(self.runs())))
-        });
-        let invented = self.invented().map(|_| {
-            "The program does not give those values, so real runs may cost more or less.".to_owned()
-        });
-        let heavy = self
-            .job
-            .has_heavy_tail
-            .then(|| format!("The variance is infinite: {}.", wording::HEAVY_TAIL));
-        invented
-            .into_iter()
-            .chain(heavy)
-            .chain(notes)
-            .chain(self.job.simulator.adversary().iter().cloned())
-            .chain(self.job.simulator.assumptions().iter().cloned())
-            .collect()
+        let steps = format!("at the limit of {} steps", settings.max_steps);
+        let depth = format!("at the depth limit of {} calls", settings.max_depth);
+        let size =
+            format!("by overflow, at a number over {bits} bits, or a sample or an array too large");
+        let aborted = "ended early, by `abort`, a false assumption, a zero divisor, a bad index or \
+            an impossible sample.";
+        [
+            (Ending::StepLimit, cut_off(steps)),
+            (Ending::DepthLimit, cut_off(depth)),
+            (Ending::SizeLimit, cut_off(size)),
+            (Ending::Aborted, aborted.to_owned()),
+        ]
     }
 
     pub(super) fn runs(&self) -> usize {

@@ -227,17 +227,16 @@ impl Check {
         if let (Some(name), []) = (&self.procedure, rows) {
             return Err(Failure::call(format!("there is no procedure named `{name}`")));
         }
-        for name in self.at.iter().flat_map(Inputs::names) {
+        let Some(at) = &self.at else { return Ok(()) };
+        for name in at.names() {
             if !rows.iter().any(|row| row.may_take(name)) {
                 warn(&format!("--at gives `{name}`, which is no procedure's input"));
             }
         }
         for row in rows {
             let mut whole = row.inputs.iter().filter(|name| !row.real_inputs.contains(name));
-            if let Some(at) = &self.at {
-                whole.try_for_each(|name| at.check_whole(name)).map_err(Failure::call)?;
-                row.lengths.iter().try_for_each(|it| at.check_length(it)).map_err(Failure::call)?;
-            }
+            whole.try_for_each(|name| at.check_whole(name)).map_err(Failure::call)?;
+            row.lengths.iter().try_for_each(|it| at.check_length(it)).map_err(Failure::call)?;
         }
         let mut values = rows.iter().filter_map(|row| Some((&row.name, row.value.as_ref()?)));
         match values.next_back() {
