@@ -27,6 +27,30 @@ fn check(programs: &str, expected: Expect) {
 }
 
 #[test]
+fn the_library_stores_whatever_the_types_and_the_format() {
+    check(
+        r#"
+void f(int *a) { long *w = (long *)a; a[0] = 0; memset(w, 1, 4); for (int i = 0; i < a[0]; i++); }
+void f(struct vec *v, long *w, long *s) { for (int i = 0; i < v->len; i++) memcpy(w, s, 8); }
+void f(const char *format) { int n = 0; printf(format, &n); for (int i = 0; i < n; i++); }
+void f(void) { int n = 0; printf("a%1$n", &n); for (int i = 0; i < n; i++); }
+void f(void) { long n = 0; printf("a%" "jn", &n); for (int i = 0; i < n; i++); }
+void f(struct vec *v) { for (int i = 0; i < v->len; i++) printf("%d%%\n", i); }
+void f(float x) { for (int i = 0; i < x; i++); }
+"#,
+        expect![[r#"
+            max(a[0])⁺
+            v->len⁺; calls of `memcpy` leave `v->len` alone
+            n⁺
+            n⁺
+            n⁺
+            v->len⁺
+            max(ceil(x))⁺; `x` is not NaN, and its type holds `i` exactly
+        "#]],
+    );
+}
+
+#[test]
 fn fields_and_globals() {
     check(
         "void f(struct vec *v) { for (int i = 0; i < v->len; i++) {} }
@@ -165,7 +189,7 @@ fn stores_that_hide() {
             max(v->len)⁺
             n⁺
             strlen(s) + 9
-            max(ceil(x))⁺
+            max(ceil(x))⁺; `x` is not NaN, and its type holds `i` exactly
         "#]],
     );
 }
@@ -198,7 +222,7 @@ fn counters_that_may_wrap_around() {
             plain: n + 1 if n ≤ 4294967294
             plain: n⁺ if n ≤ 255
             none
-            plain: 33
+            plain: 32
             plain: log₂⁺(v − base + 2) + 1 if base ≥ 2
             plain: 2
         "#]],

@@ -115,6 +115,16 @@ pub(super) fn stores_through(name: &str) -> Range<usize> {
     }
 }
 
+/// Which argument of a [harmless](changes_no_global) `printf` is its format.
+pub(super) fn format_position(name: &str) -> Option<usize> {
+    match name.strip_prefix('v').unwrap_or(name) {
+        "printf" => Some(0),
+        "fprintf" | "sprintf" => Some(1),
+        "snprintf" => Some(2),
+        _ => None,
+    }
+}
+
 /// The type of `abs` or one of its kin.
 pub(super) fn absolute(name: &str) -> Option<IntType> {
     match name {
@@ -132,6 +142,7 @@ pub(super) fn is_nondet(name: &str) -> bool {
 const HARMLESS: &str = "\
     abs labs llabs div atoi atol atoll atof strtol strtoll strtoul strtoull strtod \
     malloc calloc realloc free rand srand random srandom drand48 lrand48 arc4random getenv \
+    srand48 mrand48 isgraph isblank iscntrl \
     printf fprintf sprintf snprintf vprintf vfprintf vsnprintf scanf fscanf sscanf perror \
     puts fputs putchar putc fputc getchar getc fgetc fgets ungetc fopen fclose fflush fread \
     fwrite fseek ftell rewind feof ferror open close read write sleep usleep time clock \

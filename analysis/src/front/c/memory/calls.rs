@@ -8,10 +8,10 @@ use super::count_type;
 use super::events::{EventKind, Object, Source, Stored};
 use super::path::{Cell, Home, Path};
 use super::sizing::{Plan, Size, SizeKind, Sizing};
-use super::stores::{Stores, prints_count, stores};
+use super::stores::{Stores, may_print_count, stores};
 use crate::algebra::Linear;
 use crate::front::c::declarations::signature;
-use crate::front::c::types::{CType, Class, Operand};
+use crate::front::c::types::{CType, Class, IntType, Operand};
 use crate::front::c::{Reader, library};
 use crate::front::file::{Callee, Procedure};
 use crate::ir::{Chooser, Type, VariableKind};
@@ -33,6 +33,7 @@ impl<'db> Reader<'db> {
                 }
                 (Some(_), Some(name)) => {
                     Stores::of_external(name.text(), call.items().count()).through_pointers
+                        || may_print_count(&call)
                 }
                 _ => true,
             })
@@ -48,7 +49,7 @@ impl<'db> Reader<'db> {
             return Vec::new();
         }
         let mut stores = Stores::of_external(name, arguments.len());
-        let counts = self.at.as_ref().is_some_and(|it| prints_count(&it.to_string()));
+        let counts = matches!(self.current(), Some(Expr::Call(call)) if may_print_count(&call));
         stores.through_pointers |= counts;
         if stores.to_globals || counts {
             return self.call_effect(name, stores, arguments);
@@ -57,13 +58,17 @@ impl<'db> Reader<'db> {
         let subject = format!("calls of `{name}`");
         for &pointer in arguments.iter().take(filled.end).skip(filled.start) {
             let ty = self.source(pointer).map_or(CType::Opaque, |it| it.1.element());
-            let target = match self.source(pointer) {
+            let mut target = match self.source(pointer) {
                 Some((Source::Address(path), _)) if name.ends_with("scanf") => {
                     Object::at(path.clone())
                 }
                 Some((Source::Address(path), _)) => whole_object(path),
                 _ => self.behind(pointer, None, ty, subject.clone()),
             };
+            // These functions store bytes, whatever the pointer's type.
+            if !name.ends_with("scanf") && !target.path.as_ref().is_some_and(Path::is_direct) {
+                target.ty = CType::Int(IntType::Char);
+            }
             gaps.push(self.write(Object { subject: subject.clone(), ..target }, Stored::Filled));
         }
         gaps

@@ -11,6 +11,7 @@ use tickbound_syntax::{Dialect, TextRange};
 
 use super::Site;
 use super::path::Aspect;
+use super::sizing::Assumption;
 use super::sizing::{Size, SizeKind, plain_name};
 use crate::front::c::Reader;
 use crate::front::c::forms::form;
@@ -68,9 +69,13 @@ impl Reader<'_> {
                     } else {
                         "floor"
                     };
+                    let (name, counter) = (spelt(syntax), spelt(other.0));
+                    let exact =
+                        format!("`{name}` is not NaN, and its type holds `{counter}` exactly");
+                    self.memory_mut().sizing.assuming.insert(Assumption::own(exact));
                     let whole = self.lost(&[value], Class::Int(IntType::LONG));
                     Operand {
-                        expr: self.named(&format!("{rounding}({})", spelt(syntax)), whole.expr),
+                        expr: self.named(&format!("{rounding}({name})"), whole.expr),
                         ..whole
                     }
                 }

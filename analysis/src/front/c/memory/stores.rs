@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use tickbound_syntax::ast::{self, AstNode, Expr};
+
 use crate::db::Db;
 use crate::front::c::symbols::Symbol;
 use crate::front::c::types::CType;
@@ -37,10 +39,15 @@ impl Stores {
     }
 }
 
-/// Whether a text has a `%n`, with which `printf` stores.
-pub(super) fn prints_count(text: &str) -> bool {
-    text.split('%').skip(1).any(|it| it.trim_start_matches(['h', 'l', 'z']).starts_with('n'))
-        && text.contains("printf")
+/// Whether the format of a `printf` or its like may have a `%n`, with which it stores.
+pub(super) fn may_print_count(call: &ast::CallExpr) -> bool {
+    let position = call.name().and_then(|it| library::format_position(it.text()));
+    let mut arguments = call.items().skip(position.unwrap_or(usize::MAX));
+    let (Some(format), Some(_)) = (arguments.next(), arguments.next()) else { return false };
+    let Expr::Literal(literal) = format.without_parens() else { return true };
+    let text = literal.syntax().to_string();
+    let is_modifier = |it: char| !it.is_alphabetic() && it != '\\' || "hlLqjzt".contains(it);
+    text.split('%').skip(1).any(|it| it.trim_start_matches(is_modifier).starts_with('n'))
 }
 
 #[salsa::tracked]
@@ -48,7 +55,9 @@ pub(super) fn stores<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Stores 
     let (file, members, mut all) =
         (procedure.file(db), &group(db, procedure).members, Stores::default());
     for &member in members {
-        let (usage, text) = (usage(db, member), member.source(db).syntax().to_string());
+        let (usage, syntax) = (usage(db, member), member.source(db).syntax().clone());
+        let text = syntax.to_string();
+        let mut calls = syntax.descendants().filter_map(ast::CallExpr::cast);
         let is_pointed_at = |name: &Name| {
             let is_whole = matches!(
                 collect::symbol(db, file, name.clone()),
@@ -57,7 +66,7 @@ pub(super) fn stores<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Stores 
             is_whole || collect::is_addressed(db, file, name.clone())
         };
         let has_statics = text.split_once('{').is_some_and(|it| it.1.contains("static"));
-        all.through_pointers |= has_statics || prints_count(&text);
+        all.through_pointers |= has_statics || calls.any(|it| may_print_count(&it));
         all.names.extend(usage.written.iter().cloned());
         all.parts.extend(usage.written_parts.iter().cloned());
         all.to_globals |= usage.calls_through_pointer;
