@@ -134,7 +134,7 @@ impl<'a> Expander<'a> {
         let (shape, mut origin, mut remarks) = (found.shape(), name.origin, Vec::new());
         let (mut arguments, mut lacks_rest) = (Vec::new(), false);
         if let Some(parameters) = &shape.parameters {
-            if !self.eat_opener(supply) {
+            if !self.eat_opener(&mut remarks, supply) {
                 return Ok(false);
             }
             let most = if shape.is_variadic { parameters.len() } else { usize::MAX };
@@ -166,10 +166,11 @@ impl<'a> Expander<'a> {
         Ok(true)
     }
 
-    fn eat_opener(&mut self, supply: &mut dyn Supply<'a>) -> bool {
+    fn eat_opener(&mut self, remarks: &mut Vec<Token<'a>>, supply: &mut dyn Supply<'a>) -> bool {
         let mut ahead = Vec::new();
         while let Some(token) = self.take(supply) {
             if token.kind == LParen {
+                remarks.extend(ahead.into_iter().flat_map(remark));
                 return true;
             }
             let is_trivia = token.kind.is_trivia();
@@ -195,11 +196,7 @@ impl<'a> Expander<'a> {
             origin.range = origin.range.cover(token.origin.range);
             token.is_spaced |= std::mem::replace(&mut is_spaced, token.kind.is_trivia());
             match token.kind {
-                Comment if token.text.contains(DIRECTIVE_MARK) => {
-                    let end = Origin { author: Author::Macro, ..token.origin };
-                    remarks.extend([token, Token::new(Whitespace, "\n ", end)]);
-                }
-                kind if kind.is_trivia() => {}
+                kind if kind.is_trivia() => remarks.extend(remark(token)),
                 RParen if depth == 0 => return Some(arguments),
                 Comma if depth == 0 && arguments.len() < most => arguments.push(Vec::new()),
                 kind => {
@@ -335,4 +332,13 @@ fn parenthesised<'t>(
     });
     let end = end.filter(|it| *it > 0)?;
     Some((&tokens[1..end], &tokens[end + 1..]))
+}
+
+/// What must outlast the use of a macro of a comment in it: the comment, if it holds a directive.
+fn remark(token: Token<'_>) -> Vec<Token<'_>> {
+    if token.kind != Comment || !token.text.contains(DIRECTIVE_MARK) {
+        return Vec::new();
+    }
+    let end = Origin { author: Author::Macro, ..token.origin };
+    vec![token, Token::new(Whitespace, "\n ", end)]
 }

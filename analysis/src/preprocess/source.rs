@@ -125,11 +125,15 @@ impl<'a> Supply<'a> for Source<'a> {
                 file.range = TextRange::at(file.range.end(), text.text_len());
             }
             let is_unread = kind == Preprocessor || kind == Comment && !is_own;
-            if is_unread && has_budget(text) && self.guard() != Guard::Skipped {
+            let before = self.guard();
+            if kind == Preprocessor {
+                self.directive(&PreprocessorLine::new(text));
+            }
+            if is_unread && has_budget(text) && [before, self.guard()] != [Guard::Skipped; 2] {
                 self.unread_budgets.push(self.files[0].range);
             }
             match kind {
-                Preprocessor => self.directive(&PreprocessorLine::new(text)),
+                Preprocessor => {}
                 _ if self.guard() == Guard::Skipped => {
                     let is_item = is_own && kind == Ident && self.is_between_items();
                     self.skipped.extend(is_item.then(|| text.to_owned()));
@@ -381,8 +385,14 @@ impl<'a> Source<'a> {
     }
 }
 
+/// Whether a line of a comment in the text starts with the directive.
 fn has_budget(text: &str) -> bool {
-    text.split(DIRECTIVE_MARK).skip(1).any(|it| it.trim_start().starts_with("budget"))
+    text.match_indices(DIRECTIVE_MARK).any(|(start, mark)| {
+        let before = text[..start].trim_end_matches([' ', '\t', '!']);
+        let mut words =
+            text[start + mark.len()..].trim_start().split(|it: char| !it.is_alphabetic());
+        before.ends_with(['/', '*', '\n', '\r']) && words.next() == Some("budget")
+    })
 }
 
 /// `_Pragma` is dropped, which will not do for those that change what a name means.

@@ -61,14 +61,22 @@ fn a_budget_that_is_not_read_is_an_error() {
 }
 
 #[test]
-fn a_function_that_is_switched_off_says_so_and_sets_no_cost_model() {
-    let text =
-        "void f(int n) { while (n > 0) n--; }\n#ifdef TEST\nvoid g(void) { tick(1); }\n#endif\n";
+fn a_budget_is_never_lost_and_never_made_up() {
+    let f = "void f(int n) { while (n > 0) n--; }";
+    let status = |text: String| Folder::with(&[("a.c", &text)]).run("check a.c").status;
+    assert_eq!(status(format!("#if 0\n#endif // tickbound: budget 1\n{f}\n")), 1);
+    assert_eq!(status(format!("#define ID(x) x\nID /* tickbound: budget 1 */ ({f})\n")), 1);
+    assert_eq!(status(format!("#define HELP \"tickbound: budget 1\"\n{f}\n")), 0);
+    assert_eq!(status(format!("#define N 1 // tickbound: budgets go elsewhere\n{f}\n")), 0);
+}
+
+#[test]
+fn a_function_that_is_switched_off_says_so_and_its_ticks_count() {
+    let text = "#ifdef TEST\nvoid g(void) { tick(1); }\n#endif\n";
     expect![[r#"
         a.c
-          f(n)  expected loops = n⁺  O(n)
-          g()   expected loops = 0  O(1)
-                switched off by an #if, and read as if it were on
+          g()  expected ticks = 1  O(1)
+               switched off by an #if, and read as if it were on
         [exit 0]
     "#]]
     .assert_eq(&transcript(&Folder::with(&[("a.c", text)]).run("check a.c")));

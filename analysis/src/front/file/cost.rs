@@ -19,9 +19,8 @@ pub fn cost_model(db: &dyn Db, file: SourceFile) -> CostModel {
     if let Some(model) = chosen(db, file) {
         return model.clone();
     }
-    let is_found = |test: &dyn Fn(&Usage) -> bool| {
-        definitions(db, file).iter().any(|&it| test(usage(db, it)) && !it.is_switched_off(db))
-    };
+    let is_found =
+        |test: &dyn Fn(&Usage) -> bool| definitions(db, file).iter().any(|&it| test(usage(db, it)));
     let ticks = is_found(&|it| it.calls.iter().any(|it| (&*it.name, it.arity) == ("tick", 1)));
     if ticks && matches!(callee(db, file, "tick", 1), Callee::Builtin(_)) {
         return CostModel::Ticks;
