@@ -334,11 +334,11 @@ impl<'a> OnDemand<'a> {
 
 impl Callees for OnDemand<'_> {
     fn promise(&self, callee: &Name) -> Option<Promise> {
-        promise(self.file.0, self.file.procedure(callee)?).cloned()
+        promise(self.file.db, self.file.procedure(callee)?).cloned()
     }
 
     fn full_cost(&self, callee: &Name) -> Option<Specification> {
-        let found = full_cost(self.file.0, self.file.procedure(callee)?)?;
+        let found = full_cost(self.file.db, self.file.procedure(callee)?)?;
         let asked = ((callee.clone(), Request::full()), true);
         if !self.asked.borrow().contains(&asked) {
             self.asked.borrow_mut().push(asked);
@@ -366,7 +366,7 @@ impl Callees for OnDemand<'_> {
         if is_charged && self.allowance.is_exhausted() {
             return None;
         }
-        let (db, callee) = (self.file.0, self.file.procedure(callee)?);
+        let (db, callee) = (self.file.db, self.file.procedure(callee)?);
         let found = specification(db, callee, asked.1.clone());
         if is_charged {
             self.allowance.spend(if found.is_some() { CHARGE_IF_MET } else { CHARGE_IF_NOT });

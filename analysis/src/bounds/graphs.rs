@@ -34,21 +34,30 @@ pub(crate) enum View<'db> {
     Sized(Procedure<'db>),
 }
 
-pub(crate) struct File<'db>(pub &'db dyn Db, pub SourceFile, pub View<'db>);
+/// A file's procedures by name, in one view.
+pub(crate) struct File<'db> {
+    pub db: &'db dyn Db,
+    pub source: SourceFile,
+    pub view: View<'db>,
+}
 
 impl<'db> File<'db> {
+    pub(crate) fn new(db: &'db dyn Db, source: SourceFile, view: View<'db>) -> Self {
+        Self { db, source, view }
+    }
+
     pub(super) fn of(db: &'db dyn Db, procedure: Procedure<'db>) -> Self {
         let view = match procedure.kind(db) {
             Kind::Plain => View::Plain,
             Kind::Squared => View::Squared,
             Kind::Sized(_) => View::Sized(procedure),
         };
-        Self(db, procedure.file(db), view)
+        Self::new(db, procedure.file(db), view)
     }
 
     pub(crate) fn procedure(&self, name: &Name) -> Option<Procedure<'db>> {
-        let (db, found) = (self.0, front::procedure_named(self.0, self.1, name)?);
-        Some(match self.2 {
+        let (db, found) = (self.db, front::procedure_named(self.db, self.source, name)?);
+        Some(match self.view {
             View::Plain => found,
             View::Squared => found.squared(db),
             View::Sized(caller) => {
@@ -63,11 +72,11 @@ impl<'db> File<'db> {
 
 impl Library for File<'_> {
     fn body(&self, name: &Name) -> Option<Arc<Body>> {
-        abstraction::body(self.0, self.procedure(name)?).as_ref().ok().cloned()
+        abstraction::body(self.db, self.procedure(name)?).as_ref().ok().cloned()
     }
 
     fn interface(&self, name: &Name) -> Option<Arc<Interface>> {
-        interface(self.0, self.procedure(name)?).as_ref().ok().cloned()
+        interface(self.db, self.procedure(name)?).as_ref().ok().cloned()
     }
 }
 
@@ -140,7 +149,7 @@ pub(super) fn wanted<'a, 'db>(
     for site in graph.ids().filter_map(|id| graph.call_site(id)) {
         *calls.entry(site.callee).or_default() += 1;
         let Some(callee) =
-            file.procedure(site.callee).filter(|it| !front::group(file.0, *it).is_recursive)
+            file.procedure(site.callee).filter(|it| !front::group(file.db, *it).is_recursive)
         else {
             continue;
         };

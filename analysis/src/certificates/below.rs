@@ -38,10 +38,10 @@ pub(super) fn write<'a>(
     file: &'a File<'a>,
     procedures: &[Procedure<'a>],
 ) -> (Vec<Statement>, Vec<LowerEntry>) {
-    let (db, mut statements) = (file.0, Vec::new());
+    let (db, mut statements) = (file.db, Vec::new());
     let mut writer = Writer { file, entries: Vec::new(), written: FxHashSet::default() };
     for &procedure in procedures {
-        if file.2 == View::Plain
+        if file.view == View::Plain
             && let Some(bound) = bounds::lower_bound(db, procedure).filter(|it| !it.lower.is_zero())
         {
             let claimed = Claimed::AtLeast(bound.sharpest());
@@ -70,8 +70,9 @@ impl<'a> Writer<'a> {
     ) -> Option<Statement> {
         let Below { graphs, checked, .. } = self.add(procedure, case)?;
         let evidence = LowerEvidence::at_entry(&graphs[0], &checked.theorem);
-        let lemmas =
-            record(self.file.0, &checked.splits, |judge| claimed.follows(&evidence, domain, judge));
+        let lemmas = record(self.file.db, &checked.splits, |judge| {
+            claimed.follows(&evidence, domain, judge)
+        });
         let statement =
             Statement { procedure: graphs[0].name.clone(), lemmas, ..Statement::default() };
         let conditions = Comparison::all(domain, &graphs[0]);
@@ -85,7 +86,7 @@ impl<'a> Writer<'a> {
 
     /// Adds a derivation, after those of the promises that it relies on.
     fn add(&mut self, procedure: Procedure<'a>, case: Case) -> Option<&'a Below> {
-        let db = self.file.0;
+        let db = self.file.db;
         let found @ Below { graphs, checked, .. } = bounds::derived_below(db, procedure, case)?;
         if self.written.insert((graphs[0].name.clone(), case)) {
             for promise in checked.derivation.parts.iter().flat_map(|part| part.calls.values()) {
@@ -126,7 +127,7 @@ pub(super) fn verify(
         let claimed = lower.as_ref().map_or(Claimed::Infinite, Claimed::AtLeast);
         let evidence = replayed.get(name).map_or(&[][..], Vec::as_slice);
         if !claimed.follows(evidence, &domain, &Judge(&Lemmas::new(&statement.lemmas))) {
-            if !follows_afresh(file.0, procedure, &claimed, &domain) {
+            if !follows_afresh(file.db, procedure, &claimed, &domain) {
                 let what = if lower.is_some() { "lower bound" } else { "infinite cost" };
                 return Err(Refusal(format!(
                     "no proof was found of the {what} given for `{name}`"

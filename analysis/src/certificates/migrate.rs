@@ -48,7 +48,7 @@ impl<'a> Migration<'a> {
         }
         let procedure = self.file.procedure(name).ok_or_else(|| name.clone())?;
         for callee in
-            bounds::bare(self.file.0, procedure).ok_or_else(|| name.clone())?.callees.keys()
+            bounds::bare(self.file.db, procedure).ok_or_else(|| name.clone())?.callees.keys()
         {
             self.visit(callee)?;
         }
@@ -68,7 +68,7 @@ impl<'a> Migration<'a> {
         bound: &Formula,
         domain: &Context,
     ) -> bool {
-        let db = self.file.0;
+        let db = self.file.db;
         let Some(graphs) = bounds::group_graphs(db, procedure, Inlining::ForCost) else {
             return false;
         };
@@ -110,7 +110,7 @@ impl<'a> Migration<'a> {
     /// A proved bound as its callers can use it, if a single potential is at least that bound.
     fn specification(&self, procedure: &Name, bound: &Formula) -> Option<Specification> {
         let requires = Context::default();
-        let alternatives = searching(self.file.0, |it| bound.reading(&requires, &Judge(it)))?;
+        let alternatives = searching(self.file.db, |it| bound.reading(&requires, &Judge(it)))?;
         let pre =
             alternatives.into_iter().find_map(|cases| match <[Poly; 1]>::try_from(cases) {
                 Ok([case]) if case.is_potential() => Some(case),

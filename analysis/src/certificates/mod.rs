@@ -80,7 +80,7 @@ pub fn verify_with(
     certificate: &Certificate,
     replay: Replay,
 ) -> Result<Verified, Refusal> {
-    let first = File(db, file, View::Plain);
+    let first = File::new(db, file, View::Plain);
     let mut verified = verify_means(&first, certificate, replay)?;
     for statement in &certificate.evaluated {
         verified.evaluated.push(evaluate_again(&first, statement)?);
@@ -91,7 +91,7 @@ pub fn verify_with(
             None => Ok(verified),
         };
     };
-    let second = verify_means(&File(db, file, View::Squared), squared, replay)?;
+    let second = verify_means(&File::new(db, file, View::Squared), squared, replay)?;
     for statement in &certificate.variances {
         let variance = variance::verify(&first, statement, [&verified, &second])?;
         verified.variances.push((statement.procedure.to_string(), variance));
@@ -109,8 +109,8 @@ fn evaluate_again(
     Evaluated { procedure: name, low, high }: &Evaluated,
 ) -> Result<(String, Expectation, LowerBound), Refusal> {
     if let Some(procedure) = file.procedure(name)
-        && let Some(graph) = bounds::bare(file.0, procedure)
-        && let Some([least, most]) = spread::cost_without_inputs(file.0, procedure)
+        && let Some(graph) = bounds::bare(file.db, procedure)
+        && let Some([least, most]) = spread::cost_without_inputs(file.db, procedure)
         && *low <= least
         && most <= *high
     {
@@ -126,7 +126,7 @@ fn verify_means(
     certificate: &Certificate,
     replay: Replay,
 ) -> Result<Verified, Refusal> {
-    check_header(file.0, file.1, certificate)?;
+    check_header(file.db, file.source, certificate)?;
     let stated = stated_bounds(file, certificate)?;
     let expected = stated_expectations(file, certificate)?;
 
@@ -278,7 +278,7 @@ fn read(
     // To divide, the reader needs proofs. Those of the certificate may no longer fit.
     let read = |judge: &Judge| Formula::stated(graph, tree.clone(), domain, judge);
     read(&Judge(&Lemmas::new(&statement.lemmas)))
-        .or_else(|| searching(file.0, |search| read(&Judge(search))))
+        .or_else(|| searching(file.db, |search| read(&Judge(search))))
         .ok_or_else(|| unreadable(statement))
 }
 
@@ -296,7 +296,7 @@ fn subject<'a>(
     statement: &Statement,
 ) -> Result<(Procedure<'a>, &'a Graph), Refusal> {
     let name = &statement.procedure;
-    let found = file.procedure(name).and_then(|it| Some((it, &**bounds::bare(file.0, it)?)));
+    let found = file.procedure(name).and_then(|it| Some((it, &**bounds::bare(file.db, it)?)));
     found.ok_or_else(|| Refusal(format!("in `{name}`, the source is missing or has an error")))
 }
 

@@ -50,13 +50,13 @@ pub(super) fn verify(
     [first, second]: [&Verified; 2],
 ) -> Result<Variance, Refusal> {
     let (name, (procedure, graph)) = (&statement.procedure, subject(file, statement)?);
-    let moments = Moments::new(file.0, procedure).ok_or_else(|| unreadable(statement))?;
+    let moments = Moments::new(file.db, procedure).ok_or_else(|| unreadable(statement))?;
     let domain = Comparison::domain(statement.lone_claim(&statement.variance)?, graph);
     let domain = domain.ok_or_else(|| unreadable(statement))?;
     // The certificate's own proofs of this last step may no longer fit.
     let follows = |check: &dyn Fn(&Judge) -> bool| {
         check(&Judge(&Lemmas::new(&statement.lemmas)))
-            || searching(file.0, |search| check(&Judge(search)))
+            || searching(file.db, |search| check(&Judge(search)))
     };
     let refusal = || Refusal(format!("no proof was found of the variance given for `{name}`"));
 

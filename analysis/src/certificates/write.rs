@@ -17,7 +17,7 @@ use crate::spread;
 /// Proves every bound on the file's expected costs.
 pub fn certify(db: &dyn Db, file: SourceFile) -> Certificate {
     let (procedures, mut writer) =
-        (front::procedures(db, file), Writer::new(File(db, file, View::Plain)));
+        (front::procedures(db, file), Writer::new(File::new(db, file, View::Plain)));
     let (mut statements, mut expected, mut evaluated) = (Vec::new(), Vec::new(), Vec::new());
     for &procedure in procedures {
         if let Verdict::Bounded(bound) = bounds::verdict(db, procedure) {
@@ -38,7 +38,7 @@ pub fn certify(db: &dyn Db, file: SourceFile) -> Certificate {
 
 /// As [`certify`], and also proves what is known of the [variances](bounds::variance).
 pub fn certify_with_variances(db: &dyn Db, file: SourceFile) -> Certificate {
-    let mut writer = Writer::new(File(db, file, View::Squared));
+    let mut writer = Writer::new(File::new(db, file, View::Squared));
     let (mut variances, mut expected, mut unbounded) = (Vec::new(), Vec::new(), Vec::new());
     for &procedure in front::procedures(db, file) {
         let (found, twin) = (bounds::variance(db, procedure), procedure.squared(db));
@@ -69,7 +69,7 @@ impl<'a> Writer<'a> {
 
     /// Adds the lower side of some procedures.
     fn finish(self, procedures: &[Procedure<'a>], expected: Vec<Statement>) -> Certificate {
-        let File(db, file, _) = self.file;
+        let File { db, source: file, .. } = self.file;
         let (below, lower_derivations) = below::write(&self.file, procedures);
         Certificate {
             version: Certificate::VERSION,
@@ -95,7 +95,7 @@ impl<'a> Writer<'a> {
         bound: &Formula,
         domain: &Context,
     ) -> Option<Statement> {
-        let db = self.file.0;
+        let db = self.file.db;
         let derived = bounds::answer(db, procedure, request).ok()?;
         let proved = match request.repertoire {
             Repertoire::Basic => derived.share(procedure.name(db)),
@@ -134,7 +134,7 @@ impl<'a> Writer<'a> {
             inlined: graph.inlined.clone(),
             variables: variable_names(graph),
             derivation: derivation.clone(),
-            lemmas: record(self.file.0, splits, |judge| check::check(graph, derivation, judge)),
+            lemmas: record(self.file.db, splits, |judge| check::check(graph, derivation, judge)),
         });
         self.written.push(theorem.specification.clone());
         self.needed.extend(derivation.calls.values().flatten().cloned());
@@ -146,7 +146,7 @@ impl<'a> Writer<'a> {
         let mut pending = requests.to_vec();
         while let Some((name, request)) = pending.pop() {
             let Some(callee) = self.file.procedure(&name) else { continue };
-            let Ok(derived) = bounds::answer(self.file.0, callee, &request) else { continue };
+            let Ok(derived) = bounds::answer(self.file.db, callee, &request) else { continue };
             let own = derived.share(&name).alternatives[0].theorem.specification.clone();
             if self.needed.contains(&own) && !self.written.contains(&own) {
                 for (graph, checked) in derived.graphs.iter().zip(&derived.solutions[0]) {

@@ -14,7 +14,7 @@ fn try_link(text: &str, inlined: &[&str]) -> Option<Graph> {
     let db = Database::default();
     let file = SourceFile::new(&db, text.into(), Dialect::Tkb, Options::default());
     let inlined: Vec<Name> = inlined.iter().map(|&name| name.into()).collect();
-    link(&File(&db, file, crate::bounds::View::Plain), &"f".into(), &inlined)
+    link(&File::new(&db, file, crate::bounds::View::Plain), &"f".into(), &inlined)
 }
 
 /// The procedure `f`, whose obligations must be met.
