@@ -95,6 +95,13 @@ impl Poly {
         terms.collect::<Vec<_>>().into()
     }
 
+    fn with_atoms_at(&self, value: i64) -> Rational {
+        let term = |(monomial, by): &(Monomial, Rational)| {
+            monomial.iter().fold(by.clone(), |product, _| product * Rational::from(value))
+        };
+        self.terms().iter().map(term).fold(Rational::ZERO, |sum, it| sum + it)
+    }
+
     fn indeterminates(&self) -> Vec<&Atom> {
         let mut atoms: Vec<_> = self.atoms().collect();
         atoms.sort();
@@ -230,6 +237,14 @@ impl Factoring {
 
 fn split_by(poly: &Poly, divisor: &Poly) -> Option<(Poly, Poly)> {
     let divisor = divisor.primitive().1;
+    // Most candidates fail this test, which is far cheaper than a long division.
+    let divides_at = |at| {
+        let by = divisor.with_atoms_at(at);
+        by.is_zero() || (poly.with_atoms_at(at) / by).is_integer()
+    };
+    if ![1, -1, 2].into_iter().all(divides_at) {
+        return None;
+    }
     let quotient = poly.divided_by(&divisor)?;
     let is_proper = divisor.as_constant().is_none() && quotient.as_constant().is_none();
     is_proper.then_some((divisor, quotient))

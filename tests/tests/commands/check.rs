@@ -337,3 +337,21 @@ fn an_assumption_is_advised_only_where_it_gives_the_bound() {
     "#]]
     .assert_eq(&all);
 }
+
+#[test]
+fn potentials_that_can_be_nested_in_many_ways_are_written_out() {
+    let text =
+        "void f(double p) { int w = 100; while (!ber(p)) { tick(w); w = min(w * 2, 3200); } }";
+    let run = Folder::with(&[("a.tkb", text)]).run("check a.tkb --at p=0.5");
+    assert!(run.stdout.contains("mean 350, p50 0, p90 700, p99 6300"), "{run:?}");
+}
+
+#[test]
+fn an_int_that_loses_the_last_face_of_a_die_is_a_warning() {
+    let run = |draw: &str| {
+        let text = format!("void f() {{ int die = {draw}; tick(die); }}");
+        transcript(&Folder::with(&[("a.tkb", &text)]).run("check a.tkb"))
+    };
+    assert!(run("uniform(1, 6)").contains("never gets 6; `unif(1, 6)` draws"));
+    assert!(!run("uniform(0, 6)").contains("warning"));
+}

@@ -1,5 +1,6 @@
 //! Finds the shortest way to write a settled polynomial: as a sum, a product or a fraction.
 
+use std::cell::RefCell;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
@@ -10,10 +11,14 @@ use crate::ir::Expression;
 
 /// A longer polynomial is written out term by term: it would not read well in any form.
 const MAX_TERMS: usize = 40;
+/// The ways to nest a polynomial are exponentially many. After so many parts, the rest is written out.
+const MAX_PARTS: usize = 200;
 
 pub(super) struct Arranger<'a> {
-    pub layout: Layout<'a>,
-    pub judge: &'a Judge<'a>,
+    layout: Layout<'a>,
+    judge: &'a Judge<'a>,
+    /// What [`Self::unfactored`] has answered.
+    sums: RefCell<BTreeMap<Poly, Vec<Term>>>,
 }
 
 /// A number, times some factors, over others.
@@ -29,7 +34,11 @@ struct Term {
 /// The numbers of exponentials, of linear factors, and of other factors.
 type Rank = (usize, usize, usize);
 
-impl Arranger<'_> {
+impl<'a> Arranger<'a> {
+    pub(super) fn new(layout: Layout<'a>, judge: &'a Judge<'a>) -> Self {
+        Self { layout, judge, sums: RefCell::default() }
+    }
+
     pub(super) fn expression(&self, poly: &Poly) -> Expression {
         let mut parts = BTreeMap::<Monomial, Vec<_>>::new();
         for (monomial, by) in poly.terms() {
@@ -93,6 +102,12 @@ impl Arranger<'_> {
 
     /// The shortest sum of at least two terms.
     fn unfactored(&self, poly: &Poly) -> Vec<Term> {
+        if let Some(known) = self.sums.borrow().get(poly) {
+            return known.clone();
+        }
+        if self.sums.borrow().len() >= MAX_PARTS {
+            return self.expanded(poly);
+        }
         let mut parts = Vec::new();
         if let Some(atom) = pivot(poly) {
             parts.push(poly.filtered(|monomial| monomial.contains(atom)));
@@ -101,7 +116,9 @@ impl Arranger<'_> {
         }
         parts.retain(|part| part.terms().len() > 1 && part != poly);
         let split = parts.iter().map(|it| [self.terms(it), self.terms(&(poly - it))].concat());
-        shortest(self.expanded(poly), split)
+        let best = shortest(self.expanded(poly), split);
+        self.sums.borrow_mut().insert(poly.clone(), best.clone());
+        best
     }
 
     fn expanded(&self, poly: &Poly) -> Vec<Term> {

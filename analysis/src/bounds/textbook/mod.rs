@@ -108,7 +108,7 @@ impl Setting<'_> {
         let judge = &Judge(self.search);
         let names = Names::new(self.graph, self.at, settled.iter().flatten().flat_map(Poly::vars));
         let signs = &judge.with_consequences(self.facts, &draft::questions(settled));
-        let arranger = Arranger { layout: Layout { names: &names, signs }, judge };
+        let arranger = Arranger::new(Layout { names: &names, signs }, judge);
         let tree = layout::envelope(settled, &|poly| arranger.expression(poly));
         let pruned = |cases: &Vec<Poly>| cases.iter().map(|it| it.pruned(signs)).collect();
         Formula {

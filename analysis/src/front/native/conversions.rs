@@ -28,7 +28,10 @@ impl Reader<'_> {
         let slip = match self.tree.number(value) {
             Some(number) if !number.is_integer() => format!("an `int` cannot hold {number}"),
             _ if self.is_unit_draw(value) => "this lies between 0 and 1, so an `int` gets 0".into(),
-            _ => return self.round(value, Rounding::TowardZero),
+            _ => {
+                self.warn_of_lost_face(value, range);
+                return self.round(value, Rounding::TowardZero);
+            }
         };
         self.reject_expression(range, format!("{slip}: use a `double`"))
     }

@@ -33,7 +33,7 @@ impl Reader<'_> {
     }
 
     /// The ends of a uniform real, if they are two different constants.
-    fn drawn_between(&self, value: ExprId) -> Option<[Rational; 2]> {
+    pub(super) fn drawn_between(&self, value: ExprId) -> Option<[Rational; 2]> {
         let ExprKind::Sample { sampler: Sampler::Continuous, arguments } = &self.tree[value].kind
         else {
             return None;

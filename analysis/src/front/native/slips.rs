@@ -77,6 +77,18 @@ impl Reader<'_> {
         }
     }
 
+    /// `int die = uniform(1, 6)`. From 0, whoever picks an index means to leave out the end.
+    pub(super) fn warn_of_lost_face(&mut self, value: ExprId, range: TextRange) {
+        if let Some([low, high]) = self.drawn_between(value)
+            && low.is_positive()
+            && low.is_integer()
+            && high.is_integer()
+        {
+            let fix = format!("`unif({low}, {high})` draws a whole number, both ends included");
+            self.slip(range, &format!("`uniform` is real, so an `int` never gets {high}; {fix}"));
+        }
+    }
+
     fn known_chances(&self) -> Vec<(Rational, TextRange)> {
         let (settled, mut known) = (settled_values(&self.tree), Vec::new());
         for &(chance, range) in self.chances() {
