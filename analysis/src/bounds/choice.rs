@@ -14,10 +14,14 @@ const NEAR_THE_ENDS: [i64; 3] = [1, 500, 999];
 /// How many points are compared, and how many may be tried to find them.
 const POINTS: usize = 24;
 const TRIES: usize = 400;
+/// That of Knuth's linear congruential generator, whose high bits are the good ones.
+const MULTIPLIER: u64 = 6_364_136_223_846_793_005;
 /// To be worth a condition, a bound must be lower by this share on average.
 const WORTH_A_CONDITION: f64 = 0.05;
 /// To be worth a minimum, a second bound must somewhere be lower by this share.
 const WORTH_A_MINIMUM: f64 = 0.9;
+/// A quotient that is no better on average must somewhere be lower by this share.
+const WORTH_A_QUOTIENT: f64 = 0.45;
 /// A smaller difference may be one of rounding, and the shorter formula wins.
 const NOTICEABLE: f64 = 1e-4;
 
@@ -26,26 +30,33 @@ type Inputs = BTreeMap<Var, Rational>;
 /// The bound of the full repertoire, unless the basic one is as good.
 pub(super) fn better(basic: Option<Expectation>, full: Option<Expectation>) -> Option<Expectation> {
     let (Some(old), Some(new)) = (&basic, &full) else { return basic.or(full) };
+    if is_better(old, new) { full } else { basic }
+}
+
+fn is_better(old: &Expectation, new: &Expectation) -> bool {
     if old.upper.tree() == new.upper.tree() {
-        return basic;
+        return false;
     }
     let gain = gain(old, new);
-    let is_better = if !new.conditions.is_empty() {
+    if !new.conditions.is_empty() {
         gain > WORTH_A_CONDITION
     } else if gain.abs() > NOTICEABLE {
         gain > 0.0
     } else {
         size(new.upper.tree()) < size(old.upper.tree())
-    };
-    if is_better { full } else { basic }
+    }
 }
 
 /// Whether the basic bound is far below a quotient at some typical inputs, as a limit on tries is
-/// where they nearly always fail.
+/// where they nearly always fail, and the quotient is worth showing beside it.
 pub(super) fn caps(basic: &Expectation, full: &Expectation) -> bool {
     let mut atoms = full.upper.alternatives.iter().flatten().flat_map(Poly::atoms);
-    atoms.any(|it| it.as_divisor().is_some())
-        && gains(basic, full, &NEAR_THE_ENDS).into_iter().any(|gain| gain < -WORTH_A_MINIMUM)
+    if !atoms.any(|it| it.as_divisor().is_some()) {
+        return false;
+    }
+    let gains = gains(basic, full, &NEAR_THE_ENDS);
+    gains.iter().any(|gain| *gain < -WORTH_A_MINIMUM)
+        && (is_better(basic, full) || gains.iter().any(|gain| *gain > WORTH_A_QUOTIENT))
 }
 
 /// By what share the new bound is lower where it holds, on average.
@@ -77,13 +88,13 @@ fn value(bound: &Expectation, inputs: &Inputs) -> Option<Rational> {
 fn points(vars: &[Var], facts: &Context, reals: &[i64]) -> Vec<Inputs> {
     let facts = facts.filtered(|fact| fact.vars().all(|var| vars.contains(&var)));
     let values: Vec<_> = vars.iter().map(|var| candidates(*var, &facts, reals)).collect();
-    // A linear congruential generator: the same program must always give the same choice.
+    // The same program must always give the same choice.
     let mut state = 1u64;
     let mut points = Vec::new();
     for _ in 0..TRIES {
         let mut inputs = Inputs::new();
         for (var, values) in vars.iter().zip(&values) {
-            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            state = state.wrapping_mul(MULTIPLIER).wrapping_add(1);
             inputs.insert(*var, values[(state >> 33) as usize % values.len()].clone());
         }
         let is_inside = facts.iter().all(|it| it.admits(&it.evaluate(|var| inputs[&var].clone())));

@@ -43,13 +43,8 @@ pub fn expectation<'db>(db: &'db dyn Db, procedure: Procedure<'db>) -> Option<Ex
     });
     let full = derive::full(db, procedure).and_then(shown);
     let is_capped = basic.as_ref().zip(full.as_ref()).is_some_and(|it| choice::caps(it.0, it.1));
-    let mut best = choice::better(basic, full)?;
-    if is_capped
-        && !best.repertoire.is_basic()
-        && let Some(capped) = both(db, procedure).and_then(shown)
-    {
-        best = capped;
-    }
+    let capped = is_capped.then(|| both(db, procedure).and_then(shown)).flatten();
+    let best = capped.or_else(|| choice::better(basic, full))?;
     Some(Expectation { requirements: Fact::all(bare, bare.body.entry, &best.domain), ..best })
 }
 

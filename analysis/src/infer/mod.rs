@@ -134,10 +134,11 @@ fn derive_in_stages(problem: &Problem, plan: Plan, loops: Loops) -> Result<Found
         opening.push(0..end);
     }
     let alternatives = Stage::opening(problem, opening).solve(&mut sketches, plan)?;
-    let mut solutions = vec![finish(problem, sketches)?];
+    let mut solutions = vec![finish(problem, sketches, plan)?];
     solutions.extend(refine::other_entries(problem, &solutions[0]));
-    solutions
-        .extend(alternatives.into_iter().filter_map(|sketches| finish(problem, sketches).ok()));
+    solutions.extend(
+        alternatives.into_iter().filter_map(|sketches| finish(problem, sketches, plan).ok()),
+    );
     Ok(Found { solutions, had_choices })
 }
 
@@ -163,7 +164,7 @@ fn recursion_end(problem: &Problem, unit: &Unit) -> usize {
 }
 
 /// Gives each entry its potential, and has the checker go over the whole.
-fn finish(problem: &Problem, sketches: Vec<Sketch>) -> Result<Solution, Failure> {
+fn finish(problem: &Problem, sketches: Vec<Sketch>, plan: Plan) -> Result<Solution, Failure> {
     let mut solution = Solution::new();
     for (unit, mut sketch) in problem.units.iter().zip(sketches) {
         let entry = unit.graph.body.entry;
@@ -184,7 +185,11 @@ fn finish(problem: &Problem, sketches: Vec<Sketch>) -> Result<Solution, Failure>
             calls,
             repertoire: problem.repertoire,
         };
-        match problem.check(unit, derivation) {
+        // A check that runs out must leave work for the frugal attempt that follows it.
+        let allowance = problem.search.allowance;
+        let spared = if plan == Plan::FIRST { allowance.available() / 4 } else { 0 };
+        let check = || problem.check(unit, derivation);
+        match allowance.within(allowance.available() - spared, check).0 {
             Ok(checked) => solution.push(checked),
             Err(flaw) => {
                 log::refused(flaw);

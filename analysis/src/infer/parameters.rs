@@ -52,7 +52,8 @@ impl Parameters {
                 .filter(|it| !it.is_real() && it.terms().iter().all(|term| term.1.is_negative()));
             let uses =
                 claim.goal.atoms().filter(|it| matches!(it, Atom::Var(var) if this.has(*var)));
-            (is_pinned, ceilings.count(), Reverse((uses.count(), claim.goal.terms().len())))
+            let uses = uses.count();
+            (is_pinned, uses == 0, ceilings.count(), Reverse((uses, claim.goal.terms().len())))
         });
         for claim in claims {
             let own = claim.facts.filtered(|fact| fact.vars().all(|var| this.has(var)));

@@ -70,7 +70,7 @@ fn cover(
     best.into_iter().rev().find(|it| covers(it, pieces, facts, search)).or(as_is)
 }
 
-fn common_value(pieces: &Pieces) -> Option<Poly> {
+pub(super) fn common_value(pieces: &Pieces) -> Option<Poly> {
     let Some((first, others)) = pieces.split_first() else { return Some(Poly::default()) };
     let value = first.value.as_poly()?;
     others.iter().all(|other| other.value.as_poly() == Some(value)).then(|| value.clone())

@@ -37,13 +37,17 @@ impl<'a> Allowance<'a> {
 
     /// Counts work, and tells whether there is any left.
     pub(crate) fn spend(&self, work: usize) -> bool {
-        let available = self.left.get().saturating_sub(self.reserved.get());
-        self.left.set(self.left.get() - work.min(available));
+        self.left.set(self.left.get() - work.min(self.available()));
         if self.left.get() < self.next_poll.get() {
             self.next_poll.set(self.left.get().saturating_sub(Self::POLL_INTERVAL));
             (self.poll)();
         }
         !self.is_exhausted()
+    }
+
+    /// The work that the current task has left.
+    pub(crate) fn available(&self) -> usize {
+        self.left.get().saturating_sub(self.reserved.get())
     }
 
     /// The work done so far.

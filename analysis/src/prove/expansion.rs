@@ -14,12 +14,14 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::case::Case;
-use crate::algebra::{Atom, Linear, Monomial, Rational, Var};
+use crate::algebra::{Atom, Linear, Monomial, Poly, Rational, Var};
 
 /// A typical goal's terms double with each degree, but no further than this.
 const MAX_DOUBLINGS: usize = 8;
 /// So many terms of a larger expansion make a unit of work.
 const TERMS_PER_UNIT: usize = 2;
+/// A term with more ways to pick from its factors is multiplied out one factor after another.
+const MAX_PICKS: usize = 1024;
 
 /// The coefficient of each monomial.
 pub(super) type Rows = BTreeMap<Monomial, Row>;
@@ -58,14 +60,35 @@ impl Row {
 }
 
 pub(super) fn work(case: &Case, values: &Values) -> usize {
-    let mut terms: usize = 0;
+    let (mut terms, mut forms) = (0usize, Vec::new());
     for term in &case.terms {
-        let forms = term.atoms.iter().filter_map(|number| values[*number as usize].as_ref());
-        let sizes = forms.map(|form| form.terms().len() + usize::from(!form.offset().is_zero()));
-        terms = terms.saturating_add(sizes.fold(1, usize::saturating_mul));
+        forms.clear();
+        forms.extend(term.atoms.iter().filter_map(|number| values[*number as usize].as_ref()));
+        let picks = picks(&forms);
+        terms =
+            terms.saturating_add(if picks > MAX_PICKS { steps(&forms).min(picks) } else { picks });
     }
     let typical = case.terms.len() << case.degree().min(MAX_DOUBLINGS);
     typical.max(terms / TERMS_PER_UNIT)
+}
+
+fn size(form: &Linear) -> usize {
+    form.terms().len() + usize::from(!form.offset().is_zero())
+}
+
+/// In how many ways a term can be picked from each form.
+fn picks(forms: &[&Linear]) -> usize {
+    forms.iter().map(|it| size(it)).fold(1, usize::saturating_mul)
+}
+
+/// About the work of multiplying them one after another. A power has few distinct terms.
+fn steps(forms: &[&Linear]) -> usize {
+    let of_power = |run: &[&Linear]| {
+        let grow =
+            |terms: usize, exponent| terms.saturating_mul(size(run[0]) + exponent - 1) / exponent;
+        (1..=run.len()).fold(1, grow)
+    };
+    forms.chunk_by(|a, b| a == b).map(of_power).fold(forms.len(), usize::saturating_mul)
 }
 
 pub(super) fn rows(case: &Case, values: &Values) -> Rows {
@@ -81,7 +104,11 @@ pub(super) fn rows(case: &Case, values: &Values) -> Rows {
                 None => expansion.word.atoms.push(number),
             }
         }
-        expansion.add(term.unknown, term.by.clone(), &forms);
+        if picks(&forms) > MAX_PICKS && steps(&forms) < picks(&forms) {
+            expansion.add_product(term.unknown, term.by, &forms);
+        } else {
+            expansion.add(term.unknown, term.by.clone(), &forms);
+        }
     }
 
     let rows = expansion.rows.into_iter().filter(|(_, row)| row.numbers().next().is_some());
@@ -100,6 +127,16 @@ struct Expansion {
 }
 
 impl Expansion {
+    /// As [`Self::add`], but like terms are merged after each factor.
+    fn add_product(&mut self, unknown: Option<Var>, by: &Rational, forms: &[&Linear]) {
+        let product: Poly = forms.iter().map(|it| Poly::from(*it)).product();
+        for (monomial, coefficient) in product.terms() {
+            self.word.vars = monomial.iter().filter_map(Atom::as_var).collect();
+            self.add(unknown, by * coefficient, &[]);
+        }
+        self.word.vars.clear();
+    }
+
     /// Adds the word, times a coefficient and some forms.
     fn add(&mut self, unknown: Option<Var>, by: Rational, forms: &[&Linear]) {
         let Some((form, others)) = forms.split_first() else {

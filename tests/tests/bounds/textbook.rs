@@ -132,10 +132,28 @@ fn a_constant_cap_on_attempts_is_as_good_as_a_variable_one() {
 #[test]
 fn a_draw_that_must_differ_from_an_input() {
     expect![[r#"
-        2 | 2 | O(1)
+        n/(n − 1) | n/(n - 1) | -
     "#]]
     .assert_eq(&table(&[
         "assume(n >= 2); int r; do { r = unif(0, n - 1); tick(1); } while (r == k);",
+    ]));
+}
+
+#[test]
+fn retries_with_a_ceiling_a_deadline_or_a_percentage() {
+    expect![[r#"
+        100·(1 − p)·(1 − 2·(1 − p)·(2 − 2·p)^5)/(2·p − 1) if 0.5 < p ≤ 1 | 100*(1 - p)*(1 - 2*(1 - p)*(2 - 2*p)^5)/(2*p - 1) | -
+        100·(300 − 299·p)·(1 − p)/p if 0 < p ≤ 1 | 100*(300 - 299*p)*(1 - p)/p | -
+        min((n + 99)⁺/100, 1/p) if 0 < p ≤ 1 | min(max(0, n + 99)/100, 1/p) | -
+        100/k if 1 ≤ k ≤ 100 | 100/k | -
+        p·(1 − p^31)/(1 − p) if 0 ≤ p < 1 | p*(1 - p^31)/(1 - p) | -
+    "#]]
+    .assert_eq(&table(&[
+        "int w = 100; for (int i = 0; i < 5; i++) { if (ber(p)) return; tick(w); w *= 2; if (w > 1000) w = 1000; }",
+        "int w = 100; while (!ber(p)) { tick(w); w = min(w * 2, 30000); }",
+        "int t = 0; while (t < n) { tick(1); if (ber(p)) return; t += 100; }",
+        "while (1) { tick(1); if (rand() % 100 < k) return; }",
+        "int level = 1; while (level < 32 && ber(p)) { level++; tick(1); }",
     ]));
 }
 

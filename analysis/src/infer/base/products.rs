@@ -8,6 +8,8 @@ use super::forms::normalized;
 use crate::algebra::{Atom, Context, Linear, Monomial, Rational, Special};
 use crate::infer::plan::{Effort, Plan};
 
+/// Even a frugal attempt can afford the images of guards, if they come to no more atoms than this.
+const FEW_CANDIDATES: usize = 8;
 /// Each direction multiplies the cells of a proof, and each shift within it adds one.
 const MAX_DIRECTIONS: usize = 7;
 /// A rich attempt has room for so many more, and then for sums.
@@ -37,8 +39,9 @@ pub(super) struct Direction {
 }
 
 pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial> {
+    let with_images = candidates.list.iter().filter(|it| it.role <= Role::Image).count();
     let last = match plan.effort {
-        Effort::Frugal if plan.degree > 1 => Role::Amount,
+        Effort::Frugal if plan.degree > 1 || with_images > FEW_CANDIDATES => Role::Amount,
         Effort::Frugal => Role::Image,
         Effort::Plain => Role::Fact,
         Effort::Rich => Role::LongShot,
@@ -48,7 +51,9 @@ pub(super) fn products(candidates: &Candidates, plan: Plan) -> BTreeSet<Monomial
     let directions = best_directions(&chosen, plan);
     let states = if plan.effort == Effort::Frugal { &[][..] } else { &candidates.states };
     let has_amounts = chosen.iter().any(|it| it.role == Role::Amount);
-    let spare = usize::from(has_amounts && directions.iter().any(|it| is_spare(it, states)));
+    let has_spare =
+        plan.effort != Effort::Frugal && directions.iter().any(|it| is_spare(it, states));
+    let spare = usize::from(has_amounts && has_spare);
 
     // An atom that only the facts suggest is a factor in rich attempts alone.
     let factors = directions.partition_point(|it| plan.is_rich() || it.role < Role::Fact);

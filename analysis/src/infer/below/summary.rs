@@ -6,6 +6,7 @@ use crate::check::Pieces;
 use crate::infer::base::{self, Indicators};
 use crate::infer::constraints::{Constraints, solved};
 use crate::infer::objective::Target;
+use crate::infer::summary::common_value;
 use crate::prove::Search;
 
 /// A great potential whose negative covers the pieces. An `upper` bound shows the way, and may be
@@ -22,10 +23,7 @@ pub(crate) fn summarize_below(
             !matches!(atom, Atom::Step(_) | Atom::Frac(_)) && atom.vars().next().is_some();
         (is_plain || indicators == Indicators::Keep) && !atom.vars().any(Var::is_ghost)
     };
-    if let Some((first, others)) = pieces.split_first()
-        && let Some(value) = first.value.as_poly().filter(|it| it.atoms().all(is_fit))
-        && others.iter().all(|other| other.value == first.value)
-    {
+    if let Some(value) = common_value(pieces).filter(|it| it.atoms().all(is_fit)) {
         return Some(-value);
     }
     let upper = upper.map(Poly::without_indicators);
