@@ -171,7 +171,7 @@ fn comment_end(text: &str) -> usize {
 fn number(text: &str) -> usize {
     let bytes = text.as_bytes();
     let continues = |at: usize| match bytes[at] {
-        b'+' | b'-' => matches!(bytes[at - 1], b'e' | b'E') && !text.starts_with("0x"),
+        b'+' | b'-' => matches!(bytes[at - 1], b'e' | b'E') && !matches!(bytes[1], b'x' | b'X'),
         byte => byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'_'),
     };
     (1..bytes.len()).find(|&at| !continues(at)).unwrap_or(bytes.len())

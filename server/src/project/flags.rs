@@ -24,6 +24,9 @@ impl Flags {
             let Some(flag) = KNOWN.into_iter().find(|flag| argument.starts_with(flag)) else {
                 continue;
             };
+            if argument == "-include-pch" {
+                continue;
+            }
             let value = match &argument[flag.len()..] {
                 "" => arguments.next().unwrap_or_default(),
                 joined => joined,
