@@ -20,12 +20,12 @@ async function takePicture(server: CodeServer): Promise<void> {
   const browser = await launchBrowser();
   try {
     const folder = server.workspace("../../examples");
-    const editor = await Workbench.open(browser, server.host, folder, "trader.tkb", 2);
+    const editor = await Workbench.open(browser, server.host, folder, "send.tkb", 2);
     await editor.page.setViewportSize({ width: 1050, height: 800 });
     await editor.run("View: Toggle Primary Side Bar Visibility");
     await editor.shows(editor.source, "⁺");
-    await editor.shows(editor.lenses, "⁺");
-    await editor.hover("trade", "still to come");
+    await editor.shows(editor.lenses, "p99");
+    await editor.hover("while", "still to come");
     const frame = await editor.page.locator(".editor-group-container").boundingBox();
     const hover = await editor.page.locator(".monaco-hover:visible").boundingBox();
     assert.ok(frame && hover);
