@@ -7,8 +7,8 @@ use tickbound_syntax::ast::{self, AstNode};
 use super::builtins::{Builtin, Function};
 use super::conventions::Conventions;
 use super::file::{
-    Directive, Procedure, directives, error_in, procedures, unreadable_directives,
-    unused_cost_variable,
+    Directive, Procedure, directives, error_in, procedures, switched_off_ticks,
+    unreadable_directives, unused_cost_variable,
 };
 use super::notes::{Access, Diagnostic, NameKind, Occurrence, Severity, Wanted};
 use super::places::{Anchored, anchored_notes, occurrences};
@@ -27,6 +27,7 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     let mut all: Vec<_> = unreadable_directives(db, file).cloned().collect();
     all.extend(stray_directives(db, file));
     all.extend(unused_cost_variable(db, file));
+    all.extend(switched_off_ticks(db, file));
     if reports_errors || file.text(db).len() > tickbound_syntax::MAX_FILE_SIZE {
         let errors = parse(db, file).errors().iter();
         all.extend(errors.map(|it| Diagnostic::new(Severity::Error, it.range, &*it.message)));
@@ -121,8 +122,8 @@ fn stray_directives(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
 
 /// A budget must never pass unproved.
 fn unread_budgets(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = Diagnostic> {
-    let message = "a budget in a header or on a `#` line is not checked: put it above the \
-        function's definition, in the file that is checked";
+    let message = "a budget in a header, on a `#` line or late in a macro's arguments is not \
+        checked: put it above the function's definition, in the file that is checked";
     let ranges = preprocess::expansion(db, file).into_iter().flat_map(|it| &it.unread_budgets);
     ranges.map(move |range| Diagnostic::new(Severity::Error, *range, message))
 }

@@ -3,7 +3,8 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use tickbound_syntax::SyntaxKind::{Comma, Comment, LParen, RParen, Text, Whitespace};
+use tickbound_syntax::SyntaxKind::{Comma, Comment, LParen, RBrace, RParen, Text, Whitespace};
+use tickbound_syntax::TextRange;
 
 use super::DIRECTIVE_MARK;
 use super::macros::{Macro, Macros, Shape};
@@ -23,6 +24,8 @@ pub(super) trait Supply<'a> {
     fn macros(&self) -> &Macros;
     /// How many tokens all macros have made so far.
     fn made(&self) -> &Cell<usize>;
+    /// Hears of a budget that cannot be given to its function.
+    fn refuse_budget(&mut self, _: TextRange) {}
 }
 
 /// A supply with no tokens of its own.
@@ -140,6 +143,15 @@ impl<'a> Expander<'a> {
             let most = if shape.is_variadic { parameters.len() } else { usize::MAX };
             let read = self.arguments(most, (&mut origin, &mut remarks), supply);
             arguments = read.ok_or(format!("the arguments of `{}` have no `)`", name.text))?;
+            // Remarks go before the expansion, where a budget might fall to an earlier function.
+            if let Some(end) = arguments.iter().flatten().find(|it| it.kind == RBrace) {
+                let is_displaced = |it: &mut Token| {
+                    it.origin.range.start() > end.origin.range.start()
+                        && token::has_budget(&it.text)
+                };
+                let displaced = remarks.extract_if(.., is_displaced);
+                displaced.for_each(|it| supply.refuse_budget(it.origin.range));
+            }
             let is_short = shape.is_variadic && arguments.len() + 1 == parameters.len();
             let is_bare = parameters.is_empty() && arguments.iter().map(Vec::len).eq([0]);
             if arguments.len() != parameters.len() && !is_short && !is_bare {

@@ -51,7 +51,7 @@ pub(crate) struct Expansion {
     pub aliases: Vec<[String; 2]>,
     /// The names in the items that are switched off and not read.
     pub skipped: FxHashSet<String>,
-    /// The `#` lines of the file that have a budget, or include one.
+    /// Where the file has a budget that is not read, or includes one.
     pub unread_budgets: Vec<TextRange>,
     /// Whether any branch defines `NDEBUG`.
     pub may_skip_assertions: bool,

@@ -9,11 +9,11 @@ use rustc_hash::FxHashSet;
 use tickbound_syntax::SyntaxKind::{self, *};
 use tickbound_syntax::{Dialect, PreprocessorLine, TextLen, TextRange, TextSize};
 
+use super::condition;
 use super::expand::{Dry, Expander, Supply};
 use super::macros::{Guard, Macros};
 use super::standard::limit;
 use super::token::{self, Author, Origin, Token};
-use super::{DIRECTIVE_MARK, condition};
 use crate::db::{Include, Project};
 
 const MAX_INCLUDE_DEPTH: usize = 200;
@@ -30,7 +30,7 @@ pub(super) struct Source<'a> {
     pub doubts: Vec<String>,
     /// The names in the user's items that are switched off, and are not dormant.
     pub skipped: FxHashSet<String>,
-    /// The user's `#` lines that have a budget, or include one.
+    /// Where the user's file has a budget that is not read, or includes one.
     pub unread_budgets: Vec<TextRange>,
     project: &'a Project,
     poll: &'a dyn Fn(),
@@ -129,7 +129,8 @@ impl<'a> Supply<'a> for Source<'a> {
             if kind == Preprocessor {
                 self.directive(&PreprocessorLine::new(text));
             }
-            if is_unread && has_budget(text) && [before, self.guard()] != [Guard::Skipped; 2] {
+            if is_unread && token::has_budget(text) && [before, self.guard()] != [Guard::Skipped; 2]
+            {
                 self.unread_budgets.push(self.files[0].range);
             }
             match kind {
@@ -153,6 +154,10 @@ impl<'a> Supply<'a> for Source<'a> {
 
     fn made(&self) -> &Cell<usize> {
         &self.made
+    }
+
+    fn refuse_budget(&mut self, range: TextRange) {
+        self.unread_budgets.push(range);
     }
 }
 
@@ -383,16 +388,6 @@ impl<'a> Source<'a> {
             _ => {}
         }
     }
-}
-
-/// Whether a line of a comment in the text starts with the directive.
-fn has_budget(text: &str) -> bool {
-    text.match_indices(DIRECTIVE_MARK).any(|(start, mark)| {
-        let before = text[..start].trim_end_matches([' ', '\t', '!']);
-        let mut words =
-            text[start + mark.len()..].trim_start().split(|it: char| !it.is_alphabetic());
-        before.ends_with(['/', '*', '\n', '\r']) && words.next() == Some("budget")
-    })
 }
 
 /// `_Pragma` is dropped, which will not do for those that change what a name means.

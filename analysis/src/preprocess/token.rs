@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use tickbound_syntax::{Dialect, SyntaxKind, TextRange};
 
+use super::DIRECTIVE_MARK;
+
 #[derive(Clone, Debug)]
 pub(super) struct Token<'a> {
     pub kind: SyntaxKind,
@@ -86,4 +88,14 @@ pub(super) fn spelling(tokens: &[Token]) -> String {
         text += &token.text;
     }
     text
+}
+
+/// Whether a line of a comment in the text starts with the directive.
+pub(super) fn has_budget(text: &str) -> bool {
+    text.match_indices(DIRECTIVE_MARK).any(|(start, mark)| {
+        let before = text[..start].trim_end_matches([' ', '\t', '!']);
+        let mut words =
+            text[start + mark.len()..].trim_start().split(|it: char| !it.is_alphabetic());
+        before.ends_with(['/', '*', '\n', '\r']) && words.next() == Some("budget")
+    })
 }

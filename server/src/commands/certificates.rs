@@ -14,6 +14,8 @@ use super::{AnalysisFlags, Exit, Failure, OutputFlags, print_json, warn};
 use crate::features::{guarded, wording};
 
 const MAX_CERTIFICATE_SIZE: usize = 1 << 30;
+/// Proofs nest far deeper than serde_json allows by itself, and none that is written nests so deep.
+const MAX_NESTING: usize = 4096;
 
 #[derive(Args)]
 pub(crate) struct Certify {
@@ -161,7 +163,29 @@ fn parse(bytes: &[u8]) -> Result<Certificate, String> {
             "its format version is {version}, and this release reads versions 1 to {latest}"
         ));
     }
-    serde_json::from_str(&text).map_err(reason)
+    if nesting(&text) > MAX_NESTING {
+        return Err(format!("it nests deeper than the limit of {MAX_NESTING}"));
+    }
+    let mut reader = serde_json::Deserializer::from_str(&text);
+    reader.disable_recursion_limit();
+    Certificate::deserialize(&mut reader).map_err(reason)
+}
+
+/// How deep the arrays and objects of well-formed JSON go.
+fn nesting(json: &str) -> usize {
+    let (mut bytes, mut is_in_string) = (json.bytes(), false);
+    let (mut depth, mut deepest) = (0usize, 0);
+    while let Some(byte) = bytes.next() {
+        match (byte, is_in_string) {
+            (b'\\', true) => _ = bytes.next(),
+            (b'"', _) => is_in_string = !is_in_string,
+            (b'[' | b'{', false) => depth += 1,
+            (b']' | b'}', false) => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        deepest = deepest.max(depth);
+    }
+    deepest
 }
 
 fn verified(

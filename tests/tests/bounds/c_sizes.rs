@@ -37,6 +37,9 @@ void f(void) { int n = 0; printf("a%1$n", &n); for (int i = 0; i < n; i++); }
 void f(void) { long n = 0; printf("a%" "jn", &n); for (int i = 0; i < n; i++); }
 void f(struct vec *v) { for (int i = 0; i < v->len; i++) printf("%d%%\n", i); }
 void f(float x) { for (int i = 0; i < x; i++); }
+void f(void) { long b[2]; int *a = (int *)b; a[0] = 0; memset(b, 1, 4); for (int i = 0; i < a[0]; i++); }
+void f(void) { int n = 0; printf("a%" /* count */ "\x6e", &n); for (int i = 0; i < n; i++); }
+void f(void) { int n = 0; printf("a\045" SOME, &n); for (int i = 0; i < n; i++); }
 "#,
         expect![[r#"
             max(a[0])⁺
@@ -46,6 +49,9 @@ void f(float x) { for (int i = 0; i < x; i++); }
             n⁺
             v->len⁺
             max(ceil(x))⁺; `x` is not NaN, and its type holds `i` exactly
+            max(a[0])⁺
+            n⁺
+            n⁺
         "#]],
     );
 }

@@ -13,6 +13,21 @@ fn certified(flags: &str) -> Folder {
 }
 
 #[test]
+fn a_deep_proof_is_read_and_endless_nesting_is_refused() {
+    let text = "void f(double p, double q) {
+        int l = 0; while (l < 40 && ber(p)) { l++; tick(1); }
+        l = 0; while (l < 40 && ber(q)) { l++; tick(1); }
+    }";
+    let folder = Folder::with(&[("a.tkb", text)]);
+    assert!(folder.run("certify a.tkb -o a.json").stdout.contains("p^40"));
+    assert_eq!(folder.run("verify a.tkb a.json").status, 0);
+
+    let (open, close) = ("[".repeat(100_000), "]".repeat(100_000));
+    folder.write("a.json", format!(r#"{{"version": 1, "a\"": {open}{close}}}"#));
+    assert!(transcript(&folder.run("verify a.tkb a.json")).contains("nests deeper than the limit"));
+}
+
+#[test]
 fn what_is_certified_is_verified() {
     let folder =
         Folder::with(&[("a.tkb", &format!("{WALK}void spin() {{ while (true) tick(1); }}"))]);

@@ -352,6 +352,6 @@ fn an_int_that_loses_the_last_face_of_a_die_is_a_warning() {
         let text = format!("void f() {{ int die = {draw}; tick(die); }}");
         transcript(&Folder::with(&[("a.tkb", &text)]).run("check a.tkb"))
     };
-    assert!(run("uniform(1, 6)").contains("never gets 6; `unif(1, 6)` draws"));
+    assert!(run("uniform(1, 6)").contains("never gets 6; `unif(a, b)` draws"));
     assert!(!run("uniform(0, 6)").contains("warning"));
 }

@@ -66,6 +66,9 @@ fn a_budget_is_never_lost_and_never_made_up() {
     let status = |text: String| Folder::with(&[("a.c", &text)]).run("check a.c").status;
     assert_eq!(status(format!("#if 0\n#endif // tickbound: budget 1\n{f}\n")), 1);
     assert_eq!(status(format!("#define ID(x) x\nID /* tickbound: budget 1 */ ({f})\n")), 1);
+    let both =
+        format!("#define T(a, b) a b\nT(void g(void) {{}}, /* tickbound: budget 1 */ {f})\n");
+    assert_eq!(status(both), 1);
     assert_eq!(status(format!("#define HELP \"tickbound: budget 1\"\n{f}\n")), 0);
     assert_eq!(status(format!("#define N 1 // tickbound: budgets go elsewhere\n{f}\n")), 0);
 }
@@ -74,6 +77,12 @@ fn a_budget_is_never_lost_and_never_made_up() {
 fn a_function_that_is_switched_off_says_so_and_its_ticks_count() {
     let text = "#ifdef TEST\nvoid g(void) { tick(1); }\n#endif\n";
     expect![[r#"
+        warning: the cost is counted in ticks, and only functions that are switched off have any; `// tickbound: cost loops` counts loops
+         --> a.c:2:8
+          |
+        2 | void g(void) { tick(1); }
+          |        ^
+
         a.c
           g()  expected ticks = 1  O(1)
                switched off by an #if, and read as if it were on

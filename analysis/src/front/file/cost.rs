@@ -21,13 +21,29 @@ pub fn cost_model(db: &dyn Db, file: SourceFile) -> CostModel {
     }
     let is_found =
         |test: &dyn Fn(&Usage) -> bool| definitions(db, file).iter().any(|&it| test(usage(db, it)));
-    let ticks = is_found(&|it| it.calls.iter().any(|it| (&*it.name, it.arity) == ("tick", 1)));
-    if ticks && matches!(callee(db, file, "tick", 1), Callee::Builtin(_)) {
+    if is_found(&ticks) && matches!(callee(db, file, "tick", 1), Callee::Builtin(_)) {
         return CostModel::Ticks;
     }
     let names = Conventions::of(file.dialect(db)).counters;
     let counter = names.iter().find(|&&name| is_found(&|it| it.raised.contains(name)));
     counter.map_or(CostModel::Loops, |&name| CostModel::Variable(name.into()))
+}
+
+fn ticks(usage: &Usage) -> bool {
+    usage.calls.iter().any(|it| (&*it.name, it.arity) == ("tick", 1))
+}
+
+/// Code that is not compiled would make every other bound 0 without a word.
+pub(in crate::front) fn switched_off_ticks(db: &dyn Db, file: SourceFile) -> Option<Diagnostic> {
+    if chosen(db, file).is_some() || *cost_model(db, file) != CostModel::Ticks {
+        return None;
+    }
+    let mut ticking = definitions(db, file).iter().filter(|&&it| ticks(usage(db, it)));
+    let first = ticking.next().filter(|it| it.is_switched_off(db))?;
+    let message = "the cost is counted in ticks, and only functions that are switched off have any; \
+        `// tickbound: cost loops` counts loops";
+    let is_all_off = ticking.all(|it| it.is_switched_off(db));
+    is_all_off.then(|| Diagnostic::new(Severity::Warning, first.name_range(db), message.to_owned()))
 }
 
 fn chosen(db: &dyn Db, file: SourceFile) -> Option<&CostModel> {

@@ -11,7 +11,7 @@ mod outline;
 pub(super) use calls::{Callee, callee, components};
 pub(crate) use calls::{callees, group, starts_program};
 pub use cost::{cost_model, worst_case};
-pub(super) use cost::{has_callbacks, is_read, unused_cost_variable};
+pub(super) use cost::{has_callbacks, is_read, switched_off_ticks, unused_cost_variable};
 pub(super) use directives::{Directive, directives, unreadable_directives};
 pub(super) use mentions::{Call, usage};
 pub(crate) use outline::{Kind, definitions, procedure_named};

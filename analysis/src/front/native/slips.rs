@@ -84,7 +84,7 @@ impl Reader<'_> {
             && low.is_integer()
             && high.is_integer()
         {
-            let fix = format!("`unif({low}, {high})` draws a whole number, both ends included");
+            let fix = "`unif(a, b)` draws a whole number, both ends included";
             self.slip(range, &format!("`uniform` is real, so an `int` never gets {high}; {fix}"));
         }
     }

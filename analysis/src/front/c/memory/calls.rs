@@ -11,7 +11,7 @@ use super::sizing::{Plan, Size, SizeKind, Sizing};
 use super::stores::{Stores, may_print_count, stores};
 use crate::algebra::Linear;
 use crate::front::c::declarations::signature;
-use crate::front::c::types::{CType, Class, IntType, Operand};
+use crate::front::c::types::{CType, Class, Operand};
 use crate::front::c::{Reader, library};
 use crate::front::file::{Callee, Procedure};
 use crate::ir::{Chooser, Type, VariableKind};
@@ -58,17 +58,13 @@ impl<'db> Reader<'db> {
         let subject = format!("calls of `{name}`");
         for &pointer in arguments.iter().take(filled.end).skip(filled.start) {
             let ty = self.source(pointer).map_or(CType::Opaque, |it| it.1.element());
-            let mut target = match self.source(pointer) {
+            let target = match self.source(pointer) {
                 Some((Source::Address(path), _)) if name.ends_with("scanf") => {
                     Object::at(path.clone())
                 }
                 Some((Source::Address(path), _)) => whole_object(path),
                 _ => self.behind(pointer, None, ty, subject.clone()),
             };
-            // These functions store bytes, whatever the pointer's type.
-            if !name.ends_with("scanf") && !target.path.as_ref().is_some_and(Path::is_direct) {
-                target.ty = CType::Int(IntType::Char);
-            }
             gaps.push(self.write(Object { subject: subject.clone(), ..target }, Stored::Filled));
         }
         gaps

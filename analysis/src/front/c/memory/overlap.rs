@@ -5,7 +5,7 @@ use tickbound_syntax::SyntaxKind::{Amp, Dot};
 use tickbound_syntax::SyntaxNode;
 use tickbound_syntax::ast::{AstNode, Expr};
 
-use super::events::{Object, Source};
+use super::events::{Object, Source, Stored, Write};
 use super::path::{Aspect, Cell, Home, Path, Step};
 use super::stores::Stores;
 use crate::front::c::arrays::receiver;
@@ -75,11 +75,13 @@ impl Reader<'_> {
                 && collect::is_addressed(self.db, self.file, path.name.clone())
     }
 
-    pub(super) fn store_overlap(&self, target: &Object, cell: &Cell) -> Overlap {
-        overlap(cell, |object| self.store_meets(target, object))
+    pub(super) fn store_overlap(&self, write: &Write, cell: &Cell) -> Overlap {
+        overlap(cell, |object| self.store_meets(write, object))
     }
 
-    fn store_meets(&self, target: &Object, object: &Path) -> Overlap {
+    fn store_meets(&self, Write { target, value }: &Write, object: &Path) -> Overlap {
+        // `memset` and its like store bytes, whatever the pointer's type.
+        let is_typed = !matches!(value, Stored::Filled);
         let path = target.path.as_ref();
         let is_apart = |path: &Path| {
             let is_older = matches!(path.home, Home::Local(_)) && self.is_behind_argument(object);
@@ -91,7 +93,7 @@ impl Reader<'_> {
         };
         if !self.is_exposed(object)
             || path.is_some_and(is_apart)
-            || !are_compatible(target.ty, object.ty())
+            || is_typed && !are_compatible(target.ty, object.ty())
         {
             return Overlap::No;
         }

@@ -45,9 +45,17 @@ pub(super) fn may_print_count(call: &ast::CallExpr) -> bool {
     let mut arguments = call.items().skip(position.unwrap_or(usize::MAX));
     let (Some(format), Some(_)) = (arguments.next(), arguments.next()) else { return false };
     let Expr::Literal(literal) = format.without_parens() else { return true };
-    let text = literal.syntax().to_string();
-    let is_modifier = |it: char| !it.is_alphabetic() && it != '\\' || "hlLqjzt".contains(it);
-    text.split('%').skip(1).any(|it| it.trim_start_matches(is_modifier).starts_with('n'))
+    let tokens = literal.syntax().descendants_with_tokens().filter_map(|it| it.into_token());
+    let mut text = String::new();
+    for token in tokens.filter(|it| !it.kind().is_trivia()) {
+        // A macro that is not found may stand for anything, as an escape may.
+        let name = if token.text().starts_with("PRI") { "d" } else { "\\" };
+        text += token.text().split_once('"').map_or(name, |it| it.1.trim_end_matches('"'));
+    }
+    let text = ["\\x25", "\\045", "\\45"].iter().fold(text, |text, it| text.replace(it, "%"));
+    let is_modifier = |it: char| !it.is_alphabetic() && it != '\\' || "hlLqjztw".contains(it);
+    let is_count = |rest: &str| rest.trim_start_matches(is_modifier).starts_with(['n', '\\']);
+    text.replace("%%", "").split('%').skip(1).any(is_count)
 }
 
 #[salsa::tracked]

@@ -119,7 +119,7 @@ impl Reader<'_> {
                     true => is_repeated && cell.aspect != Aspect::Value,
                     false => is_repeated || !matches!(write.value, Stored::Filled),
                 };
-                (self.store_overlap(&write.target, &cell), &write.target.subject, may_assume)
+                (self.store_overlap(write, &cell), &write.target.subject, may_assume)
             }
             // Before the loop, a call may well be what sets the limit.
             EventKind::Call { subject, stores, given }
