@@ -25,7 +25,7 @@ async function takePicture(server: CodeServer): Promise<void> {
     await editor.run("View: Toggle Primary Side Bar Visibility");
     await editor.shows(editor.source, "⁺");
     await editor.shows(editor.lenses, "p99");
-    await editor.hover("while", "still to come");
+    await editor.hover("random", "still to come");
     const frame = await editor.page.locator(".editor-group-container").boundingBox();
     const hover = await editor.page.locator(".monaco-hover:visible").boundingBox();
     assert.ok(frame && hover);
