@@ -11,8 +11,7 @@ use tickbound_syntax::{Dialect, TextRange};
 
 use super::Site;
 use super::path::Aspect;
-use super::sizing::Assumption;
-use super::sizing::{Size, SizeKind, plain_name};
+use super::sizing::{Assumption, Size, SizeKind, plain_name};
 use crate::front::c::Reader;
 use crate::front::c::forms::form;
 use crate::front::c::types::{CType, Class, IntType, Operand};
