@@ -164,7 +164,8 @@ fn add_product(
         return *sum.entry(growth).or_default() += &weight;
     };
     for ((degree, logs), by) in &factor[ray].0 {
-        add_product(sum, ((growth.0 + degree, growth.1 + logs), &weight * by), others, ray);
+        let growth = (growth.0.saturating_add(*degree), growth.1.saturating_add(*logs));
+        add_product(sum, (growth, &weight * by), others, ray);
     }
 }
 

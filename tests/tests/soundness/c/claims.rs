@@ -65,7 +65,8 @@ pub(super) fn claims(db: &dyn Db, program: &Program, text: String) -> Result<Vec
             Err(payload) => resume_unwind(payload),
         }
         // A constant on which compilers differ is an input, for which no case has a value.
-        if inputs(db, procedure).iter().any(|name| name == "FIXED") {
+        let simulated = claims.simulator.iter().flat_map(|it| it.inputs());
+        if inputs(db, procedure).iter().chain(simulated).any(|name| name == "FIXED") {
             (claims.bound, claims.lower, claims.infinity, claims.simulator) =
                 (None, None, None, None);
         }
