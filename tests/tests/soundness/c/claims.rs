@@ -36,6 +36,7 @@ pub(super) fn claims(db: &dyn Db, program: &Program, text: String) -> Result<Vec
         let found = procedures(db, file).iter().find(|it| it.name(db) == name);
         let &procedure = found.ok_or(format!("Missing function `{name}`"))?;
         let simulator = if program.has_chance { None } else { Simulator::new(db, procedure).ok() };
+        let simulator = simulator.filter(|it| has_values(it.inputs()));
         all.push(Claims {
             bound: None,
             lower: None,
@@ -64,12 +65,14 @@ pub(super) fn claims(db: &dyn Db, program: &Program, text: String) -> Result<Vec
             }
             Err(payload) => resume_unwind(payload),
         }
-        // A constant on which compilers differ is an input, for which no case has a value.
-        let simulated = claims.simulator.iter().flat_map(|it| it.inputs());
-        if inputs(db, procedure).iter().chain(simulated).any(|name| name == "FIXED") {
-            (claims.bound, claims.lower, claims.infinity, claims.simulator) =
-                (None, None, None, None);
+        if !has_values(&inputs(db, procedure)) {
+            (claims.bound, claims.lower, claims.infinity) = (None, None, None);
         }
     }
     Ok(all)
+}
+
+/// A constant on which compilers differ is an input, for which no case has a value.
+fn has_values(inputs: &[String]) -> bool {
+    inputs.iter().all(|name| name != "FIXED")
 }
